@@ -1,0 +1,34 @@
+"""The exact solutions of (P), (D) and (P-Perm), and the distributions made from them."""
+
+from closedform.duality import DualSolution, KKTResiduals, dual, kkt_residuals
+from closedform.limits import LimitError
+from closedform.matrix import SingularMatrixError, StructuredMatrix
+from closedform.solution import Solution, max_permuted_trace, max_trace, max_volume
+from closedform.synthesis.conditional import Conditional
+from closedform.synthesis.errors import SynthesisError
+from closedform.synthesis.groups import Groups, synthesize
+from closedform.uniqueness import alternative_optimum, is_unique, uniqueness_probability
+from closedform.weights import WeightsError, check_weights
+
+__all__ = [
+    "Conditional",
+    "DualSolution",
+    "Groups",
+    "KKTResiduals",
+    "LimitError",
+    "SingularMatrixError",
+    "Solution",
+    "StructuredMatrix",
+    "SynthesisError",
+    "WeightsError",
+    "alternative_optimum",
+    "check_weights",
+    "dual",
+    "is_unique",
+    "kkt_residuals",
+    "max_permuted_trace",
+    "max_trace",
+    "max_volume",
+    "synthesize",
+    "uniqueness_probability",
+]

@@ -1,0 +1,1 @@
+"""Conditional distributions that mix back to a given one."""

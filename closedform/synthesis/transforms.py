@@ -1,0 +1,208 @@
+"""Base transforms: CDFs S_1..S_m on [0, 1] whose p-mixture is the uniform law."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from closedform.arithmetic import Array, Indices
+from closedform.synthesis.errors import SynthesisError
+from closedform.synthesis.inversion import crossing
+from closedform.weights import Weights, check_float_weights
+
+COHERENCE_TOLERANCE = 1e-9
+_CHUNK_CELLS = 2**22
+
+
+class Transforms(ABC):
+    """A family of base transforms, and their mixtures.
+
+    ``rows`` is a matrix with one mixture a row. Results have a row per mixture and a column per
+    point. The upper tail is addressed by w = 1 − z, which keeps its digits where z would round
+    to 1.
+    """
+
+    def __init__(self, weights: Array) -> None:
+        self.weights = weights
+        self.size = len(weights)
+        self.kinks: Array = np.empty(0)
+
+    @abstractmethod
+    def cdf(self, rows: Array, z: Array) -> Array:
+        """T(z)."""
+
+    @abstractmethod
+    def pdf(self, rows: Array, z: Array) -> Array:
+        """T′(z)."""
+
+    @abstractmethod
+    def draw(self, components: Indices, rng: np.random.Generator) -> Array:
+        """One z from each of the given components."""
+
+    @abstractmethod
+    def source(self, z: Array, rng: np.random.Generator) -> Indices:
+        """For each z, a component drawn from those that could have produced it."""
+
+    def sf(self, rows: Array, w: Array) -> Array:
+        """1 − T(1 − w). By default the family is its own mirror image."""
+        return self.cdf(rows[:, ::-1], w)
+
+    def upper_pdf(self, rows: Array, w: Array) -> Array:
+        """T′(1 − w)."""
+        return self.pdf(rows[:, ::-1], w)
+
+    def support(self, row: Array) -> tuple[float, float]:
+        """The ends, in z, of one mixture's support."""
+        return 0.0, 1.0
+
+
+class UniformTransforms(Transforms):
+    """S_j is the CDF of the uniform law on the j-th of m equal pieces of [0, 1]."""
+
+    def __init__(self, size: int) -> None:
+        super().__init__(np.full(size, 1 / size))
+        self.kinks = np.arange(size + 1) / size
+
+    def cdf(self, rows: Array, z: Array) -> Array:
+        return np.array([np.interp(z, self.kinks, np.append(0, row.cumsum())) for row in rows])
+
+    def pdf(self, rows: Array, z: Array) -> Array:
+        return np.where(np.isnan(z), np.nan, self.size * rows[:, self._piece(z)])
+
+    def draw(self, components: Indices, rng: np.random.Generator) -> Array:
+        return (components + rng.random(components.shape)) / self.size
+
+    def source(self, z: Array, rng: np.random.Generator) -> Indices:
+        return self._piece(z)
+
+    def support(self, row: Array) -> tuple[float, float]:
+        used = np.flatnonzero(row)
+        return self.kinks[used[0]], self.kinks[used[-1] + 1]
+
+    def _piece(self, z: Array) -> Indices:
+        return np.searchsorted(self.kinks[1:-1], z, side="right")
+
+
+class BetaTransforms(Transforms):
+    """S_j is the CDF of the j-th smallest of m uniform draws, Beta(j, m − j + 1)."""
+
+    def __init__(self, size: int) -> None:
+        super().__init__(np.full(size, 1 / size))
+
+    def cdf(self, rows: Array, z: Array) -> Array:
+        return _mix(
+            rows, z, lambda j, z: special.betainc(j[:, None] + 1, self.size - j[:, None], z)
+        )
+
+    def pdf(self, rows: Array, z: Array) -> Array:
+        from scipy.stats import beta  # Slow to load, and not needed until now.
+
+        return _mix(rows, z, lambda j, z: beta.pdf(z, j[:, None] + 1, self.size - j[:, None]))
+
+    def draw(self, components: Indices, rng: np.random.Generator) -> Array:
+        return np.asarray(rng.beta(components + 1, self.size - components))
+
+    def source(self, z: Array, rng: np.random.Generator) -> Indices:
+        # The rank of z among m uniform draws is the number of the other m − 1 below it.
+        return rng.binomial(self.size - 1, z)
+
+
+class CustomTransforms(Transforms):
+    """The user's own transforms: SciPy distributions on [0, 1], or vectorised functions.
+
+    A bare function has no density or inverse of its own, so those are found numerically.
+    """
+
+    _STEP = 1e-6
+
+    def __init__(self, members: Sequence[Any], weights: Weights | None) -> None:
+        if not members:
+            raise SynthesisError("family is empty; it needs at least one base transform")
+        size = len(members)
+        given = np.full(size, 1 / size) if weights is None else weights
+        super().__init__(check_float_weights(given, "base_weights"))
+        if self.size != size:
+            raise SynthesisError(f"there are {size} base transforms but {self.size} base_weights")
+        self._members = members
+        self._cdfs = [getattr(member, "cdf", member) for member in members]
+        self._check_coherence()
+
+    def cdf(self, rows: Array, z: Array) -> Array:
+        return _mix(rows, z, lambda used, z: np.array([self._cdfs[j](z) for j in used]))
+
+    def sf(self, rows: Array, w: Array) -> Array:
+        return _mix(rows, w, lambda used, w: np.array([self._sf(j, 1 - w) for j in used]))
+
+    def pdf(self, rows: Array, z: Array) -> Array:
+        return _mix(rows, z, lambda used, z: np.array([self._pdf(j, z) for j in used]))
+
+    def upper_pdf(self, rows: Array, w: Array) -> Array:
+        return self.pdf(rows, 1 - w)
+
+    def draw(self, components: Indices, rng: np.random.Generator) -> Array:
+        z = rng.random(components.shape)
+        for j in np.unique(components):
+            chosen = components == j
+            quantile = self._method(j, "ppf", "icdf")
+            z[chosen] = quantile(z[chosen]) if quantile else crossing(self._cdfs[j], z[chosen])
+        return z
+
+    def source(self, z: Array, rng: np.random.Generator) -> Indices:
+        shares = self.pdf(np.diag(self.weights), z).cumsum(axis=0)
+        return np.asarray((shares[:-1] <= rng.random(len(z)) * shares[-1]).sum(axis=0))
+
+    def _method(self, j: int, *names: str) -> Any:
+        member = self._members[j]
+        return next((getattr(member, name) for name in names if hasattr(member, name)), None)
+
+    def _sf(self, j: int, z: Array) -> Any:
+        survival = self._method(j, "sf", "ccdf")
+        return survival(z) if survival else 1 - self._cdfs[j](z)
+
+    def _pdf(self, j: int, z: Array) -> Any:
+        if density := self._method(j, "pdf"):
+            return density(z)
+        low, high = np.maximum(z - self._STEP, 0), np.minimum(z + self._STEP, 1)
+        return (self._cdfs[j](high) - self._cdfs[j](low)) / (high - low)
+
+    def _check_coherence(self) -> None:
+        # The irrational offsets keep a staircase from agreeing with z on the whole grid.
+        z = np.unique([np.linspace(0, 1, 1001), np.arange(1001) * np.sqrt(2) % 1])
+        mixture = np.zeros_like(z)
+        for j, cdf in enumerate(self._cdfs):
+            try:
+                values = np.asarray(cdf(z), dtype=float).reshape(z.shape)
+            except (TypeError, ValueError) as error:
+                raise SynthesisError(
+                    f"base transform {j} must map an array of z to an array of that shape: {error}"
+                ) from error
+            if not np.abs(values[[0, -1]] - [0, 1]).max() <= COHERENCE_TOLERANCE:
+                raise SynthesisError(
+                    f"base transform {j} runs from {values[0]:g} to {values[-1]:g}, not from 0 to 1"
+                )
+            if (falls := ~(np.diff(values) >= -COHERENCE_TOLERANCE)).any():
+                raise SynthesisError(
+                    f"base transform {j} decreases or is undefined after z = {z[falls.argmax()]:g}"
+                )
+            mixture += self.weights[j] * values
+        worst = np.abs(mixture - z).argmax()
+        if abs(mixture[worst] - z[worst]) > COHERENCE_TOLERANCE:
+            raise SynthesisError(
+                f"the base transforms are not coherent: their weighted sum at z = {z[worst]:g} "
+                f"is {mixture[worst]:.10g}, not z"
+            )
+
+
+FAMILIES: dict[str, Callable[[int], Transforms]] = {
+    "uniform": UniformTransforms,
+    "beta": BetaTransforms,
+}
+
+
+def _mix(rows: Array, z: Array, evaluate: Callable[[Indices, Array], Array]) -> Array:
+    """``rows @ evaluate(components, z)``, over the components in use and in bounded memory."""
+    used = np.flatnonzero(rows.any(axis=0))
+    chunks = np.array_split(z, 1 + len(used) * len(z) // _CHUNK_CELLS)
+    return np.concatenate([rows[:, used] @ evaluate(used, chunk) for chunk in chunks], axis=1)
