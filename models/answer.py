@@ -1,0 +1,93 @@
+"""What a solve returns, whatever the layer and the solver."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple, Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+Shape: TypeAlias = tuple[int, ...]
+
+
+class Status(StrEnum):
+    """What the solver itself claimed, which a layer may have reported differently."""
+
+    OPTIMAL = "optimal"
+    INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
+    TIME_LIMIT = "time_limit"
+    MEMORY_LIMIT = "memory_limit"
+    STOPPED = "stopped"
+    """Ended early by another limit, such as one on iterations."""
+    UNKNOWN = "unknown"
+    ERROR = "error"
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """A solver's answer in the paper's variables. Unless it claims optimality they are all None.
+
+    Duals have the signs of (D), so the duals of (P) are a solution of (D) and the other way
+    round. Only HiGHS gives duals, and only for an LP.
+    """
+
+    status: Status
+    message: str
+    iterations: int | None
+    build_s: float
+    """Writing the model in the layer."""
+    handover_s: float
+    """Passing it to the solver."""
+    solve_s: float
+    readback_s: float
+    """Reading the values into arrays, and freeing the model."""
+    objective: float | None = None
+    """Computed from the variables below, not taken from the solver."""
+    u: Array | None = None
+    """The matrix: the variables of (P) and of ``joint``, the duals of (D)."""
+    alpha: Array | None = None
+    """The variables of (D); the duals of the column constraints of (P) and ``assignment``."""
+    beta: Array | None = None
+    """The same for the row constraints."""
+    assignment: Array | None = None
+    """(P-Perm): entry (i, j) is 1 when row i is drawn to corner j. An LP may give fractions."""
+
+    @property
+    def total_s(self) -> float:
+        return self.build_s + self.handover_s + self.solve_s + self.readback_s
+
+    @property
+    def matching(self) -> NDArray[np.intp] | None:
+        """The corner of each row, if ``assignment`` is a permutation matrix to within 1e-6."""
+        if self.assignment is None:
+            return None
+        matching = self.assignment.argmax(axis=1)
+        whole = np.abs(self.assignment - np.eye(len(matching))[matching]).max() <= 1e-6
+        return matching if whole and len(set(matching)) == len(matching) else None
+
+
+class Outcome(NamedTuple):
+    """How a solver ended."""
+
+    status: Status
+    message: str
+    iterations: int | None = None
+    has_duals: bool = False
+
+
+class Solved(Protocol):
+    """A solved model, as each layer's ``adapter.Run`` presents it.
+
+    Blocks of variables and constraints have the same names in every layer. An entry that the
+    model leaves out reads as 0.
+    """
+
+    outcome: Outcome
+
+    def values(self, name: str, shape: Shape) -> Array: ...
+
+    def duals(self, name: str, shape: Shape) -> Array:
+        """The derivatives of the optimum with respect to the right-hand sides."""
+        ...

@@ -1,0 +1,158 @@
+"""The models, in Pyomo.
+
+Coefficients are turned into Python floats first: Pyomo multiplies by them several times faster
+than by NumPy's.
+"""
+
+from typing import Any, TypeAlias
+
+import pyomo.environ as pyo
+from pyomo.core.expr import LinearExpression
+
+from models.answer import Array
+from models.data import Scaling, gains
+
+Model: TypeAlias = pyo.ConcreteModel
+
+
+def primal_paper(p: Array, q: Array) -> Model:
+    """(P): the stochastic matrix of largest trace whose q-weighted barycenter is p."""
+    model = _indexed_model("P", len(p))
+    _add_feasible_matrix(model, p.tolist(), q.tolist())
+    model.trace = pyo.Objective(expr=sum(model.u[i, i] for i in model.N), sense=pyo.maximize)
+    return model
+
+
+def primal_scaled(p: Array, q: Array) -> Model:
+    """(P) in the variables y_ij = u_ij / s_ij, which all lie between 0 and 1."""
+    scaling = Scaling.of(p, q)
+    s = scaling.s.tolist()
+    model = _indexed_model("P_scaled", len(p))
+    model.y = pyo.Var(model.N, model.N, domain=pyo.NonNegativeReals)
+
+    @model.Objective(sense=pyo.maximize)
+    def trace(m: Model) -> Any:
+        return pyo.quicksum(s[i][i] * m.y[i, i] for i in m.N)
+
+    @model.Constraint(model.N)
+    def row_sum(m: Model, i: int) -> Any:
+        return _linear(s[i], [m.y[i, j] for j in m.N]) == 1
+
+    @model.Constraint(scaling.columns)
+    def barycenter(m: Model, j: int) -> Any:
+        return _linear(scaling.c[:, j].tolist(), [m.y[i, j] for i in m.N]) == 1
+
+    return model
+
+
+def dual_paper(p: Array, q: Array) -> Model:
+    """(D): minimise pᵀα + 1ᵀβ subject to qαᵀ + β1ᵀ − Γ = I and Γ ≥ 0."""
+    p, q = p.tolist(), q.tolist()
+    model = _indexed_model("D", len(p))
+    model.alpha = pyo.Var(model.N, doc="price of coordinate j of the barycenter")
+    model.beta = pyo.Var(model.N, doc="price of the sum of row i")
+    model.gamma = pyo.Var(model.N, model.N, domain=pyo.NonNegativeReals)
+
+    @model.Objective(sense=pyo.minimize)
+    def price(m: Model) -> Any:
+        return pyo.quicksum(p[j] * m.alpha[j] + m.beta[j] for j in m.N)
+
+    @model.Constraint(model.N, model.N)
+    def stationarity(m: Model, i: int, j: int) -> Any:
+        return q[i] * m.alpha[j] + m.beta[i] - m.gamma[i, j] == int(i == j)
+
+    return model
+
+
+def dual_scaled(p: Array, q: Array) -> Model:
+    """The LP dual of the scaled (P), in the variables a_j = p_j α_j and β."""
+    scaling = Scaling.of(p, q)
+    s, c, kept = scaling.s.tolist(), scaling.c.tolist(), scaling.kept.tolist()
+    model = _indexed_model("D_scaled", len(p))
+    model.a = pyo.Var(scaling.columns)
+    model.beta = pyo.Var(model.N)
+
+    @model.Objective(sense=pyo.minimize)
+    def price(m: Model) -> Any:
+        return pyo.quicksum(m.a.values()) + pyo.quicksum(m.beta.values())
+
+    @model.Constraint(model.N, model.N)
+    def stationarity(m: Model, i: int, j: int) -> Any:
+        if s[i][j] == 0:
+            return pyo.Constraint.Skip
+        column_price = c[i][j] * m.a[j] if kept[j] else 0
+        return column_price + s[i][j] * m.beta[i] >= s[i][j] * (i == j)
+
+    return model
+
+
+def perm_assignment(p: Array, q: Array, domain: pyo.Set = pyo.NonNegativeReals) -> Model:
+    """(P-Perm) as an assignment LP, in which drawing row i to corner j gains r(p_j, q_i)."""
+    gain = gains(p, q).tolist()
+    model = _indexed_model("P_Perm", len(p))
+    _add_assignment(model, domain)
+
+    @model.Objective(sense=pyo.maximize)
+    def trace(m: Model) -> Any:
+        return pyo.quicksum(gain[i][j] * m.m[i, j] for i in m.N for j in m.N)
+
+    return model
+
+
+def perm_binary(p: Array, q: Array) -> Model:
+    """The same assignment problem with binary variables."""
+    return perm_assignment(p, q, pyo.Binary)
+
+
+def perm_joint(p: Array, q: Array) -> Model:
+    """(P-Perm) over U and M at once, with none of the paper's theory: t_ij stands for u_ij m_ij."""
+    model = _indexed_model("P_Perm_joint", len(p))
+    _add_feasible_matrix(model, p.tolist(), q.tolist())
+    _add_assignment(model, pyo.Binary)
+    model.t = pyo.Var(model.N, model.N, domain=pyo.NonNegativeReals)
+    model.trace = pyo.Objective(expr=pyo.quicksum(model.t.values()), sense=pyo.maximize)
+
+    @model.Constraint(model.N, model.N)
+    def below_u(m: Model, i: int, j: int) -> Any:
+        return m.t[i, j] <= m.u[i, j]
+
+    @model.Constraint(model.N, model.N)
+    def below_m(m: Model, i: int, j: int) -> Any:
+        return m.t[i, j] <= m.m[i, j]
+
+    return model
+
+
+def _linear(coefficients: list[float], variables: list[Any]) -> LinearExpression:
+    """Σ coefficient × variable, built in one step instead of one operator at a time."""
+    return LinearExpression(linear_coefs=coefficients, linear_vars=variables)
+
+
+def _indexed_model(name: str, n: int) -> Model:
+    model = pyo.ConcreteModel(name)
+    model.N = pyo.Set(initialize=range(n))
+    return model
+
+
+def _add_feasible_matrix(model: Model, p: list[float], q: list[float]) -> None:
+    model.u = pyo.Var(model.N, model.N, domain=pyo.NonNegativeReals, doc="coordinate j of vertex i")
+
+    @model.Constraint(model.N)
+    def row_sum(m: Model, i: int) -> Any:
+        return pyo.quicksum(m.u[i, j] for j in m.N) == 1
+
+    @model.Constraint(model.N)
+    def barycenter(m: Model, j: int) -> Any:
+        return _linear(q, [m.u[i, j] for i in m.N]) == p[j]
+
+
+def _add_assignment(model: Model, domain: pyo.Set) -> None:
+    model.m = pyo.Var(model.N, model.N, domain=domain, doc="1 if row i is drawn to corner j")
+
+    @model.Constraint(model.N)
+    def one_corner(m: Model, i: int) -> Any:
+        return pyo.quicksum(m.m[i, j] for j in m.N) == 1
+
+    @model.Constraint(model.N)
+    def one_row(m: Model, j: int) -> Any:
+        return pyo.quicksum(m.m[i, j] for i in m.N) == 1

@@ -1,0 +1,55 @@
+"""From a solved model's blocks to the paper's variables."""
+
+from typing import Any
+
+import numpy as np
+
+from models.answer import Array, Solved
+from models.data import gains
+
+
+def read_back(run: Solved, problem: str, formulation: str, p: Array, q: Array) -> dict[str, Any]:
+    """The fields of an ``Answer`` that hold values."""
+    if problem == "perm":
+        return _perm(run, formulation, p, q)
+    n, scaled = len(p), formulation == "scaled"
+    u = alpha = beta = None
+    if problem == "primal":
+        u = run.values("y" if scaled else "u", (n, n))
+        if run.outcome.has_duals:
+            alpha, beta = run.duals("barycenter", (n,)), run.duals("row_sum", (n,))
+    else:
+        alpha, beta = run.values("a" if scaled else "alpha", (n,)), run.values("beta", (n,))
+        if run.outcome.has_duals:
+            u = run.duals("stationarity", (n, n))
+
+    if scaled and u is not None:
+        u = u * gains(p, q)
+    if scaled and alpha is not None and beta is not None:
+        alpha = _unscaled_alpha(alpha, beta, p, q)
+    found: dict[str, Any] = {"u": u, "alpha": alpha, "beta": beta}
+    objective = found["u"].trace() if problem == "primal" else p @ found["alpha"] + found["beta"].sum()
+    return found | {"objective": float(objective)}
+
+
+@np.errstate(over="ignore")
+def _unscaled_alpha(a: Array, beta: Array, p: Array, q: Array) -> Array:
+    alpha = np.divide(a, p, out=np.zeros_like(a), where=p > 0)
+    # Where p_j = 0, α_j costs nothing: take the least value that meets its constraints.
+    rows = np.flatnonzero(q)
+    for j in np.flatnonzero(p == 0):
+        alpha[j] = (((rows == j) - beta[rows]) / q[rows]).max()
+    # The reciprocal of a subnormal weight is not a float.
+    return alpha.clip(-np.finfo(float).max, np.finfo(float).max)
+
+
+def _perm(run: Solved, formulation: str, p: Array, q: Array) -> dict[str, Any]:
+    n = len(p)
+    assignment = run.values("m", (n, n))
+    found: dict[str, Any] = {"assignment": assignment}
+    if formulation == "joint":
+        found["u"] = run.values("u", (n, n))
+    if run.outcome.has_duals:
+        found |= {"alpha": run.duals("one_row", (n,)), "beta": run.duals("one_corner", (n,))}
+    entries = found["u"] if formulation == "joint" else gains(p, q)
+    return found | {"objective": float((entries * assignment).sum())}

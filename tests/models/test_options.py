@@ -1,0 +1,120 @@
+"""An option is either in force or refused."""
+
+import highspy
+import numpy as np
+import pytest
+
+import models
+from tests.reference import flat_pair
+from tests.routes import LAYERS, route
+
+every_layer = pytest.mark.parametrize("layer", LAYERS)
+
+
+@pytest.mark.parametrize(
+    ("solver", "options", "message"),
+    [
+        ("highs", {"presolv": "off"}, "no such option"),
+        ("highs", {"presolve": "never"}, "rejects the value"),
+        ("highs", {"run_crossover": False}, "rejects the value"),
+        ("highs", {"simplex_strategy": "fast"}, "takes an integer"),
+        ("highs", {"simplex_iteration_limit": 10**30}, "too large"),
+        ("highs", {"time_limit": "nan"}, "takes a number"),
+        ("highs", {"threads": 2}, "one thread"),
+        ("highs", {"log_file": "x.log"}, "writes no file"),
+        ("highs-ipx", {"solver": "simplex"}, "highs-ipx means solver=ipx"),
+        ("scip", {"limits/tim": 1}, "no such parameter"),
+        ("scip", {"limits/time": -5}, "not valid for scip"),
+        ("cbc", {"presolve": "off -stop"}, "choose from on, off"),
+        ("glpk", {"fast": True}, "choose from exact"),
+    ],
+)
+def test_a_wrong_option_is_refused(solver, options, message):
+    if not models.SOLVERS[solver].needs.installed:
+        pytest.skip(f"no {solver}")
+    with pytest.raises(models.ModelError, match=message):
+        models.solve([1], [1], solver=solver, options=options)
+
+
+@every_layer
+@pytest.mark.parametrize(("solver", "counted"), [("simplex",) * 2, ("ipx", "ipm"), ("pdlp",) * 2])
+def test_the_algorithm_asked_for_runs(layer, solver, counted):
+    answer = models.solve(*flat_pair(8), layer=layer, solver=f"highs-{solver}", time_limit=20)
+    assert f"({counted} " in answer.message
+
+
+def test_hipo_runs_or_is_refused():
+    try:
+        message = models.solve(*flat_pair(8), options={"solver": "hipo"}).message
+    except models.ModelError as error:
+        assert "another algorithm" in str(error) or "rejects" in str(error)
+    else:
+        assert "ipm" in message
+
+
+@every_layer
+def test_crossover_can_be_turned_off(layer):
+    def message(setting):
+        options = {"run_crossover": setting}
+        return models.solve(
+            *flat_pair(20), layer=layer, solver="highs-ipx", options=options
+        ).message
+
+    assert "crossover" in message("on")
+    assert "crossover" not in message("off")
+
+
+def test_a_fractional_assignment_has_no_matching():
+    uniform, options = np.full(5, 0.2), {"run_crossover": "off", "presolve": "off"}
+    answer = models.solve(uniform, uniform, "perm", solver="highs-ipx", options=options)
+    assert answer.objective == pytest.approx(5)
+    assert answer.matching is None
+
+
+@every_layer
+def test_small_matrix_value_is_in_force_or_refused(layer):
+    # A large threshold drops q[0], which frees row 0 to take its whole corner.
+    p, q, options = [0.0005, 0.9995], [0.001, 0.999], {"small_matrix_value": 0.01}
+    assert models.solve(p, q, layer=layer).objective == pytest.approx(1.5)
+    if layer == "linopy":
+        with pytest.raises(models.ModelError, match="no effect through linopy"):
+            models.solve(p, q, layer=layer, options=options)
+    else:
+        assert models.solve(p, q, layer=layer, options=options).objective != pytest.approx(1.5)
+
+
+@pytest.mark.parametrize("layer", ["pyomo", "pulp"])
+@pytest.mark.parametrize("solver", [route("glpk")])
+def test_glpk_takes_its_flags(layer, solver):
+    # Two paths through the LP end at different optimal vertices.
+    matrices = [
+        models.solve(*flat_pair(15), layer=layer, solver=solver, options=options).u
+        for options in ({}, {"dual": True, "nopresol": True})
+    ]
+    assert matrices[0].trace() == pytest.approx(matrices[1].trace())
+    assert np.abs(matrices[0] - matrices[1]).max() > 1e-3
+
+
+def test_mips_are_solved_to_a_gap_of_zero():
+    from models import highs
+
+    assert highs.configured({}).getOptionValue("mip_rel_gap")[1] == 0
+
+
+@every_layer
+def test_no_state_passes_from_one_solve_to_the_next(layer):
+    p, q = flat_pair(10)
+    first = models.solve(p, q, layer=layer)
+    models.solve(p, q, layer=layer, options={"simplex_iteration_limit": 1})
+    again = models.solve(p, q, layer=layer)
+    assert (again.status, again.iterations) == ("optimal", first.iterations)
+
+
+def test_the_callers_own_threaded_solves_do_not_interfere():
+    for threads in (2, 3):
+        own = highspy.Highs()
+        own.silent()
+        own.setOptionValue("threads", threads)
+        own.minimize(own.addVariable(1, 2))
+        assert own.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        assert models.solve(*flat_pair(5)).status == "optimal"
