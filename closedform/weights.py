@@ -26,12 +26,8 @@ class WeightsError(ValueError):
 class WeightSumError(WeightsError):
     """The weights are valid one by one, but do not sum to 1."""
 
-    def __init__(self, finding: str) -> None:
-        super().__init__(finding)
-        self.finding = finding
-
     def __str__(self) -> str:
-        return f"{self.finding}; pass normalize=True to rescale it"
+        return f"{self.args[0]}; pass normalize=True to rescale it"
 
 
 def check_weights(p: Weights, q: Weights, *, normalize: bool = False) -> tuple[Array, Array]:

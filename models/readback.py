@@ -28,8 +28,9 @@ def read_back(run: Solved, problem: str, formulation: str, p: Array, q: Array) -
     if scaled and alpha is not None and beta is not None:
         alpha = _unscaled_alpha(alpha, beta, p, q)
     found: dict[str, Any] = {"u": u, "alpha": alpha, "beta": beta}
-    objective = found["u"].trace() if problem == "primal" else p @ found["alpha"] + found["beta"].sum()
-    return found | {"objective": float(objective)}
+    if problem == "primal":
+        return found | {"objective": float(found["u"].trace())}
+    return found | {"objective": float(p @ found["alpha"] + found["beta"].sum())}
 
 
 @np.errstate(over="ignore")
