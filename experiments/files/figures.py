@@ -1,0 +1,23 @@
+"""Writing a matplotlib figure to a file."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+from experiments.errors import InputError
+from experiments.files.writing import replacing
+
+_FORMATS = ("png", "svg", "pdf")
+
+
+def figure_format(path: Path) -> str:
+    if (suffix := path.suffix.lower().lstrip(".")) not in _FORMATS:
+        raise InputError(f"cannot draw {path}; its name must end in .png, .svg or .pdf")
+    return suffix
+
+
+def write_figure(path: Path, figure: Any) -> None:
+    with replacing(path) as scratch, warnings.catch_warnings():
+        # A glyph that the font lacks, or a panel with no data yet, is no reason to alarm anyone.
+        warnings.simplefilter("ignore", UserWarning)
+        figure.savefig(scratch, format=figure_format(path), dpi=110)

@@ -1,0 +1,113 @@
+"""Numbers as people type them: decimal commas, thousands separators, percentages and fractions."""
+
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+
+MAX_LENGTH = 100
+MAX_EXPONENT = 400
+
+_SPELLING = str.maketrans(
+    {"\u2212": "-", "\u2044": "/", "\u2019": "'", "\u00a0": " ", "\u202f": " ", "\u2009": " "}
+)
+_PLAIN = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:[eE]([+-]?\d+))?", re.ASCII)
+_GROUPED = re.compile(
+    r"([+-]?[1-9]\d{0,2}([,. '])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d*))?", re.ASCII
+)
+_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+_NUMBER_LIKE = re.compile(r"[+-]?[.,]?\d[\d.,' ]*([eE][+-]?\d+)? *(/ *[\d.,]+)? *%?", re.ASCII)
+
+
+class NumberError(ValueError):
+    """Says what is wrong with a cell, to follow the cell's name."""
+
+
+def looks_numeric(text: str) -> bool:
+    return _NUMBER_LIKE.fullmatch(text.translate(_SPELLING)) is not None
+
+
+def _decimal_marks(cells: Iterable[str]) -> set[str]:
+    """The decimal marks that the unambiguous cells use."""
+    marks = set()
+    for cell in cells:
+        if "," in cell or ("." in cell and "." not in marks):
+            text = cell.translate(_SPELLING).rstrip("% ")
+            if looks_numeric(text) and not _AMBIGUOUS.fullmatch(text):
+                grouped = _GROUPED.fullmatch(text)
+                if grouped is None:
+                    marks.add("," if "," in text else ".")
+                elif mark := grouped[3] or {",": ".", ".": ","}.get(grouped[2]):
+                    marks.add(mark)
+    return marks
+
+
+@dataclass(frozen=True)
+class NumberFormat:
+    """How to read the numbers of one file."""
+
+    point_is_decimal: bool | None = True
+    """Whether 1.234 is a decimal or a thousand and more. None if that is not known."""
+    comma_is_decimal: bool | None = None
+    exact: bool = False
+
+    @classmethod
+    def infer(cls, cells: Iterable[str], *, continental: bool, exact: bool) -> "NumberFormat":
+        """Learn from the other cells what 1.234 and 1,234 mean.
+
+        With nothing to learn from, 1.234 is a decimal unless the file looks ``continental``.
+        """
+        marks = _decimal_marks(cells)
+        if len(marks) == 1:
+            return cls("." in marks, "," in marks, exact)
+        return cls(None if marks or continental else True, None, exact)
+
+    def parse(self, cell: str) -> float | Fraction:
+        if not cell:
+            raise NumberError("is empty")
+        if len(cell) > MAX_LENGTH:
+            raise NumberError(f"is longer than the limit of {MAX_LENGTH} characters for a number")
+        plain = self.point_is_decimal and not self.exact and _PLAIN.fullmatch(cell)
+        if plain and 0 < abs(value := float(cell)) < math.inf:
+            return value
+
+        text = cell.translate(_SPELLING)
+        numerator, slash, denominator = text.removesuffix("%").partition("/")
+        number = self._decimal(numerator.strip(), cell)
+        if slash:
+            if not (divisor := self._decimal(denominator.strip(), cell)):
+                raise NumberError(f"is {cell!r}, which divides by zero")
+            number /= divisor
+        if text.endswith("%"):
+            number /= 100
+        return number if self.exact else _as_float(number, cell)
+
+    def _decimal(self, text: str, cell: str) -> Fraction:
+        if _AMBIGUOUS.fullmatch(text):
+            is_decimal = self.comma_is_decimal if "," in text else self.point_is_decimal
+            whole = re.sub("[.,]", "", text)
+            if is_decimal is None:
+                raise NumberError(
+                    f"is {cell!r}, which could be {whole} or a decimal; "
+                    "write it without the separator, or with a fourth decimal"
+                )
+            text = text if is_decimal else whole
+        elif grouped := _GROUPED.fullmatch(text):
+            text = f"{grouped[1].replace(grouped[2], '')}.{grouped[4] or 0}"
+        plain = _PLAIN.fullmatch(text.replace(",", "."))
+        if plain is None:
+            raise NumberError(f"is {cell!r}, which is not a number")
+        if abs(int(plain[2] or 0)) > MAX_EXPONENT:
+            raise NumberError(f"is {cell!r}, past the limit of ±{MAX_EXPONENT} for an exponent")
+        return Fraction(plain[0])
+
+
+def _as_float(number: Fraction, cell: str) -> float:
+    try:
+        value = float(number)
+    except OverflowError:
+        value = math.inf
+    if number and not 0 < abs(value) < math.inf:
+        raise NumberError(f"is {cell!r}, which is outside the range of floating-point numbers")
+    return value

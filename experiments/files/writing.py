@@ -1,0 +1,76 @@
+"""Writing files so that a crash cannot leave half of one, and text so that it stays text."""
+
+import csv
+import math
+import os
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+PARTIAL_SUFFIX = ".barysimplex-partial"
+
+
+class Verbatim(str):
+    """Text that is known to be a number, so that a minus sign needs no protection."""
+
+
+def to_text_cell(text: str) -> str:
+    """Put an apostrophe before what a spreadsheet would run as a formula."""
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def from_text_cell(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def to_cell(value: Any) -> str:
+    """A CSV cell: floats with every digit, and nothing for a missing value."""
+    if isinstance(value, str):
+        return value if isinstance(value, Verbatim) else to_text_cell(str(value))
+    if isinstance(value, float):
+        return "" if math.isnan(value) else repr(float(value))
+    return "" if value is None else str(value)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a scratch path that takes the place of ``path`` once it is written in full."""
+    if path.exists() and not path.is_file():  # A device or a pipe; a folder fails on opening.
+        yield path
+        return
+    path = path.resolve()
+    path.parent.mkdir(parents=True, exist_ok=True)
+    scratch = path.with_name(f".{path.name}.{os.getpid()}{PARTIAL_SUFFIX}")
+    try:
+        yield scratch
+        with scratch.open("rb+") as file:
+            os.fsync(file.fileno())
+        scratch.replace(path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", errors="replace")
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
+    with (
+        replacing(path) as scratch,
+        scratch.open("w", encoding="utf-8", errors="replace", newline="") as file,
+    ):
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(map(to_cell, header))
+        writer.writerows(map(to_cell, row) for row in rows)
+
+
+def write_frame(path: Path, frame: Any) -> None:
+    """Write a pandas DataFrame."""
+    cells = frame.astype(object).where(frame.notna(), None)
+    write_csv(path, list(frame.columns), cells.itertuples(index=False))
