@@ -1,0 +1,59 @@
+"""The commands put together, and the errors that are the user's to mend."""
+
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+import closedform as cf
+import models
+from experiments.cli import benchmark, exchange, listing, solve, synthesize, terminal
+from experiments.errors import InputError
+
+_USER_ERRORS = (InputError, cf.LimitError, cf.SynthesisError, cf.WeightsError, models.ModelError)
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command()(benchmark.run)
+app.command()(benchmark.compare)
+app.command()(solve.solve)
+app.command()(synthesize.synthesize)
+app.command()(exchange.export)
+app.command()(exchange.check)
+app.command()(benchmark.report)
+app.command("list")(listing.show)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"barysimplex {version('barysimplex')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _program(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
+    ] = False,
+) -> None:
+    """Benchmark modelling layers and solvers on problems whose exact optimum is known."""
+
+
+def invoke(arguments: Sequence[str] | None) -> None:
+    try:
+        app(arguments, prog_name="barysimplex")
+    except _USER_ERRORS as error:
+        terminal.note(f"error: {error}")
+        sys.exit(2)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        terminal.note(f"error: {place}{error.strerror or error}")
+        sys.exit(2)

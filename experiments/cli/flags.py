@@ -1,0 +1,132 @@
+"""The flags that several commands share."""
+
+import math
+import re
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from experiments.errors import InputError
+
+_UNITS_MB = {"": 1, "k": 2**-10, "m": 1, "g": 2**10, "t": 2**20}
+
+
+def _seconds(text: str) -> float:
+    try:
+        if 0 < (seconds := float(text)) < math.inf:
+            return seconds
+    except ValueError:
+        pass
+    raise typer.BadParameter(f"{text!r} is not a positive number of seconds")
+
+
+def _megabytes(text: str) -> float:
+    found = re.fullmatch(r"(\d{1,12}(?:\.\d+)?) ?(?:([kmgt])i?b?)?", text.strip().lower())
+    if found is None or not float(found[1]):
+        raise typer.BadParameter(f"{text!r} is not an amount of memory such as 500, 500MB or 2GB")
+    return float(found[1]) * _UNITS_MB[found[2] or ""]
+
+
+def flag(name: str, text: str, panel: str | None = None, **settings: Any) -> Any:
+    return typer.Option(name, help=text, rich_help_panel=panel, **settings)
+
+
+def names(text: str, option: str) -> list[str]:
+    """The items of a list flag, each once."""
+    items = list(dict.fromkeys(item for part in text.split(",") if (item := part.strip())))
+    if not items:
+        raise InputError(f"{option} is empty")
+    return items
+
+
+def check_outputs(outputs: list[Path | None], inputs: list[Path | None]) -> None:
+    """Refuse to write over a file that is being read."""
+    for output in filter(None, outputs):
+        if output.exists() and any(
+            path.exists() and path.samefile(output) for path in filter(None, inputs)
+        ):
+            raise InputError(f"{output} is an input and would be overwritten; write elsewhere")
+
+
+Normalize = Annotated[bool, flag("--normalize", "Divide the weights by their sum, as for counts.")]
+Seed = Annotated[
+    int, flag("--seed", "The seed of everything random.", min=0, max=2**63 - 1, metavar="N")
+]
+Strict = Annotated[bool, flag("--strict", "Exit with status 1 unless every answer is correct.")]
+Overwrite = Annotated[
+    bool, flag("--overwrite", "Delete our earlier files in --out and start afresh.")
+]
+
+_INSTANCES = "Instances"
+Input = Annotated[Path | None, flag("--input", "A file of weights p and q.", _INSTANCES)]
+Family = Annotated[
+    str | None, flag("--family", "Random families.", _INSTANCES, show_default="dirichlet")
+]
+Sizes = Annotated[str | None, flag("--sizes", "Their sizes n.", _INSTANCES, show_default="10,50")]
+Instances = Annotated[
+    int | None,
+    flag(
+        "--instances",
+        "How many of each.",
+        _INSTANCES,
+        min=1,
+        max=10**6,
+        show_default="20",
+        metavar="N",
+    ),
+]
+Instance = Annotated[
+    str | None, flag("--instance", "Only this one: its index, or its name in the file.", _INSTANCES)
+]
+
+MODELS = "Models"
+Problem = Annotated[
+    str | None, flag("--problem", "primal, dual, perm.", MODELS, show_default="all")
+]
+Formulation = Annotated[
+    str | None,
+    flag(
+        "--formulation",
+        "paper, scaled; assignment, binary, joint.",
+        MODELS,
+        show_default="all but joint",
+    ),
+]
+
+_RUNNING = "Running"
+Out = Annotated[
+    Path, flag("--out", "The result folder. An unfinished run in it is resumed.", _RUNNING)
+]
+Jobs = Annotated[
+    int | None,
+    flag(
+        "--jobs",
+        "Solves at once.",
+        _RUNNING,
+        min=1,
+        metavar="N",
+        show_default="all cores; 1 in timing studies",
+    ),
+]
+TimeLimit = Annotated[
+    float | None,
+    flag(
+        "--time-limit",
+        "Per solve, building included.",
+        _RUNNING,
+        parser=_seconds,
+        metavar="SECONDS",
+        show_default="60, or the study's own",
+    ),
+]
+MemoryLimit = Annotated[
+    float | None,
+    flag("--memory-limit", "Per worker: 500MB, 2GB.", _RUNNING, parser=_megabytes, metavar="SIZE"),
+]
+Scheduler = Annotated[
+    str | None,
+    flag(
+        "--scheduler", "Run on the Dask cluster with this scheduler.", _RUNNING, metavar="ADDRESS"
+    ),
+]

@@ -1,0 +1,91 @@
+"""Judging a solver's answer against the closed form."""
+
+from enum import StrEnum
+from typing import Any
+
+import numpy as np
+
+import closedform as cf
+from models import Answer, Status
+from models.answer import Array
+from models.catalog import INTEGER_FORMULATIONS
+
+TOLERANCE = 1e-6
+
+
+class Verdict(StrEnum):
+    CORRECT = "correct"
+    """Claims optimality, and both the gap and the residual are within the tolerance."""
+    WRONG = "wrong"
+    """Claims optimality, falsely."""
+    FAILED = "failed"
+    """Gives up or claims that there is no optimum. Every instance has one."""
+    TIME_LIMIT = "time_limit"
+    MEMORY_LIMIT = "memory_limit"
+    CRASHED = "crashed"
+
+
+def optimum(problem: str, p: Array, q: Array) -> float:
+    return float((cf.max_permuted_trace if problem == "perm" else cf.max_trace)(p, q).trace)
+
+
+def gaps(objective: float, best: float) -> dict[str, float]:
+    gap = abs(objective - best)
+    return {"abs_gap": gap, "rel_gap": gap / max(1, best)}
+
+
+def verdict(status: Status, *errors: float) -> Verdict:
+    if status == Status.OPTIMAL:
+        return Verdict.CORRECT if all(error <= TOLERANCE for error in errors) else Verdict.WRONG
+    limits = {Status.TIME_LIMIT: Verdict.TIME_LIMIT, Status.MEMORY_LIMIT: Verdict.MEMORY_LIMIT}
+    return limits.get(status, Verdict.FAILED)
+
+
+@np.errstate(all="ignore")
+def judge(answer: Answer, problem: str, formulation: str, p: Array, q: Array) -> dict[str, Any]:
+    """The cells of a row of ``runs.csv`` that depend on the closed form."""
+    best = optimum(problem, p, q)
+    if answer.objective is None:
+        return {"optimum": best, "verdict": verdict(answer.status)}
+    cells = gaps(answer.objective, best)
+    cells["residual"] = float(np.max(_violations(answer, problem, formulation, p, q)))
+    cells |= _solution_cells(answer, problem, p, q)
+    found = verdict(answer.status, cells["rel_gap"], cells["residual"])
+    return cells | {"objective": answer.objective, "optimum": best, "verdict": found}
+
+
+def _violations(answer: Any, problem: str, formulation: str, p: Array, q: Array) -> list[float]:
+    if problem == "dual":
+        shortfall = np.eye(len(p)) - np.outer(q, answer.alpha) - answer.beta[:, None]
+        # Weighted by the largest value that u_ij can take, which is the most that it can cost.
+        return [0, (shortfall.clip(0) * _ratio(p[None, :], q[:, None])).max()]
+    if problem == "primal":
+        return _stochastic(answer.u, q, p)
+    ones, m = np.ones(len(p)), answer.assignment
+    found = _stochastic(m, ones, ones)
+    if formulation in INTEGER_FORMULATIONS:
+        found.append(np.abs(m - m.round()).max())
+    return found + (_stochastic(answer.u, q, p) if formulation == "joint" else [])
+
+
+def _stochastic(matrix: Array, weights: Array, target: Array) -> list[float]:
+    rows, columns = matrix.sum(axis=1) - 1, weights @ matrix - target
+    return [0 - matrix.min(), np.abs(rows).max(), np.abs(columns).max()]
+
+
+def _solution_cells(answer: Answer, problem: str, p: Array, q: Array) -> dict[str, Any]:
+    """How the solution itself, not its objective, compares with the closed form's."""
+    if problem == "primal":
+        if not cf.is_unique(p, q):
+            return {"unique": 0}
+        exact = cf.max_trace(p, q).matrix.toarray()
+        return {"unique": 1, "distance": float(np.abs(exact - answer.u).max())}
+    if (matching := answer.matching) is not None:
+        ours, theirs = cf.max_permuted_trace(p, q), cf.max_trace(p[matching], q)
+        same = ours.log_abs_det == theirs.log_abs_det  # Both may be -inf.
+        return {"log_det_gap": 0.0 if same else abs(ours.log_abs_det - theirs.log_abs_det)}
+    return {}
+
+
+def _ratio(a: Array, b: Array) -> Array:
+    return np.fmin(a / b, 1)

@@ -1,0 +1,39 @@
+"""Drawing synthesized groups: their transforms and their CDFs."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib
+import numpy as np
+
+import closedform as cf
+from experiments.plots.style import SERIES, Figure, legend, panels, plain
+from models.answer import Array
+
+_MAX_NAMED = 12
+
+
+def draw_groups(groups: cf.Groups, x: Array, labels: Sequence[str], quantity: str) -> Figure:
+    figure, (pair,) = panels(1, 2, width=4.6, height=4)
+    plot_groups(pair, groups, x, labels)
+    pair[0].set_title("Transforms")
+    pair[1].set(title="Distributions", xlabel=plain(quantity))
+    legend(figure, 5)
+    return figure
+
+
+def plot_groups(pair: Sequence[Any], groups: cf.Groups, x: Array, labels: Sequence[str]) -> None:
+    """The transforms on the first axes and the CDFs on the second, each with their mixture."""
+    n, z = len(labels), np.linspace(0, 1, 401)
+    colours = SERIES if n < len(SERIES) else matplotlib.colormaps["viridis"](np.linspace(0, 0.9, n))
+    cdfs = np.array([group.cdf(x) for group in groups.conditionals])
+    steps = "steps-post" if hasattr(groups.conditionals[0], "pmf") else "default"
+    for axes, points, curves, style in zip(
+        pair, (z, x), (groups.transform(z), cdfs), ("default", steps), strict=True
+    ):
+        for i, curve in enumerate(curves):
+            name = plain(labels[i]) if n <= _MAX_NAMED or i in (0, n - 1) else None
+            axes.plot(points, curve, color=colours[i], label=name, drawstyle=style)
+        axes.plot(points, groups.weights @ curves, "k--", lw=1, label="mixture", drawstyle=style)
+    pair[0].set(xlabel="z", ylabel="T(z)")
+    pair[1].set(xlabel="x", ylabel="F(x | group)")

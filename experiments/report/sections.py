@@ -1,0 +1,54 @@
+"""Each study's table, findings and figures, from the stored rows alone."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from experiments.files.figures import write_figure
+from experiments.files.writing import write_frame
+from experiments.report.failures import failures
+from experiments.store.folder import Folder
+from experiments.store.manifest import StudyEntry
+from experiments.study import COMPARE, Study, load_study, paragraphs, study_names
+
+
+@dataclass
+class Section:
+    study: Study
+    entry: StudyEntry
+    solves: pd.DataFrame
+    failures: pd.DataFrame
+    caveats: list[str]
+    """What is missing from the table, and why."""
+    table: pd.DataFrame | None = None
+    """None while there are too few rows to make one."""
+    findings: list[str] = field(default_factory=list)
+    captions: dict[str, str] = field(default_factory=dict)
+    """By the figure's file name."""
+
+
+def write_sections(folder: Folder) -> list[Section]:
+    """Write each study's table and figures into the folder."""
+    solves = folder.all_solves()
+    names = [name for name in (*study_names(), COMPARE) if name in folder.manifest.studies]
+    return [_write_section(folder, load_study(name), solves) for name in names]
+
+
+def _write_section(folder: Folder, study: Study, solves: pd.DataFrame) -> Section:
+    entry, rows = folder.manifest.studies[study.name], folder.rows(study.name, solves)
+    measured = [job for job in folder.measurements if job["study"] == study.name]
+    caveats = [f"A measurement was lost: {job['message']}." for job in measured if "message" in job]
+    done, total = len(rows.solves) + len(measured), entry.solves + entry.measurements
+    if done < total:
+        caveats.append(f"{study.name} is incomplete: {done:,} of {total:,} jobs are done.")
+    section = Section(study, entry, rows.solves, failures(rows.solves, study, entry), caveats)
+    if (entry.solves and rows.solves.empty) or (entry.measurements and rows.measurements.empty):
+        return section
+
+    section.table = study.table(rows)
+    section.findings = list(study.findings(section.table))
+    write_frame(folder.path / study.table_file, section.table)
+    for name, draw in study.figures.items():
+        write_figure(folder.path / name, draw(section.table, rows))
+        section.captions[name] = " ".join(paragraphs(draw))
+    return section

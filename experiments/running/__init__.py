@@ -1,0 +1,1 @@
+"""Running jobs in isolated processes, on this machine or on a cluster."""

@@ -1,0 +1,112 @@
+"""Running jobs on a ``dask.distributed`` cluster, each in a sandbox on its worker."""
+
+import logging
+import multiprocessing
+import uuid
+import warnings
+from collections.abc import Sequence
+from concurrent.futures import CancelledError, Future
+from contextlib import suppress
+from time import monotonic
+
+from experiments.errors import InputError, Note
+from experiments.jobs import Job, Limits
+from experiments.running.backend import LostJobError, Result
+from experiments.running.sandbox import Sandboxes
+from experiments.store.environment import environment
+
+try:
+    import distributed
+except ImportError:
+    raise InputError(
+        '--scheduler needs Dask; run pip install ".[cluster]" in the barysimplex folder'
+    ) from None
+
+_CONNECT_S = 5
+_RECOUNT_S = 2
+
+# On a Dask worker: the sandboxes of each run that has sent it jobs.
+_runs: dict[str, Sandboxes] = {}
+
+
+def _run_on_worker(run: str, preload: Sequence[str], job: Job, limits: Limits) -> Result:
+    if run not in _runs:
+        # Dask's nanny marks its workers as daemons, which may not have children. Ours end with
+        # their parent in any case.
+        multiprocessing.current_process().daemon = False
+        for other in list(_runs.values()):  # A client that was killed could not clean up.
+            other.close_idle()
+    return _runs.setdefault(run, Sandboxes(preload)).run(job, limits), environment()
+
+
+def _end_on_worker(run: str) -> None:
+    if run in _runs:
+        _runs[run].close()
+
+
+class ClusterBackend:
+    """Jobs carry their own weights and return their own rows, so no file system is shared."""
+
+    def __init__(self, address: str, preload: Sequence[str], note: Note) -> None:
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        # Versions may differ between machines. Each row records those of its own.
+        warnings.filterwarnings("ignore", category=distributed.versions.VersionMismatchWarning)
+        try:
+            self._client = distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
+        except (OSError, ValueError, TypeError, RuntimeError) as error:
+            raise InputError(f"cannot reach the Dask scheduler at {address}: {error}") from None
+        self._executor = self._client.get_executor(pure=False)
+        self._address, self._preload, self._run = address, preload, uuid.uuid4().hex
+        self._jobs: int | None = None
+        self._threads, self._counted = self._count_threads(), monotonic()
+        if not self._threads:
+            note(f"the scheduler has no workers yet; waiting for: dask worker {address}")
+
+    def set_width(self, jobs: int | None) -> None:
+        self._jobs = jobs
+
+    def window(self) -> int:
+        if monotonic() - self._counted > _RECOUNT_S:
+            self._threads, self._counted = self._count_threads(), monotonic()
+        return self._jobs or max(2 * self._threads, 1)
+
+    def submit(self, job: Job, limits: Limits) -> Future[Result]:
+        self._check_connection()
+        return self._executor.submit(_run_on_worker, self._run, self._preload, job, limits)
+
+    def result(self, future: Future[Result]) -> Result:
+        try:
+            return future.result()
+        except distributed.KilledWorker:
+            # Dask blames a job that was on several lost workers, but a sandbox rules that out.
+            raise LostJobError from None
+        except CancelledError:
+            raise self._lost() from None
+        except Exception as error:
+            raise InputError(
+                f"a Dask worker could not run a job ({type(error).__name__}: {error}); "
+                "every worker needs barysimplex and the solvers in use"
+            ) from None
+
+    def close(self) -> None:
+        with suppress(Exception):  # The scheduler may be gone, which is no reason to wait.
+            self._client.sync(self._client._run, _end_on_worker, self._run, callback_timeout=0.7)
+        with suppress(Exception):
+            self._client.close(timeout=0.7)
+
+    def _count_threads(self) -> int:
+        self._check_connection()
+        try:
+            return sum(self._client.nthreads().values())
+        except (OSError, AttributeError):
+            raise self._lost() from None
+
+    def _check_connection(self) -> None:
+        if self._client.status != "running":
+            raise self._lost()
+
+    def _lost(self) -> InputError:
+        return InputError(
+            f"lost the Dask scheduler at {self._address}; the finished rows are saved, "
+            "so the same command will carry on"
+        )

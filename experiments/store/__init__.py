@@ -1,0 +1,1 @@
+"""The result folder: its manifest, and the journals that hold its rows."""

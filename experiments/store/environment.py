@@ -1,0 +1,81 @@
+"""The software and hardware behind a result, with nothing that identifies a machine or a user."""
+
+import hashlib
+import json
+import os
+import platform
+import re
+import subprocess
+from contextlib import suppress
+from functools import cache
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from models import SOLVERS
+
+_LIBRARIES = "barysimplex numpy scipy pandas matplotlib pyomo pulp highspy linopy pyscipopt pot"
+_PROGRAMS = {"cbc": ["cbc", "-quit"], "glpk": ["glpsol", "--version"]}
+
+
+@cache
+def environment() -> dict[str, Any]:
+    return {
+        "versions": _versions(),
+        "cpu": _cpu(),
+        "cores": available_cores(),
+        "memory_gb": round(psutil.virtual_memory().total / 2**30),
+        "system": f"{platform.system()} {platform.machine()}",
+    }
+
+
+def environment_id(found: dict[str, Any]) -> str:
+    # The letter keeps a spreadsheet from reading an id such as 12e345 as a number.
+    return "w" + hashlib.sha256(json.dumps(found, sort_keys=True).encode()).hexdigest()[:6]
+
+
+def available_cores() -> int:
+    """The cores that this process may use, given its affinity and any container quota."""
+    cores = (
+        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    )
+    with suppress(OSError, ValueError):
+        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
+        cores = min(cores, max(1, int(quota) // int(period)))
+    return cores
+
+
+def _versions() -> dict[str, str]:
+    found = {"python": platform.python_version()}
+    for library in _LIBRARIES.split():
+        with suppress(PackageNotFoundError):
+            found[library] = version(library)
+    import highspy
+
+    found["highs"] = highspy.Highs().version()
+    if SOLVERS["scip"].needs.installed:
+        import pyscipopt
+
+        scip = pyscipopt.Model()
+        found["scip"] = f"{scip.getMajorVersion()}.{scip.getMinorVersion()}.{scip.getTechVersion()}"
+    for name, command in _PROGRAMS.items():
+        if SOLVERS[name].needs.installed:
+            found[name] = _program_version(command)
+    return found
+
+
+def _program_version(command: list[str]) -> str:
+    with suppress(OSError, subprocess.SubprocessError):
+        output = subprocess.check_output(command, text=True, stdin=subprocess.DEVNULL, timeout=10)
+        if number := re.search(r"\d+(\.\d+)+", output):
+            return number[0]
+    return "unknown"
+
+
+def _cpu() -> str:
+    with suppress(OSError):
+        if model := re.search(r"model name\s*:\s*(.+)", Path("/proc/cpuinfo").read_text()):
+            return model[1]
+    return platform.processor() or platform.machine()

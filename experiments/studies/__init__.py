@@ -1,0 +1,1 @@
+"""One file per study: a question, the jobs that answer it, and a table made from their rows."""

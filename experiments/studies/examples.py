@@ -1,0 +1,96 @@
+"""Do the paper's three examples come out as printed, in closed form and through every layer?
+
+`printed` is the paper's value, or what follows from its printed matrix. `closed_form` is computed
+in exact arithmetic, and each layer's column is the objective that HiGHS reaches through it.
+
+Example 1 is misprinted: its matrices belong to q = (1/8, 1/8, 1/4, 1/2), not to the q that stands
+above them. Both are shown. Rows are numbered from 1, as in the paper.
+"""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import closedform as cf
+import models
+from experiments.instances import Given
+from experiments.jobs import Job, Measure, Row, Solve, setups
+from experiments.paper import EXAMPLES, Example
+from experiments.plots.simplex import draw_solutions
+from experiments.plots.style import Figure
+from experiments.study import Plan, Rows
+
+OBJECTIVES = {"primal": "optimum of (P)", "dual": "optimum of (D)", "perm": "optimum of (P-Perm)"}
+
+
+def jobs(plan: Plan) -> Iterator[Job]:
+    yield Measure(printed_against_computed)
+    defaults = [(problem, formulations[0]) for problem, formulations in models.PROBLEMS.items()]
+    for name, example in EXAMPLES.items():
+        instance = Given("paper", name, example.p.astype(float), example.q.astype(float))
+        for setup in setups(defaults, plan.installed(models.LAYERS), ["highs"]):
+            yield Solve(instance, setup)
+
+
+def printed_against_computed() -> list[Row]:
+    return [
+        {
+            "example": name,
+            "quantity": quantity,
+            "printed": _text(printed),
+            "closed_form": _text(computed),
+            "agreement": "same" if np.all(printed == computed) else "misprint",
+        }
+        for name, example in EXAMPLES.items()
+        for quantity, printed, computed in _quantities(example)
+    ]
+
+
+def _quantities(example: Example) -> Iterator[tuple[str, object, object]]:
+    p, q, u = example.p, example.q, example.u_bar
+    best = cf.max_trace(p, q)
+    yield OBJECTIVES["primal"], u.trace(), best.trace
+    yield OBJECTIVES["dual"], u.trace(), cf.dual(p, q).objective
+    yield "|det Ū|", u.diagonal().prod(), best.abs_det
+    for i, row in enumerate(best.matrix.toarray()):
+        yield f"row {i + 1} of Ū", u[i], row
+    if example.u_hat is not None:
+        matched = example.u_hat[range(len(p)), example.matching]
+        permuted = cf.max_permuted_trace(p, q)
+        yield OBJECTIVES["perm"], matched.sum(), permuted.trace
+        yield "|det Û|", matched.prod(), permuted.abs_det
+
+
+def _text(values: Any) -> str:
+    return f"({', '.join(map(str, values))})" if np.ndim(values) else str(values)
+
+
+def table(rows: Rows) -> pd.DataFrame:
+    solves, keys = rows.solves, ["example", "quantity"]
+    solves = solves.assign(example=solves["instance"], quantity=solves["problem"].map(OBJECTIVES))
+    objectives = solves.pivot(index=keys, columns="layer", values="objective")
+    by_layer = objectives[solves["layer"].unique()].reset_index()
+    return rows.measurements.drop(columns="added_mb").merge(by_layer, on=keys, how="left")
+
+
+def findings(table: pd.DataFrame) -> Iterator[str]:
+    differing = table[table["agreement"] != "same"]
+    optima = table[table["quantity"].isin(OBJECTIVES.values())]
+    exact = optima["closed_form"].map(lambda text: float(Fraction(text)))
+    gap = optima.filter(items=models.LAYERS).sub(exact, axis=0).abs().max().max()
+    yield (
+        f"{len(table) - len(differing)} of the {len(table)} values in the paper's examples come "
+        f"out as printed; the others are in {' and '.join(differing['example'].unique())}. "
+        f"The layers are within {gap:.0e} of the exact optima."
+    )
+
+
+def figure(table: pd.DataFrame, rows: Rows) -> Figure:
+    """The paper's Figure 1: in Example 2, (P-Perm) finds a larger simplex than (P)."""
+    p, q = EXAMPLES["Example 2"].p, EXAMPLES["Example 2"].q
+    found = {"(P)": cf.max_trace(p, q), "(P-Perm)": cf.max_permuted_trace(p, q)}
+    titled = {f"{name}: trace {s.trace}, |det| {s.abs_det}": s for name, s in found.items()}
+    return draw_solutions(titled, p, ["e1", "e2", "e3", "e4"])

@@ -1,0 +1,129 @@
+"""What a study is, and how the files in ``experiments/studies`` become studies."""
+
+from __future__ import annotations
+
+import inspect
+import pkgutil
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from importlib import import_module
+from importlib.util import find_spec
+from types import ModuleType
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import models
+from experiments import studies
+from experiments.errors import InputError, Note, ignore
+from experiments.jobs import Job
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+T = TypeVar("T")
+
+COMPARE = "compare"
+# The order of the report. Any other study follows these.
+_ORDER = "examples gaps uniqueness determinant conditioning solvers scaling closedform ordering"
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What a study may ask while it lists its jobs."""
+
+    profile: str
+    seed: int
+    note: Note = ignore
+
+    def pick(self, smoke: T, quick: T, full: T) -> T:
+        return {"smoke": smoke, "quick": quick, "full": full}[self.profile]
+
+    def installed(self, names: Iterable[str]) -> list[str]:
+        """Those of the layers or solvers that can run here, with a note on each of the others."""
+        entries: dict[str, Any] = {**models.LAYERS, **models.SOLVERS}
+        found = []
+        for name in names:
+            if entries[name].needs.installed:
+                found.append(name)
+            else:
+                self.note(f"skipping {name}, which is not installed: {entries[name].needs.install}")
+        return found
+
+    def has_pot(self) -> bool:
+        if not (found := find_spec("ot") is not None):
+            self.note("skipping POT, which is not installed: pip install pot")
+        return found
+
+
+@dataclass(frozen=True)
+class Rows:
+    """What a study's jobs gave. In a partial run, some of it."""
+
+    solves: pd.DataFrame
+    """Its rows of ``runs.csv``."""
+    measurements: pd.DataFrame
+    """The rows that its ``Measure`` jobs returned, each with its process's ``added_mb``."""
+    time_limit: float
+
+
+@dataclass(frozen=True)
+class Study:
+    """A module's parts. ``docs/architecture.md`` shows how to write one."""
+
+    name: str
+    question: str
+    definitions: list[str]
+    jobs: Callable[[Plan], Iterable[Job]]
+    table: Callable[[Rows], pd.DataFrame]
+    findings: Callable[[pd.DataFrame], Iterable[str]]
+    figures: Mapping[str, Callable[[pd.DataFrame, Rows], Figure]] = field(default_factory=dict)
+    """By file name. A function's docstring is the figure's caption."""
+    timed: bool = False
+    """Whether its jobs run one at a time by default."""
+    time_limit: float = 60
+
+    @classmethod
+    def from_module(cls, name: str, module: ModuleType) -> Study:
+        question, *definitions = paragraphs(module)
+        figures = {
+            function.replace("figure", name, 1).replace("_", "-") + ".png": draw
+            for function, draw in vars(module).items()
+            if function.partition("_")[0] == "figure"
+        }
+        return cls(
+            name=name,
+            question=question,
+            definitions=definitions,
+            jobs=module.jobs,
+            table=module.table,
+            findings=module.findings,
+            figures=figures,
+            timed=getattr(module, "TIMED", cls.timed),
+            time_limit=getattr(module, "TIME_LIMIT", cls.time_limit),
+        )
+
+    @property
+    def table_file(self) -> str:
+        return f"{self.name}.csv"
+
+    @property
+    def input_file(self) -> str:
+        """A copy of the weights that no seed can regenerate."""
+        return f"{self.name}-input.csv"
+
+
+def paragraphs(documented: object) -> list[str]:
+    return [" ".join(part.split()) for part in (inspect.getdoc(documented) or "").split("\n\n")]
+
+
+def study_names() -> list[str]:
+    found = [module.name for module in pkgutil.iter_modules(studies.__path__)]
+    return [name for name in dict.fromkeys([*_ORDER.split(), *found]) if name in found]
+
+
+def load_study(name: str) -> Study:
+    if name == COMPARE:
+        return Study.from_module(name, import_module("experiments.comparison"))
+    if name not in study_names():
+        raise InputError(f"unknown study {name!r}; choose from {', '.join(study_names())}")
+    return Study.from_module(name, import_module(f"experiments.studies.{name}"))
