@@ -30,6 +30,7 @@ def table(rows: Rows) -> pd.DataFrame:
         objective=("objective", "first"),
         optimum=("optimum", "first"),
         max_rel_gap=("rel_gap", "max"),
+        max_residual=("residual", "max"),
         median_total_s=("total_s", "median"),
     )
     summary.loc[summary["instances"] > 1, ["objective", "optimum"]] = float("nan")

@@ -19,17 +19,8 @@ from experiments.jobs import Row
 from models import Status
 
 INDEX = "index.csv"
-_INDEX_COLUMNS = [
-    "file",
-    "instance",
-    "family",
-    "n",
-    "seed",
-    "problem",
-    "formulation",
-    "sense",
-    "optimum",
-]
+_INSTANCE_COLUMNS = ["instance", "family", "n", "seed"]
+_INDEX_COLUMNS = ["file", *_INSTANCE_COLUMNS, "problem", "formulation", "sense", "optimum"]
 # Tried in this order, so that "integer non-optimal" is not read as optimal.
 _STATUS_WORDS = {
     r"time|tmlim": Status.TIME_LIMIT,
@@ -83,7 +74,7 @@ def _read_table(path: Path, names: Sequence[str], note: Note) -> tuple[Table, di
     sheet = read_sheet(path, names, note)
     if (header := sheet.find_header(names)) is None:
         raise InputError(f"{path} needs the columns {', '.join(names)}")
-    table = Table.below(sheet, header, note)
+    table = Table.below(sheet, header, note).without_total(note)
     return table, {name: k for name in names if (k := table.column(name)) is not None}
 
 

@@ -51,4 +51,6 @@ def make_request(
     for key in _LOAD_TIME_OPTIONS:
         if layer == "linopy" and key in merged:
             raise ModelError(f"option {key} has no effect through linopy; use another layer")
+    if entry.engine == "glpk" and "noscale" in merged and "nopresol" not in merged:
+        raise ModelError("option noscale needs nopresol=true too: GLPK's presolver always scales")
     return Request(problem, formulation, layer, entry.engine, merged)

@@ -10,19 +10,20 @@ from hypothesis import strategies as st
 
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"
+EXAMPLES = ROOT / "examples"
 KNOWN = json.loads((CASES / "known.json").read_text())
 
 # The optimum of (P) for each weights file, once normalised.
 FILE_OPTIMA = {
-    "letters.csv": 20.91147566922872,
-    "binomials.csv": 24.431638218389374,
-    "tiny-weight.csv": 1.5,
-    "called-infeasible.csv": 2.001000010000101,
-    "sum-off-by-rounding.csv": 2.359999932000003,
-    "ninths.csv": 10 / 7,
-    "german-excel.csv": 10 / 3,
-    "percent-utf16.txt": 10 / 3,
-    "rows.csv": 10 / 3,
+    EXAMPLES / "letters.csv": 20.91147566922872,
+    EXAMPLES / "binomials.csv": 24.431638218389374,
+    CASES / "tiny-weight.csv": 1.5,
+    CASES / "called-infeasible.csv": 2.001000010000101,
+    CASES / "sum-off-by-rounding.csv": 2.359999932000003,
+    CASES / "ninths.csv": 10 / 7,
+    CASES / "german-excel.csv": 10 / 3,
+    CASES / "percent-utf16.txt": 10 / 3,
+    CASES / "rows.csv": 10 / 3,
 }
 
 

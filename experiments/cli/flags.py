@@ -21,6 +21,12 @@ def _seconds(text: str) -> float:
     raise typer.BadParameter(f"{text!r} is not a positive number of seconds")
 
 
+def _seed(text: str | int) -> int:
+    if not re.fullmatch(r"\d{1,19}", str(text), re.ASCII) or int(text) >= 2**63:
+        raise typer.BadParameter(f"{text!r} is not a whole number from 0 to 2⁶³ − 1")
+    return int(text)
+
+
 def _megabytes(text: str) -> float:
     found = re.fullmatch(r"(\d{1,12}(?:\.\d+)?) ?(?:([kmgt])i?b?)?", text.strip().lower())
     if found is None or not float(found[1]):
@@ -50,9 +56,7 @@ def check_outputs(outputs: list[Path | None], inputs: list[Path | None]) -> None
 
 
 Normalize = Annotated[bool, flag("--normalize", "Divide the weights by their sum, as for counts.")]
-Seed = Annotated[
-    int, flag("--seed", "The seed of everything random.", min=0, max=2**63 - 1, metavar="N")
-]
+Seed = Annotated[int, flag("--seed", "The seed of everything random.", parser=_seed, metavar="N")]
 Strict = Annotated[bool, flag("--strict", "Exit with status 1 unless every answer is correct.")]
 Overwrite = Annotated[
     bool, flag("--overwrite", "Delete our earlier files in --out and start afresh.")

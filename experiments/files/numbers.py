@@ -11,6 +11,7 @@ MAX_EXPONENT = 400
 
 _SPELLING = str.maketrans(
     {"\u2212": "-", "\u2044": "/", "\u2019": "'", "\u00a0": " ", "\u202f": " ", "\u2009": " "}
+    | {chr(ord(sign) + 0xFEE0): sign for sign in "0123456789.,+-/%"}  # Their full-width forms.
 )
 _PLAIN = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:[eE]([+-]?\d+))?", re.ASCII)
 _GROUPED = re.compile(

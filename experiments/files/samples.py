@@ -34,10 +34,8 @@ def read_samples(path: Path, column: str | None, note: Note) -> Samples:
         cause = f"has no column {column!r}" if column else "has several columns of numbers"
         choices = ", ".join(repr(header[k]) for k in numeric[:20])
         raise InputError(f"{sheet.name} {cause}; pass --column with one of {choices}")
-    if len(table.indices) > 1 and table.is_total(table.indices[-1]):
-        note(f"{sheet.where(table.indices[-1])}: ignoring the totals row")
-        table = table.select(table.indices[:-1])
 
+    table = table.without_total(note)
     (values,) = table.numbers([chosen], signed=True)
     rows = [sheet.rows[index] for index in table.indices]
     width = max(len(header), *map(len, rows))

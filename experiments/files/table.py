@@ -82,6 +82,13 @@ class Table:
         """Whether a row calls itself a total."""
         return any(_TOTAL.fullmatch(heading(cell)) for cell in self.sheet.rows[index])
 
+    def without_total(self, note: Note) -> "Table":
+        """For a table whose columns have no sum to check a totals row against."""
+        if len(self.indices) == 1 or not self.is_total(self.indices[-1]):
+            return self
+        note(f"{self.sheet.where(self.indices[-1])}: ignoring the totals row")
+        return self.select(self.indices[:-1])
+
     def numbers(
         self, columns: Sequence[int], *, exact: bool = False, signed: bool = False
     ) -> list[list[float | Fraction]]:

@@ -23,7 +23,8 @@ _SAMPLE_ROWS = 200
 
 def decode(data: bytes, name: str, note: Note) -> str:
     encoding = next((codec for mark, codec in _MARKS.items() if data.startswith(mark)), None)
-    if encoding is None and b"\0" in (start := data[:4096]):
+    # Digits and separators in UTF-16 are half zero bytes. A stray one is only damage.
+    if encoding is None and 10 * (start := data[:4096]).count(0) > len(start):
         encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     try:
         text = data.decode(encoding or "utf-8")
@@ -33,8 +34,9 @@ def decode(data: bytes, name: str, note: Note) -> str:
         # The code pages agree on digits and separators, so only labels can come out wrong.
         note(f"{name} is read as Windows-1252; if labels look wrong, save it as UTF-8")
         text = data.decode("cp1252", errors="replace")
-    if "\0" in text:
-        raise InputError(f"{name} is not a text file")
+    if (place := text.find("\0")) >= 0:
+        row = text.count("\n", 0, place) + 1
+        raise InputError(f"{name} is damaged or not a text file: row {row} holds a NUL byte")
     return text.lstrip("\ufeff").rstrip("\x1a")
 
 
@@ -75,6 +77,6 @@ def _score(rows: Sequence[Sequence[str]], is_header: Callable[[str], bool]) -> t
     numeric = [sum(map(looks_numeric, row)) for row in rows]
     wide = max((len(row) for row, count in zip(rows, numeric, strict=True) if count), default=0)
     # A title that mentions p and q must not make the space a delimiter.
-    usable = [row for row in rows if wide > 1 or len(row) == 1]
+    usable = [row for row in rows if wide > 1 or 1 in (len(row), len(rows))]
     headings = {cell.lower() for row in usable for cell in row if is_header(cell)}
     return min(len(headings), 2), sum(min(count, 2) for count in numeric)

@@ -150,7 +150,7 @@ def _instances(table: Table, columns: list[Any], note: Note, exact: bool) -> lis
 
 
 def _label_column(table: Table, taken: set[int | None]) -> int | None:
-    if (named := table.column(*_LABELS)) is not None:
+    if (named := table.column(*_LABELS)) is not None and any(table.cells(named)):
         return named
     numeric = table.numeric_columns()
     free = (k for k in range(len(table.header)) if k not in taken and k not in numeric)

@@ -57,7 +57,7 @@ def _simplex(axes: Any, u: Array, p: Array, names: list[str]) -> None:
         faces = [vertices[list(face)] for face in combinations(range(4), 3)]
         axes.add_collection3d(Poly3DCollection(faces, **_FILL | {"alpha": 0.12}))
         axes.set_box_aspect(np.ptp(corners, axis=0), zoom=1.2)
-        axes.view_init(elev=16, azim=-72)
+        axes.view_init(elev=18, azim=-42)
     axes.set_axis_off()
 
 

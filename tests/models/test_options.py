@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import models
-from tests.reference import flat_pair
+from tests.reference import EXAMPLES, FILE_OPTIMA, flat_pair
 from tests.routes import LAYERS, route
 
 every_layer = pytest.mark.parametrize("layer", LAYERS)
@@ -93,6 +93,16 @@ def test_glpk_takes_its_flags(layer, solver):
     ]
     assert matrices[0].trace() == pytest.approx(matrices[1].trace())
     assert np.abs(matrices[0] - matrices[1]).max() > 1e-3
+
+
+@pytest.mark.parametrize("solver", [route("glpk")])
+def test_glpk_solves_the_scaled_model_once_its_own_scaling_is_really_off(solver):
+    p, q = np.loadtxt(EXAMPLES / "binomials.csv", delimiter=",", skiprows=1).T
+    with pytest.raises(models.ModelError, match="needs nopresol"):
+        models.solve(p, q, solver=solver, options={"noscale": True})
+    options = {"noscale": True, "nopresol": True}
+    answer = models.solve(p, q, formulation="scaled", solver=solver, options=options)
+    assert answer.objective == pytest.approx(FILE_OPTIMA[EXAMPLES / "binomials.csv"])
 
 
 def test_mips_are_solved_to_a_gap_of_zero():
