@@ -1,0 +1,72 @@
+"""A real Dask scheduler and two workers, on loopback."""
+
+import json
+import socket
+import subprocess
+import sys
+from contextlib import ExitStack
+
+import pytest
+
+from tests.command import kill_tree, read_rows, run, started, untimed, wait_for_rows, wait_until
+
+distributed = pytest.importorskip("distributed")
+
+DASK = {"program": [sys.executable, "-m", "dask"], "stderr": subprocess.DEVNULL}
+LOOPBACK = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
+MODEL = "--problem primal --formulation paper --layer pyomo"
+MANY = f"compare --sizes 25 --instances 120 {MODEL}"
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    home = tmp_path_factory.mktemp("cluster")
+    contact = home / "scheduler.json"
+    with ExitStack() as stack:
+        stack.enter_context(
+            started("scheduler --port 0", LOOPBACK, "--scheduler-file", contact, **DASK)
+        )
+        wait_until(lambda: contact.exists() and contact.read_text().rstrip().endswith("}"))
+        address = json.loads(contact.read_text())["address"]
+        worker = ["worker", address, LOOPBACK, "--nthreads 1 --local-directory", home]
+        workers = [stack.enter_context(started(*worker, cwd=home, **DASK)) for _ in range(2)]
+        with distributed.Client(address) as client:
+            client.wait_for_workers(2, timeout=90)
+        yield address, workers
+
+
+def test_the_limits_hold_on_a_cluster(cluster, tmp_path):
+    huge = f"compare --sizes 2000,3 --instances 1 {MODEL} --scheduler {cluster[0]}"
+    for flag, verdict in (("--time-limit 1", "time_limit"), ("--memory-limit 350", "memory_limit")):
+        run(huge, flag, "--overwrite --out", tmp_path)
+        assert [row["verdict"] for row in read_rows(tmp_path / "runs.csv")] == [verdict, "correct"]
+
+
+def test_a_killed_client_and_a_lost_worker_cost_nothing(cluster, tmp_path):
+    (address, workers), there, here = cluster, tmp_path / "there", tmp_path / "here"
+    with started(MANY, "--scheduler", address, "--out", there) as client:
+        wait_for_rows(there, 10)
+        client.kill()
+    done = len(read_rows(there / "runs.csv"))
+    with started(MANY, "--scheduler", address, "--out", there) as client:
+        wait_for_rows(there, done + 10)
+        kill_tree(workers[0])
+        assert len(read_rows(there / "runs.csv")) < 120
+        assert client.wait(120) == 0
+
+    run(MANY, "--out", here)
+    assert untimed(there / "runs.csv") == untimed(here / "runs.csv")
+    manifest = (there / "manifest.json").read_text()
+    assert "127.0.0.1" not in manifest
+    for row in read_rows(there / "runs.csv"):
+        worker = json.loads(manifest)["workers"][row["worker"]]
+        assert worker["cpu"]
+        assert "highspy" in worker["versions"]
+
+
+def test_an_unreachable_scheduler_is_a_clear_error(tmp_path):
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))  # Ours, with nothing listening.
+        address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
+        done = run(MANY, "--scheduler", address, "--out", tmp_path, status=2)
+    assert f"cannot reach the Dask scheduler at {address}" in done.stderr

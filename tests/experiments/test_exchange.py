@@ -1,0 +1,106 @@
+import re
+import subprocess
+
+import pytest
+
+from tests.command import call, read_rows, refusal
+from tests.reference import CASES, EXAMPLES, FILE_OPTIMA
+from tests.routes import route
+
+
+@pytest.fixture
+def check(tmp_path):
+    """Judge answers to the two forms of (P) on a file whose optimum is 10/7."""
+    call("export --problem primal --input", CASES / "ninths.csv", "--out", tmp_path)
+    names = [row["file"] for row in read_rows(tmp_path / "index.csv")]
+
+    def check(text, *flags, status=0):
+        (tmp_path / "answers.csv").write_text(text.format(*names))
+        return call("check", tmp_path, tmp_path / "answers.csv", *flags, status=status)
+
+    return check
+
+
+def verdicts(folder):
+    return [row["verdict"] for row in read_rows(folder / "verdicts.csv")]
+
+
+@pytest.mark.parametrize("solver", [route("glpk")])
+def test_the_round_trip_through_glpsol(tmp_path, solver):
+    every = "--formulation paper,scaled,assignment,binary,joint"
+    call("export --sizes 5 --instances 2 --format lp", every, "--out", tmp_path)
+    lines = ["file,status,objective"]
+    for model in sorted(tmp_path.glob("*.lp")):
+        command = ["glpsol", "--lp", model, "--output", tmp_path / "solution"]
+        subprocess.run(command, check=True, capture_output=True, timeout=60)
+        found = re.search(r"Status: +(.+)\nObjective: .* = (\S+)", command[-1].read_text())
+        lines.append(f"{model},{found[1]},{found[2]}")
+    (tmp_path / "answers.csv").write_text("\n".join(lines))
+    assert "objectives only" in call("check", tmp_path, tmp_path / "answers.csv", "--strict").stdout
+    assert verdicts(tmp_path) == ["correct"] * 14
+
+
+def test_the_index_has_the_exact_optimum(tmp_path):
+    path = EXAMPLES / "binomials.csv"
+    call("export --problem primal,dual --formulation paper --input", path, "--out", tmp_path)
+    index = read_rows(tmp_path / "index.csv")
+    assert [row["sense"] for row in index] == ["max", "min"]
+    assert [float(row["optimum"]) for row in index] == pytest.approx([FILE_OPTIMA[path]] * 2, 1e-14)
+
+
+@pytest.mark.parametrize(
+    ("answer", "verdict"),
+    [
+        ("1.4285714,Optimal", "correct"),
+        ("1.4285714,", "correct"),
+        ("1.4286,optimal", "wrong"),
+        ("1.4285714,time limit reached", "time_limit"),
+        ("1.4285714,INTEGER NON-OPTIMAL", "failed"),
+        ("1.4285714,Not Solved", "failed"),
+        ("nan,infeasible", "failed"),
+        (",", "failed"),
+    ],
+)
+def test_verdicts(check, tmp_path, answer, verdict):
+    check("file,objective,status\n{0}," + answer)
+    assert verdicts(tmp_path) == [verdict]
+
+
+def test_answers_are_read_as_people_save_them(check, tmp_path):
+    check("Run 7\nFile;Objective;Seconds\nC:\\x\\{0};1,4285714;0,5\n{1};1;2\nTotal;2,4;2,5")
+    assert verdicts(tmp_path) == ["correct", "wrong"]
+
+
+def test_a_lost_sense_and_a_missing_answer_are_pointed_out(check):
+    notes = check("file,objective\n{0},-1.4285714", "--strict", status=1).stderr
+    assert "negated" in notes
+    assert "1 of 2 files have no answer" in notes
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("file,objective\nother.mps,1", "row 2: file 'other.mps' is not in"),
+        ("file,objective\n{0},1\n{0},1", "answered twice"),
+        ("file,objective\n{0},high", "row 2: objective is 'high'"),
+        ("file,objective,status\n{0},1,maybe", "status 'maybe'"),
+        ("file,value\n{0},1", "needs the columns file, objective"),
+    ],
+)
+def test_bad_answers_are_named(check, text, cause):
+    assert cause in check(text, status=2).stderr
+
+
+def test_an_instances_name_cannot_leave_the_folder(tmp_path):
+    (tmp_path / "w.csv").write_text("instance,p,q\n../../x y,1,1")
+    call("export --formulation binary --input", tmp_path / "w.csv", "--out", tmp_path / "out")
+    names = sorted(path.name for path in (tmp_path / "out").iterdir())
+    assert names == ["0001-x-y-perm-binary.mps", "index.csv"]
+
+
+def test_two_exports_are_not_mixed(tmp_path):
+    export = ["export --instances 1 --formulation binary --out", tmp_path]
+    call(*export, "--sizes 2")
+    assert "--overwrite" in refusal(*export, "--sizes 3")
+    call(*export, "--sizes 3 --overwrite")
+    assert [path.name for path in tmp_path.glob("*.mps")] == ["0001-dirichlet-3-0-perm-binary.mps"]

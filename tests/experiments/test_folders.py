@@ -1,0 +1,107 @@
+import json
+import shutil
+
+import pytest
+
+from tests.command import call, read_rows, refusal, run
+
+COMPARE = "compare --input w.csv --problem primal --layer highspy --out out"
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    home = tmp_path_factory.mktemp("finished")
+    (home / "w.csv").write_text("p,q\n0.5,0.2\n0.5,0.8")
+    run(COMPARE, cwd=home)
+    return home
+
+
+@pytest.fixture
+def out(finished, tmp_path, monkeypatch):
+    shutil.copytree(finished, tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    return tmp_path / "out"
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir() if path.name != ".lock"}
+
+
+def assert_refused(out, cause, flags=""):
+    before = contents(out)
+    message = refusal(COMPARE, flags)
+    assert cause in message
+    assert "--overwrite" in message
+    assert contents(out) == before
+
+
+def edit_manifest(out, change):
+    manifest = json.loads((out / "manifest.json").read_text())
+    (out / "manifest.json").write_text(json.dumps(manifest | change(manifest)))
+
+
+def test_a_finished_run_is_not_repeated(out):
+    before = contents(out)
+    assert "not repeated" in call(COMPARE, "--jobs 1").stderr
+    assert contents(out) == before
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("--seed 1", "seed is 0, not 1"),
+        ("--formulation paper", "another grid or input"),
+        ("--option presolve=off", "another grid or input"),
+        ("--time-limit 5", "time limit"),
+    ],
+)
+def test_other_flags_are_another_experiment(out, flags, cause):
+    assert_refused(out, cause, flags)
+
+
+def test_other_weights_under_the_same_name_are_another_experiment(out):
+    (out.parent / "w.csv").write_text("p,q\n0.5,0.3\n0.5,0.7")
+    assert_refused(out, "another grid or input")
+
+
+def test_other_library_versions_are_another_experiment(out):
+    edit_manifest(out, lambda old: {"versions": old["versions"] | {"highspy": "1.0"}})
+    assert_refused(out, "highspy version is 1.0")
+
+
+def test_a_newer_format_is_left_alone(out):
+    edit_manifest(out, lambda old: {"format_version": 2})
+    assert_refused(out, "format_version 2")
+    assert "upgrade barysimplex" in refusal("report out")
+
+
+def test_a_damaged_row_is_named(out):
+    with (out / "runs.csv").open("a") as file:
+        file.write("not,a,row\n")
+    assert "runs.csv, line 4 is damaged" in refusal("report out")
+
+
+def test_a_further_study_is_added_and_overwrite_deletes_only_our_files(out):
+    (out / "notes.csv").write_text("mine")
+    run("run determinant --profile smoke --out out")
+    assert {row["study"] for row in read_rows(out / "runs.csv")} == {"compare", "determinant"}
+    assert "## compare" in (out / "report.md").read_text()
+
+    run(COMPARE, "--seed 1 --overwrite")
+    assert len(read_rows(out / "runs.csv")) == 2
+    assert not list(out.glob("determinant*"))
+    assert (out / "notes.csv").read_text() == "mine"
+
+
+def test_a_users_file_with_one_of_our_names_is_never_replaced(out):
+    (out.parent / "runs.csv").write_text("my morning runs")
+    assert "not ours to replace" in refusal(COMPARE, "--out . --overwrite")
+    assert (out.parent / "runs.csv").read_text() == "my morning runs"
+
+
+def test_the_report_is_rebuilt_from_the_rows_alone(out):
+    before = contents(out)
+    for name in set(before) - {"manifest.json", "runs.csv", "compare-input.csv"}:
+        (out / name).unlink()
+    call("report out")
+    assert contents(out) == before

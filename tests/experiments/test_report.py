@@ -1,0 +1,107 @@
+"""The HTML report, in a real browser."""
+
+import csv
+import shlex
+import shutil
+
+import pytest
+
+from tests.command import call, read_rows, run
+
+sync_api = pytest.importorskip("playwright.sync_api")
+pytestmark = pytest.mark.skipif(not shutil.which("chromium"), reason="no chromium")
+
+NAME = "<img src=x onerror=document.title=1> $(id) 'a' | *b*"
+MESSAGE = "</td><script>document.title = 2</script>"
+OFFLINE = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+
+
+@pytest.fixture(scope="module")
+def out(tmp_path_factory):
+    """Instances of sizes 2, 10 and 3. HiGHS is wrong on the first, which has a tiny weight."""
+    home = tmp_path_factory.mktemp("report")
+    rows = [(NAME, 5e-11, 1e-10), (NAME, 0.99999999995, 0.9999999999)]
+    rows += [("ten", 0.1, 0.1)] * 10 + [("three", "1/3", "1/3")] * 3
+    with (home / "w.csv").open("w") as file:
+        csv.writer(file).writerows([("instance", "p", "q"), *rows])
+    run("compare --input w.csv --problem primal --layer highspy --out out", cwd=home)
+
+    solves = read_rows(home / "out" / "runs.csv")
+    with (home / "out" / "runs.csv").open("w") as file:
+        writer = csv.DictWriter(file, solves[0])
+        writer.writeheader()
+        writer.writerows(row | {"message": MESSAGE} for row in solves)
+    call("report", home / "out")
+    return home / "out"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_api.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=shutil.which("chromium"), args=OFFLINE)
+
+
+@pytest.fixture
+def page(browser, out, tmp_path):
+    """The report alone in a folder. It must ask for nothing else and raise no error."""
+    address = shutil.copy(out / "report.html", tmp_path / "report.html").as_uri()
+    page, events = browser.new_page(offline=True), []
+    page.on("pageerror", lambda error: events.append(error))
+    page.on("request", lambda request: events.append(request.url))
+    page.goto(address)
+    yield page
+    page.close()
+    assert [event for event in events if not str(event).startswith("data:")] == [address]
+
+
+def test_it_opens_with_findings_and_closes_with_versions(page, out):
+    headings = page.locator("h2").all_inner_texts()
+    assert headings == ["Findings", "compare", "Versions and hardware"]
+    assert "5 of 6 solves" in page.locator(".findings").inner_text()
+    assert page.locator("img").evaluate("image => image.naturalWidth") > 500
+    for link in page.locator("a:not([href^='#'])").all():
+        assert (out / link.get_attribute("href")).exists()
+
+
+def test_a_table_sorts_by_number(page):
+    table = page.locator("table").first
+    for expected in ("2 2 3 3 10 10", "10 10 3 3 2 2"):
+        table.locator("th").nth(1).click()
+        assert table.locator("td:nth-child(2)").all_inner_texts() == expected.split()
+
+
+def test_labels_and_messages_stay_text(page):
+    page.locator("summary").click()
+    cells = page.locator("details td").all_inner_texts()
+    assert {NAME, MESSAGE} <= set(cells)
+    assert page.title() == "barysimplex report"
+
+
+def test_the_failures_can_be_filtered(page):
+    page.locator("summary").click()
+    for words, count in (("wrong highspy", 1), ("wrong glpk", 0)):
+        page.locator("input").fill(words)
+        assert page.locator("details tbody tr:visible").count() == count
+
+
+def test_the_command_beside_a_wrong_solve_reproduces_it(page, out):
+    command = page.locator("details td").last.text_content()
+    assert NAME in shlex.split(command)
+    run(command.removeprefix("barysimplex"), cwd=out)
+    (row,) = read_rows(out / "rerun" / "runs.csv")
+    assert (row["verdict"], row["optimum"]) == ("wrong", "1.5")
+    assert row["objective"] == read_rows(out / "runs.csv")[0]["objective"]
+
+
+@pytest.mark.parametrize("width", [360, 1280])
+def test_the_page_itself_never_scrolls_sideways(page, width):
+    page.set_viewport_size({"width": width, "height": 800})
+    page.locator("summary").click()
+    assert page.evaluate("document.documentElement.scrollWidth") <= width

@@ -1,0 +1,150 @@
+"""One smoke run of every study."""
+
+import math
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from experiments.studies.determinant import compare_volumes
+from experiments.study import study_names
+from tests.command import call, run, untimed
+
+CONTRACT = {
+    "gaps": "family n problem layer instances correct max_rel_gap",
+    "uniqueness": "family n instances unique_share ci_low ci_high expected lp_checked "
+    "lp_disagreements",
+    "determinant": "family n instances perm_better perm_equal perm_worse perm_is_max "
+    "median_log10_gain",
+    "conditioning": "family n problem formulation solver instances correct wrong failed",
+}
+
+
+@pytest.fixture(scope="module")
+def smoke(tmp_path_factory):
+    run("run --profile smoke --out", out := tmp_path_factory.mktemp("smoke"))
+    return out
+
+
+@pytest.fixture
+def table(smoke):
+    return lambda name: pd.read_csv(smoke / f"{name}.csv")
+
+
+@pytest.mark.parametrize("study", study_names())
+def test_each_study_has_its_table_figure_and_finding(smoke, table, study):
+    assert set(CONTRACT.get(study, "").split()) <= set(table(study).columns)
+    assert (smoke / f"{study}.png").exists()
+    assert f"- [{study}](#{study}): " in (smoke / "report.md").read_text()
+
+
+def test_nothing_crashed(smoke, table):
+    assert "crashed" not in set(table("runs")["verdict"])
+    assert "was lost" not in (smoke / "report.md").read_text()
+
+
+def test_examples_show_one_misprint(table):
+    examples = table("examples").set_index(["example", "quantity"])
+    misprinted = examples[examples["agreement"] == "misprint"]
+    assert set(misprinted.index.get_level_values(0)) == {"Example 1 with its printed q"}
+    assert "(81/140, 9/140, 5/14, 0)" in set(misprinted["closed_form"])
+    row = examples.loc["Example 2", "optimum of (P-Perm)"]
+    assert row[["pyomo", "pulp", "highspy"]].tolist() == pytest.approx([3.8] * 3)
+
+
+def test_every_layer_is_correct_on_flat_weights(table):
+    gaps = table("gaps")
+    assert set(gaps["formulation"]) == {"paper", "assignment", "binary", "joint"}
+    assert (gaps["correct"] == gaps["instances"]).all()
+    assert gaps["max_duality_gap"].max() < 1e-9
+
+
+def test_the_solver_confirms_the_theorems(table):
+    for name in ("uniqueness", "determinant"):
+        assert table(name)["lp_checked"].min() > 0
+        assert table(name)["lp_disagreements"].sum() == 0
+    flat = table("uniqueness").query("family == 'dirichlet'")
+    assert flat["expected"].tolist() == pytest.approx([1, 2 / 5, 1 / 21])
+    assert flat["unique_share"].tolist() == pytest.approx([1, 2 / 5, 1 / 21], abs=0.09)
+
+
+def test_the_shares_of_determinants_match_an_independent_simulation():
+    (row,) = compare_volumes("dirichlet", 3, 0, 4000)
+    found = [row["perm_better"], row["perm_worse"], row["perm_is_max"]]
+
+    p, q = np.random.default_rng(1).dirichlet(np.ones(3), (2, 20_000))
+    orders = [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]]
+    pivots = np.minimum(p[:, orders] / q[:, None], 1)
+    volumes = np.log(pivots).sum(axis=2).round(9)
+    best = volumes[range(len(p)), pivots.sum(axis=2).argmax(axis=1)]
+    events = [best > volumes[:, 0], best < volumes[:, 0], best == volumes.max(axis=1)]
+    assert found == pytest.approx(np.mean(events, axis=1), abs=0.02)
+
+
+def test_scaling_cures_highs(table):
+    hard = table("conditioning").query("solver == 'highs' and family == 'loguniform:30'")
+    totals = hard.groupby("formulation")[["correct", "instances"]].sum()
+    assert totals.loc["scaled", "correct"] == totals.loc["scaled", "instances"]
+    assert totals.loc["paper", "correct"] < totals.loc["paper", "instances"]
+
+
+def test_a_wrong_answer_is_charged_the_time_limit(smoke, tmp_path):
+    shutil.copytree(smoke, tmp_path, dirs_exist_ok=True)
+    runs = pd.read_csv(tmp_path / "runs.csv", dtype=str)
+    route = "formulation == 'scaled' and layer == 'pulp' and solver == 'highs'"
+    first, second = runs.query(f"study == 'solvers' and {route}").index
+    runs.loc[first, ["verdict", "rel_gap", "total_s"]] = "wrong", "1e-4", "0.001"
+    runs.loc[second, ["verdict", "rel_gap", "total_s"]] = "correct", "1e-7", "0.03"
+    runs.to_csv(tmp_path / "runs.csv", index=False)
+    call("report", tmp_path)
+    row = pd.read_csv(tmp_path / "solvers.csv").query(route).squeeze()
+    assert row[["success_1e-3", "success_1e-6", "success_1e-9"]].tolist() == [1, 0.5, 0]
+    assert row["false_claims"] == 0.5
+    assert row["sgm_s"] == pytest.approx(math.sqrt(5.01 * 0.04) - 0.01)
+
+
+def test_the_timed_methods_agree(table):
+    assert table("closedform")["agrees"].all()
+    scaling = table("scaling")
+    assert (scaling["correct"] == scaling["repeats"]).all()
+    assert {"closed form", "SciPy assignment", "pyomo", "highspy"} <= set(scaling["method"])
+
+
+def test_only_monotone_is_always_ordered(table):
+    least = table("ordering").groupby("method")["ordered_share"].min()
+    assert least[least == 1].index.tolist() == ["monotone"]
+
+
+def test_a_study_does_not_depend_on_its_company_or_the_workers(smoke, tmp_path):
+    run("run ordering uniqueness --profile smoke --jobs 3 --out", tmp_path)
+    for name in ("ordering.csv", "uniqueness.csv"):
+        assert (tmp_path / name).read_bytes() == (smoke / name).read_bytes()
+    earlier = [row for row in untimed(smoke / "runs.csv") if row["study"] == "uniqueness"]
+    assert untimed(tmp_path / "runs.csv") == earlier
+
+
+@pytest.mark.parametrize("kept", [0, 1, 3])
+def test_the_report_copes_with_the_first_few_jobs_of_each_study(smoke, tmp_path, kept):
+    shutil.copy(smoke / "manifest.json", tmp_path)
+    runs = pd.read_csv(smoke / "runs.csv", dtype=str)
+    runs.groupby("study").head(kept).to_csv(tmp_path / "runs.csv", index=False)
+    lines = (smoke / "measurements.jsonl").read_text().splitlines(keepends=True)
+    first = pd.read_json(smoke / "measurements.jsonl", lines=True).groupby("study").head(kept)
+    (tmp_path / "measurements.jsonl").write_text("".join(lines[k] for k in first.index))
+    call("report", tmp_path)
+    page = (tmp_path / "report.md").read_text()
+    for study in study_names():
+        assert f"{study} is incomplete" in page
+    assert " nan" not in page
+
+
+def test_the_report_copes_with_a_run_in_which_every_solve_was_killed(smoke, tmp_path):
+    shutil.copytree(smoke, tmp_path, dirs_exist_ok=True)
+    runs = pd.read_csv(smoke / "runs.csv", dtype=str)
+    lost = [*runs.loc[:, "objective":"unique"].columns.drop("optimum")]
+    runs[lost] = ""
+    runs.assign(status="crashed", verdict="crashed").to_csv(tmp_path / "runs.csv", index=False)
+    call("report", tmp_path)
+    assert len(pd.read_csv(tmp_path / "failures.csv")) == len(runs)
+    assert " nan" not in (tmp_path / "report.md").read_text()
