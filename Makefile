@@ -1,0 +1,44 @@
+# Each target sets up its own virtual environment on first use.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: run test lint results benchmarks
+
+run: $(VENV)/.run
+	$(BIN)/barysimplex run $(ARGS)
+
+test: $(VENV)/.dev
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# Always starts afresh. To finish an interrupted run: make results RESTART=
+RESTART ?= --overwrite
+results: $(VENV)/.run
+	$(BIN)/barysimplex run --profile full --out results $(RESTART)
+	mv results/report.md results/README.md
+	$(BIN)/pip list --format freeze --exclude-editable --exclude pip --exclude setuptools \
+		> results/constraints.txt
+
+benchmarks: $(VENV)/.run
+	$(BIN)/python benchmarks/tuning.py
+	$(BIN)/python benchmarks/sampling.py
+	$(BIN)/python benchmarks/runner.py
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
+		"barysimplex needs Python 3.11 or later; try: make PYTHON=python3.12")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.run: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[peers]'
+	touch $@
+
+$(VENV)/.dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[cluster,peers,dev]'
+	touch $@ $(VENV)/.run
