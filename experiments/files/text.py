@@ -4,7 +4,7 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from itertools import islice
 
 from experiments.errors import InputError, Note
@@ -45,8 +45,7 @@ def split(text: str, name: str, is_header: Callable[[str], bool]) -> tuple[list[
     if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', text):
         delimiter, text = declared[1], text[declared.end() :]
     else:
-        samples = {candidate: _sample(text, candidate) for candidate in _DELIMITERS}
-        delimiter = max(samples, key=lambda candidate: _score(samples[candidate], is_header))
+        delimiter = max(_DELIMITERS, key=lambda candidate: _score(text, candidate, is_header))
     rows: list[list[str]] = []
     try:
         rows.extend(_rows(text, delimiter))
@@ -72,11 +71,13 @@ def _sample(text: str, delimiter: str) -> list[list[str]]:
         return []
 
 
-def _score(rows: Sequence[Sequence[str]], is_header: Callable[[str], bool]) -> tuple[int, int]:
+def _score(text: str, delimiter: str, is_header: Callable[[str], bool]) -> tuple[int, int]:
     """How many headings, then how many rows of numbers, a delimiter brings to light."""
+    rows = _sample(text, delimiter)
     numeric = [sum(map(looks_numeric, row)) for row in rows]
-    wide = max((len(row) for row, count in zip(rows, numeric, strict=True) if count), default=0)
-    # A title that mentions p and q must not make the space a delimiter.
-    usable = [row for row in rows if wide > 1 or 1 in (len(row), len(rows))]
-    headings = {cell.lower() for row in usable for cell in row if is_header(cell)}
+    splits_data = any(count and len(row) > 1 for row, count in zip(rows, numeric, strict=True))
+    if delimiter == " " and not splits_data:
+        # A title that mentions p and q must not make the space a delimiter.
+        rows = [row for row in rows if len(row) == 1]
+    headings = {cell.lower() for row in rows for cell in row if is_header(cell)}
     return min(len(headings), 2), sum(min(count, 2) for count in numeric)

@@ -14,15 +14,16 @@ __all__ = ["Figure"]
 
 # Okabe and Ito's palette and Paul Tol's "muted" one: both are safe for colour-blind readers.
 SERIES = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-_MUTED = ("#332288", "#88CCEE", "#44AA99", "#CC6677", "#117733", "#AA4499", "#999933", "#882255")
+_MUTED = ("#332288", "#88CCEE", "#44AA99", "#AA4499", "#882255", "#CC6677", "#DDCC77", "#117733")
 _MARKERS = "osD^vP*X"
 _VERDICT_COLOURS = {"correct": "#4477AA", "wrong": "#EE6677", "failed": "#CCBB44"}
 _GREYS = {"time_limit": "#BBBBBB", "memory_limit": "#777777", "crashed": "#222222"}
 
+# The first markers are the largest, so that they still show where lines coincide.
 STYLES: dict[str, dict[str, Any]] = {
-    name: {"color": colour, "marker": marker, "markersize": 4.5, "label": name}
+    name: {"color": colour, "marker": marker, "markersize": max(8 - 1.5 * k, 4.5), "label": name}
     for names, palette in ((LAYERS, SERIES), (SOLVERS, _MUTED))
-    for name, colour, marker in zip(names, cycle(palette), cycle(_MARKERS))
+    for k, (name, colour, marker) in enumerate(zip(names, cycle(palette), cycle(_MARKERS)))
 }
 """One colour and one marker for each layer and solver, in every figure."""
 

@@ -20,6 +20,7 @@ from pebble import ProcessExpired, ProcessPool
 from experiments.jobs import Job, Limits, Row, Solve
 from experiments.judging import Verdict
 from experiments.running import server, worker
+from experiments.running.memory import resident_mb
 from models import ModelError
 
 GRACE_S = 2.0
@@ -90,17 +91,18 @@ class Sandbox:
             self._scratch = TemporaryDirectory(prefix="barysimplex-", ignore_cleanup_errors=True)
             self._pool = ProcessPool(1, 0, worker.start, [self._scratch.name], server.CONTEXT)
             self._process = psutil.Process(self._call(os.getpid, (), _WARM_UP_LIMIT_S))
-            self._size_mb = worker.resident_mb(self._process)
+            self._size_mb = resident_mb(self._process)
         route = (job.setup.layer, job.setup.solver) if isinstance(job, Solve) else None
         if isinstance(job, Solve) and route not in self._warm:
             self._call(worker.warm_up, (job.setup,), _WARM_UP_LIMIT_S)
             self._warm.add(route)
-            self._size_mb = worker.resident_mb(self._process)
+            self._size_mb = resident_mb(self._process)
 
     def _execute(self, job: Job, limits: Limits) -> Row:
         hard = (limits.seconds + GRACE_S, limits.memory_mb) if isinstance(job, Solve) else ()
         cells: Row = self._call(worker.execute, (job, limits), *hard)
-        if job.fresh or self._memory_mb(children=False) > self._size_mb + _MAX_GROWTH_MB:
+        allowed = self._size_mb + _MAX_GROWTH_MB
+        if job.fresh or (cells["peak_mb"] > allowed and self._memory_mb() > allowed):
             self.close()
         return cells
 
@@ -119,15 +121,15 @@ class Sandbox:
         while not wait([future], _POLL_S).done:
             if self._aborted.is_set():
                 raise CancelledError
-            if memory_mb is not None and (used := self._memory_mb(children=True)) > memory_mb:
+            if memory_mb is not None and (used := self._memory_mb()) > memory_mb:
                 raise MemoryError(f"killed at {used:.0f} MB")
         return future.result()
 
-    def _memory_mb(self, children: bool) -> float:
+    def _memory_mb(self) -> float:
+        """That of the worker and any solver program that it has started."""
         assert self._process is not None
         try:
-            family = [self._process, *(self._process.children() if children else [])]
-            return sum(map(worker.resident_mb, family))
+            return sum(map(resident_mb, [self._process, *self._process.children()]))
         except psutil.Error:
             return 0
 

@@ -4,20 +4,16 @@ import fcntl
 import multiprocessing
 import os
 import re
-import resource
 import signal
 import sys
 import tempfile
 import threading
-from contextlib import suppress
 from dataclasses import replace
 from multiprocessing.connection import wait
-from pathlib import Path
-
-import psutil
 
 from experiments.jobs import Job, Limits, Measure, Row, Setup, Solve
 from experiments.judging import Verdict, judge
+from experiments.running.memory import peak_mb, reset_peak
 from models.face import optimal_face_width
 
 _TIMES = ("build_s", "handover_s", "solve_s", "readback_s", "total_s")
@@ -59,12 +55,10 @@ def warm_up(setup: Setup) -> None:
 
 def execute(job: Job, limits: Limits) -> Row:
     """The cells that a job's result fills in."""
-    with suppress(OSError):
-        Path("/proc/self/clear_refs").write_text("5")  # Resets the peak to the present size.
-    before = resident_mb()
+    before = reset_peak()
     if isinstance(job, Measure):
         cells: Row = {"rows": job.function(*job.arguments)}
-        peak = _peak_mb()
+        peak = peak_mb()
     else:
         cells, peak = _solve(job, limits)
     return cells | {"peak_mb": round(peak, 1), "added_mb": round(max(peak - before, 0), 1)}
@@ -74,7 +68,7 @@ def _solve(job: Solve, limits: Limits) -> tuple[Row, float]:
     p, q = job.instance.weights()
     setup = job.setup
     answer = setup.solve(p, q, limits.seconds)
-    peak = _peak_mb()
+    peak = peak_mb()
     cells = judge(answer, setup.problem, setup.formulation, p, q)
     cells |= {name: round(getattr(answer, name), 7) for name in _TIMES}
     cells |= {"status": answer.status, "iterations": answer.iterations}
@@ -90,14 +84,3 @@ def _solve(job: Solve, limits: Limits) -> tuple[Row, float]:
 
 def without_paths(message: str) -> str:
     return _FOLDER.sub("", message)[:500]
-
-
-def resident_mb(process: psutil.Process | None = None) -> float:
-    return float((process or psutil.Process()).memory_info().rss / 2**20)
-
-
-def _peak_mb() -> float:
-    with suppress(OSError):
-        if found := re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text()):
-            return int(found[1]) / 2**10
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20  # macOS counts bytes.

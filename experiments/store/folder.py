@@ -39,9 +39,10 @@ class Folder:
 
     def record(self, journal: Journal, row: Row, environment: Row) -> None:
         """Store a row, after the description of the worker that it refers to."""
-        worker = environment_id(environment)
-        if worker not in self.manifest.workers:
-            self.manifest.workers[worker] = environment
+        workers = self.manifest.workers
+        worker = next((name for name, known in workers.items() if known == environment), None)
+        if worker is None:
+            workers[worker := environment_id(environment)] = environment
             self.manifest.save(self.path / MANIFEST)
         journal.append(row | {"worker": worker})
 

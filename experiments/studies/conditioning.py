@@ -8,6 +8,10 @@ redundant constraint left out. Every solver runs with its default tolerances.
 
 Every solver is tried through Pyomo at n = 20. HiGHS also gets the scaled models of the four
 hardest families on more instances, at two sizes, through both Pyomo and PuLP.
+
+A solver is judged on the variables that reach the user. CBC hands them over with 8 digits, which
+ruins its answers to the `paper` form of (D) when it lets the free variables drift to 1e10. GLPK's
+own scaling undoes that of the `scaled` form.
 """
 
 from collections.abc import Iterator
@@ -48,12 +52,13 @@ def table(rows: Rows) -> pd.DataFrame:
 
 def findings(table: pd.DataFrame) -> Iterator[str]:
     hard = table[table["family"].isin(HARD)]
-    for formulation, part in hard[hard["solver"] == "highs"].groupby("formulation"):
-        total = part[["instances", "correct", "wrong"]].sum()
+    counts = ["instances", "correct", "wrong"]
+    highs = hard[hard["solver"] == "highs"].groupby("formulation")[counts].sum()
+    for k, total in enumerate(highs.itertuples()):
         yield (
-            f"With weights over many decades and the {formulation} formulation, HiGHS was correct "
-            f"in {total['correct']:,} of {total['instances']:,} solves and called "
-            f"{total['wrong']:,} wrong answers optimal."
+            f"{'With' if k else 'With weights over many decades and'} the {total.Index} "
+            f"formulation, HiGHS was correct in {total.correct:,} of {total.instances:,} solves "
+            f"and called {total.wrong:,} wrong answers optimal."
         )
     others = hard[hard["solver"] != "highs"].groupby(["solver", "formulation"], sort=False)
     shares = (others["correct"].sum() / others["instances"].sum()).unstack().dropna()

@@ -83,9 +83,10 @@ def findings(table: pd.DataFrame) -> Iterator[str]:
     gap = optima.filter(items=models.LAYERS).sub(exact, axis=0).abs().max().max()
     yield (
         f"{len(table) - len(differing)} of the {len(table)} values in the paper's examples come "
-        f"out as printed; the others are in {' and '.join(differing['example'].unique())}. "
-        f"The layers are within {gap:.0e} of the exact optima."
+        f"out as printed; the others are in {' and '.join(differing['example'].unique())}."
     )
+    if pd.notna(gap):
+        yield f"The layers are within {gap:.0e} of the exact optima."
 
 
 def figure(table: pd.DataFrame, rows: Rows) -> Figure:

@@ -14,6 +14,7 @@ import pandas as pd
 import models
 from experiments.instances import generate
 from experiments.jobs import Job, Solve, setups
+from experiments.judging import TOLERANCE
 from experiments.metrics import count_verdicts
 from experiments.plots.style import STYLES, Figure, legend, panels, size_axis
 from experiments.study import Plan, Rows
@@ -56,22 +57,25 @@ def findings(table: pd.DataFrame) -> Iterator[str]:
     flat = table[table["family"] == "dirichlet"]
     for name, part in (("flat-Dirichlet", flat), ("other ordinary", table.drop(flat.index))):
         if len(part):
+            gap = part["max_rel_gap"].max()
             yield (
                 f"On {name} instances up to n = {part['n'].max()}, {part['correct'].sum():,} of "
-                f"{part['instances'].sum():,} solves by HiGHS were correct; the largest relative "
-                f"gap was {part['max_rel_gap'].max():.0e}."
+                f"{part['instances'].sum():,} solves by HiGHS were correct"
+                + (f"; the largest relative gap was {gap:.0e}." if pd.notna(gap) else ".")
             )
 
 
 def figure(table: pd.DataFrame, rows: Rows) -> Figure:
-    """The largest relative gap over all families and formulations. A gap of 0 is drawn at 1e-17."""
-    drawing, (grid,) = panels(1, 3, sharey=True)
-    for axes, problem in zip(grid, models.PROBLEMS, strict=True):
-        for layer, part in table[table["problem"] == problem].groupby("layer", sort=False):
-            axes.plot(part.groupby("n")["max_rel_gap"].max().clip(lower=FLOOR), **STYLES[layer])
-        axes.axhline(1e-6, color="black", linestyle=":", label="tolerance")
-        axes.set(title=problem, yscale="log")
-        size_axis(axes, table["n"])
-    grid[0].set_ylabel("largest relative gap")
+    """The largest relative gap over a problem's formulations. A gap of 0 is drawn at 1e-17."""
+    families = table.groupby("family", sort=False)
+    drawing, grid = panels(len(families), 3, height=2, sharex=True, sharey=True)
+    for row, (family, gaps) in zip(grid, families, strict=True):
+        for axes, problem in zip(row, models.PROBLEMS, strict=True):
+            for layer, part in gaps[gaps["problem"] == problem].groupby("layer", sort=False):
+                axes.plot(part.groupby("n")["max_rel_gap"].max().clip(lower=FLOOR), **STYLES[layer])
+            axes.axhline(TOLERANCE, color="black", linestyle=":", label="tolerance")
+            axes.set(title=f"{family}: {problem}", yscale="log", ylabel="largest relative gap")
+            size_axis(axes, table["n"])
+            axes.label_outer()
     legend(drawing, 5)
     return drawing

@@ -61,10 +61,16 @@ def table(rows: Rows) -> pd.DataFrame:
 
 
 def findings(table: pd.DataFrame) -> Iterator[str]:
-    four = table[(table["n"] == 4) & table["method"].isin(["trace", "monotone"])]
-    for family, part in four.groupby("transforms", sort=False):
-        cases = " and ".join(f"{r.ordered_share:.0%} with {r.method}" for r in part.itertuples())
-        yield f"The share of draws in which four {family} groups stayed in order was {cases}."
+    smooth = table[table["transforms"] == "beta"]
+    for row in smooth[(smooth["method"] == "trace") & (smooth["n"] == 4)].itertuples():
+        yield (
+            f"The paper's Ū kept four beta groups in order in {row.ordered_share:.0%} of draws, "
+            f"and their means in {row.means_ordered_share:.0%}."
+        )
+    if len(monotone := table[table["method"] == "monotone"]):
+        ordered = round((monotone["ordered_share"] * monotone["instances"]).sum())
+        draws = monotone["instances"].sum()
+        yield f"The monotone method kept the order in {ordered:,} of {draws:,} draws."
 
 
 def figure(table: pd.DataFrame, rows: Rows) -> Figure:
