@@ -4,6 +4,7 @@ Each sandbox is a pebble pool of one. Workers of a larger pool share a lock, and
 while it holds the lock stalls the others.
 """
 
+import errno
 import os
 import signal
 import threading
@@ -27,6 +28,7 @@ GRACE_S = 2.0
 _WARM_UP_LIMIT_S = 120
 _POLL_S = 0.05
 _START_ATTEMPTS = 3
+_DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 # A worker that a job left this much larger is replaced, or it would count against later jobs.
 _MAX_GROWTH_MB = 50
 
@@ -56,6 +58,8 @@ class Sandbox:
             except Exception as error:
                 elapsed = None if started is None else round(monotonic() - started, 3)
                 self.close()
+                if isinstance(error, OSError) and error.errno in _DISK_FULL:
+                    raise  # The machine's fault must not go on record as the solver's.
                 # A worker that died before it took the job says nothing about the job.
                 innocent = started is None or isinstance(error, BrokenExecutor)
                 if not (innocent and attempts_left):

@@ -50,6 +50,14 @@ def busy_worker(parent):
     return wait_until(find)
 
 
+def run_with_little_room(*command):
+    def limit_files():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (8000, 8000))
+
+    no_caches = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}
+    return run(*command, status=2, preexec_fn=limit_files, env=no_caches)
+
+
 def verdicts(out):
     return [row["verdict"] for row in read_rows(out / "runs.csv")]
 
@@ -122,14 +130,16 @@ def test_a_run_carries_on_after_kill_9_in_the_middle_of_a_row(tmp_path, unbroken
 
 
 def test_a_run_carries_on_after_the_disk_took_no_more(tmp_path, unbroken):
-    def limit_files():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (8000, 8000))
-
-    no_caches = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}
-    done = run(MANY, "--out", tmp_path, status=2, preexec_fn=limit_files, env=no_caches)
+    done = run_with_little_room(MANY, "--out", tmp_path)
     assert "runs.csv: File too large" in done.stderr
     assert (tmp_path / "runs.csv").read_text().endswith("\n")
     assert_resumes(tmp_path, unbroken)
+
+
+@pytest.mark.parametrize("solver", [route("glpk")])
+def test_no_room_for_a_solvers_model_file_is_not_blamed_on_the_solver(tmp_path, solver):
+    run_with_little_room(MANY, "--solver glpk --out", tmp_path)
+    assert verdicts(tmp_path) == []
 
 
 def test_a_folder_takes_one_run_at_a_time(tmp_path):
