@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import median
@@ -46,8 +47,12 @@ def cost(setup: Setup, n: int, count: int, jobs: int) -> Cost:
     study = replace(load_study(COMPARE), jobs=solves)
     experiment = Experiment([study], Settings("benchmark", jobs=jobs), ignore)
     manifest = experiment.survey()
-    with tempfile.TemporaryDirectory() as out, claim(Path(out), manifest, False) as folder:
-        experiment.run(folder, mark)
+    with (
+        tempfile.TemporaryDirectory() as out,
+        closing(experiment.backend()) as backend,
+        claim(Path(out), manifest, overwrite=False) as folder,
+    ):
+        experiment.run(backend, folder, mark)
         (start, first), (end, last) = marks
         growth = max(last, psutil.Process().memory_info().rss) - first
         solving_s = sum(row["total_s"] for row in folder.solves)

@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -34,10 +35,12 @@ def carry_out(
     studies: Sequence[Study], settings: Settings, out: Path, overwrite: bool, strict: bool
 ) -> None:
     experiment = Experiment(studies, settings, terminal.note)
-    with claim(out, experiment.survey(), overwrite) as folder:
+    manifest = experiment.survey()
+    # The backend comes first, so that a scheduler that is down leaves the folder as it was.
+    with closing(experiment.backend()) as backend, claim(out, manifest, overwrite) as folder:
         try:
             with terminal.progress() as progress:
-                experiment.run(folder, progress)
+                experiment.run(backend, folder, progress)
             sections = present(folder, [study.name for study in studies])
         except (KeyboardInterrupt, OSError):
             again = "the same command without --overwrite" if overwrite else "the same command"

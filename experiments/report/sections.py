@@ -38,9 +38,8 @@ def _write_section(folder: Folder, study: Study, solves: pd.DataFrame) -> Sectio
     entry, rows = folder.manifest.studies[study.name], folder.rows(study.name, solves)
     measured = [job for job in folder.measurements if job["study"] == study.name]
     caveats = [f"A measurement was lost: {job['message']}." for job in measured if "message" in job]
-    done, total = len(rows.solves) + len(measured), entry.solves + entry.measurements
-    if done < total:
-        caveats.append(f"{study.name} is incomplete: {done:,} of {total:,} jobs are done.")
+    if (done := len(rows.solves) + len(measured)) < entry.jobs:
+        caveats.append(f"{study.name} is incomplete: {done:,} of {entry.jobs:,} jobs are done.")
     section = Section(study, entry, rows.solves, failures(rows.solves, study, entry), caveats)
     if (entry.solves and rows.solves.empty) or (entry.measurements and rows.measurements.empty):
         return section

@@ -35,7 +35,6 @@ class LocalBackend:
     """A thread per job in progress, each waiting on its own sandbox."""
 
     def __init__(self, preload: Sequence[str]) -> None:
-        server.start(preload)
         self._sandboxes = Sandboxes(preload)
         self._width, self._threads = 1, ThreadPoolExecutor(1)
 

@@ -48,10 +48,12 @@ class ClusterBackend:
     """Jobs carry their own weights and return their own rows, so no file system is shared."""
 
     def __init__(self, address: str, preload: Sequence[str], note: Note) -> None:
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        for name in ("distributed", "distributed.client"):  # They log tracebacks for what we word.
+            logging.getLogger(name).setLevel(logging.CRITICAL)
         # Versions may differ between machines. Each row records those of its own.
         warnings.filterwarnings("ignore", category=distributed.versions.VersionMismatchWarning)
         try:
+            distributed.comm.get_address_host_port(address)  # Client is slow to reject a bad one.
             self._client = distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise InputError(f"cannot reach the Dask scheduler at {address}: {error}") from None

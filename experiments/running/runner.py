@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import closing
 from dataclasses import dataclass, field
 from itertools import islice
 
@@ -53,20 +52,27 @@ class Experiment:
         software, cpu = found["versions"], found["cpu"]
         return Manifest(settings.command, settings.seed, settings.profile, software, cpu, entries)
 
-    def run(self, folder: Folder, progress: Callable[[str, int, int], None]) -> None:
+    def backend(self) -> Backend:
+        """Where the jobs that ``survey`` found will run."""
+        if self.settings.scheduler is None:
+            return LocalBackend(sorted(self._modules))
+        from experiments.running.cluster import ClusterBackend
+
+        return ClusterBackend(self.settings.scheduler, sorted(self._modules), self.note)
+
+    def run(
+        self, backend: Backend, folder: Folder, progress: Callable[[str, int, int], None]
+    ) -> None:
         """Do the jobs that ``folder`` lacks, calling ``progress(study, done, total)``."""
         finished = folder.finished_jobs()
-        totals = {name: e.solves + e.measurements for name, e in folder.manifest.studies.items()}
-        open_studies = [s for s in self.studies if len(finished[s.name]) < totals[s.name]]
         if done := sum(len(finished[study.name]) for study in self.studies):
             self.note(f"{folder.path} already holds {done:,} of these jobs; they are not repeated")
-        if open_studies:
-            with closing(self._backend()) as backend:
-                for study in open_studies:
-                    count = len(finished[study.name])
-                    progress(study.name, count, totals[study.name])
-                    for _ in self._run_study(study, finished[study.name], backend, folder):
-                        progress(study.name, count := count + 1, totals[study.name])
+        for study in self.studies:
+            count, total = len(finished[study.name]), folder.manifest.studies[study.name].jobs
+            if count < total:
+                progress(study.name, count, total)
+                for _ in self._run_study(study, finished[study.name], backend, folder):
+                    progress(study.name, count := count + 1, total)
         folder.solves.sort()
         folder.measurements.sort()
 
@@ -99,13 +105,6 @@ class Experiment:
             memory_limit_mb=limits.memory_mb,
             notes=list(notes),
         )
-
-    def _backend(self) -> Backend:
-        if self.settings.scheduler is None:
-            return LocalBackend(sorted(self._modules))
-        from experiments.running.cluster import ClusterBackend
-
-        return ClusterBackend(self.settings.scheduler, sorted(self._modules), self.note)
 
     def _run_study(
         self, study: Study, finished: set[int], backend: Backend, folder: Folder

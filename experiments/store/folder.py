@@ -63,6 +63,8 @@ class Folder:
 @contextmanager
 def claim(path: Path, wanted: Manifest, overwrite: bool) -> Iterator[Folder]:
     """Lock a folder for the experiment ``wanted``, to start it or to carry on with it."""
+    if path.exists() and not path.is_dir():
+        raise InputError(f"{path} is a file; --out takes a folder")
     path.mkdir(parents=True, exist_ok=True)
     # The system drops this lock when its process ends, however it ends.
     lock = FileLock(path / ".lock", timeout=0)

@@ -24,6 +24,10 @@ class StudyEntry:
     memory_limit_mb: float | None
     notes: list[str]
 
+    @property
+    def jobs(self) -> int:
+        return self.solves + self.measurements
+
 
 @dataclass
 class Manifest:

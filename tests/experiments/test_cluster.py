@@ -4,7 +4,7 @@ import json
 import socket
 import subprocess
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 
 import pytest
 
@@ -18,20 +18,24 @@ MODEL = "--problem primal --formulation paper --layer pyomo"
 MANY = f"compare --sizes 25 --instances 120 {MODEL}"
 
 
-@pytest.fixture(scope="module")
-def cluster(tmp_path_factory):
-    home = tmp_path_factory.mktemp("cluster")
+@contextmanager
+def dask_cluster(home, size):
     contact = home / "scheduler.json"
     with ExitStack() as stack:
-        stack.enter_context(
-            started("scheduler --port 0", LOOPBACK, "--scheduler-file", contact, **DASK)
-        )
+        command = ["scheduler --port 0", LOOPBACK, "--scheduler-file", contact]
+        scheduler = stack.enter_context(started(*command, **DASK))
         wait_until(lambda: contact.exists() and contact.read_text().rstrip().endswith("}"))
         address = json.loads(contact.read_text())["address"]
-        worker = ["worker", address, LOOPBACK, "--nthreads 1 --local-directory", home]
-        workers = [stack.enter_context(started(*worker, cwd=home, **DASK)) for _ in range(2)]
+        command = ["worker", address, LOOPBACK, "--nthreads 1 --local-directory", home]
+        workers = [stack.enter_context(started(*command, cwd=home, **DASK)) for _ in range(size)]
         with distributed.Client(address) as client:
-            client.wait_for_workers(2, timeout=90)
+            client.wait_for_workers(size, timeout=90)
+        yield address, scheduler, workers
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    with dask_cluster(tmp_path_factory.mktemp("cluster"), size=2) as (address, _, workers):
         yield address, workers
 
 
@@ -64,9 +68,24 @@ def test_a_killed_client_and_a_lost_worker_cost_nothing(cluster, tmp_path):
         assert "highspy" in worker["versions"]
 
 
-def test_an_unreachable_scheduler_is_a_clear_error(tmp_path):
+def test_a_lost_scheduler_is_a_clear_error(tmp_path):
+    with (
+        dask_cluster(tmp_path, size=1) as (address, scheduler, _),
+        started(MANY, "--scheduler", address, "--out", tmp_path / "out") as client,
+    ):
+        wait_for_rows(tmp_path / "out", 3)
+        scheduler.kill()
+        message = client.communicate(timeout=60)[1]
+    assert client.returncode == 2
+    assert "lost the Dask scheduler" in message
+    assert "Traceback" not in message
+
+
+@pytest.mark.parametrize("suffix", ["", "typo"])
+def test_an_unreachable_scheduler_is_a_clear_error(tmp_path, suffix):
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))  # Ours, with nothing listening.
-        address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
+        address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}{suffix}"
         done = run(MANY, "--scheduler", address, "--out", tmp_path, status=2)
     assert f"cannot reach the Dask scheduler at {address}" in done.stderr
+    assert not list(tmp_path.iterdir())

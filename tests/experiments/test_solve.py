@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 
@@ -6,7 +7,7 @@ import numpy as np
 import pytest
 from matplotlib.image import imread
 
-from tests.command import call, read_rows, refusal
+from tests.command import call, read_rows, refusal, run
 from tests.reference import CASES, EXAMPLES, FILE_OPTIMA, flat_pair
 
 EXAMPLE_2 = "solve --p 3/10,2/5,1/10,1/5 --q 1/8,3/8,3/10,1/5"
@@ -116,3 +117,8 @@ def test_help_loads_no_solver():
     loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "typer" in loaded
     assert not loaded & {"highspy", "pyomo", "pulp", "linopy", "pandas", "matplotlib"}
+
+
+def test_a_terminal_without_the_labels_letters_is_no_error():
+    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    assert r"K\xf6ln" in run("solve", CASES / "german-excel.csv", env=ascii_only).stdout
