@@ -14,7 +14,7 @@ __all__ = ["Figure"]
 
 # Okabe and Ito's palette and Paul Tol's "muted" one: both are safe for colour-blind readers.
 SERIES = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-_MUTED = ("#332288", "#88CCEE", "#44AA99", "#AA4499", "#882255", "#CC6677", "#DDCC77", "#117733")
+_MUTED = ("#332288", "#88CCEE", "#44AA99", "#AA4499", "#882255", "#CC6677", "#999933", "#117733")
 _MARKERS = "osD^vP*X"
 _VERDICT_COLOURS = {"correct": "#4477AA", "wrong": "#EE6677", "failed": "#CCBB44"}
 _GREYS = {"time_limit": "#BBBBBB", "memory_limit": "#777777", "crashed": "#222222"}

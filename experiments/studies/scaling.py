@@ -89,14 +89,15 @@ def table(rows: Rows) -> pd.DataFrame:
 
 def findings(table: pd.DataFrame) -> Iterator[str]:
     timed = table.dropna(subset="ratio_to_highspy")
-    last = timed[timed["n"] == timed["n"].max()].set_index("method")
-    layers = last.filter(items=set(models.LAYERS) - {"highspy"}, axis=0).sort_values("total_s")
-    if len(layers):
-        cases = ", ".join(f"{r.Index} {r.ratio_to_highspy:.1f}" for r in layers.itertuples())
-        yield (
-            f"At n = {last['n'].max():,}, (P) took {last.loc['highspy', 'total_s']:.3g} s through "
-            f"highspy. The layers took these multiples of that: {cases}."
-        )
+    for n in sorted(timed["n"].unique())[-2:]:
+        rows = timed[timed["n"] == n].set_index("method")
+        layers = rows.filter(items=set(models.LAYERS) - {"highspy"}, axis=0).sort_values("total_s")
+        if len(layers):
+            cases = (
+                f"{r.ratio_to_highspy:.1f} times that in {r.Index}" for r in layers.itertuples()
+            )
+            floor = rows.loc["highspy", "total_s"]
+            yield f"At n = {n:,}, (P) took {floor:.2g} s through highspy; {', '.join(cases)}."
 
 
 def figure(table: pd.DataFrame, rows: Rows) -> Figure:
