@@ -86,7 +86,7 @@ def findings(table: pd.DataFrame) -> Iterator[str]:
         f"out as printed; the others are in {' and '.join(differing['example'].unique())}."
     )
     if pd.notna(gap):
-        yield f"The layers are within {gap:.0e} of the exact optima."
+        yield f"The largest error in any layer's optimum was {gap:.1g}."
 
 
 def figure(table: pd.DataFrame, rows: Rows) -> Figure:

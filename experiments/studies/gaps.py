@@ -61,7 +61,7 @@ def findings(table: pd.DataFrame) -> Iterator[str]:
             yield (
                 f"On {name} instances up to n = {part['n'].max()}, {part['correct'].sum():,} of "
                 f"{part['instances'].sum():,} solves by HiGHS were correct"
-                + (f"; the largest relative gap was {gap:.0e}." if pd.notna(gap) else ".")
+                + (f"; the largest relative gap was {gap:.2g}." if pd.notna(gap) else ".")
             )
 
 
