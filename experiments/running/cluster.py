@@ -48,8 +48,8 @@ class ClusterBackend:
     """Jobs carry their own weights and return their own rows, so no file system is shared."""
 
     def __init__(self, address: str, preload: Sequence[str], note: Note) -> None:
-        for name in ("distributed", "distributed.client"):  # They log tracebacks for what we word.
-            logging.getLogger(name).setLevel(logging.CRITICAL)
+        # Dask, Tornado and asyncio each log tracebacks for the faults that we put into words.
+        logging.disable(logging.ERROR)
         # Versions may differ between machines. Each row records those of its own.
         warnings.filterwarnings("ignore", category=distributed.versions.VersionMismatchWarning)
         try:
@@ -82,7 +82,7 @@ class ClusterBackend:
         except distributed.KilledWorker:
             # Dask blames a job that was on several lost workers, but a sandbox rules that out.
             raise LostJobError from None
-        except CancelledError:
+        except (CancelledError, distributed.comm.CommClosedError):
             raise self._lost() from None
         except Exception as error:
             raise InputError(
