@@ -31,8 +31,8 @@ def examples(language):
 
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "pycon")], ids=lambda p: p.stem)
 def test_python_examples(page):
-    session = "\n".join(blocks(page, "pycon"))
-    example = doctest.DocTestParser().get_doctest(session, {}, page.name, str(page), 0)
+    transcript = "\n".join(blocks(page, "pycon"))
+    example = doctest.DocTestParser().get_doctest(transcript, {}, page.name, str(page), 0)
     assert doctest.DocTestRunner().run(example).failed == 0
 
 

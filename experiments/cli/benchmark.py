@@ -37,7 +37,7 @@ def run(
     scheduler: flags.Scheduler = None,
 ) -> None:
     """Run studies, and write their tables, figures and report."""
-    from experiments.cli.session import carry_out, command_line
+    from experiments.cli.execution import carry_out, command_line
     from experiments.running.runner import Settings
     from experiments.study import COMPARE, load_study, study_names
 
@@ -84,7 +84,7 @@ def compare(
     setups = select_setups(select_formulations(problem, formulation), layer, solver, option or [])
 
     from experiments import comparison
-    from experiments.cli.session import carry_out, command_line
+    from experiments.cli.execution import carry_out, command_line
     from experiments.running.runner import Settings
     from experiments.study import COMPARE, load_study
 
@@ -104,7 +104,7 @@ def report(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A result folder.")],
 ) -> None:
     """Rebuild a folder's tables, figures and reports from its stored rows."""
-    from experiments.cli.session import present
+    from experiments.cli.execution import present
     from experiments.store.folder import Folder
 
     found = Folder(folder)
