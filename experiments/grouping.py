@@ -53,7 +53,8 @@ class Grouping:
         chosen = rng.choice(len(self.labels), count, p=self.groups.weights)
         values = np.empty(count)
         for i, group in enumerate(self.groups.conditionals):
-            values[chosen == i] = group.rvs(np.count_nonzero(chosen == i), rng)
+            members = np.flatnonzero(chosen == i)
+            values[members] = group.rvs(len(members), rng)
         write_csv(
             out / DRAWS, ["group", "x"], zip((self.labels[i] for i in chosen), values, strict=True)
         )

@@ -26,7 +26,11 @@ class Verdict(StrEnum):
 
 
 def optimum(problem: str, p: Array, q: Array) -> float:
-    return float((cf.max_permuted_trace if problem == "perm" else cf.max_trace)(p, q).trace)
+    return float(_closed_form(problem, p, q).trace)
+
+
+def _closed_form(problem: str, p: Array, q: Array) -> cf.Solution:
+    return (cf.max_permuted_trace if problem == "perm" else cf.max_trace)(p, q)
 
 
 def gaps(objective: float, best: float) -> dict[str, float]:
@@ -44,12 +48,13 @@ def verdict(status: Status, *errors: float) -> Verdict:
 @np.errstate(all="ignore")
 def judge(answer: Answer, problem: str, formulation: str, p: Array, q: Array) -> dict[str, Any]:
     """The cells of a row of ``runs.csv`` that depend on the closed form."""
-    best = optimum(problem, p, q)
+    exact = _closed_form(problem, p, q)
+    best = float(exact.trace)
     if answer.objective is None:
         return {"optimum": best, "verdict": verdict(answer.status)}
     cells = gaps(answer.objective, best)
     cells["residual"] = float(np.max(_violations(answer, problem, formulation, p, q)))
-    cells |= _solution_cells(answer, problem, p, q)
+    cells |= _solution_cells(answer, exact, problem, p, q)
     found = verdict(answer.status, cells["rel_gap"], cells["residual"])
     return cells | {"objective": answer.objective, "optimum": best, "verdict": found}
 
@@ -73,19 +78,20 @@ def _stochastic(matrix: Array, weights: Array, target: Array) -> list[float]:
     return [0 - matrix.min(), np.abs(rows).max(), np.abs(columns).max()]
 
 
-def _solution_cells(answer: Answer, problem: str, p: Array, q: Array) -> dict[str, Any]:
+def _solution_cells(
+    answer: Answer, exact: cf.Solution, problem: str, p: Array, q: Array
+) -> dict[str, Any]:
     """How the solution itself, not its objective, compares with the closed form's."""
     if problem == "primal":
         if not cf.is_unique(p, q):
             return {"unique": 0}
-        exact = cf.max_trace(p, q).matrix.toarray()
-        return {"unique": 1, "distance": float(np.abs(exact - answer.u).max())}
+        return {"unique": 1, "distance": float(np.abs(exact.matrix.toarray() - answer.u).max())}
     if (matching := answer.matching) is not None:
-        ours, theirs = cf.max_permuted_trace(p, q), cf.max_trace(p[matching], q)
-        same = ours.log_abs_det == theirs.log_abs_det  # Both may be -inf.
-        return {"log_det_gap": 0.0 if same else abs(ours.log_abs_det - theirs.log_abs_det)}
+        ours, theirs = exact.log_abs_det, cf.max_trace(p[matching], q).log_abs_det
+        return {"log_det_gap": 0.0 if ours == theirs else abs(ours - theirs)}  # Both may be -inf.
     return {}
 
 
 def _ratio(a: Array, b: Array) -> Array:
+    """Not the models' own: a fault there must not reach their judge."""
     return np.fmin(a / b, 1)

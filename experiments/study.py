@@ -62,7 +62,9 @@ class Rows:
     solves: pd.DataFrame
     """Its rows of ``runs.csv``."""
     measurements: pd.DataFrame
-    """The rows that its ``Measure`` jobs returned, each with its process's ``added_mb``."""
+    """The rows that its ``Measure`` jobs returned."""
+    added_mb: list[float]
+    """For each of those rows, how far its job raised the process's peak memory."""
     time_limit: float
 
 

@@ -17,6 +17,7 @@ PROBLEMS: Mapping[str, tuple[str, ...]] = {
 }
 """Each problem's formulations, the default first."""
 
+FORMULATIONS = tuple(dict.fromkeys(sum(PROBLEMS.values(), ())))
 INTEGER_FORMULATIONS = ("binary", "joint")
 _PEERS = 'pip install ".[peers]" in the barysimplex folder'
 
@@ -82,7 +83,7 @@ def check_formulation(problem: str, formulation: str | None) -> str:
     check_choice("problem", problem, PROBLEMS)
     if formulation is None:
         return PROBLEMS[problem][0]
-    check_choice("formulation", formulation, dict.fromkeys(sum(PROBLEMS.values(), ())))
+    check_choice("formulation", formulation, FORMULATIONS)
     if formulation not in PROBLEMS[problem]:
         raise UnsupportedError(
             f"problem {problem} has no formulation {formulation}; "

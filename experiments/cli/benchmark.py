@@ -10,6 +10,7 @@ import typer
 
 from experiments.cli import flags
 from experiments.cli.flags import flag
+from experiments.commandline import command_line
 
 DEFAULT_OUT = Path("results/local")
 
@@ -37,7 +38,7 @@ def run(
     scheduler: flags.Scheduler = None,
 ) -> None:
     """Run studies, and write their tables, figures and report."""
-    from experiments.cli.execution import carry_out, command_line
+    from experiments.cli.execution import carry_out
     from experiments.running.runner import Settings
     from experiments.study import COMPARE, load_study, study_names
 
@@ -84,7 +85,7 @@ def compare(
     setups = select_setups(select_formulations(problem, formulation), layer, solver, option or [])
 
     from experiments import comparison
-    from experiments.cli.execution import carry_out, command_line
+    from experiments.cli.execution import carry_out
     from experiments.running.runner import Settings
     from experiments.study import COMPARE, load_study
 

@@ -1,10 +1,8 @@
 """What ``run`` and ``compare`` do once they know their studies."""
 
-import shlex
 from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 import typer
@@ -18,17 +16,6 @@ from experiments.store.folder import HTML_REPORT, RUNS, Folder, claim
 from experiments.study import COMPARE, Study
 
 _MAX_PRINTED_ROWS = 200
-
-
-def command_line(*words: str, **given: Any) -> str:
-    """The command for the manifest: without folders and addresses, which identify a machine."""
-    line = ["barysimplex", *words]
-    for name, value in given.items():
-        for item in value if isinstance(value, list) else [value]:
-            if item is not None and item is not False:
-                line.append(f"--{name.replace('_', '-')}")
-                line += [] if item is True else [item.name if isinstance(item, Path) else str(item)]
-    return shlex.join(line)
 
 
 def carry_out(

@@ -11,6 +11,7 @@ from experiments.errors import InputError
 from experiments.files.weights import read_pairs, select_instance
 from experiments.instances import Generated, Given, Instance, parse_family
 from experiments.jobs import Setup, setups
+from models.catalog import FORMULATIONS
 from models.data import check_size
 from models.errors import check_choice
 
@@ -59,13 +60,12 @@ def _whole(text: str, option: str, least: int) -> int:
 
 def select_formulations(problem: str | None, formulation: str | None) -> list[tuple[str, str]]:
     """The pairs of problem and formulation that exist."""
-    every = list(dict.fromkeys(sum(models.PROBLEMS.values(), ())))
     problems = list(models.PROBLEMS) if problem is None else names(problem, "--problem")
-    usual = [name for name in every if name != "joint"]
+    usual = [name for name in FORMULATIONS if name != "joint"]
     wanted = usual if formulation is None else names(formulation, "--formulation")
     for kind, chosen, choices in (
         ("problem", problems, models.PROBLEMS),
-        ("formulation", wanted, every),
+        ("formulation", wanted, FORMULATIONS),
     ):
         for name in chosen:
             check_choice(kind, name, choices)

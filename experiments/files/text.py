@@ -45,7 +45,8 @@ def split(text: str, name: str, is_header: Callable[[str], bool]) -> tuple[list[
     if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', text):
         delimiter, text = declared[1], text[declared.end() :]
     else:
-        delimiter = max(_DELIMITERS, key=lambda candidate: _score(text, candidate, is_header))
+        sample = _sample(text)
+        delimiter = max(_DELIMITERS, key=lambda candidate: _score(sample, candidate, is_header))
     rows: list[list[str]] = []
     try:
         rows.extend(_rows(text, delimiter))
@@ -61,19 +62,18 @@ def _rows(text: str, delimiter: str) -> Iterator[list[str]]:
         yield [cell.strip() for cell in row]
 
 
-def _sample(text: str, delimiter: str) -> list[list[str]]:
+def _sample(text: str) -> str:
     # Cut long lines short, as a file with p and q in rows may have a million cells in each.
     lines = filter(str.strip, io.StringIO(text, newline=None))
-    start = "\n".join(line[:5000] for line in islice(lines, _SAMPLE_ROWS))
-    try:
-        return list(_rows(start, delimiter))
-    except csv.Error:
-        return []
+    return "\n".join(line[:5000] for line in islice(lines, _SAMPLE_ROWS))
 
 
-def _score(text: str, delimiter: str, is_header: Callable[[str], bool]) -> tuple[int, int]:
+def _score(sample: str, delimiter: str, is_header: Callable[[str], bool]) -> tuple[int, int]:
     """How many headings, then how many rows of numbers, a delimiter brings to light."""
-    rows = _sample(text, delimiter)
+    try:
+        rows = list(_rows(sample, delimiter))
+    except csv.Error:
+        return 0, 0
     numeric = [sum(map(looks_numeric, row)) for row in rows]
     splits_data = any(count and len(row) > 1 for row, count in zip(rows, numeric, strict=True))
     if delimiter == " " and not splits_data:

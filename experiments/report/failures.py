@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from experiments.commandline import command_line
 from experiments.store.manifest import StudyEntry
 from experiments.study import Study
 
@@ -17,17 +18,16 @@ def failures(solves: pd.DataFrame, study: Study, entry: StudyEntry) -> pd.DataFr
 
 
 def _command(row: Any, study: Study, entry: StudyEntry) -> str:
-    flags: list[tuple[str, Any]]
+    flags: dict[str, Any]
     if pd.isna(row.seed):
-        flags = [("input", study.input_file), ("instance", row.instance)]
+        flags = {"input": study.input_file, "instance": row.instance}
     else:
         index = row.instance.rpartition("/")[2]
-        flags = [("family", row.family), ("sizes", row.n), ("seed", row.seed), ("instance", index)]
-    flags += [(name, getattr(row, name)) for name in ("problem", "formulation", "layer", "solver")]
-    flags += [("option", option) for option in shlex.split(row.options)]
+        flags = {"family": row.family, "sizes": row.n, "seed": row.seed, "instance": index}
+    flags |= {name: getattr(row, name) for name in ("problem", "formulation", "layer", "solver")}
+    flags["option"] = shlex.split(row.options)
     if row.verdict == "time_limit":
-        flags.append(("time-limit", f"{entry.time_limit:g}"))
+        flags["time_limit"] = f"{entry.time_limit:g}"
     if row.verdict == "memory_limit" and entry.memory_limit_mb:
-        flags.append(("memory-limit", f"{entry.memory_limit_mb:g}"))
-    words = [word for name, value in flags for word in (f"--{name}", str(value))]
-    return shlex.join(["barysimplex", "compare", *words, "--out", "rerun", "--overwrite"])
+        flags["memory_limit"] = f"{entry.memory_limit_mb:g}"
+    return command_line("compare", **flags, out="rerun", overwrite=True)

@@ -6,10 +6,11 @@ import pandas as pd
 
 from experiments.files.figures import write_figure
 from experiments.files.writing import write_frame
+from experiments.jobs import Row
 from experiments.report.failures import failures
 from experiments.store.folder import Folder
 from experiments.store.manifest import StudyEntry
-from experiments.study import COMPARE, Study, load_study, paragraphs, study_names
+from experiments.study import COMPARE, Rows, Study, load_study, paragraphs, study_names
 
 
 @dataclass
@@ -29,14 +30,29 @@ class Section:
 
 def write_sections(folder: Folder) -> list[Section]:
     """Write each study's table and figures into the folder."""
-    solves = folder.all_solves()
-    names = [name for name in (*study_names(), COMPARE) if name in folder.manifest.studies]
-    return [_write_section(folder, load_study(name), solves) for name in names]
+    solves, measurements = folder.all_solves(), folder.all_measurements()
+    return [
+        _write_section(
+            folder,
+            load_study(name),
+            solves[solves["study"] == name].reset_index(drop=True),
+            [job for job in measurements if job["study"] == name],
+        )
+        for name in (*study_names(), COMPARE)
+        if name in folder.manifest.studies
+    ]
 
 
-def _write_section(folder: Folder, study: Study, solves: pd.DataFrame) -> Section:
-    entry, rows = folder.manifest.studies[study.name], folder.rows(study.name, solves)
-    measured = [job for job in folder.measurements if job["study"] == study.name]
+def _write_section(
+    folder: Folder, study: Study, solves: pd.DataFrame, measured: list[Row]
+) -> Section:
+    entry = folder.manifest.studies[study.name]
+    rows = Rows(
+        solves=solves,
+        measurements=pd.DataFrame([row for job in measured for row in job["rows"]]),
+        added_mb=[job["added_mb"] for job in measured for _ in job["rows"]],
+        time_limit=entry.time_limit,
+    )
     caveats = [f"A measurement was lost: {job['message']}." for job in measured if "message" in job]
     if (done := len(rows.solves) + len(measured)) < entry.jobs:
         caveats.append(f"{study.name} is incomplete: {done:,} of {entry.jobs:,} jobs are done.")

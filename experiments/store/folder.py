@@ -14,7 +14,7 @@ from experiments.store.columns import COLUMNS
 from experiments.store.environment import environment_id
 from experiments.store.journal import Journal, MeasurementJournal, SolveJournal
 from experiments.store.manifest import Manifest
-from experiments.study import COMPARE, Rows, load_study, study_names
+from experiments.study import COMPARE, load_study, study_names
 
 MANIFEST, RUNS, MEASUREMENTS = "manifest.json", "runs.csv", "measurements.jsonl"
 FAILURES, HTML_REPORT, MARKDOWN_REPORT = "failures.csv", "report.html", "report.md"
@@ -52,12 +52,9 @@ class Folder:
         frame = frame.astype(dict.fromkeys([*floats, "unique"], float) | {"seed": "Int64"})
         return frame.sort_values(["study", "job"], ignore_index=True)
 
-    def rows(self, study: str, solves: pd.DataFrame) -> Rows:
-        """One study's part of ``solves`` and of the measurements."""
-        jobs = sorted((j for j in self.measurements if j["study"] == study), key=lambda j: j["job"])
-        measured = [row | {"added_mb": job.get("added_mb")} for job in jobs for row in job["rows"]]
-        own = solves[solves["study"] == study].reset_index(drop=True)
-        return Rows(own, pd.DataFrame(measured), self.manifest.studies[study].time_limit)
+    def all_measurements(self) -> list[Row]:
+        """A record per ``Measure`` job, in the order of the jobs."""
+        return sorted(self.measurements, key=lambda job: job["job"])
 
 
 @contextmanager

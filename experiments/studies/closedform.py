@@ -98,7 +98,7 @@ def _checked_trace(p: Array, q: Array, matching: Any) -> float:
 def table(rows: Rows) -> pd.DataFrame:
     timings = rows.measurements
     smaller = timings.groupby(["function", "reference", "weights"])["closed_form_s"].shift()
-    return timings.assign(growth=timings["closed_form_s"] / smaller)
+    return timings.assign(added_mb=rows.added_mb, growth=timings["closed_form_s"] / smaller)
 
 
 def findings(table: pd.DataFrame) -> Iterator[str]:

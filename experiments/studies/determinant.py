@@ -64,8 +64,8 @@ def table(rows: Rows) -> pd.DataFrame:
     checks = rows.solves
     solved = checks["status"] == "optimal"
     agrees = (checks["verdict"] == "correct") & (checks["log_det_gap"] <= SAME)
-    volumes = rows.measurements.drop(columns="added_mb")
-    return with_checks(volumes, checks, lp_checked=solved, lp_disagreements=solved & ~agrees)
+    disagrees = solved & ~agrees
+    return with_checks(rows.measurements, checks, lp_checked=solved, lp_disagreements=disagrees)
 
 
 def findings(table: pd.DataFrame) -> Iterator[str]:

@@ -73,7 +73,7 @@ def table(rows: Rows) -> pd.DataFrame:
     solves = solves.assign(example=solves["instance"], quantity=solves["problem"].map(OBJECTIVES))
     objectives = solves.pivot(index=keys, columns="layer", values="objective")
     by_layer = objectives[solves["layer"].unique()].reset_index()
-    return rows.measurements.drop(columns="added_mb").merge(by_layer, on=keys, how="left")
+    return rows.measurements.merge(by_layer, on=keys, how="left")
 
 
 def findings(table: pd.DataFrame) -> Iterator[str]:

@@ -57,7 +57,7 @@ def measure_order(family: str, method: str, n: int, seed: int, count: int) -> li
 
 
 def table(rows: Rows) -> pd.DataFrame:
-    return rows.measurements.drop(columns="added_mb")
+    return rows.measurements
 
 
 def findings(table: pd.DataFrame) -> Iterator[str]:

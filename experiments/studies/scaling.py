@@ -72,7 +72,7 @@ def table(rows: Rows) -> pd.DataFrame:
     # The time of a solve that was stopped is not the time that it takes.
     stopped = solves["objective"].isna()
     solves.loc[stopped, [*PHASES, "total_s", "peak_mb", "added_mb"]] = float("nan")
-    timings = pd.concat([solves, rows.measurements.drop(columns="added_mb")])
+    timings = pd.concat([solves, rows.measurements])
     summary = timings.groupby(["n", "method"], sort=False).agg(
         repeats=("correct", "size"),
         correct=("correct", "sum"),

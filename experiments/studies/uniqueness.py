@@ -44,7 +44,7 @@ def table(rows: Rows) -> pd.DataFrame:
     checks = rows.solves
     decided = checks["face_width"].notna()
     disagrees = decided & ((checks["face_width"] <= POINT_WIDTH) != (checks["unique"] == 1))
-    shares = rows.measurements.drop(columns="added_mb").astype({"expected": float})
+    shares = rows.measurements.astype({"expected": float})
     return with_checks(shares, checks, lp_checked=decided, lp_disagreements=disagrees)
 
 

@@ -1,0 +1,16 @@
+"""Writing down a command that a user can give again."""
+
+import shlex
+from pathlib import Path
+from typing import Any
+
+
+def command_line(*words: str, **given: Any) -> str:
+    """A flag per keyword that has a value. A path loses its folder, which identifies a machine."""
+    line = ["barysimplex", *words]
+    for name, value in given.items():
+        for item in value if isinstance(value, list) else [value]:
+            if item is not None and item is not False:
+                line.append(f"--{name.replace('_', '-')}")
+                line += [] if item is True else [item.name if isinstance(item, Path) else str(item)]
+    return shlex.join(line)
