@@ -85,7 +85,7 @@ def test_a_solve_stopped_by_the_clock_is_not_optimal(layer, solver, formulation)
 def test_a_mip_stopped_half_way_is_not_optimal(layer, solver):
     # Time enough for CBC to find an incumbent, and far too little for either to finish.
     answer = models.solve(*flat_pair(50), "perm", "joint", layer, solver, time_limit=3)
-    assert answer.status != "optimal"
+    assert answer.status in ("time_limit", "stopped", "unknown")
     assert answer.objective is None
 
 
