@@ -31,7 +31,7 @@ def start(preload: Sequence[str]) -> None:
         if any(process.is_running() and process.status() != "zombie" for process in _started):
             return
         os.environ.update(_ENVIRONMENT)
-        CONTEXT.set_forkserver_preload(list(preload))
+        CONTEXT.set_forkserver_preload([*preload, "experiments.running.silence"])
         resource_tracker.ensure_running()
         before = set(psutil.Process().children())
         # The server inherits the mask, so Ctrl-C cannot make it print a traceback as it loads.

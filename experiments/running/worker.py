@@ -9,6 +9,7 @@ import sys
 import tempfile
 import threading
 from dataclasses import replace
+from importlib import import_module
 from multiprocessing.connection import wait
 
 from experiments.jobs import Job, Limits, Measure, Row, Setup, Solve
@@ -26,9 +27,7 @@ def start(scratch: str) -> None:
     signal.signal(signal.SIGTERM, signal.SIG_DFL)  # A Python handler would wait for the solver.
     _die_with_parent()
     tempfile.tempdir = os.environ["TMPDIR"] = scratch
-    null = os.open(os.devnull, os.O_RDWR)
-    for stream in (1, 2):
-        os.dup2(null, stream)
+    import_module("experiments.running.silence")  # In case the server could not.
 
 
 def _die_with_parent() -> None:

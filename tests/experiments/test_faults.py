@@ -3,7 +3,9 @@
 import os
 import resource
 import signal
+import sys
 from contextlib import suppress
+from pathlib import Path
 
 import psutil
 import pytest
@@ -140,6 +142,13 @@ def test_a_run_carries_on_after_the_disk_took_no_more(tmp_path, unbroken):
 def test_no_room_for_a_solvers_model_file_is_not_blamed_on_the_solver(tmp_path, solver):
     run_with_little_room(MANY, "--solver glpk --out", tmp_path)
     assert verdicts(tmp_path) == []
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_a_worker_is_born_without_the_users_terminal(tmp_path):
+    with started(HUGE, "--jobs 1 --out", tmp_path) as process:
+        server = busy_worker(process).parent()
+        assert Path(f"/proc/{server.pid}/fd/2").readlink() == Path(os.devnull)
 
 
 def test_a_folder_takes_one_run_at_a_time(tmp_path):
