@@ -15,7 +15,8 @@ from experiments.instances import generate
 from experiments.jobs import Job, Setup, Solve
 from experiments.running.runner import Experiment, Settings
 from experiments.store.folder import RUNS, claim
-from experiments.study import COMPARE, Plan, load_study
+from experiments.studies import COMPARE, load_study
+from experiments.study import Plan
 
 # In this setup, a solve of this size takes about 20 ms.
 MEDIUM = Setup("primal", "paper", "pyomo"), 25

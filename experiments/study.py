@@ -1,19 +1,16 @@
-"""What a study is, and how the files in ``experiments/studies`` become studies."""
+"""What a study is."""
 
 from __future__ import annotations
 
 import inspect
-import pkgutil
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from importlib import import_module
 from importlib.util import find_spec
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import models
-from experiments import studies
-from experiments.errors import InputError, Note, ignore
+from experiments.errors import Note, ignore
 from experiments.jobs import Job
 
 if TYPE_CHECKING:
@@ -21,10 +18,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 T = TypeVar("T")
-
-COMPARE = "compare"
-# The order of the report. Any other study follows these.
-_ORDER = "examples gaps uniqueness determinant conditioning solvers scaling closedform ordering"
 
 
 @dataclass(frozen=True)
@@ -116,16 +109,3 @@ class Study:
 
 def paragraphs(documented: object) -> list[str]:
     return [" ".join(part.split()) for part in (inspect.getdoc(documented) or "").split("\n\n")]
-
-
-def study_names() -> list[str]:
-    found = [module.name for module in pkgutil.iter_modules(studies.__path__)]
-    return [name for name in dict.fromkeys([*_ORDER.split(), *found]) if name in found]
-
-
-def load_study(name: str) -> Study:
-    if name == COMPARE:
-        return Study.from_module(name, import_module("experiments.comparison"))
-    if name not in study_names():
-        raise InputError(f"unknown study {name!r}; choose from {', '.join(study_names())}")
-    return Study.from_module(name, import_module(f"experiments.studies.{name}"))

@@ -8,8 +8,10 @@ import typer
 
 import closedform as cf
 import models
-from experiments.cli import benchmark, exchange, listing, solve, synthesize, terminal
+from experiments.cli import check, compare, export, report, run, solve, synthesize
+from experiments.cli import list as listing
 from experiments.errors import InputError
+from experiments.report import terminal
 
 _USER_ERRORS = (InputError, cf.LimitError, cf.SynthesisError, cf.WeightsError, models.ModelError)
 
@@ -19,13 +21,13 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command()(benchmark.run)
-app.command()(benchmark.compare)
+app.command()(run.run)
+app.command()(compare.compare)
 app.command()(solve.solve)
 app.command()(synthesize.synthesize)
-app.command()(exchange.export)
-app.command()(exchange.check)
-app.command()(benchmark.report)
+app.command()(export.export)
+app.command()(check.check)
+app.command()(report.report)
 app.command("list")(listing.show)
 
 

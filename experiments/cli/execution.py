@@ -7,13 +7,14 @@ from pathlib import Path
 import pandas as pd
 import typer
 
-from experiments.cli import terminal
 from experiments.metrics import count_verdicts
+from experiments.report import terminal
 from experiments.report.pages import write_pages
 from experiments.report.sections import Section, write_sections
 from experiments.running.runner import Experiment, Settings
 from experiments.store.folder import HTML_REPORT, RUNS, Folder, claim
-from experiments.study import COMPARE, Study
+from experiments.studies import COMPARE
+from experiments.study import Study
 
 _MAX_PRINTED_ROWS = 200
 

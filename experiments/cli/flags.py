@@ -7,8 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from experiments.errors import InputError
-
+DEFAULT_OUT = Path("results/local")
 _UNITS_MB = {"": 1, "k": 2**-10, "m": 1, "g": 2**10, "t": 2**20}
 
 
@@ -36,23 +35,6 @@ def _megabytes(text: str) -> float:
 
 def flag(name: str, text: str, panel: str | None = None, **settings: Any) -> Any:
     return typer.Option(name, help=text, rich_help_panel=panel, **settings)
-
-
-def names(text: str, option: str) -> list[str]:
-    """The items of a list flag, each once."""
-    items = list(dict.fromkeys(item for part in text.split(",") if (item := part.strip())))
-    if not items:
-        raise InputError(f"{option} is empty")
-    return items
-
-
-def check_outputs(outputs: list[Path | None], inputs: list[Path | None]) -> None:
-    """Refuse to write over a file that is being read."""
-    for output in filter(None, outputs):
-        if output.exists() and any(
-            path.exists() and path.samefile(output) for path in filter(None, inputs)
-        ):
-            raise InputError(f"{output} is an input and would be overwritten; write elsewhere")
 
 
 Normalize = Annotated[bool, flag("--normalize", "Divide the weights by their sum, as for counts.")]

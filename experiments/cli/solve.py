@@ -8,12 +8,14 @@ from typing import Annotated
 
 import typer
 
-from experiments.cli import flags, terminal
+from experiments.cli import flags
 from experiments.cli.flags import flag
-from experiments.cli.solved import Solved
 from experiments.errors import InputError
 from experiments.files.figures import figure_format
 from experiments.files.weights import WeightSet, parse_vector, read_pairs, select_instance
+from experiments.files.writing import check_outputs
+from experiments.report import terminal
+from experiments.report.solution import Solved
 
 
 class Objective(StrEnum):
@@ -42,7 +44,7 @@ def solve(
     plot: Annotated[Path | None, flag("--plot", "Draw it to a .png, .svg or .pdf file.")] = None,
 ) -> None:
     """Find the optimal matrix for your own weights, in closed form."""
-    flags.check_outputs([out, plot], [file])
+    check_outputs([out, plot], [file])
     if out is not None and out.suffix.lower() in (".xlsx", ".xls", ".json"):
         raise InputError(f"--out writes CSV, so {out} would not open; name it .csv")
     if plot is not None:

@@ -11,11 +11,13 @@ import numpy as np
 
 import closedform as cf
 from closedform.limits import MAX_DENSE_N
-from experiments.cli import flags, terminal
+from experiments.cli import flags
 from experiments.cli.flags import flag
 from experiments.errors import InputError
 from experiments.files.samples import read_samples
 from experiments.files.weights import WeightSet, parse_vector, read_group_weights
+from experiments.files.writing import check_outputs
+from experiments.report import terminal
 
 _MAX_PRINTED_GROUPS = 30
 
@@ -58,14 +60,14 @@ def synthesize(
         raise InputError("give either --marginal or --samples")
     if samples is None and (assign or column):
         raise InputError("--assign and --column need --samples")
-    from experiments import grouping
-    from experiments.cli.marginal import parse_marginal
+    from experiments.files.marginal import parse_marginal
+    from experiments.report import groups as grouping
 
     optional = {grouping.DRAWS: draws, grouping.ASSIGNED: assign}
     written = [grouping.MATRIX, grouping.CDFS, grouping.QUANTILES, grouping.FIGURE]
     written += [name for name, wanted in optional.items() if wanted]
     sizes = _group_sizes(weights)
-    flags.check_outputs([out / name for name in written], [samples, Path(sizes.source)])
+    check_outputs([out / name for name in written], [samples, Path(sizes.source)])
     observed = None if samples is None else read_samples(samples, column, terminal.note)
     law = parse_marginal(marginal or "") if observed is None else observed.values
     with sizes.explained():

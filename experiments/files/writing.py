@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from experiments.errors import InputError
+
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 PARTIAL_SUFFIX = ".barysimplex-partial"
 
@@ -33,6 +35,15 @@ def to_cell(value: Any) -> str:
     if isinstance(value, float):
         return "" if math.isnan(value) else repr(float(value))
     return "" if value is None else str(value)
+
+
+def check_outputs(outputs: list[Path | None], inputs: list[Path | None]) -> None:
+    """Refuse to write over a file that is being read."""
+    for output in filter(None, outputs):
+        if output.exists() and any(
+            path.exists() and path.samefile(output) for path in filter(None, inputs)
+        ):
+            raise InputError(f"{output} is an input and would be overwritten; write elsewhere")
 
 
 @contextmanager

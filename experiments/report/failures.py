@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from experiments.commandline import command_line
+from experiments.store.commandline import command_line
 from experiments.store.manifest import StudyEntry
 from experiments.study import Study
 

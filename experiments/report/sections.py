@@ -10,7 +10,8 @@ from experiments.jobs import Row
 from experiments.report.failures import failures
 from experiments.store.folder import Folder
 from experiments.store.manifest import StudyEntry
-from experiments.study import COMPARE, Rows, Study, load_study, paragraphs, study_names
+from experiments.studies import COMPARE, load_study, study_names
+from experiments.study import Rows, Study, paragraphs
 
 
 @dataclass

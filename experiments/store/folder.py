@@ -14,7 +14,7 @@ from experiments.store.columns import COLUMNS
 from experiments.store.environment import environment_id
 from experiments.store.journal import Journal, MeasurementJournal, SolveJournal
 from experiments.store.manifest import Manifest
-from experiments.study import COMPARE, load_study, study_names
+from experiments.studies import COMPARE, load_study, study_names
 
 MANIFEST, RUNS, MEASUREMENTS = "manifest.json", "runs.csv", "measurements.jsonl"
 FAILURES, HTML_REPORT, MARKDOWN_REPORT = "failures.csv", "report.html", "report.md"

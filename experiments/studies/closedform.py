@@ -20,11 +20,11 @@ import numpy as np
 import pandas as pd
 
 import closedform as cf
-from experiments import references
 from experiments.instances import Generated
 from experiments.jobs import Job, Measure, Row
 from experiments.metrics import race
 from experiments.plots.style import Figure, legend, panels
+from experiments.studies import _references as references
 from experiments.study import Plan, Rows
 from models.answer import Array
 

@@ -18,9 +18,9 @@ import closedform as cf
 import models
 from experiments.instances import Given
 from experiments.jobs import Job, Measure, Row, Solve, setups
-from experiments.paper import EXAMPLES, Example
 from experiments.plots.simplex import draw_solutions
 from experiments.plots.style import Figure
+from experiments.studies._paper import EXAMPLES, Example
 from experiments.study import Plan, Rows
 
 OBJECTIVES = {"primal": "optimum of (P)", "dual": "optimum of (D)", "perm": "optimum of (P-Perm)"}

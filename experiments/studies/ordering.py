@@ -22,9 +22,9 @@ import closedform as cf
 from experiments.instances import generate
 from experiments.jobs import Job, Measure, Row
 from experiments.metrics import wilson_interval
-from experiments.paper import EXAMPLES
 from experiments.plots.groups import plot_groups
 from experiments.plots.style import Figure, legend, neutral, panels, share_axis, size_axis
+from experiments.studies._paper import EXAMPLES
 from experiments.study import Plan, Rows
 
 FAMILIES = ["uniform", "beta"]

@@ -18,12 +18,12 @@ import pandas as pd
 
 import closedform as cf
 import models
-from experiments import references
 from experiments.instances import Generated
 from experiments.jobs import Job, Measure, Row, Setup, Solve
 from experiments.judging import TOLERANCE, gaps, optimum
 from experiments.metrics import race
 from experiments.plots.style import STYLES, Figure, legend, neutral, panels, size_axis
+from experiments.studies import _references as references
 from experiments.study import Plan, Rows
 from models.answer import Array
 

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from typing import Any
 
 import models
-from experiments.cli import terminal
+from experiments.report import terminal
 
 
 def show() -> None:
     """Show the studies, families, problems, layers and solvers, and which are installed."""
     from experiments.instances import FAMILIES
-    from experiments.study import load_study, study_names
+    from experiments.studies import load_study, study_names
 
     tables: dict[tuple[str, ...], Sequence[Sequence[str]]] = {
         ("study", "question"): [(name, load_study(name).question) for name in study_names()],

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from experiments.studies import study_names
 from experiments.studies.determinant import compare_volumes
-from experiments.study import study_names
 from tests.command import call, run, untimed
 
 CONTRACT = {

@@ -5,12 +5,11 @@ from pathlib import Path
 
 import closedform as cf
 import models
-from experiments.cli.flags import names
-from experiments.cli.terminal import note
 from experiments.errors import InputError
 from experiments.files.weights import read_pairs, select_instance
 from experiments.instances import Generated, Given, Instance, parse_family
 from experiments.jobs import Setup, setups
+from experiments.report.terminal import note
 from models.catalog import FORMULATIONS
 from models.data import check_size
 from models.errors import check_choice
@@ -50,6 +49,14 @@ class InstanceFlags:
         one = None if self.instance is None else [_whole(self.instance, "--instance", least=0)]
         indices = one or range(self.instances or 20)
         return [Generated(f, n, seed, index) for f in families for n in sizes for index in indices]
+
+
+def names(text: str, option: str) -> list[str]:
+    """The items of a list flag, each once."""
+    items = list(dict.fromkeys(item for part in text.split(",") if (item := part.strip())))
+    if not items:
+        raise InputError(f"{option} is empty")
+    return items
 
 
 def _whole(text: str, option: str, least: int) -> int:

@@ -8,10 +8,10 @@ from typing import Any
 
 import closedform as cf
 from closedform.arithmetic import Array
-from experiments.cli import terminal
 from experiments.files.figures import write_figure
 from experiments.files.weights import WeightSet
 from experiments.files.writing import write_csv
+from experiments.report import terminal
 
 _SOLVERS = {"trace": cf.max_trace, "permuted": cf.max_permuted_trace, "volume": cf.max_volume}
 _MAX_WRITTEN_N = 1_000

@@ -9,13 +9,13 @@ from pathlib import Path, PureWindowsPath
 import pandas as pd
 
 import models
-from experiments import judging
 from experiments.errors import InputError, Note, ignore
 from experiments.files.sheet import read_sheet
 from experiments.files.table import Table
 from experiments.files.writing import replacing, write_csv
 from experiments.instances import Instance
 from experiments.jobs import Row
+from experiments.judging import verdicts as judging
 from models import Status
 
 INDEX = "index.csv"
