@@ -43,7 +43,9 @@ class WeightSet:
             raise InputError(f"{place}: {cause}" if place else str(cause)) from None
 
 
-def read_pairs(path: Path, note: Note, *, exact: bool = False) -> list[WeightSet]:
+def read_pairs(
+    path: Path, note: Note, *, exact: bool = False, header: bool | None = None
+) -> list[WeightSet]:
     """Each instance's p and q."""
     sheet = read_sheet(path, ("p", "q"), note)
     table = _headed(sheet, ["p", "q"], note)
