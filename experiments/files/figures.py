@@ -1,6 +1,7 @@
 """Writing a matplotlib figure to a file."""
 
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +17,11 @@ def figure_format(path: Path) -> str:
     return suffix
 
 
-def write_figure(path: Path, figure: Any) -> None:
-    with replacing(path) as scratch, warnings.catch_warnings():
+def write_figure(path: Path, draw: Callable[..., Any], *arguments: Any) -> None:
+    """Write ``draw(*arguments)`` under matplotlib's defaults, and then restore the user's."""
+    from matplotlib import style
+
+    with style.context("default"), replacing(path) as scratch, warnings.catch_warnings():
         # A glyph that the font lacks, or a panel with no data yet, is no reason to alarm anyone.
         warnings.simplefilter("ignore", UserWarning)
-        figure.savefig(scratch, format=figure_format(path), dpi=110)
+        draw(*arguments).savefig(scratch, format=figure_format(path), dpi=130)

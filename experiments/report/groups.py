@@ -45,7 +45,7 @@ class Grouping:
         cdfs = np.array([group.cdf(x) for group in groups.conditionals])
         columns = np.vstack([x, (groups.weights @ cdfs).clip(0, 1), cdfs])
         write_csv(out / CDFS, ["x", "mixture", *labels], columns.T)
-        write_figure(out / FIGURE, draw_groups(groups, x, labels, quantity))
+        write_figure(out / FIGURE, draw_groups, groups, x, labels, quantity)
         return table
 
     def write_draws(self, out: Path, count: int, rng: np.random.Generator) -> None:

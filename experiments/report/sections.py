@@ -65,6 +65,6 @@ def _write_section(
     section.findings = list(study.findings(section.table))
     write_frame(folder.path / study.table_file, section.table)
     for name, draw in study.figures.items():
-        write_figure(folder.path / name, draw(section.table, rows))
+        write_figure(folder.path / name, draw, section.table, rows)
         section.captions[name] = " ".join(paragraphs(draw))
     return section

@@ -96,7 +96,7 @@ class Solved:
         from experiments.plots.simplex import draw_solutions
 
         title = f"trace {_text(self.solution.trace, 6)}, |det| {self._determinant(6)}"
-        write_figure(path, draw_solutions({title: self.solution}, self.p, self.weights.labels))
+        write_figure(path, draw_solutions, {title: self.solution}, self.p, self.weights.labels)
 
     def _determinant(self, digits: int = 12) -> str:
         size, logarithm = self.solution.abs_det, self.solution.log_abs_det

@@ -17,7 +17,6 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from matplotlib.ticker import NullFormatter
 
 import models
 from experiments.instances import generate
@@ -92,7 +91,7 @@ def figure(table: pd.DataFrame, rows: Rows) -> Figure:
         for axes, layer in zip(row, layers, strict=True):
             axes.set_title(f"{layer}, {formulation}")
             axes.set(xscale="log", xlabel="factor of the best time")
-            axes.xaxis.set_minor_formatter(NullFormatter())
+            axes.tick_params(which="minor", labelbottom=False)
             share_axis(axes, "share of instances")
             axes.label_outer()
     legend(drawing, 4)
