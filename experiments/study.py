@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib.util import find_spec
 from types import ModuleType
@@ -21,15 +21,40 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True)
+class Grid:
+    """What ``--family``, ``--sizes`` and ``--instances`` put in the place of a profile's values."""
+
+    family: Sequence[str] | None = None
+    sizes: Sequence[int] | None = None
+    instances: int | None = None
+
+
+@dataclass(frozen=True)
 class Plan:
     """What a study may ask while it lists its jobs."""
 
     profile: str
     seed: int
     note: Note = ignore
+    grid: Grid = Grid()
+    asked: set[str] = field(default_factory=set, compare=False)
+    """The parts of the grid that the study has asked for."""
 
     def pick(self, smoke: T, quick: T, full: T) -> T:
         return {"smoke": smoke, "quick": quick, "full": full}[self.profile]
+
+    def families(self, default: Iterable[str]) -> list[str]:
+        self.asked.add("family")
+        return list(self.grid.family or default)
+
+    def sizes(self, default: Iterable[int]) -> list[int]:
+        self.asked.add("sizes")
+        return list(self.grid.sizes or default)
+
+    def instances(self, default: int) -> int:
+        """How many instances to draw for each family and size."""
+        self.asked.add("instances")
+        return self.grid.instances or default
 
     def installed(self, names: Iterable[str]) -> list[str]:
         """Those of the layers or solvers that can run here, with a note on each of the others."""

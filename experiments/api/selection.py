@@ -23,6 +23,7 @@ class InstanceFlags:
     instances: int | None
     instance: str | None
     normalize: bool
+    header: bool | None = None
 
     def select(self, seed: int) -> list[Instance]:
         if self.input is None:
@@ -30,7 +31,9 @@ class InstanceFlags:
         if (self.family, self.sizes, self.instances) != (None, None, None):
             raise InputError("--input does not go with --family, --sizes or --instances")
         found: list[Instance] = []
-        for weights in select_instance(read_pairs(self.input, note), self.instance):
+        for weights in select_instance(
+            read_pairs(self.input, note, header=self.header), self.instance
+        ):
             check_size(len(weights.vectors[0]))
             with weights.explained():
                 p, q = cf.check_weights(*weights.vectors, normalize=self.normalize)

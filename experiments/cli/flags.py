@@ -38,6 +38,14 @@ def flag(name: str, text: str, panel: str | None = None, **settings: Any) -> Any
 
 
 Normalize = Annotated[bool, flag("--normalize", "Divide the weights by their sum, as for counts.")]
+Header = Annotated[
+    bool | None,
+    flag(
+        "--header/--no-header",
+        "Whether the file's first row holds headings, if that is in doubt.",
+        show_default=False,
+    ),
+]
 Seed = Annotated[int, flag("--seed", "The seed of everything random.", parser=_seed, metavar="N")]
 Strict = Annotated[bool, flag("--strict", "Exit with status 1 unless every answer is correct.")]
 Overwrite = Annotated[
@@ -78,6 +86,14 @@ Formulation = Annotated[
         MODELS,
         show_default="all but joint",
     ),
+]
+
+Layer = Annotated[
+    str | None, flag("--layer", "Modelling layers.", MODELS, show_default="pyomo,pulp, or matrix")
+]
+Solver = Annotated[str, flag("--solver", "Solvers, by name or as ./FILE.py.", MODELS)]
+Option = Annotated[
+    list[str] | None, flag("--option", "A solver option; repeatable.", MODELS, metavar="KEY=VALUE")
 ]
 
 _RUNNING = "Running"

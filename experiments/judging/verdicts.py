@@ -55,6 +55,7 @@ def judge(answer: Answer, problem: str, formulation: str, p: Array, q: Array) ->
     cells = gaps(answer.objective, best)
     cells["residual"] = float(np.max(_violations(answer, problem, formulation, p, q)))
     cells |= _solution_cells(answer, exact, problem, p, q)
+    cells |= _dual_cells(answer, problem, best, p, q)
     found = verdict(answer.status, cells["rel_gap"], cells["residual"])
     return cells | {"objective": answer.objective, "optimum": best, "verdict": found}
 
@@ -71,6 +72,20 @@ def _violations(answer: Any, problem: str, formulation: str, p: Array, q: Array)
     if formulation in INTEGER_FORMULATIONS:
         found.append(np.abs(m - m.round()).max())
     return found + (_stochastic(answer.u, q, p) if formulation == "joint" else [])
+
+
+def _dual_cells(answer: Any, problem: str, best: float, p: Array, q: Array) -> dict[str, float]:
+    """The duals of (P) or (D), judged as a solution of the other."""
+    if problem == "primal" and answer.alpha is not None:
+        other, objective = "dual", p @ answer.alpha + answer.beta.sum()
+    elif problem == "dual" and answer.u is not None:
+        other, objective = "primal", answer.u.trace()
+    else:
+        return {}
+    found = gaps(float(objective), best)["rel_gap"], np.max(_violations(answer, other, "", p, q))
+    # An empty cell means that the route gave no duals, so NaN must not become one.
+    dual_gap, dual_residual = np.where(np.isnan(found), np.inf, found).tolist()
+    return {"dual_gap": dual_gap, "dual_residual": dual_residual}
 
 
 def _stochastic(matrix: Array, weights: Array, target: Array) -> list[float]:

@@ -9,9 +9,9 @@ from itertools import islice
 from experiments.errors import Note, ignore
 from experiments.files.writing import write_csv
 from experiments.instances import Given
-from experiments.jobs import Job, Limits, Measure, Row, Solve
-from experiments.judging import optimum
+from experiments.jobs import Job, Limits, Measure, Solve
 from experiments.running.backend import Backend, LocalBackend, LostJobError, Result
+from experiments.running.rows import solve_row
 from experiments.store.environment import environment
 from experiments.store.folder import Folder
 from experiments.store.manifest import Manifest, StudyEntry
@@ -131,20 +131,7 @@ class Experiment:
                     continue
                 row = {"study": study.name, "job": number}
                 if isinstance(job, Solve):
-                    folder.record(folder.solves, row | _solve_row(job, cells), made_in)
+                    folder.record(folder.solves, row | solve_row(job, cells), made_in)
                 else:
                     folder.record(folder.measurements, row | {"rows": []} | cells, made_in)
                 yield
-
-
-def _solve_row(job: Solve, cells: Row) -> Row:
-    instance, setup = job.instance, job.setup
-    if "optimum" not in cells:
-        cells = cells | {"optimum": optimum(setup.problem, *instance.weights())}
-    about = {
-        "instance": instance.name,
-        "family": instance.family,
-        "n": instance.n,
-        "seed": instance.seed,
-    }
-    return about | vars(setup) | {"options": setup.options_text} | cells

@@ -13,4 +13,9 @@ COLUMNS: dict[str, type] = {
     **dict.fromkeys(["added_mb", "distance", "face_width", "log_det_gap"], float),
     **dict.fromkeys(["unique", "job"], int),
     "worker": str,
+    "cause": str,
+    **dict.fromkeys(["dual_gap", "dual_residual"], float),
+    "rounds": int,
 }
+
+FORMAT_1_COLUMNS = list(COLUMNS)[: list(COLUMNS).index("cause")]

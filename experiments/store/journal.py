@@ -6,14 +6,16 @@ import json
 import os
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from time import monotonic
+from typing import Any
 
 from experiments.errors import InputError
 from experiments.files.writing import from_text_cell, replacing, to_cell
 from experiments.jobs import Row
-from experiments.store.columns import COLUMNS
+from experiments.judging import cause
+from experiments.store.columns import COLUMNS, FORMAT_1_COLUMNS
 
 _SYNC_INTERVAL_S = 1.0
 _CONTROL = re.compile(r"[\x00-\x1f]")
@@ -26,6 +28,8 @@ class Journal(ABC):
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        self.resaved = False
+        """Whether reading found that another program has written the file."""
         self._file: io.FileIO | None = None
         self._synced = monotonic()
 
@@ -33,27 +37,46 @@ class Journal(ABC):
     def _encode(self, row: Row) -> str: ...
 
     @abstractmethod
-    def _decode(self, line: str) -> Row: ...
+    def _decode(self, number: int, line: bytes) -> Row | None:
+        """The row on a line, or None if the line holds none."""
 
     def __iter__(self) -> Iterator[Row]:
-        return (row for row, _ in self._entries())
+        if not self.path.exists():
+            return
+        with self.path.open("rb") as file:
+            for number, line in enumerate(file, 1):
+                if not line.endswith(b"\n") and not self.resaved:
+                    return
+                try:
+                    if (row := self._decode(number, line)) is not None:
+                        yield row
+                except (ValueError, KeyError, TypeError, csv.Error) as error:
+                    raise InputError(self._damage(number, error)) from None
 
     def create(self) -> io.FileIO:
-        """Open the file for appending, with its header in place and any torn line gone."""
+        """Open the file for appending, in today's form and with any torn line gone."""
         if self._file is None:
             self.path.touch()
+            with self.path.open("rb") as whole:
+                is_current = whole.read(len(self.header)) == self.header
+            if not is_current:
+                self._rewrite(map(self._line, self))
             with self.path.open("rb") as whole:
                 size = sum(len(line) for line in whole if line.endswith(b"\n"))
             self._file = io.FileIO(self.path, "a")
             self._file.truncate(size)
-            if not size:
-                self._write(self._file, self.header)
         return self._file
 
     def append(self, row: Row) -> None:
         """Write a row. It survives the end of this process at once, and a power cut soon after."""
-        file = self.create()
-        self._write(file, self._encode(row).encode(errors="replace"))
+        file, line = self.create(), self._line(row)
+        size = file.seek(0, os.SEEK_END)
+        try:
+            while line:
+                line = line[os.write(file.fileno(), line) :]
+        except OSError as error:
+            file.truncate(size)
+            raise OSError(error.errno, error.strerror, str(self.path)) from None
         if monotonic() - self._synced > _SYNC_INTERVAL_S:
             os.fsync(file.fileno())
             self._synced = monotonic()
@@ -67,41 +90,31 @@ class Journal(ABC):
         """Put the rows in the order of the jobs, whatever order they finished in."""
         self.close()
         if self.path.exists():
-            lines = sorted((row["study"], row["job"], line) for row, line in self._entries())
-            with replacing(self.path) as scratch, scratch.open("wb") as file:
-                file.write(self.header)
-                file.writelines(line for _, _, line in lines)
+            lines = sorted((row["study"], row["job"], self._line(row)) for row in self)
+            self._rewrite(line for _, _, line in lines)
 
-    def _entries(self) -> Iterator[tuple[Row, bytes]]:
-        if not self.path.exists():
-            return
-        with self.path.open("rb") as file:
-            for number, line in enumerate(file, 1):
-                if not line.endswith(b"\n"):
-                    return
-                try:
-                    if number > 1 or not self.header:
-                        yield self._decode(line.decode()), line
-                    elif line.rstrip() != self.header.rstrip():
-                        raise ValueError("the header has changed")
-                except (ValueError, KeyError, TypeError, csv.Error) as error:
-                    raise InputError(
-                        f"{self.path}, line {number} is damaged ({error}); restore the file, "
-                        "or delete that line to have its job done again"
-                    ) from None
+    def _line(self, row: Row) -> bytes:
+        return self._encode(row).encode(errors="replace")
 
-    def _write(self, file: io.FileIO, line: bytes) -> None:
-        size = file.seek(0, os.SEEK_END)
-        try:
-            while line:
-                line = line[os.write(file.fileno(), line) :]
-        except OSError as error:
-            file.truncate(size)
-            raise OSError(error.errno, error.strerror, str(self.path)) from None
+    def _rewrite(self, lines: Iterable[bytes]) -> None:
+        with replacing(self.path) as scratch, scratch.open("wb") as file:
+            file.write(self.header)
+            file.writelines(lines)
+
+    def _damage(self, number: int, error: Exception) -> str:
+        if self.resaved:
+            return (
+                f"{self.path} has been saved again by a spreadsheet or an editor, and line "
+                f"{number} can no longer be read ({error}); restore the original file"
+            )
+        return (
+            f"{self.path}, line {number} is damaged ({error}); restore the file, "
+            "or delete that line to have its job done again"
+        )
 
 
 class SolveJournal(Journal):
-    """``runs.csv``."""
+    """``runs.csv``, in either format, as we wrote it or as a spreadsheet has saved it again."""
 
     header = ",".join(COLUMNS).encode() + b"\n"
 
@@ -111,21 +124,42 @@ class SolveJournal(Journal):
         csv.writer(line, lineterminator="\n").writerow(cells)
         return line.getvalue()
 
-    def _decode(self, line: str) -> Row:
-        cells = zip(COLUMNS.items(), next(csv.reader([line])), strict=True)
-        row = {
-            column: from_text_cell(cell) if kind is str else kind(cell) if cell else None
-            for (column, kind), cell in cells
-        }
-        return row | {"job": int(row["job"])}  # type: ignore[arg-type]
+    def _decode(self, number: int, line: bytes) -> Row | None:
+        if number == 1:
+            self._read_header(line)
+            return None
+        cells = self._split(line)
+        if not any(cells):
+            return None
+        found = dict(zip(self._columns, cells, strict=True))
+        row = {name: self._value(found.get(name, ""), kind) for name, kind in COLUMNS.items()}
+        return row | {"job": int(row["job"]), "cause": cause(row)}
+
+    def _read_header(self, line: bytes) -> None:
+        formats = [list(COLUMNS), FORMAT_1_COLUMNS]
+        self.resaved = all(line != ",".join(names).encode() + b"\n" for names in formats)
+        self._delimiter = max(",;\t", key=lambda mark: line.count(mark.encode()))
+        self._columns = self._split(line)
+        if self._columns not in formats:
+            raise ValueError("the header has changed")
+
+    def _split(self, line: bytes) -> list[str]:
+        text = line.decode().removeprefix("\ufeff")
+        return next(csv.reader([text], delimiter=self._delimiter), [])
+
+    def _value(self, cell: str, kind: type) -> Any:
+        if kind is str:
+            return from_text_cell(cell)
+        # In a number of ours, a comma can only be a spreadsheet's decimal mark.
+        return kind(cell.replace(",", ".")) if cell else None
 
 
 class MeasurementJournal(Journal):
-    """``measurements.jsonl``."""
+    """``measurements.jsonl``: the jobs that give no row of ``runs.csv``."""
 
     def _encode(self, row: Row) -> str:
-        return json.dumps(row, allow_nan=False) + "\n"
+        return json.dumps(row) + "\n"
 
-    def _decode(self, line: str) -> Row:
+    def _decode(self, number: int, line: bytes) -> Row:
         row = json.loads(line)
         return row | {"study": str(row["study"]), "job": int(row["job"])}

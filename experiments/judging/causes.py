@@ -1,0 +1,36 @@
+"""What is the matter with an answer that is wrong or failed."""
+
+from collections.abc import Mapping
+from enum import StrEnum
+from typing import Any
+
+from experiments.judging.verdicts import TOLERANCE, Verdict
+from models import Status
+
+
+class Cause(StrEnum):
+    VIOLATION = "violation"
+    """The point's residual is over the tolerance."""
+    SUBOPTIMAL = "suboptimal"
+    """The point is feasible and worse than the optimum."""
+    SUPEROPTIMAL = "superoptimal"
+    """The point is feasible within the tolerance and better than the optimum."""
+    FALSE_INFEASIBLE = "false_infeasible"
+    FALSE_UNBOUNDED = "false_unbounded"
+    GAVE_UP = "gave_up"
+
+
+_CLAIMS = {Status.INFEASIBLE: Cause.FALSE_INFEASIBLE, Status.UNBOUNDED: Cause.FALSE_UNBOUNDED}
+
+
+def cause(row: Mapping[str, Any]) -> str:
+    """A row's ``cause``, or "". It depends on the other cells alone, so any stored row has one."""
+    if row["verdict"] == Verdict.FAILED:
+        return _CLAIMS.get(row["status"], Cause.GAVE_UP).value
+    if row["verdict"] != Verdict.WRONG:
+        return ""
+    objective, residual = row.get("objective"), row.get("residual")
+    if objective is None or residual is None or not residual <= TOLERANCE:  # Or it is NaN.
+        return Cause.VIOLATION.value
+    is_better = (objective > row["optimum"]) != (row["problem"] == "dual")
+    return (Cause.SUPEROPTIMAL if is_better else Cause.SUBOPTIMAL).value
