@@ -1,0 +1,156 @@
+"""Comparing two result folders. They are only read, and no code of theirs is run."""
+
+import csv
+import hashlib
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from experiments.errors import InputError
+from experiments.files.writing import from_text_cell, write_frame
+from experiments.judging.diff import (
+    COLUMNS,
+    Difference,
+    option_sets,
+    pair_solves,
+    time_ratios,
+    true_layer,
+)
+from experiments.store.folder import Folder
+from experiments.store.manifest import Manifest
+
+__all__ = ["Difference", "diff"]
+
+_MAX_ROUTES = 8
+
+
+def diff(
+    old: str | PathLike[str], new: str | PathLike[str], *, out: str | PathLike[str] | None = None
+) -> Difference:
+    """What differs between two result folders. ``out`` gets the row of each solve, as CSV.
+
+    Raises ``InputError`` if they have no solve in common.
+    """
+    folders = Folder(Path(old)), Folder(Path(new))
+    if out is not None:
+        _check_output(Path(out), folders)
+    before, after = map(_solves, folders)
+    pairs = pair_solves(before, after)
+    paired = pairs[pairs["old_verdict"].notna() & pairs["new_verdict"].notna()]
+    if paired.empty:
+        raise InputError(f"{old} and {new} have no solve in common: {_why_not(before, after)}")
+
+    studies = set(paired["old_study"]), set(paired["new_study"])
+    was, now = map(_setting, (f.manifest for f in folders), (before, after), studies)
+    settings = {
+        name: (was.get(name, ""), now.get(name, ""))
+        for name in was | now
+        if was.get(name) != now.get(name)
+    }
+    route = ["solver", "layer"]
+    keys = route if paired.groupby(route).ngroups <= _MAX_ROUTES else route[:1]
+    new_layers = set(true_layer(paired["layer"])) & set(settings)
+    found = Difference(settings, pairs, time_ratios(paired, keys, new_layers))
+    if out is not None:
+        write_frame(Path(out), found.solves)
+    return found
+
+
+def _check_output(out: Path, folders: Iterable[Folder]) -> None:
+    if out.is_file() and any(out.resolve().is_relative_to(f.path.resolve()) for f in folders):
+        with out.open("rb") as file:
+            if not file.read(1024).startswith(",".join(COLUMNS).encode()):
+                raise InputError(f"{out} belongs to a result folder; write elsewhere")
+
+
+def _solves(folder: Folder) -> pd.DataFrame:
+    """The rows, with what ``pair_solves`` needs to know of their weights and limits."""
+    solves, entries = folder.all_solves(), folder.manifest.studies
+    if solves.empty:
+        raise InputError(f"{folder.path} holds no solves to compare")
+    given = solves["seed"].isna()
+    digests = {study: _digests(folder, study) for study in set(solves["study"][given])}
+    weights = []
+    for study, name, seed in solves[["study", "instance", "seed"]].itertuples(index=False):
+        if not pd.isna(seed):
+            weights.append(f"{name} {seed}")
+        elif digest := digests[study].get(" ".join(name.split())):
+            weights.append(digest)
+        else:
+            raise InputError(f"{_input_file(folder, study)} lacks the weights of {name!r}")
+    limits = {
+        limit: solves["study"].map({k: getattr(e, limit) for k, e in entries.items()}).astype(float)
+        for limit in ("time_limit", "memory_limit_mb")
+    }
+    return solves.assign(weights=weights, **limits)
+
+
+def _input_file(folder: Folder, study: str) -> Path:
+    return folder.path / Path(f"{study}-input.csv").name
+
+
+def _digests(folder: Folder, study: str) -> dict[str, str]:
+    """A digest of the weights of each instance that no seed can regenerate."""
+    path = _input_file(folder, study)
+    hashes: dict[str, Any] = defaultdict(hashlib.sha256)
+    try:
+        with path.open(encoding="utf-8", newline="") as file:
+            for row in csv.DictReader(file):
+                name = " ".join(from_text_cell(row["instance"]).split())
+                hashes[name].update(repr((float(row["p"]), float(row["q"]))).encode())
+    except (OSError, ValueError, KeyError, TypeError, AttributeError, csv.Error) as error:
+        state = "missing" if isinstance(error, FileNotFoundError) else f"damaged ({error!r})"
+        raise InputError(
+            f"{path} is {state}, and solves are paired by the weights in it; restore the file"
+        ) from None
+    return {name: found.hexdigest() for name, found in hashes.items()}
+
+
+def _setting(manifest: Manifest, solves: pd.DataFrame, studies: set[str]) -> dict[str, str]:
+    """All that is recorded of how a run was made, by the name under which it is shown."""
+    entries = [entry for name, entry in manifest.studies.items() if name in studies]
+    machines = list(manifest.workers.values())
+    versions = [m.get("versions", {}) for m in machines] or [manifest.versions]
+    found = {
+        "solver": _listed(solves["solver"]),
+        "options": _listed(text or "none" for text in option_sets(solves)),
+    }
+    found |= {name: digest[:12] for name, digest in getattr(manifest, "scripts", {}).items()}
+    found |= {name: _listed(v.get(name) for v in versions) for each in versions for name in each}
+    found |= getattr(manifest, "builds", {})
+    for name in ("cpu", "cores", "memory_gb", "system"):
+        found[name] = _listed(machine.get(name) for machine in machines)
+    return found | {
+        "jobs": _listed(n for e in entries for n in re.findall(r" --jobs (\d+)", e.command)),
+        "time limit": _listed(f"{e.time_limit:g} s" for e in entries),
+        "memory limit": _listed(f"{e.memory_limit_mb:g} MB" for e in entries if e.memory_limit_mb),
+    }
+
+
+def _listed(values: Iterable[object]) -> str:
+    return ", ".join(sorted({str(value) for value in values if value is not None}))
+
+
+def _why_not(old: pd.DataFrame, new: pd.DataFrame) -> str:
+    several = old["solver"].nunique() > 1 or new["solver"].nunique() > 1
+    sides = [
+        {
+            "seeds": set(run["seed"].dropna()),
+            "instances": set(run["weights"]),
+            "models": set(run["problem"] + " " + run["formulation"]),
+            "layers": set(true_layer(run["layer"])),
+            "solvers": set(run["solver"]) if several else set(),
+        }
+        for run in (old, new)
+    ]
+    for what, was in sides[0].items():
+        if was and (now := sides[1][what]) and was.isdisjoint(now):
+            if what == "instances":
+                return "their instances have different weights"
+            return f"their {what} differ ({_listed(was)} against {_listed(now)})"
+    return "no two solves share their weights, model, layer, solver and options"

@@ -1,0 +1,188 @@
+"""Pairing the solves of two runs, and saying which verdicts and times differ."""
+
+import math
+import shlex
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from experiments.judging.verdicts import Verdict
+
+CHANGES = ("same", "fixed", "regressed", "changed", "only_old", "only_new")
+COLUMNS = (
+    *("study", "instance", "problem", "formulation", "layer", "solver"),
+    *("old_verdict", "new_verdict", "change", "time_ratio"),
+)
+NO_DIFFERENCE, TOO_FEW = "no difference", "too few solves"
+
+_NAMES = ("study", "instance", "family", "seed", "problem", "formulation", "layer", "solver")
+_OPTIMUM_ROUNDING = 1e-11
+# What a solve that fitted its limit might need on another day.
+_TIME_FACTOR, _TIME_JITTER_S, _MEMORY_FACTOR = 2, 0.05, 1.25
+_BLOCKS, _LEAST_PAIRS = 10, 3
+_UNSEEN_DRIFT, _STEADY_DRIFT = math.log(1.1), math.log(1.5)
+_CLOCK_TICK_S = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Difference:
+    """What differs between two runs."""
+
+    settings: dict[str, tuple[str, str]]
+    """The old and the new value of each version, option, limit or hardware that differs."""
+    pairs: pd.DataFrame
+    """``solves``, with every cell of both runs: ``old_cause``, ``new_total_s`` and so on."""
+    times: pd.DataFrame
+    """Per solver, the ``ratio`` of times, its interval ``low`` to ``high``, and the ``finding``."""
+
+    @property
+    def solves(self) -> pd.DataFrame:
+        """A row per solve, with its verdicts, its ``change`` and its ``time_ratio``."""
+        return self.pairs[list(COLUMNS)]
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """The number of solves with each ``change``."""
+        return {change: int((self.pairs["change"] == change).sum()) for change in CHANGES}
+
+
+def pair_solves(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
+    """A row per solve, with its cells in each run (``old_*``, ``new_*``) and its ``change``.
+
+    Each run is its ``runs.csv`` with three more columns: ``time_limit``, ``memory_limit_mb``, and
+    ``weights``, a text that two rows share only if they claim the same weights.
+    """
+    old, new = old.reset_index(drop=True), new.reset_index(drop=True)
+    matches = _without_impostors(_match(old, new), old, new)
+    partner = pd.Series(matches["old"].to_numpy(), matches["new"]).reindex(new.index, fill_value=-1)
+    alone = old.index.difference(matches["old"])
+    old = old.reindex([*partner, *alone]).reset_index(drop=True)
+    new = new.reindex(old.index)
+
+    names = {name: new[name].where(new["study"].notna(), old[name]) for name in _NAMES}
+    correct = (old["verdict"] == Verdict.CORRECT) & (new["verdict"] == Verdict.CORRECT)
+    return pd.concat([old.add_prefix("old_"), new.add_prefix("new_")], axis=1).assign(
+        **names,
+        change=_changes(old, new),
+        time_ratio=_ratio(new["total_s"], old["total_s"]).where(correct),
+    )
+
+
+def true_layer(layers: pd.Series) -> pd.Series:
+    return layers.replace("highspy", "matrix")
+
+
+def option_sets(solves: pd.DataFrame) -> pd.Series:
+    """Each row's options, in an order that does not depend on the command line's."""
+    return solves["options"].map({text: _sorted_words(text) for text in set(solves["options"])})
+
+
+def _sorted_words(text: str) -> str:
+    try:
+        return shlex.join(sorted(shlex.split(text)))
+    except ValueError:  # Edited by hand. It can still be compared as it stands.
+        return text
+
+
+def _match(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
+    """The numbers of the ``old`` and ``new`` rows that go together."""
+    sides = [
+        run.assign(route=true_layer(run["layer"]), options=option_sets(run)) for run in (old, new)
+    ]
+    needed = ["weights", "problem", "formulation", "route"]
+    needed += [name for name in ("solver", "options") if any(s[name].nunique() > 1 for s in sides)]
+    found = []
+    # The same solve can occur in several studies, under several names, or simply be repeated.
+    # The closest likeness goes first, and repeats go together in their order.
+    for liked in (["study", "instance", "layer"], ["study", "instance"], ["instance"], []):
+        keys = needed + liked
+        left, right = (
+            side[keys].assign(repeat=side.groupby(keys).cumcount(), **{name: side.index})
+            for name, side in zip(("old", "new"), sides, strict=True)
+        )
+        found.append(pairs := left.merge(right, on=[*keys, "repeat"])[["old", "new"]])
+        sides = [sides[0].drop(pairs["old"]), sides[1].drop(pairs["new"])]
+    return pd.concat(found, ignore_index=True).astype(int)
+
+
+def _without_impostors(matches: pd.DataFrame, old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
+    """Drop the pairs whose optima show that their weights differ after all."""
+    before, after = (
+        run.loc[matches[name]].reset_index(drop=True) for name, run in (("old", old), ("new", new))
+    )
+    differs = pd.Series(~np.isclose(before["optimum"], after["optimum"], _OPTIMUM_ROUNDING, 0))
+    # Other weights can have the same optimum, so a generator that changed taints its whole family.
+    tainted = after["seed"].notna() & after["family"].isin(after["family"][differs])
+    return matches[~(differs | tainted)]
+
+
+def _changes(old: pd.DataFrame, new: pd.DataFrame) -> Any:
+    cases = {
+        "only_old": new["verdict"].isna(),
+        "only_new": old["verdict"].isna(),
+        "same": old["verdict"] == new["verdict"],
+        "fixed": (new["verdict"] == Verdict.CORRECT) & ~_near_limit(new, old),
+        "regressed": (old["verdict"] == Verdict.CORRECT) & ~_near_limit(old, new),
+    }
+    return np.select([case.to_numpy(bool) for case in cases.values()], list(cases), "changed")
+
+
+def _near_limit(finished: pd.DataFrame, stopped: pd.DataFrame) -> pd.Series:
+    """Whether the limit that stopped one solve could well have stopped the other too."""
+    seconds = _TIME_FACTOR * finished["total_s"] + _TIME_JITTER_S
+    # A solve whose peak was not measured is known only to have stayed within its own limit.
+    allowed = finished["memory_limit_mb"].fillna(np.inf)
+    megabytes = (_MEMORY_FACTOR * finished["peak_mb"]).fillna(allowed)
+    return (stopped["verdict"] == Verdict.TIME_LIMIT) & (seconds > stopped["time_limit"]) | (
+        (stopped["verdict"] == Verdict.MEMORY_LIMIT) & (megabytes > stopped["memory_limit_mb"])
+    )
+
+
+def time_ratios(pairs: pd.DataFrame, keys: list[str], new_layers: Collection[str]) -> pd.DataFrame:
+    """Per group, the geometric mean of ``time_ratio``, an interval for it, and the ``finding``.
+
+    ``machine`` is the same ratio for a phase that did the same work in both runs: building the
+    model, or solving it in the ``new_layers``, whose versions differ.
+    """
+    timed = pairs[pairs["time_ratio"].notna()]
+    build, solve = (_ratio(timed[f"new_{t}"], timed[f"old_{t}"]) for t in ("build_s", "solve_s"))
+    timed = timed.assign(control=solve.where(timed["layer"].isin(new_layers), build))
+    rows = [
+        (*group, len(part), *_estimate(np.log(part["time_ratio"]), np.log(part["control"])))
+        for group, part in timed.groupby(keys)
+    ]
+    return pd.DataFrame(
+        rows, columns=[*keys, "solves", "ratio", "low", "high", "machine", "finding"]
+    )
+
+
+def _estimate(logs: pd.Series, control: pd.Series) -> tuple[float, float, float, float, str]:
+    """From the logarithms of the ratios, in the order of the jobs.
+
+    More solves shrink the noise of single solves, but not the drift of the machine between the
+    runs, which all of them share. So Student's interval is widened by what the control shows of
+    that drift, and by a fixed allowance for what it does not.
+    """
+    mean, control = logs.mean(), control.dropna()
+    shift = control.mean() if len(control) else 0.0
+    if len(logs) < _LEAST_PAIRS:
+        return math.exp(mean), math.nan, math.nan, math.exp(shift), TOO_FEW
+    # Neighbours in time meet the same noise, so only blocks of them count as independent.
+    blocks = [block.mean() for block in np.array_split(logs.to_numpy(), min(len(logs), _BLOCKS))]
+    noise = stats.t.ppf(0.975, len(blocks) - 1) * stats.sem(blocks)
+    # A busy machine scatters the control. It delays long phases more surely than short ones.
+    scatter = control.std() if len(control) > 1 else 0.0
+    # A slow solver leaves cold caches to the next build, so a steady shift excuses only so much.
+    drift = np.clip(shift, -_STEADY_DRIFT - scatter, _STEADY_DRIFT + scatter)
+    margin = noise + scatter + _UNSEEN_DRIFT
+    low, high = mean - max(drift, 0) - margin, mean - min(drift, 0) + margin
+    finding = "slower" if low > 0 else "faster" if high < 0 else NO_DIFFERENCE
+    return math.exp(mean), math.exp(low), math.exp(high), math.exp(shift), finding
+
+
+def _ratio(new_s: pd.Series, old_s: pd.Series) -> pd.Series:
+    return new_s.astype(float).clip(_CLOCK_TICK_S) / old_s.astype(float).clip(_CLOCK_TICK_S)
