@@ -18,8 +18,8 @@ def optimal_face_width(
     With the trace held at the optimal ``trace``, a fixed random direction is minimised and then
     maximised. The ends coincide only if the face is a point. None if either solve fails.
     """
-    from models.highspy import formulations
-    from models.highspy.adapter import Run
+    from models.matrix import formulations
+    from models.matrix.adapter import Run
 
     p, q = checked(p, q)
     n, clock = len(p), Stopwatch(time_limit)

@@ -46,7 +46,7 @@ def _convert(text: str, kind: type) -> Any:
 def _highs(key: str, text: str) -> OptionValue:
     import highspy
 
-    from models import highs
+    from models.solvers import highs
 
     scratch = highs.configured({})
     status, default = scratch.getOptionValue(key)

@@ -1,7 +1,7 @@
 """(P), (D) and (P-Perm) in sparse matrices for HiGHS."""
 
 from models.builders import builders
-from models.highspy import formulations
+from models.matrix import formulations
 
 __all__ = ["dual", "perm", "primal"]
 

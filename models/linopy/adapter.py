@@ -8,9 +8,9 @@ import linopy
 import numpy as np
 from pyomo.common.tee import capture_output
 
-from models import highs
 from models.answer import Array, Shape, Status
 from models.request import Request
+from models.solvers import highs
 from models.stopwatch import Stopwatch
 
 

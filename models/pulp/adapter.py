@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 import pulp
 
-from models import highs, scip
 from models.answer import Array, Outcome, Shape, Status
 from models.pulp.compat import dual_sign
 from models.request import Request
+from models.solvers import highs, scip
 from models.stopwatch import Stopwatch
 
 # How the status line of CBC's or GLPK's solution file may begin. The first match counts.

@@ -12,10 +12,10 @@ from pyomo.common.errors import ApplicationError
 from pyomo.common.log import LoggingIntercept
 from pyomo.contrib.solver.solvers.highs import Highs
 
-from models import highs, scip
 from models.answer import Array, Outcome, Shape, Status
 from models.catalog import OptionValue
 from models.request import Request
+from models.solvers import highs, scip
 from models.stopwatch import Stopwatch
 
 _NO_EXCEPTIONS = {"load_solutions": False, "raise_exception_on_nonoptimal_result": False}

@@ -106,7 +106,7 @@ def test_glpk_solves_the_scaled_model_once_its_own_scaling_is_really_off(solver)
 
 
 def test_mips_are_solved_to_a_gap_of_zero():
-    from models import highs
+    from models.solvers import highs
 
     assert highs.configured({}).getOptionValue("mip_rel_gap")[1] == 0
 

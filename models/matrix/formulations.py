@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from models.answer import Array
 from models.data import Scaling, gains
-from models.highspy.program import Program
+from models.program import Program
 
 
 def primal_paper(p: Array, q: Array) -> Program:
