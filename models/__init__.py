@@ -1,15 +1,19 @@
 """(P), (D) and (P-Perm) in each modelling layer, and one way to solve any of them.
 
-``models.pyomo``, ``models.pulp``, ``models.highspy`` and ``models.linopy`` load on first use.
+Each layer's package, such as ``models.pyomo`` or ``models.matrix``, loads on first use.
 """
 
 from importlib import import_module
 from types import ModuleType
 
-from models.answer import Answer, Status
+from models.answer import Answer, Result, Status
+from models.program import Program
+
+# The catalog imports the engines' files, which may use the names above as a solver file does.
+# isort: split
 from models.catalog import LAYERS, PROBLEMS, SOLVERS
 from models.driver import solve
-from models.errors import ModelError, NotInstalledError, UnsupportedError
+from models.errors import MachineError, ModelError, NotInstalledError, UnsupportedError
 from models.export import write_model
 
 __all__ = [
@@ -17,8 +21,11 @@ __all__ = [
     "PROBLEMS",
     "SOLVERS",
     "Answer",
+    "MachineError",
     "ModelError",
     "NotInstalledError",
+    "Program",
+    "Result",
     "Status",
     "UnsupportedError",
     "solve",
@@ -27,6 +34,6 @@ __all__ = [
 
 
 def __getattr__(name: str) -> ModuleType:
-    if name not in LAYERS:
+    if name not in LAYERS or not name.isidentifier():
         raise AttributeError(f"module 'models' has no attribute {name!r}")
     return import_module(f"models.{name}")

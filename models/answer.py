@@ -1,11 +1,12 @@
 """What a solve returns, whatever the layer and the solver."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import NamedTuple, Protocol, TypeAlias
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Array: TypeAlias = NDArray[np.float64]
 Shape: TypeAlias = tuple[int, ...]
@@ -26,11 +27,23 @@ class Status(StrEnum):
 
 
 @dataclass(frozen=True, eq=False)
+class Result:
+    """What a solver returns for a ``Program``."""
+
+    status: Status | str
+    x: ArrayLike | None = None
+    duals: ArrayLike | None = None
+    """The derivatives of the optimum with respect to the rows' bounds."""
+    iterations: int | None = None
+    message: str = ""
+
+
+@dataclass(frozen=True, eq=False)
 class Answer:
     """A solver's answer in the paper's variables. Unless it claims optimality they are all None.
 
     Duals have the signs of (D), so the duals of (P) are a solution of (D) and the other way
-    round. Only HiGHS gives duals, and only for an LP.
+    round. Only an LP has duals, and not every solver gives them.
     """
 
     status: Status
@@ -53,6 +66,10 @@ class Answer:
     """The same for the row constraints."""
     assignment: Array | None = None
     """(P-Perm): entry (i, j) is 1 when row i is drawn to corner j. An LP may give fractions."""
+    rounds: int | None = None
+    """How many restricted models ``columns`` solved."""
+    crashed: bool = False
+    """Whether the status is ``error`` because the solver's program died on this model."""
 
     @property
     def total_s(self) -> float:
@@ -75,6 +92,11 @@ class Outcome(NamedTuple):
     message: str
     iterations: int | None = None
     has_duals: bool = False
+    values: Callable[[list[Any]], Iterable[float]] | None = None
+    """Reads a list of the layer's variables, if the values are not in the variables themselves."""
+    duals: Callable[[list[Any]], Iterable[float]] | None = None
+    """The same for constraints."""
+    rounds: int | None = None
 
 
 class Solved(Protocol):

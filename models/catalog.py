@@ -1,14 +1,19 @@
 """The problems, layers and solvers that exist, and which of them are installed."""
 
-import shutil
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from importlib.util import find_spec
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
-from models.errors import NotInstalledError, UnsupportedError, check_choice
+from models.engine import PEERS, Engine, Requirement, Route
+from models.errors import ModelError, NotInstalledError, ScriptError, UnsupportedError, check_choice
+from models.options import Options
+from models.script import Script
+from models.solverfile import engine_in
+from models.solvers import discover
 
-OptionValue: TypeAlias = bool | int | float | str
+AnySolver: TypeAlias = str | os.PathLike[str] | Script
+"""A key of ``SOLVERS``, or a solver file or its path."""
 
 PROBLEMS: Mapping[str, tuple[str, ...]] = {
     "primal": ("paper", "scaled"),
@@ -19,29 +24,27 @@ PROBLEMS: Mapping[str, tuple[str, ...]] = {
 
 FORMULATIONS = tuple(dict.fromkeys(sum(PROBLEMS.values(), ())))
 INTEGER_FORMULATIONS = ("binary", "joint")
-_PEERS = 'pip install ".[peers]" in the barysimplex folder'
+NAMED_ONLY = ("joint", "columns")
+"""The formulations that no default includes."""
 
-
-@dataclass(frozen=True)
-class Requirement:
-    """A Python module or a program on the PATH, and how to get it."""
-
-    name: str
-    install: str
-    is_program: bool = False
-
-    @property
-    def installed(self) -> bool:
-        return bool(shutil.which(self.name) if self.is_program else find_spec(self.name))
+ENGINES: Mapping[str, Engine] = discover()
 
 
 @dataclass(frozen=True)
 class Layer:
-    """A modelling layer. Its code is the package ``models.NAME``."""
+    """A modelling layer."""
 
     description: str
     engines: tuple[str, ...]
     needs: Requirement
+    package: str = ""
+    """The module with its models, and its ``adapter``."""
+    alias_of: str | None = None
+    """The layer that this is another name for. No study runs both."""
+
+    @property
+    def installed(self) -> bool:
+        return self.needs.installed
 
 
 @dataclass(frozen=True)
@@ -51,30 +54,50 @@ class Solver:
     description: str
     engine: str
     needs: Requirement
-    options: Mapping[str, OptionValue] = field(default_factory=dict)
+    options: Options = field(default_factory=dict)
+
+    @property
+    def licensed(self) -> bool:
+        return ENGINES[self.engine].licensed
+
+    @property
+    def installed(self) -> bool:
+        """On any route. A route may need something other than ``needs``."""
+        return any(installed(layer, self.engine) for layer in LAYERS)
 
 
-_ENGINES = ("highs", "scip", "cbc", "glpk")
-_HIGHS = Requirement("highspy", "pip install highspy")
+def _layer(
+    name: str, description: str, needs: Requirement, package: str = "", alias_of: str | None = None
+) -> dict[str, Layer]:
+    engines = tuple(engine.name for engine in ENGINES.values() if name in engine.layers)
+    package = f"models.{package or alias_of or name}"
+    return {name: Layer(description, engines, needs, package, alias_of)}
+
 
 LAYERS: Mapping[str, Layer] = {
-    "pyomo": Layer("Pyomo", _ENGINES, Requirement("pyomo", "pip install pyomo")),
-    "pulp": Layer("PuLP 3 or 4", _ENGINES, Requirement("pulp", "pip install pulp")),
-    "highspy": Layer("sparse matrices passed straight to HiGHS", ("highs",), _HIGHS),
-    "linopy": Layer(
-        "linopy", ("highs",), Requirement("linopy", f"pip install linopy, or {_PEERS}")
+    **_layer("pyomo", "Pyomo", Requirement("pyomo", "pip install pyomo")),
+    **_layer("pulp", "PuLP 3 or 4", Requirement("pulp", "pip install pulp")),
+    **_layer(
+        "highspy",
+        "sparse matrices passed straight to HiGHS",
+        Requirement("highspy", "pip install highspy"),
+        alias_of="matrix",
+    ),
+    **_layer("linopy", "linopy", Requirement("linopy", f"pip install linopy, or {PEERS}")),
+    **_layer(
+        "matrix",
+        "one sparse matrix, passed straight to any solver",
+        Requirement("scipy", "pip install scipy"),
     ),
 }
 
 SOLVERS: Mapping[str, Solver] = {
-    "highs": Solver("HiGHS with its defaults", "highs", _HIGHS),
-    "highs-simplex": Solver("HiGHS, simplex", "highs", _HIGHS, {"solver": "simplex"}),
-    "highs-ipx": Solver("HiGHS, interior point with crossover", "highs", _HIGHS, {"solver": "ipx"}),
-    "highs-pdlp": Solver("HiGHS, first-order method", "highs", _HIGHS, {"solver": "pdlp"}),
-    "highs-tuned": Solver("HiGHS, tuned for these problems", "highs", _HIGHS, {"presolve": "off"}),
-    "scip": Solver("SCIP", "scip", Requirement("pyscipopt", f"pip install pyscipopt, or {_PEERS}")),
-    "cbc": Solver("COIN-OR CBC", "cbc", Requirement("cbc", "apt-get install coinor-cbc", True)),
-    "glpk": Solver("GLPK", "glpk", Requirement("glpsol", "apt-get install glpk-utils", True)),
+    name: Solver(description, engine.name, engine.needs, options)
+    for engine in ENGINES.values()
+    for name, (description, options) in {
+        engine.name: (engine.description, {}),
+        **engine.settings,
+    }.items()
 }
 
 
@@ -92,13 +115,94 @@ def check_formulation(problem: str, formulation: str | None) -> str:
     return formulation
 
 
-def check_route(layer: str, solver: str) -> None:
-    """Raise unless ``layer`` and ``solver`` are installed and can work together."""
+def as_solver(solver: AnySolver) -> str | Script:
+    """A key of ``SOLVERS``, or a solver file, read but not yet run."""
+    if isinstance(solver, str) and not (solver.endswith(".py") or "/" in solver):
+        if solver not in SOLVERS:
+            raise ModelError(
+                f"unknown solver {solver!r}; choose from {', '.join(SOLVERS)}, "
+                "or give the path of a solver file"
+            )
+        return solver
+    if not isinstance(solver, str | os.PathLike | Script):
+        raise ModelError(f"solver must be a name or the path of a solver file, not {solver!r}")
+    script = solver if isinstance(solver, Script) else Script.read(solver)
+    if script.name in SOLVERS:
+        raise ScriptError(f"{script.name} is the name of a built-in solver; rename the file")
+    return script
+
+
+def engine_of(solver: AnySolver) -> Engine:
+    """The engine behind a solver. For a solver file, this imports it."""
+    solver = as_solver(solver)
+    return engine_in(solver) if isinstance(solver, Script) else ENGINES[SOLVERS[solver].engine]
+
+
+def route(layer: str, solver: AnySolver) -> Route:
+    """How ``layer`` reaches ``solver``, whether or not they are installed."""
     check_choice("layer", layer, LAYERS)
-    check_choice("solver", solver, SOLVERS)
-    for name, needs in ((layer, LAYERS[layer].needs), (solver, SOLVERS[solver].needs)):
-        if not needs.installed:
-            raise NotInstalledError(f"{name} is not installed; run {needs.install}")
-    if SOLVERS[solver].engine not in LAYERS[layer].engines:
-        able = [name for name, entry in LAYERS.items() if SOLVERS[solver].engine in entry.engines]
-        raise UnsupportedError(f"layer {layer} cannot call {solver}; use {' or '.join(able)}")
+    engine = engine_of(solver)
+    if layer not in engine.layers:
+        name = solver if solver in SOLVERS else engine.name
+        able = " or ".join(other for other in LAYERS if other in engine.layers)
+        raise UnsupportedError(f"layer {layer} cannot call {name}; use {able}")
+    return engine.route(layer)
+
+
+def check_route(layer: str, solver: AnySolver) -> Route:
+    """Raise unless ``layer`` and ``solver`` are installed and can work together."""
+    found = route(layer, solver)
+    for name, needs in ((layer, LAYERS[layer].needs), (solver, found.needs)):
+        if needs is not None and not needs.installed:
+            where = f" for {layer}" if name in SOLVERS and SOLVERS[str(name)].installed else ""
+            raise NotInstalledError(f"{name} is not installed{where}; run {needs.install}")
+    return found
+
+
+def installed(layer: str, solver: AnySolver) -> bool:
+    """Whether this route exists and can run here."""
+    try:
+        check_route(layer, solver)
+    except (UnsupportedError, NotInstalledError):
+        return False
+    return True
+
+
+def preload(layer: str, solver: AnySolver) -> tuple[str, ...]:
+    """The modules that a worker should import before it times this route."""
+    found = route(layer, solver)
+    own = () if found.needs is None or found.starts_program else (found.needs.name,)
+    return (f"{LAYERS[layer].package}.adapter", *own, *found.modules)
+
+
+def rounding(layer: str, solver: AnySolver) -> str:
+    """What is rounded or dropped on this route through no fault of the engine; else ``""``."""
+    if solver not in SOLVERS or layer not in LAYERS or layer not in engine_of(solver).layers:
+        return ""
+    return route(layer, solver).rounds
+
+
+def is_exact(solver: AnySolver, options: Mapping[str, Any] | None = None) -> bool:
+    """Whether the solver works in rationals, and so may rightly find rounded weights infeasible."""
+    if solver not in SOLVERS or (exact := engine_of(solver).exact) is None:
+        return False
+    return exact({**SOLVERS[str(solver)].options, **(options or {})})
+
+
+def engine_version(layer: str, solver: AnySolver) -> str:
+    """The version of the build that this route runs."""
+    found = check_route(layer, solver)
+    version = found.version() if callable(found.version) else found.version
+    return str(version or (found.needs and found.needs.package_version()) or "unknown")
+
+
+def versions() -> dict[str, str]:
+    """The versions of the installed layers' and engines' packages, and of the engines."""
+    needed, engines = [layer.needs for layer in LAYERS.values()], {}
+    for name, engine in ENGINES.items():
+        layers = [layer for layer in LAYERS if installed(layer, name)]
+        needed += [engine.route(layer).needs or engine.needs for layer in layers]
+        if layers:
+            engines[name] = engine_version(layers[0], name)
+    packages = {needs.package or needs.name: needs.package_version() for needs in set(needed)}
+    return {name: found for name, found in sorted(packages.items()) if found} | engines

@@ -1,4 +1,4 @@
-"""The errors that ``models`` raises for a request that it cannot serve."""
+"""The errors that ``models`` raises."""
 
 from collections.abc import Collection
 
@@ -13,6 +13,30 @@ class UnsupportedError(ModelError):
 
 class NotInstalledError(ModelError):
     """An optional layer or solver is missing."""
+
+
+class SizeLimitError(UnsupportedError):
+    """The model is larger than the solver's licence allows."""
+
+
+class ScriptError(ModelError):
+    """A user's Python file cannot be read or imported, or lacks what it must have."""
+
+
+class SelfCheckError(ModelError):
+    """A route gets a small known instance wrong, so its verdicts would mean nothing."""
+
+
+class MachineError(OSError):
+    """The fault is the machine's, such as a full disk, and says nothing about the solver."""
+
+
+class ProgramError(Exception):
+    """A solver's program ended without an answer. ``models.solve`` finds out whose fault it is."""
+
+    def __init__(self, message: str, crashed: bool = False) -> None:
+        super().__init__(message)
+        self.crashed = crashed
 
 
 def check_choice(kind: str, name: str, choices: Collection[str]) -> None:

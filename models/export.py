@@ -28,7 +28,9 @@ def write_model(
 
     check_choice("format", file_format, FORMATS)
     formulation = check_formulation(problem, formulation)
-    model = getattr(models.pyomo, problem)(p, q, formulation)
-    WriterFactory(file_format)(
+    model = getattr(models.pyomo, problem)(p, q, formulation.replace("columns", "scaled"))
+    # Some readers of MPS take a variable for an integer only between markers.
+    markers = {"int_marker": True} if file_format == "mps" else {}
+    WriterFactory(file_format, **markers)(
         model, fspath(path), lambda _: True, {"symbolic_solver_labels": True}
     )

@@ -6,6 +6,8 @@ import numpy as np
 
 from models.answer import Array, Status
 from models.data import Weights, checked
+from models.matrix import formulations
+from models.matrix.adapter import Run
 from models.request import make_request
 from models.stopwatch import Stopwatch
 
@@ -18,9 +20,6 @@ def optimal_face_width(
     With the trace held at the optimal ``trace``, a fixed random direction is minimised and then
     maximised. The ends coincide only if the face is a point. None if either solve fails.
     """
-    from models.matrix import formulations
-    from models.matrix.adapter import Run
-
     p, q = checked(p, q)
     n, clock = len(p), Stopwatch(time_limit)
     face = formulations.primal_paper(p, q)
@@ -31,7 +30,8 @@ def optimal_face_width(
 
     ends: list[Array] = []
     for maximize in (False, True):
-        run = Run(replace(face, cost=direction, maximize=maximize), request, clock)
+        with clock.running():
+            run = Run(replace(face, cost=direction, maximize=maximize), request, clock)
         if run.outcome.status != Status.OPTIMAL:
             return None
         ends.append(run.values("u", (n, n)))

@@ -8,11 +8,12 @@ from models.answer import Array, Solved
 from models.data import gains
 
 
+@np.errstate(all="ignore")  # A solver may return anything; the judge sees what comes of it.
 def read_back(run: Solved, problem: str, formulation: str, p: Array, q: Array) -> dict[str, Any]:
     """The fields of an ``Answer`` that hold values."""
     if problem == "perm":
         return _perm(run, formulation, p, q)
-    n, scaled = len(p), formulation == "scaled"
+    n, scaled = len(p), formulation in ("scaled", "columns")
     u = alpha = beta = None
     if problem == "primal":
         u = run.values("y" if scaled else "u", (n, n))
@@ -33,7 +34,6 @@ def read_back(run: Solved, problem: str, formulation: str, p: Array, q: Array) -
     return found | {"objective": float(p @ found["alpha"] + found["beta"].sum())}
 
 
-@np.errstate(over="ignore")
 def _unscaled_alpha(a: Array, beta: Array, p: Array, q: Array) -> Array:
     alpha = np.divide(a, p, out=np.zeros_like(a), where=p > 0)
     # Where p_j = 0, α_j costs nothing: take the least value that meets its constraints.

@@ -2,20 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
+from importlib.util import find_spec
 from typing import Any
 
-from models.catalog import (
-    INTEGER_FORMULATIONS,
-    SOLVERS,
-    OptionValue,
-    check_formulation,
-    check_route,
-)
+from models import catalog
+from models.engine import Engine, Route
 from models.errors import ModelError, UnsupportedError
-from models.options import check_option
-
-# HiGHS reads these while it loads a model, and linopy loads the model before it sets any option.
-_LOAD_TIME_OPTIONS = ("small_matrix_value", "large_matrix_value", "infinite_bound", "infinite_cost")
+from models.options import Options, OptionValue
+from models.script import Script
+from models.stopwatch import ONE_AT_A_TIME
 
 
 @dataclass(frozen=True)
@@ -24,33 +20,67 @@ class Request:
     formulation: str
     layer: str
     engine: str
-    options: Mapping[str, OptionValue]
+    options: Options
     """The solver's own settings, overridden by the caller's."""
+    route: Route
+    integers: bool
+    gives_duals: bool
+    """Whether an optimal answer is sure to have duals."""
 
 
 def make_request(
     problem: str,
     formulation: str | None,
-    layer: str,
-    solver: str,
+    layer: str | None,
+    solver: catalog.AnySolver,
     options: Mapping[str, Any] | None,
 ) -> Request:
     """Raise ``ModelError`` unless this combination can run with every option in force."""
-    formulation = check_formulation(problem, formulation)
-    check_route(layer, solver)
-    entry = SOLVERS[solver]
-    given = {key: check_option(entry.engine, key, value) for key, value in (options or {}).items()}
-    for key, value in entry.options.items():
+    formulation = catalog.check_formulation(problem, formulation)
+    solver = catalog.as_solver(solver)
+    engine = catalog.engine_of(solver)
+    if layer is None:
+        layer = "pyomo" if "pyomo" in engine.layers else "matrix"
+    route = catalog.check_route(layer, solver)
+
+    merged = _merged(solver, engine, options or {})
+    for key in merged.keys() & route.refused.keys():
+        raise ModelError(f"option {key} has no effect through {layer}: {route.refused[key]}")
+    integers = formulation in catalog.INTEGER_FORMULATIONS
+    if integers and not engine.integers:
+        raise UnsupportedError(f"{engine.name} solves only LPs, and {formulation} has integers")
+    duals = engine.duals(merged) if callable(engine.duals) else engine.duals
+    duals = duals and route.duals and not integers
+    if formulation == "columns":
+        if not find_spec(f"{catalog.LAYERS[layer].package}.columns"):
+            raise UnsupportedError(f"layer {layer} has no formulation columns")
+        if not duals:
+            raise UnsupportedError(f"columns needs duals, and {engine.name} gives none here")
+    request = Request(problem, formulation, layer, engine.name, merged, route, integers, duals)
+    if engine.check_request is not None:
+        engine.check_request(request)
+    return request
+
+
+def _merged(solver: str | Script, engine: Engine, options: Mapping[str, Any]) -> Options:
+    given = dict(options)
+    if engine.check_option is not None:
+        # Going through text treats a value from Python like one from the command line.
+        given = {key: _checked(engine, key, str(value)) for key, value in given.items()}
+    fixed = {} if isinstance(solver, Script) else catalog.SOLVERS[solver].options
+    for key, value in fixed.items():
         if given.get(key, value) != value:
-            raise ModelError(f"{solver} means {key}={value}; use {entry.engine} to choose another")
-    merged = {**entry.options, **given}
-    if merged.get("solver", "choose") != "choose" and formulation in INTEGER_FORMULATIONS:
-        raise UnsupportedError(
-            f"the algorithm {merged['solver']} solves only LPs, and {formulation} has integers"
-        )
-    for key in _LOAD_TIME_OPTIONS:
-        if layer == "linopy" and key in merged:
-            raise ModelError(f"option {key} has no effect through linopy; use another layer")
-    if entry.engine == "glpk" and "noscale" in merged and "nopresol" not in merged:
-        raise ModelError("option noscale needs nopresol=true too: GLPK's presolver always scales")
-    return Request(problem, formulation, layer, entry.engine, merged)
+            raise ModelError(f"{solver} means {key}={value}; use {engine.name} to choose another")
+    return {**fixed, **given}
+
+
+@cache
+def _checked(engine: Engine, key: str, text: str) -> OptionValue:
+    assert engine.check_option is not None
+    try:
+        with ONE_AT_A_TIME:  # A check may solve.
+            return engine.check_option(key, text)
+    except (KeyError, ValueError, OverflowError) as error:
+        raise ModelError(
+            f"option {key}={text} is not valid for {engine.name}: {error.args[0]}"
+        ) from None

@@ -3,10 +3,19 @@
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
+from threading import RLock
 from time import perf_counter
 from typing import Any, Literal, TypeAlias, get_args
 
 Phase: TypeAlias = Literal["build_s", "handover_s", "solve_s", "readback_s"]
+
+# Some interfaces count a limit in 32-bit milliseconds, so a longer one is no limit.
+_LONGEST = 2e6
+# The clock of the solve in progress is the last. A layer may run the engine in a thread of its own.
+_running: list["Stopwatch | None"] = [None]
+
+ONE_AT_A_TIME = RLock()
+"""A solve borrows state of the whole process: its output, its collector, the engines' threads."""
 
 
 class Stopwatch:
@@ -14,9 +23,19 @@ class Stopwatch:
 
     def __init__(self, limit: float | None = None) -> None:
         self.seconds: dict[str, Any] = dict.fromkeys(get_args(Phase), 0.0)
-        self._limit = limit
+        self._limit = None if limit is None or limit > _LONGEST else limit
         self._phase: Phase = "build_s"
         self._start = self._last = perf_counter()
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        """Make this the clock that ``solving`` switches."""
+        with ONE_AT_A_TIME:
+            _running.append(self)
+            try:
+                yield
+            finally:
+                _running.pop()
 
     def switch(self, phase: Phase) -> None:
         now = perf_counter()
@@ -42,6 +61,28 @@ class Stopwatch:
                 self.switch(then)
 
         setattr(owner, method, timed)
+
+
+@contextmanager
+def solving(time_limit: float | None = None) -> Iterator[float | None]:
+    """Mark an engine's own run: what comes before is handover, and what follows is readback.
+
+    Yields the seconds left now that the handover is done. Outside ``models.solve`` there is no
+    clock, and that is ``time_limit``.
+    """
+    if (clock := _running[-1]) is None:
+        yield time_limit
+        return
+    clock.switch("solve_s")
+    try:
+        yield clock.remaining()
+    finally:
+        clock.switch("readback_s")
+
+
+def time_left() -> float | None:
+    """The seconds left to the solve in progress."""
+    return None if (clock := _running[-1]) is None else clock.remaining()
 
 
 @contextmanager

@@ -3,16 +3,29 @@
 import pytest
 
 import models
+from models.catalog import ENGINES, installed
 
 
 def route(*names):
-    tables = {**models.LAYERS, **models.SOLVERS}
-    missing = [name for name in names if not tables[name].needs.installed]
-    return pytest.param(*names, marks=pytest.mark.skipif(bool(missing), reason=f"no {missing}"))
+    """A layer, a solver, or a layer and a solver."""
+    if len(names) == 2:
+        present = installed(*names)
+    elif names[0] in models.LAYERS:
+        present = installed(names[0], "highs")
+    else:
+        present = models.SOLVERS[names[0]].needs.installed
+    return pytest.param(*names, marks=pytest.mark.skipif(not present, reason=f"no {names}"))
 
 
-MODELS = [(problem, f) for problem, formulations in models.PROBLEMS.items() for f in formulations]
-LAYERS = [route(layer) for layer in models.LAYERS]
+MODELS = [
+    (problem, formulation)
+    for problem, formulations in models.PROBLEMS.items()
+    for formulation in formulations
+    if formulation != "columns"
+]
+"""The models that are built whole, which every layer has."""
+_DISTINCT = [name for name, layer in models.LAYERS.items() if layer.alias_of is None]
+LAYERS = [route(layer) for layer in _DISTINCT]
 ENGINE_ROUTES = [
-    route(name, engine) for name, layer in models.LAYERS.items() for engine in layer.engines
+    route(layer, name) for layer in _DISTINCT for name in ENGINES if layer in ENGINES[name].layers
 ]

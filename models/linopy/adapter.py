@@ -30,7 +30,7 @@ class Run:
                     "highs", model, "direct", highs.settings(request.options), set_names=False
                 )
             native = solver.solver_model
-            native.run = partial(highs.run, native, clock)
+            native.run = partial(highs.run, native)
             result = solver.solve()
             self.outcome = highs.outcome(native)
             if self.outcome.status == Status.OPTIMAL:

@@ -1,4 +1,4 @@
-"""(P), (D) and (P-Perm) in sparse matrices for HiGHS."""
+"""(P), (D) and (P-Perm) as a sparse ``Program``, which any engine solves with no layer between."""
 
 from models.builders import builders
 from models.matrix import formulations

@@ -15,8 +15,3 @@ def linear(variables: Iterable[pulp.LpVariable], coefficients: Iterable[float]) 
     return (
         pulp.LpAffineExpression(terms) if _IS_PULP_3 else pulp.LpAffineExpression.from_list(terms)
     )
-
-
-def dual_sign(problem: pulp.LpProblem) -> int:
-    """PuLP 3 gives HiGHS a maximisation as a minimisation, and leaves the duals negated."""
-    return -1 if _IS_PULP_3 and problem.sense == pulp.LpMaximize else 1

@@ -1,124 +1,58 @@
-"""Solving a Pyomo model and reading it back."""
+"""Solving a Pyomo model and reading it back.
 
-import logging
+A route's ``via`` is a function of the model, the options and the clock that returns an ``Outcome``.
+Unless that has readers, the values are in the variables and the duals in the suffix ``dual``.
+"""
+
 import math
-from collections.abc import Iterable, Mapping
-from functools import partial
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.common.errors import ApplicationError
-from pyomo.common.log import LoggingIntercept
-from pyomo.contrib.solver.solvers.highs import Highs
 
-from models.answer import Array, Outcome, Shape, Status
-from models.catalog import OptionValue
+from models.answer import Array, Outcome, Shape
+from models.programs import by_name, scratch
 from models.request import Request
-from models.solvers import highs, scip
 from models.stopwatch import Stopwatch
-
-_NO_EXCEPTIONS = {"load_solutions": False, "raise_exception_on_nonoptimal_result": False}
-_CONDITIONS = {
-    "optimal": Status.OPTIMAL,
-    "infeasible": Status.INFEASIBLE,
-    "infeasibleOrUnbounded": Status.INFEASIBLE,
-    "unbounded": Status.UNBOUNDED,
-    "maxTimeLimit": Status.TIME_LIMIT,
-    "maxIterations": Status.STOPPED,
-    "feasible": Status.STOPPED,
-    "intermediateNonInteger": Status.STOPPED,
-    "error": Status.ERROR,
-}
-
-
-class _Highs(Highs):
-    """Pyomo's interface, with the options set before the matrix is loaded and the solve timed."""
-
-    def prepare(self, options: Mapping[str, OptionValue], clock: Stopwatch) -> None:
-        self._options, self._clock = options, clock
-
-    def add_block(self, block: Any) -> None:
-        self.native = highs.configure(self._solver_model, self._options)
-        self.native.run = partial(highs.run, self.native, self._clock)
-        # Left to itself, Pyomo would pass the variables in one small batch per constraint.
-        self._columns = {}
-        for var in block.component_objects(pyo.Var):
-            start = self.native.getNumCol()
-            self._columns[var.name] = slice(start, start + len(var))
-            self.add_variables(list(var.values()))
-        super().add_block(block)
-
-    def values_of(self, var: pyo.Var) -> list[float]:
-        """A block's values at once, which is faster than loading each into its variable."""
-        return self.native.getSolution().col_value[self._columns[var.name]]
 
 
 class Run:
     """One solve of a Pyomo model."""
 
     def __init__(self, model: pyo.ConcreteModel, request: Request, clock: Stopwatch) -> None:
-        self._model, self._request, self._clock = model, request, clock
-        self._values_of = _loaded_values
-        route = {"highs": self._highs, "scip": self._scip}.get(request.engine, self._program)
-        self.outcome: Outcome = route()
+        self._model = model
+        if request.route.file:
+            self.outcome = _through_file(model, request, clock)
+        else:
+            self.outcome = request.route.via(model, request.options, clock)
 
     def values(self, name: str, shape: Shape) -> Array:
         block = self._model.component(name)
-        return _array(block, self._values_of(block), shape)
+        read = self.outcome.values or _loaded_values
+        return _array(block, read(list(block.values())), shape)
 
     def duals(self, name: str, shape: Shape) -> Array:
         block = self._model.component(name)
-        return _array(block, self._loader.get_duals(list(block.values())).values(), shape)
-
-    def _highs(self) -> Outcome:
-        solver = _Highs()
-        solver.prepare(self._request.options, self._clock)
-        self._loader = solver.solve(self._model, **_NO_EXCEPTIONS).solution_loader
-        self._values_of = solver.values_of
-        return highs.outcome(solver.native)
-
-    def _scip(self) -> Outcome:
-        from pyomo.contrib.solver.solvers.scip.scip_direct import ScipDirect
-
-        solver = ScipDirect()
-        self._clock.watch(solver, "_create_solver_model", "handover_s", then="solve_s")
-        self._clock.watch(solver, "_populate_results", "readback_s", then="readback_s")
-        solve = partial(solver.solve, solver_options=dict(self._request.options), **_NO_EXCEPTIONS)
-        try:
-            results = solve(self._model, time_limit=self._clock.remaining())
-        except Exception as error:
-            return scip.failure(error)
-        outcome = scip.outcome(solver._solver_model)
-        if outcome.status == Status.OPTIMAL:
-            results.solution_loader.load_vars()
-        return outcome
-
-    def _program(self) -> Outcome:
-        """CBC and GLPK, which Pyomo reaches through files."""
-        engine, remaining = self._request.engine, self._clock.remaining()
-        solver = pyo.SolverFactory(engine)
-        options = dict(self._request.options)
-        if engine == "glpk":
-            options = dict.fromkeys(options, "")
-        if remaining is not None:
-            options |= {"tmlim": math.ceil(remaining)} if engine == "glpk" else {"sec": remaining}
-        self._clock.watch(solver, "_apply_solver", "solve_s", then="readback_s")
-        # Pyomo logs a failure to standard output, where it would mix with the results.
-        with LoggingIntercept(module="pyomo", level=logging.WARNING):
-            try:
-                results = solver.solve(self._model, load_solutions=False, options=options)
-            except ApplicationError as error:
-                return Outcome(Status.ERROR, str(error))
-            condition = str(results.solver.termination_condition)
-            if condition == "optimal":
-                self._model.solutions.load_from(results)
-        return Outcome(_CONDITIONS.get(condition, Status.UNKNOWN), condition)
+        read = self.outcome.duals or (lambda rows: [self._model.dual.get(row, 0) for row in rows])
+        return _array(block, read(list(block.values())), shape)
 
 
-def _loaded_values(var: pyo.Var) -> list[float]:
+def _through_file(model: pyo.ConcreteModel, request: Request, clock: Stopwatch) -> Outcome:
+    with scratch() as folder:
+        path = folder / f"model.{request.route.file}"
+        _, key = model.write(str(path))
+        solved = request.route.via(path, request.options, clock.remaining())
+    symbols = model.solutions.symbol_map[key]
+    model.solutions.delete_symbol_map(key)
+    # A constraint's name in the file is its symbol or an alias of it, by Pyomo's version.
+    names = symbols.byObject | {id(row): name for name, row in symbols.aliases.items()}
+    return by_name(*solved, lambda entry: names.get(id(entry)))
+
+
+def _loaded_values(variables: list[Any]) -> list[float]:
     # A variable with only zero coefficients never reaches the solver, and has no value.
-    return [entry.value or 0 for entry in var.values()]
+    return [variable.value or 0 for variable in variables]
 
 
 def _array(block: Any, values: Iterable[float], shape: Shape) -> Array:

@@ -1,8 +1,27 @@
-"""Reading how SCIP ended: the same for every layer."""
+"""SCIP."""
 
+import signal
+import threading
 from typing import Any
 
-from models.answer import Outcome, Status
+from models.answer import Outcome, Result, Status
+from models.engine import PEERS, Requirement, Route
+from models.options import Options, OptionValue, convert
+from models.program import Program
+from models.stopwatch import Stopwatch, solving
+
+# SCIP has no dual postsolve: its duals are those of the model only if nothing has changed a bound.
+_UNTOUCHED = {"presolving/maxrounds": 0, "propagating/maxrounds": 0, "propagating/maxroundsroot": 0}
+
+NEEDS = Requirement("pyscipopt", f"pip install pyscipopt, or {PEERS}")
+RANK = 2
+INTEGERS = PLAIN = True
+SETTINGS = {"scip-lp": ("SCIP without presolve and propagation, which gives duals", _UNTOUCHED)}
+CURES = {
+    "presolve off": {"presolving/maxrounds": 0},
+    "another algorithm": {"lp/initalgorithm": "p"},
+    "tighter tolerances": {"numerics/feastol": 1e-9, "numerics/dualfeastol": 1e-9},
+}
 
 _STATUSES = {
     "optimal": Status.OPTIMAL,
@@ -13,18 +32,134 @@ _STATUSES = {
     "memlimit": Status.MEMORY_LIMIT,
     "unknown": Status.UNKNOWN,
 }
+_RESERVED = ("display/", "visual/", "parallel/", "concurrent/", "lp/threads", "timing/clocktype")
 
 
-def outcome(scip: Any) -> Outcome:
+def solve(program: Program, options: Options, time_limit: float | None) -> Result:
+    import pyscipopt
+    from pyscipopt.scip import Term
+
+    scip = pyscipopt.Model()
+    scip.hideOutput()
+    if program.maximize:
+        scip.setMaximize()
+    vectors = program.cost, program.x_lower, program.x_upper, program.binary
+    variables = [
+        scip.addVar(obj=cost, lb=low, ub=high, vtype="B" if binary else "C")
+        for cost, low, high, binary in zip(*(vector.tolist() for vector in vectors), strict=True)
+    ]
+    matrix = program.matrix
+    starts, indices, values = matrix.indptr.tolist(), matrix.indices.tolist(), matrix.data.tolist()
+    terms: list[dict[Any, float]] = [{} for _ in program.lower]
+    for j, term in enumerate(map(Term, variables)):
+        for k in range(starts[j], starts[j + 1]):
+            terms[indices[k]][term] = values[k]
+    rows = [
+        scip.addCons(pyscipopt.ExprCons(pyscipopt.Expr(row), lhs=low, rhs=high))
+        for row, low, high in zip(terms, program.lower, program.upper, strict=True)
+    ]
+    ended = _run(scip, options, time_limit)
+    x = duals = None
+    if ended.status == Status.OPTIMAL:
+        best = scip.getBestSol()
+        x = [scip.getSolVal(best, variable) for variable in variables]
+        duals = _duals(scip, rows) if ended.has_duals else None
+    return Result(ended.status, x, duals, ended.iterations, ended.message)
+
+
+def _run(scip: Any, options: Options, time_limit: float | None = None) -> Outcome:
+    """Solve the model that ``scip`` holds, in what is left of the time."""
+    scip.hideOutput()
+    # SCIP would take Ctrl-C even where the caller ignores it, or another thread should get it.
+    interruptible = threading.current_thread() is threading.main_thread() and callable(
+        signal.getsignal(signal.SIGINT)
+    )
+    scip.setParams({**options, "display/verblevel": 0, "misc/catchctrlc": interruptible})
+    is_lp = scip.getNBinVars() + scip.getNIntVars() == 0
+    try:
+        with solving(time_limit) as left:
+            if left is not None:
+                scip.setParam("limits/time", min(left, scip.getParam("limits/time")))
+            scip.optimizeNogil()
+    except Exception as error:
+        # pyscipopt raises a bare Exception when SCIP gives up.
+        if isinstance(error, MemoryError) or not str(error).startswith("SCIP"):
+            raise
+        return Outcome(Status.ERROR, str(error))
     status = scip.getStatus()
+    if status == "userinterrupt":
+        signal.raise_signal(signal.SIGINT)
     # Before its solving stage SCIP has no count, and asking for one is an error.
     counted = scip.getStageName() in ("SOLVING", "SOLVED")
     iterations = scip.getNLPIterations() if counted else None
-    return Outcome(_STATUSES.get(status, Status.STOPPED), status, iterations)
+    has_duals = is_lp and _gives_duals(options)
+    return Outcome(_STATUSES.get(status, Status.STOPPED), status, iterations, has_duals)
 
 
-def failure(error: Exception) -> Outcome:
-    """pyscipopt raises a bare ``Exception`` when SCIP gives up. Anything else is raised again."""
-    if not str(error).startswith("SCIP"):
-        raise error
-    return Outcome(Status.ERROR, str(error))
+def _gives_duals(options: Options) -> bool:
+    return _UNTOUCHED.items() <= options.items()
+
+
+def _duals(scip: Any, rows: list[Any]) -> list[float]:
+    # getDualSolVal would give a row of one variable that variable's reduced cost.
+    sign = -1 if scip.getObjectiveSense() == "maximize" else 1
+    return [sign * scip.getDualsolLinear(row) for row in rows]
+
+
+def check_option(key: str, text: str) -> OptionValue:
+    import pyscipopt
+
+    scratch = pyscipopt.Model()
+    scratch.hideOutput()
+    defaults = scratch.getParams()
+    if key not in defaults:
+        raise ValueError("SCIP has no such parameter")
+    value = convert(text, type(defaults[key]))
+    if key.startswith((*_RESERVED, "misc/catchctrlc")) and value != defaults[key]:
+        raise ValueError("every solve is silent, writes no file, and has one thread and one clock")
+    if key in ("lp/initalgorithm", "lp/resolvealgorithm") and value in ("b", "c"):
+        raise ValueError("SoPlex has no barrier method, and would run simplex in its place")
+    scratch.setParam(key, value)
+    return value
+
+
+def _version() -> str:
+    import pyscipopt
+
+    scip = pyscipopt.Model()
+    return f"{scip.getMajorVersion()}.{scip.getMinorVersion()}.{scip.getTechVersion()}"
+
+
+def _through_pyomo(model: Any, options: Options, clock: Stopwatch) -> Outcome:
+    from pyomo.common.timing import HierarchicalTimer
+    from pyomo.contrib.solver.solvers.scip.scip_direct import ScipDirect
+
+    # Pyomo's public solve() turns SCIP's log on, starts the time limit late, hides most statuses
+    # and gives no duals, so only its translation of the model is used.
+    solver = ScipDirect()
+    config = solver.config({"timer": HierarchicalTimer()})
+    scip, loader, _ = solver._create_solver_model(model, config)
+    ended, rows = _run(scip, options), solver._pyomo_con_to_solver_con_map
+    if ended.status == Status.OPTIMAL:
+        loader.load_vars()
+    return ended._replace(duals=lambda block: _duals(scip, [rows[row] for row in block]))
+
+
+def _through_pulp(problem: Any, options: Options, clock: Stopwatch) -> Outcome:
+    import pulp
+
+    solver = pulp.SCIP_PY(msg=False)
+    solver.buildSolverModel(problem)
+    scip = problem.solverModel
+    rows = {row.name: row for row in scip.getConss()}
+    if (ended := _run(scip, options)).status == Status.OPTIMAL:
+        solver.findSolutionValues(problem)
+    return ended._replace(duals=lambda block: _duals(scip, [rows[row.name] for row in block]))
+
+
+VERSION = _version
+DUALS = _gives_duals
+ROUTES = {
+    "pyomo": Route(_through_pyomo, modules=("pyomo.contrib.solver.solvers.scip.scip_direct",)),
+    "pulp": Route(_through_pulp),
+}

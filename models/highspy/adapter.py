@@ -1,5 +1,0 @@
-"""The adapter of ``matrix``."""
-
-from models.matrix.adapter import Run
-
-__all__ = ["Run"]

@@ -1,0 +1,43 @@
+"""A user's solver file as an engine, which is trusted with nothing."""
+
+import errno
+from copy import deepcopy
+from functools import partial
+from typing import Any
+
+from models.answer import Result, Status
+from models.engine import Engine, summary
+from models.errors import MachineError, ScriptError
+from models.options import Options
+from models.program import Program
+from models.script import Script
+from models.stopwatch import solving
+
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+def engine_in(script: Script) -> Engine:
+    module = script.load()
+    if not callable(getattr(module, "solve", None)):
+        raise ScriptError(f"{script.name}.py has no function solve(program, options, time_limit)")
+    return Engine(
+        script.name,
+        summary(module) or script.name,
+        partial(_solve, script),
+        version=str(getattr(module, "VERSION", "")) or "unknown",
+        integers=bool(getattr(module, "INTEGERS", False)),
+        duals=bool(getattr(module, "DUALS", False)),
+    )
+
+
+def _solve(script: Script, program: Program, options: Options, time_limit: float | None) -> Any:
+    solve, own = script.load().solve, deepcopy(program)
+    try:
+        with solving(time_limit) as left:
+            return solve(own, dict(options), left)
+    except (KeyboardInterrupt, MemoryError):
+        raise
+    except BaseException as error:
+        if isinstance(error, OSError) and error.errno in _NO_ROOM:
+            raise MachineError(script.explain(error)) from error
+        return Result(Status.ERROR, message=script.explain(error))

@@ -1,0 +1,111 @@
+"""COIN-OR CBC."""
+
+import re
+import struct
+from array import array
+from pathlib import Path
+
+from models.answer import Result, Status
+from models.engine import Requirement, Route
+from models.options import Options, listed, positive, word
+from models.program import Program
+from models.programs import cut_short, run, scratch, version_of, write_lp, written
+
+NEEDS = Requirement("cbc", "apt-get install coinor-cbc", is_program=True)
+RANK = 3
+INTEGERS = DUALS = PLAIN = True
+CURES = {
+    "presolve off": {"presolve": "off"},
+    "no scaling": {"scaling": "off"},
+    "tighter tolerances": {"primalTolerance": 1e-10, "dualTolerance": 1e-10},
+}
+
+# How the first line of the solution file may begin. The first match counts.
+_STATUSES = {
+    "optimal (within gap": Status.STOPPED,
+    "optimal": Status.OPTIMAL,
+    "infeasible": Status.INFEASIBLE,
+    "integer infeasible": Status.INFEASIBLE,
+    "unbounded": Status.UNBOUNDED,
+    "stopped on time": Status.TIME_LIMIT,
+    "stopped": Status.STOPPED,
+}
+
+check_option = listed(
+    {
+        "primalTolerance": positive(float, 1),
+        "dualTolerance": positive(float, 1),
+        "integerTolerance": positive(float, 0.5),
+        "maxIterations": positive(int, 2**31 - 1),
+        "presolve": word("on", "off", "more"),
+        "scaling": word("off", "equilibrium", "geometric", "automatic"),
+    }
+)
+
+
+def solve(program: Program, options: Options, time_limit: float | None) -> Result:
+    with scratch() as folder:
+        write_lp(program, folder / "model.lp")
+        return _run(folder / "model.lp", options, time_limit, "normal")[0]
+
+
+def _solve_file(
+    model: Path, options: Options, time_limit: float | None
+) -> tuple[Result, list[str], list[str]]:
+    result, rows, columns = _run(model, options, time_limit, "all")
+    if result.status != Status.OPTIMAL:
+        return result, [], []
+    text = model.with_name("solution.txt").read_text()
+    names = re.findall(r"^[* ]*\d+ (\S+) .*\n", text, re.MULTILINE)
+    if len(names) != rows + columns:
+        raise cut_short("cbc")
+    return result, names[:rows], names[rows:]
+
+
+def _run(
+    model: Path, options: Options, time_limit: float | None, printing: str
+) -> tuple[Result, int, int]:
+    """The result, and how many rows and columns it has."""
+    command = ["cbc", model.name]
+    for key, value in options.items():
+        command += [f"-{key}", str(value)]
+    if time_limit is not None:
+        # In case cbc is a script, and ending it leaves the solver running.
+        command += ["-timeMode", "elapsed", "-seconds", str(time_limit + 1)]
+    # The text has the status and the names, but only 8 digits. The binary file has them all.
+    command += ["-solve", "-printingOptions", printing, "-solution", "solution.txt"]
+    output = run([*command, "-saveSolution", "solution.bin"], model.parent, time_limit)
+    if output is None:
+        return Result(Status.TIME_LIMIT, message="Stopped on time"), 0, 0
+
+    line, whole, _ = written(model.with_name("solution.txt"), "cbc", output).partition(b"\n")
+    if not whole:
+        raise cut_short("cbc")
+    message = line.decode().partition(" - ")[0].strip()
+    matches = (status for start, status in _STATUSES.items() if message.lower().startswith(start))
+    status = next(matches, Status.UNKNOWN)
+    counts = re.findall(r"(?<= - )\d+(?= iterations)|(?<=^Total iterations:) *\d+", output, re.M)
+    iterations = int(counts[-1]) if counts else None
+    if status != Status.OPTIMAL:
+        return Result(status, None, None, iterations, message), 0, 0
+
+    # Two sizes, the objective, the rows' values and duals, the columns' values and reduced costs.
+    saved = written(model.with_name("solution.bin"), "cbc", output)
+    rows, columns = struct.unpack_from("ii", saved.ljust(8))
+    if len(saved) != 16 * (1 + rows + columns):
+        raise cut_short("cbc")
+    numbers = array("d", saved[16:])
+    x, duals = numbers[2 * rows : 2 * rows + columns], numbers[rows : 2 * rows]
+    is_mip = "Enumerated nodes" in output
+    return Result(status, x, None if is_mip else duals, iterations, message), rows, columns
+
+
+def _version() -> str:
+    return version_of(["cbc", "-quit"], r"^(?:Version:|CBC) +(\S+)")
+
+
+VERSION = _version
+ROUTES = {
+    "pyomo": Route(_solve_file, file="lp"),
+    "pulp": Route(_solve_file, file="mps", rounds="PuLP writes the model with 13 digits"),
+}
