@@ -162,10 +162,9 @@ def check_route(layer: str, solver: AnySolver) -> Route:
 def installed(layer: str, solver: AnySolver) -> bool:
     """Whether this route exists and can run here."""
     try:
-        check_route(layer, solver)
-    except (UnsupportedError, NotInstalledError):
+        return route(layer, solver).installed and LAYERS[layer].installed
+    except UnsupportedError:
         return False
-    return True
 
 
 def preload(layer: str, solver: AnySolver) -> tuple[str, ...]:

@@ -28,8 +28,8 @@ CURES = {
         "primal_feasibility_tolerance": 1e-10,
         "dual_feasibility_tolerance": 1e-10,
         "mip_feasibility_tolerance": 1e-10,
-        "small_matrix_value": 1e-12,
     },
+    "keep tiny coefficients": {"small_matrix_value": 1e-12},
 }
 
 _DEFAULTS: Options = {

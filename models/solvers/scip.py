@@ -21,6 +21,7 @@ CURES = {
     "presolve off": {"presolving/maxrounds": 0},
     "another algorithm": {"lp/initalgorithm": "p"},
     "tighter tolerances": {"numerics/feastol": 1e-9, "numerics/dualfeastol": 1e-9},
+    "keep tiny coefficients": {"numerics/epsilon": 1e-14, "numerics/sumepsilon": 1e-12},
 }
 
 _STATUSES = {
