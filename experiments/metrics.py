@@ -1,6 +1,8 @@
 """Summaries that several studies share."""
 
 from collections.abc import Callable, Sequence
+from itertools import combinations
+from math import comb
 from statistics import median
 from time import perf_counter
 from typing import Any
@@ -8,18 +10,49 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from experiments.judging import Verdict
+from experiments.judging import TOLERANCE, Verdict
+from experiments.judging.causes import Cause
 
 VERDICTS = [verdict.value for verdict in Verdict]
+CAUSES = [cause.value for cause in Cause]
 SHIFT_S = 0.01
+FEWEST_PAIRS = 5
+"""With fewer instances than this, no solver is called faster than another."""
 
 
 def count_verdicts(solves: pd.DataFrame, keys: Sequence[str], **more: Any) -> pd.DataFrame:
-    """A row per group, with its ``instances``, a count per verdict and ``more`` aggregations."""
-    marked = solves.assign(**{verdict: solves["verdict"] == verdict for verdict in VERDICTS})
-    counts = {verdict: (verdict, "sum") for verdict in VERDICTS}
-    groups = marked.groupby(list(keys), sort=False, dropna=False)
-    return groups.agg(instances=("verdict", "size"), **counts, **more).reset_index()
+    """A row per group: ``instances``, a count per verdict, ``more``, and a count per cause."""
+    marks = {verdict: solves["verdict"] == verdict for verdict in VERDICTS}
+    causes = {cause: solves["cause"] == cause for cause in CAUSES if "cause" in solves}
+    counts = {name: (name, "sum") for name in marks} | more
+    counts |= {name: (name, "sum") for name in causes if name not in more}
+    groups = solves.assign(**marks, **causes).groupby(list(keys), sort=False, dropna=False)
+    return groups.agg(instances=("verdict", "size"), **counts).reset_index()
+
+
+def outcomes(counts: pd.DataFrame) -> pd.DataFrame:
+    """Counts of verdicts, with ``wrong`` and ``failed`` split by cause. A row adds up to all."""
+    split = counts[["correct", *CAUSES, *VERDICTS[3:]]]
+    return split.assign(other=counts[VERDICTS].sum(axis=1) - split.sum(axis=1))
+
+
+def breakdown(counts: pd.DataFrame) -> str:
+    """The solves that were not correct, such as ``12 superoptimal, 3 violation``."""
+    totals = outcomes(counts).sum().drop("correct").sort_values(ascending=False, kind="stable")
+    return ", ".join(f"{count:,} {name}" for name, count in totals.items() if count)
+
+
+def tally(counts: pd.DataFrame, what: str = "solves") -> str:
+    """Such as ``5 of 8 solves were correct (the rest: 3 violation)``."""
+    others = breakdown(counts)
+    said = f"{counts['correct'].sum():,} of {counts['instances'].sum():,} {what} were correct"
+    return f"{said} (the rest: {others})" if others else said
+
+
+def with_duals(solves: pd.DataFrame) -> pd.DataFrame:
+    """Mark the correct solves that gave duals, and those whose duals miss the tolerance."""
+    error = solves[["dual_gap", "dual_residual"]].max(axis=1).where(solves["verdict"] == "correct")
+    return solves.assign(duals_judged=error.notna(), duals_wrong=error > TOLERANCE)
 
 
 def with_checks(table: pd.DataFrame, checks: pd.DataFrame, **counts: pd.Series) -> pd.DataFrame:
@@ -40,6 +73,40 @@ def wilson_interval(successes: int, trials: int) -> dict[str, float]:
 
 def shifted_geometric_mean(seconds: pd.Series) -> float:
     return float(np.exp(np.log(seconds + SHIFT_S).mean()) - SHIFT_S)
+
+
+def shifted_interval(seconds: pd.Series) -> tuple[float, float]:
+    """The 95% interval of the shifted geometric mean: Student's, on the logarithms."""
+    from scipy import stats
+
+    logs = np.log(seconds.dropna() + SHIFT_S)
+    if len(logs) < 2:
+        return np.nan, np.nan
+    reach = stats.t.ppf(0.975, len(logs) - 1) * logs.sem()
+    low, high = np.exp(logs.mean() + np.array([-reach, reach])) - SHIFT_S
+    return max(float(low), 0), float(high)
+
+
+def rank_by_time(seconds: pd.DataFrame) -> pd.DataFrame:
+    """``rank`` and ``tied_with`` for times with a row per instance and a column per solver.
+
+    Two solvers are tied unless a paired t-test on the shifted logarithms tells them apart at 5%,
+    shared among all the pairs. The rank is 1 plus the number of solvers that are faster.
+    """
+    from scipy import stats
+
+    logs, names = np.log(seconds + SHIFT_S), list(seconds.columns)
+    ranks = dict.fromkeys(names, 1)
+    ties: dict[str, list[str]] = {name: [] for name in names}
+    for a, b in combinations(names, 2):
+        lead = (logs[a] - logs[b]).dropna()
+        testable = len(lead) >= FEWEST_PAIRS and lead.std() > 1e-12
+        if testable and stats.ttest_1samp(lead, 0).pvalue < 0.05 / comb(len(names), 2):
+            ranks[a if lead.mean() > 0 else b] += 1
+        else:
+            ties[a].append(b)
+            ties[b].append(a)
+    return pd.DataFrame({"rank": ranks, "tied_with": {k: " ".join(v) for k, v in ties.items()}})
 
 
 def performance_ratios(solves: pd.DataFrame) -> pd.Series:

@@ -7,7 +7,7 @@ import matplotlib
 import numpy as np
 
 import closedform as cf
-from experiments.plots.style import SERIES, Figure, legend, panels, plain
+from experiments.plots.style import MARKERS, SERIES, Figure, legend, panels, plain
 from models.answer import Array
 
 _MAX_NAMED = 12
@@ -33,7 +33,9 @@ def plot_groups(pair: Sequence[Any], groups: cf.Groups, x: Array, labels: Sequen
     ):
         for i, curve in enumerate(curves):
             name = plain(labels[i]) if n <= _MAX_NAMED or i in (0, n - 1) else None
-            axes.plot(points, curve, color=colours[i], label=name, drawstyle=style)
+            marks = {"marker": MARKERS[i % len(MARKERS)], "markevery": (0.03 * (i % 5), 0.2)}
+            look = {"color": colours[i], "markersize": 4} | (marks if name else {})
+            axes.plot(points, curve, label=name, drawstyle=style, **look)
         axes.plot(points, groups.weights @ curves, "k--", lw=1, label="mixture", drawstyle=style)
     pair[0].set(xlabel="z", ylabel="T(z)")
     pair[1].set(xlabel="x", ylabel="F(x | group)")

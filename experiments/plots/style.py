@@ -1,31 +1,54 @@
 """The look that all figures share."""
 
-from itertools import cycle
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullLocator, PercentFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator, PercentFormatter
 
 from models import LAYERS, SOLVERS
 
 __all__ = ["Figure"]
 
-# Okabe and Ito's palette and Paul Tol's "muted" one: both are safe for colour-blind readers.
+WIDTH = 6.8
+"""Inches. The text of a figure this wide can still be read on a phone."""
+# Okabe and Ito's palette, which is safe for colour-blind readers.
 SERIES = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-_MUTED = ("#332288", "#88CCEE", "#44AA99", "#AA4499", "#882255", "#CC6677", "#999933", "#117733")
-_MARKERS = "osD^vP*X"
-_VERDICT_COLOURS = {"correct": "#4477AA", "wrong": "#EE6677", "failed": "#CCBB44"}
-_GREYS = {"time_limit": "#BBBBBB", "memory_limit": "#777777", "crashed": "#222222"}
+MARKERS = "osD^vP*X<>phd"
+# A hatch for each, so that none is told by colour alone.
+_OUTCOMES = {
+    "correct": ("#BBD4EA", ""),
+    "superoptimal": ("#F5E9A3", "..."),
+    "suboptimal": ("#F2A97E", "///"),
+    "violation": ("#E07B78", "xxx"),
+    "false_infeasible": ("#D5A6CB", "\\\\\\"),
+    "false_unbounded": ("#B5A6DB", "+++"),
+    "gave_up": ("#A8D8C2", "|||"),
+    "time_limit": ("#DDDDDD", "---"),
+    "memory_limit": ("#BBBBBB", "oo"),
+    "crashed": ("#222222", ""),
+    "other": ("#FFFFFF", "**"),
+}
 
-# The first markers are the largest, so that they still show where lines coincide.
+
+def series(k: int, label: str) -> dict[str, Any]:
+    """The colour and the marker of the k-th series."""
+    colour, marker = SERIES[k % len(SERIES)], MARKERS[k % len(MARKERS)]
+    return {"color": colour, "marker": marker, "markersize": 6, "label": label}
+
+
 STYLES: dict[str, dict[str, Any]] = {
-    name: {"color": colour, "marker": marker, "markersize": max(8 - 1.5 * k, 4.5), "label": name}
-    for names, palette in ((LAYERS, SERIES), (SOLVERS, _MUTED))
-    for k, (name, colour, marker) in enumerate(zip(names, cycle(palette), cycle(_MARKERS)))
+    name: series(k, name)
+    for names in (LAYERS, sorted(SOLVERS, key=lambda name: name != SOLVERS[name].engine))
+    for k, name in enumerate(names)
 }
 """One colour and one marker for each layer and solver, in every figure."""
+
+
+def named(name: str) -> dict[str, Any]:
+    """The style of a layer or solver, even of one that this install lacks."""
+    return STYLES.get(name) or neutral(0, plain(name))
 
 
 def neutral(k: int, label: str) -> dict[str, Any]:
@@ -33,7 +56,7 @@ def neutral(k: int, label: str) -> dict[str, Any]:
     return {
         "color": ("#000000", "#777777")[k % 2],
         "linestyle": ("-", "--", ":", "-.")[k % 4],
-        "marker": _MARKERS[k % len(_MARKERS)],
+        "marker": MARKERS[k % len(MARKERS)],
         "markersize": 4.5,
         "markerfacecolor": "white",
         "linewidth": 1.2,
@@ -55,7 +78,8 @@ def panels(
 
 
 def legend(figure: Figure, columns: int = 4) -> None:
-    """One legend below all the panels."""
+    """One legend below all the panels, in place of any earlier one."""
+    figure.legends.clear()
     entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
@@ -80,16 +104,40 @@ def share_axis(axes: Axes, label: str) -> None:
     axes.yaxis.set_major_formatter(PercentFormatter(1))
 
 
+def log_axis(axes: Axes, label: str) -> None:
+    """A logarithmic x axis in plain numbers."""
+    axes.set(xscale="log", xlabel=label)
+    low, high = axes.get_xlim()
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 3) if high < 300 * low else (1,)))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axes.xaxis.set_minor_locator(NullLocator())
+
+
+def row_axis(axes: Axes, names: Any) -> None:
+    """A y axis with the names at 0, 1, … from the top."""
+    axes.set_yticks(range(len(names)), names)
+    axes.set_ylim(len(names) - 0.5, -0.5)
+    axes.grid(False, axis="y")
+
+
+def stacked_bars(axes: Axes, parts: Any, looks: dict[str, tuple[str, str]]) -> None:
+    """A bar for each row of a frame. ``looks`` has a colour and a hatch for each column."""
+    left = np.zeros(len(parts))
+    for name, (colour, hatch) in looks.items():
+        if name in parts and (widths := parts[name].fillna(0).to_numpy(float)).any():
+            look = {"color": colour, "hatch": hatch, "edgecolor": "#333333", "linewidth": 0.5}
+            axes.barh(range(len(parts)), widths, 0.7, left, label=name, **look)
+            left += widths
+    row_axis(axes, parts.index)
+
+
 def verdict_bars(axes: Axes, counts: Any) -> None:
-    """A stacked bar for each row of a frame that has a column per verdict."""
-    shares, left = counts.div(counts.sum(axis=1), axis=0), np.zeros(len(counts))
-    for verdict, colour in (_VERDICT_COLOURS | _GREYS).items():
-        if shares[verdict].any():
-            axes.barh(counts.index, shares[verdict], left=left, color=colour, label=verdict)
-            left += shares[verdict].to_numpy()
-    axes.set(xlabel="share of solves", xlim=(0, 1), ylim=(len(counts) - 0.5, -0.5))
+    """A stacked bar for each row of a frame that has a column per verdict, or per outcome."""
+    looks = _OUTCOMES | {"wrong": _OUTCOMES["violation"], "failed": _OUTCOMES["gave_up"]}
+    stacked_bars(axes, counts.div(counts.sum(axis=1), axis=0), looks)
+    axes.set(xlabel="share of solves", xlim=(0, 1))
     axes.xaxis.set_major_formatter(PercentFormatter(1))
-    legend(axes.figure, 6)  # type: ignore[arg-type]
+    legend(axes.figure)  # type: ignore[arg-type]
 
 
 def plain(label: str) -> str:

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from experiments.metrics import VERDICTS
+from experiments.metrics import CAUSES, VERDICTS
 
 _PRECISE = ("objective", "optimum")
 
@@ -22,8 +22,8 @@ def shown(value: Any, column: str = "") -> str:
 
 
 def informative(table: pd.DataFrame) -> pd.DataFrame:
-    """Without the columns that are empty, and the counts of limits and crashes that are all 0."""
-    unused = [name for name in VERDICTS[3:] if name in table and not table[name].any()]
+    """Without the columns that are empty, and the counts of causes and limits that are all 0."""
+    unused = [name for name in (*CAUSES, *VERDICTS[3:]) if name in table and not table[name].any()]
     return table.drop(columns=unused).dropna(axis=1, how="all")
 
 

@@ -1,9 +1,10 @@
-"""``report.html`` and its Markdown twin."""
+"""``report.html`` and its Markdown twin. Any text in them may be a stranger's."""
 
 import base64
 import re
 from collections.abc import Sequence
 from typing import Any
+from urllib.parse import quote
 
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined, select_autoescape
@@ -11,11 +12,16 @@ from markupsafe import Markup, escape
 
 from experiments.files.writing import write_frame, write_text
 from experiments.report import cells
+from experiments.report.overview import overview
 from experiments.report.sections import Section
 from experiments.store.folder import FAILURES, HTML_REPORT, MARKDOWN_REPORT, Folder
 
 # An underscore inside a word means nothing in Markdown, and column names are full of them.
-_MARKDOWN_SPECIAL = re.compile(r"[\\`*\[\]|~$]|(?<![^\W_])_|_(?![^\W_])|(?<=:)/(?=/)|(?<=www)\.")
+_MARKDOWN_SPECIAL = re.compile(
+    r"[\\`*\[\]|~$]|(?<![^\W_])_|_(?![^\W_])|(?<=:)/(?=/)|(?<=www)\.|^[#+=-]"
+)
+_CODE = re.compile(r"`([^`]+)`")
+_LISTED_FAILURES = 100
 
 
 def write_pages(folder: Folder, sections: Sequence[Section]) -> None:
@@ -36,26 +42,44 @@ def write_pages(folder: Folder, sections: Sequence[Section]) -> None:
     )
     templates.filters.update(
         embedded=embedded,
+        link=lambda name: quote(name, safe="", errors="replace"),
         with_code=_with_code,
         md=_markdown_text,
+        md_with_code=_markdown_with_code,
+        sample=_sample,
         shown=cells.shown,
         informative=cells.informative,
         is_numeric=cells.is_numeric,
     )
-    solves = sum(len(section.solves) for section in sections)
+    content = {
+        "sections": sections,
+        "answers": overview(sections),
+        "manifest": folder.manifest,
+        "solves": sum(len(section.solves) for section in sections),
+    }
     for name in (HTML_REPORT, MARKDOWN_REPORT):
-        page = templates.get_template(name)
-        write_text(
-            folder.path / name,
-            page.render(sections=sections, manifest=folder.manifest, solves=solves),
-        )
+        write_text(folder.path / name, templates.get_template(name).render(content))
+
+
+def _sample(section: Section) -> pd.DataFrame:
+    """The failures that the page lists: all, or else some of each solver and cause."""
+    kinds = section.solves.loc[section.failures.index, ["solver", "verdict", "cause"]]
+    turns = kinds.groupby(list(kinds), dropna=False).cumcount().sort_values(kind="stable")
+    return section.failures.loc[turns.index[:_LISTED_FAILURES].sort_values()]
 
 
 def _with_code(text: str) -> Markup:
-    """Our own prose, with `backticks` as code."""
-    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
+    """Prose, with `backticks` as code."""
+    return Markup(_CODE.sub(r"<code>\1</code>", str(escape(text))))
 
 
 def _markdown_text(value: Any) -> str:
-    text = _MARKDOWN_SPECIAL.sub(r"\\\g<0>", " ".join(str(value).split()))
+    text = _MARKDOWN_SPECIAL.sub(r"\\\g<0>", re.sub(r"\s+", " ", str(value)))
     return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+
+
+def _markdown_with_code(text: str) -> str:
+    return "".join(
+        f"<code>{_markdown_text(part)}</code>" if k % 2 else _markdown_text(part)
+        for k, part in enumerate(_CODE.split(text))
+    )

@@ -3,7 +3,7 @@
 Each row times both sides in turn in one process, on the same flat-Dirichlet weights, and gives the
 medians; a side that takes under 20 ms is called again until that much has passed.
 `ratio` is the closed form's time, validation included, over the reference's. `growth` is
-its time over that at the next smaller size, which has a tenth of the points.
+its time over that at the size before, which in the profiles has a tenth of the points.
 
 In a *long chain* the sorted values of p and q alternate, which is the worst case for
 `max_permuted_trace`.
@@ -23,7 +23,7 @@ import closedform as cf
 from experiments.instances import Generated
 from experiments.jobs import Job, Measure, Row
 from experiments.metrics import race
-from experiments.plots.style import Figure, legend, panels
+from experiments.plots.style import WIDTH, Figure, legend, panels
 from experiments.studies import _references as references
 from experiments.study import Plan, Rows
 from models.answer import Array
@@ -39,12 +39,14 @@ REFERENCES: dict[str, Callable[[Array, Array], Any]] = {
 
 
 def jobs(plan: Plan) -> Iterator[Job]:
-    large = plan.pick([10**3, 10**4], [10**5, 10**6], [10**5, 10**6])
+    large = plan.sizes(plan.pick([10**3, 10**4], [10**5, 10**6], [10**5, 10**6]))
     few = plan.pick(1, 1, 5)
     cases = [("max_trace", "np.minimum(p / q, 1)", "flat", n, 21) for n in large]
+    # The general algorithms need a table of n² entries, so they stop at a smaller size.
     if plan.has_pot():
-        cases += [("max_trace", "POT emd", "flat", 600, 11)]
-    cases += [("max_permuted_trace", "SciPy assignment", "flat", plan.pick(400, 4000, 4000), few)]
+        cases += [("max_trace", "POT emd", "flat", min(600, max(large)), 11)]
+    dense = min(plan.pick(400, 4000, 4000), max(large))
+    cases += [("max_permuted_trace", "SciPy assignment", "flat", dense, few)]
     cases += [
         ("max_permuted_trace", SORTING, w, n, max(few, 3))
         for w in ("flat", "long chain")
@@ -103,7 +105,9 @@ def table(rows: Rows) -> pd.DataFrame:
 
 def findings(table: pd.DataFrame) -> Iterator[str]:
     flat = table[table["weights"] == "flat"]
-    largest = flat.drop_duplicates(["function", "reference"], keep="last")
+    largest = flat.sort_values(["function", "n"], ascending=[False, True]).drop_duplicates(
+        ["function", "reference"], keep="last"
+    )
     for function, part in largest.groupby("function", sort=False):
         cases = (f"{_compared(r.ratio)} {r.reference} at n = {r.n:,}" for r in part.itertuples())
         yield f"{function} {', and '.join(cases)}."
@@ -114,12 +118,12 @@ def findings(table: pd.DataFrame) -> Iterator[str]:
 def _compared(ratio: float) -> str:
     if ratio >= 1:
         return f"took {ratio:.1f} times as long as"
-    return f"was {1 / ratio:,.0f} times faster than"
+    return f"was {1 / ratio:,.{0 if ratio < 0.1 else 1}f} times faster than"
 
 
 def figure(table: pd.DataFrame, rows: Rows) -> Figure:
     """The time of each side."""
-    drawing, ((axes,),) = panels(1, 1, width=9, height=1.2 + 0.45 * len(table))
+    drawing, ((axes,),) = panels(1, 1, width=WIDTH, height=0.8 + 0.4 * len(table))
     names = [
         f"{r.function}, {r.weights}, n = {r.n:,}\nagainst {r.reference}" for r in table.itertuples()
     ]
@@ -127,7 +131,7 @@ def figure(table: pd.DataFrame, rows: Rows) -> Figure:
     axes.scatter(table["closed_form_s"], names, color="black", label="closed form")
     axes.scatter(table["reference_s"], names, color="white", edgecolor="black", label="reference")
     axes.set(xscale="log", xlabel="median time (s)")
-    axes.tick_params(axis="y", labelsize=8)
+    axes.tick_params(axis="y", labelsize=9)
     axes.invert_yaxis()
     legend(drawing)
     return drawing

@@ -1,6 +1,10 @@
 """How do the chosen models, layers and solvers fare on the chosen instances?
 
 `objective` and `optimum` are filled in where a row stands for one instance.
+`first_failure` names the first instance that was not solved correctly.
+
+`duals_judged` counts the correct solves that gave duals, and `duals_wrong` those whose duals miss
+the other problem's optimum or constraints by more than 1e-6.
 
 `median_total_s` covers building, hand-over, solving and reading back, over all solves whatever
 their verdict. Solves share the machine unless `--jobs 1` is given.
@@ -12,8 +16,8 @@ import pandas as pd
 
 from experiments.instances import Instance
 from experiments.jobs import Job, Setup, Solve
-from experiments.metrics import VERDICTS, count_verdicts
-from experiments.plots.style import Figure, panels, verdict_bars
+from experiments.metrics import count_verdicts, outcomes, tally, with_duals
+from experiments.plots.style import WIDTH, Figure, panels, plain, verdict_bars
 from experiments.study import Plan, Rows
 
 KEYS = ["family", "n", "problem", "formulation", "layer", "solver"]
@@ -24,32 +28,36 @@ def jobs(plan: Plan, instances: Sequence[Instance], setups: Sequence[Setup]) -> 
 
 
 def table(rows: Rows) -> pd.DataFrame:
+    solves = with_duals(rows.solves)
     summary = count_verdicts(
-        rows.solves,
+        solves.assign(failure=solves["instance"].where(solves["verdict"] != "correct")),
         KEYS,
         objective=("objective", "first"),
         optimum=("optimum", "first"),
         max_rel_gap=("rel_gap", "max"),
         max_residual=("residual", "max"),
         median_total_s=("total_s", "median"),
+        duals_judged=("duals_judged", "sum"),
+        duals_wrong=("duals_wrong", "sum"),
+        first_failure=("failure", "first"),
     )
     summary.loc[summary["instances"] > 1, ["objective", "optimum"]] = float("nan")
     return summary
 
 
 def findings(table: pd.DataFrame) -> Iterator[str]:
-    totals = table[VERDICTS].sum()
-    others = ", ".join(f"{count:,} {name}" for name, count in totals.iloc[1:].items() if count)
-    yield (
-        f"{totals['correct']:,} of {totals.sum():,} solves in the comparison were correct"
-        + (f"; the others: {others}." if others else ".")
-    )
+    yield f"{tally(table)}."
+    if len(names := table["first_failure"].dropna().unique()):
+        yield f"The failures include {', '.join(names[:3])}."
+    if wrong := table["duals_wrong"].sum():
+        judged = table["duals_judged"].sum()
+        yield f"Of {judged:,} correct solves that gave duals, {wrong:,} gave wrong ones."
 
 
 def figure(table: pd.DataFrame, rows: Rows) -> Figure:
-    """The share of each verdict, by model, layer and solver."""
-    counts = table.groupby(KEYS[2:], sort=False)[VERDICTS].sum()
-    counts.index = counts.index.map(" · ".join)
-    drawing, ((axes,),) = panels(1, 1, width=8, height=1.4 + 0.25 * len(counts))
+    """The share of each outcome, by model, layer and solver."""
+    counts = outcomes(table).groupby([table[key] for key in KEYS[2:]], sort=False).sum()
+    counts.index = [" · ".join(map(plain, names)) for names in counts.index]
+    drawing, ((axes,),) = panels(1, 1, width=WIDTH, height=0.9 + 0.25 * len(counts))
     verdict_bars(axes, counts)
     return drawing

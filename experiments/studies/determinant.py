@@ -7,8 +7,8 @@ which it has the largest |det| of any feasible matrix. Logarithms are compared, 
 `median_log10_gain` and `worst_log10_gain` are those of log₁₀ of the ratio of (P-Perm)'s |det| to
 (P)'s. `median_log10_shortfall` is the same for the ratio of the maximum to (P-Perm)'s.
 
-The first `lp_checked` instances are also solved as an assignment LP by HiGHS. `lp_disagreements`
-counts those in which its matching has another trace or another |det|.
+The first `lp_checked` instances are also solved as an assignment LP by HiGHS, up to n = 50.
+`lp_disagreements` counts those in which its matching has another trace or another |det|.
 """
 
 from collections.abc import Iterator
@@ -20,30 +20,31 @@ import closedform as cf
 from experiments.instances import generate
 from experiments.jobs import Job, Measure, Row, Setup, Solve
 from experiments.metrics import with_checks
-from experiments.plots.style import Figure, legend, neutral, panels, share_axis, size_axis
+from experiments.plots.style import WIDTH, Figure, legend, neutral, panels, share_axis, size_axis
 from experiments.study import Plan, Rows
+from models.answer import Array
 
 FAMILIES = ["dirichlet", "loguniform:3", "uniform-p"]
 SOLVERS = (cf.max_trace, cf.max_permuted_trace, cf.max_volume)
 SAME = 1e-9
+LARGEST_LP = 50
 
 
 def jobs(plan: Plan) -> Iterator[Job]:
     sizes = plan.pick([3, 10], [3, 5, 10, 20, 50], [2, 3, 5, 10, 20, 50, 200, 1000])
-    for family in FAMILIES:
-        for n in sizes:
-            yield Measure(compare_volumes, (family, n, plan.seed, plan.pick(100, 1_000, 10_000)))
-            for instance in generate(family, n, plan.seed, plan.pick(3, 10, 20) * (n <= 50)):
-                yield Solve(instance, Setup("perm", "assignment", "highspy"))
+    count = plan.instances(plan.pick(100, 1_000, 5_000))
+    for family in plan.families(FAMILIES):
+        for n in plan.sizes(sizes):
+            yield Measure(compare_volumes, (family, n, plan.seed, count))
+            checked = min(count, plan.pick(3, 10, 20)) * (n <= LARGEST_LP)
+            for instance in generate(family, n, plan.seed, checked):
+                yield Solve(instance, Setup("perm", "assignment", "matrix"))
 
 
 def compare_volumes(family: str, n: int, seed: int, count: int) -> list[Row]:
     pairs = (instance.weights() for instance in generate(family, n, seed, count))
     plain, permuted, largest = np.transpose([[f(*w).log_abs_det for f in SOLVERS] for w in pairs])
-    gain, shortfall = (
-        np.where(np.abs(difference) <= SAME, 0, difference) / np.log(10)
-        for difference in (permuted - plain, largest - permuted)
-    )
+    gain, shortfall = _decades(permuted, plain), _decades(largest, permuted)
     return [
         {
             "family": family,
@@ -60,6 +61,12 @@ def compare_volumes(family: str, n: int, seed: int, count: int) -> list[Row]:
     ]
 
 
+def _decades(a: Array, b: Array) -> Array:
+    """log₁₀ of the ratio of two volumes, from their logarithms. Two volumes of 0 are the same."""
+    differ = ~np.isclose(a, b, rtol=0, atol=SAME)
+    return np.subtract(a, b, out=np.zeros(len(a)), where=differ) / np.log(10)
+
+
 def table(rows: Rows) -> pd.DataFrame:
     checks = rows.solves
     solved = checks["status"] == "optimal"
@@ -68,37 +75,41 @@ def table(rows: Rows) -> pd.DataFrame:
     return with_checks(rows.measurements, checks, lp_checked=solved, lp_disagreements=disagrees)
 
 
+def typical(table: pd.DataFrame) -> pd.Series:
+    """The row that is quoted: the first family, at the size nearest to 10."""
+    first = table[table["family"] == table["family"].iloc[0]]
+    return first.loc[(first["n"] - 10).abs().idxmin()]
+
+
 def findings(table: pd.DataFrame) -> Iterator[str]:
-    for row in table[(table["family"] == "dirichlet") & (table["n"] == 10)].itertuples():
-        yield (
-            f"For flat-Dirichlet weights at n = 10, (P-Perm) raised |det| in {row.perm_better:.1%} "
-            f"of instances and lowered it in {row.perm_worse:.1%}; the median factor was "
-            f"{10**row.median_log10_gain:,.0f}. It reached the true maximum in "
-            f"{row.perm_is_max:.1%}."
-        )
+    row = typical(table)
+    gain = row.median_log10_gain
+    factor = f"{10**gain:.3g}" if abs(gain) < 100 else f"10^{gain:.0f}"
     yield (
-        f"The assignment LP disagreed with the closed form's matching on "
-        f"{table['lp_disagreements'].sum():,} of {table['lp_checked'].sum():,} instances."
+        f"For {row.family} weights at n = {row.n}, (P-Perm) raised |det| in {row.perm_better:.1%} "
+        f"of instances and lowered it in {row.perm_worse:.1%}; the median factor was {factor}."
     )
+    yield f"It reached the true maximum in {row.perm_is_max:.1%}."
+    if checked := table["lp_checked"].sum():
+        yield (
+            f"The assignment LP disagreed with the closed form's matching on "
+            f"{table['lp_disagreements'].sum():,} of {checked:,} instances."
+        )
 
 
 def figure(table: pd.DataFrame, rows: Rows) -> Figure:
-    """How often and by how much (P-Perm) changes |det|, for flat-Dirichlet weights."""
-    drawing, ((shares, sizes),) = panels(1, 2, width=4.6, height=3.6)
-    flat = table[table["family"] == "dirichlet"].set_index("n")
+    """How often (P-Perm) raises |det| over (P), lowers it, and reaches the largest there is."""
+    drawing, ((axes,),) = panels(1, 1, width=WIDTH, height=3)
+    family = table["family"].iloc[0]
+    first = table[table["family"] == family].set_index("n").sort_index()
     labels = {
         "perm_better": "raises |det|",
         "perm_worse": "lowers it",
         "perm_is_max": "is the maximum",
     }
     for k, (column, label) in enumerate(labels.items()):
-        shares.plot(flat[column], **neutral(k, label))
-    sizes.plot(flat["median_log10_gain"], **neutral(3, "gain over (P)"))
-    sizes.plot(flat["median_log10_shortfall"], **neutral(4, "shortfall from the maximum"))
-    share_axis(shares, "share of instances")
-    sizes.set_yscale("symlog", linthresh=0.01)
-    sizes.set_ylabel("median, in decades of |det|")
-    for axes in (shares, sizes):
-        size_axis(axes, table["n"])
-    legend(drawing, 5)
+        axes.plot(first[column], **neutral(k, label))
+    share_axis(axes, f"share of {family} instances")
+    size_axis(axes, first.index)
+    legend(drawing)
     return drawing

@@ -17,9 +17,10 @@ import pandas as pd
 import closedform as cf
 import models
 from experiments.instances import Given
-from experiments.jobs import Job, Measure, Row, Solve, setups
+from experiments.jobs import Job, Measure, Row, Solve
 from experiments.plots.simplex import draw_solutions
-from experiments.plots.style import Figure
+from experiments.plots.style import WIDTH, Figure
+from experiments.studies._grid import layers, routes
 from experiments.studies._paper import EXAMPLES, Example
 from experiments.study import Plan, Rows
 
@@ -29,10 +30,10 @@ OBJECTIVES = {"primal": "optimum of (P)", "dual": "optimum of (D)", "perm": "opt
 def jobs(plan: Plan) -> Iterator[Job]:
     yield Measure(printed_against_computed)
     defaults = [(problem, formulations[0]) for problem, formulations in models.PROBLEMS.items()]
+    ways = routes(plan, defaults, layers(), ["highs"])
     for name, example in EXAMPLES.items():
         instance = Given("paper", name, example.p.astype(float), example.q.astype(float))
-        for setup in setups(defaults, plan.installed(models.LAYERS), ["highs"]):
-            yield Solve(instance, setup)
+        yield from (Solve(instance, setup) for setup in ways)
 
 
 def printed_against_computed() -> list[Row]:
@@ -94,4 +95,6 @@ def figure(table: pd.DataFrame, rows: Rows) -> Figure:
     p, q = EXAMPLES["Example 2"].p, EXAMPLES["Example 2"].q
     found = {"(P)": cf.max_trace(p, q), "(P-Perm)": cf.max_permuted_trace(p, q)}
     titled = {f"{name}: trace {s.trace}, |det| {s.abs_det}": s for name, s in found.items()}
-    return draw_solutions(titled, p, ["e1", "e2", "e3", "e4"])
+    drawing = draw_solutions(titled, p, ["e1", "e2", "e3", "e4"])
+    drawing.set_size_inches(WIDTH, 3.7)
+    return drawing

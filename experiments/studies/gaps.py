@@ -2,21 +2,24 @@
 
 `max_rel_gap` is the largest |objective − optimum| / max(1, optimum), and `max_residual` the largest
 constraint violation. `max_duality_gap` is the largest relative difference between the objectives
-of (P) and (D) on one instance in one layer.
+of (P) and (D) on one instance in one layer. `max_dual_gap` and `max_dual_residual` judge the duals
+that came with a solve of one of them as a solution of the other.
 
-(P) and (D) are written as in the paper. The `joint` MILP is solved up to n = 10.
+(P) and (D) are written as in the paper. The `joint` MILP is solved up to n = 10. The profiles take
+flat-Dirichlet weights through all the sizes, and the other families at one.
 """
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
-import models
 from experiments.instances import generate
-from experiments.jobs import Job, Solve, setups
+from experiments.jobs import Job, Solve
 from experiments.judging import TOLERANCE
-from experiments.metrics import count_verdicts
-from experiments.plots.style import STYLES, Figure, legend, panels, size_axis
+from experiments.metrics import count_verdicts, tally
+from experiments.plots.style import WIDTH, Figure, legend, panels, row_axis, series
+from experiments.studies._grid import layers, routes
 from experiments.study import Plan, Rows
 
 FAMILIES = ["dirichlet", "uniform-p", "near-equal", "ties"]
@@ -25,15 +28,11 @@ FLOOR = 1e-17
 
 
 def jobs(plan: Plan) -> Iterator[Job]:
-    layers = plan.installed(models.LAYERS)
-    instances_by_size = plan.pick(
-        {4: 1, 10: 1}, {3: 3, 10: 3, 30: 2, 100: 1}, {3: 10, 10: 10, 30: 10, 100: 5}
-    )
-    for family in plan.pick(FAMILIES[:1], FAMILIES, FAMILIES):
-        for n, count in instances_by_size.items():
-            if n > 30 and family != "dirichlet" and plan.profile != "full":
-                continue
-            ways = setups(MODELS + [("perm", "joint")] * (n <= 10), layers, ["highs"])
+    sizes = plan.pick([4], [3, 10, 30], [3, 10, 30, 100])
+    count = plan.instances(plan.pick(1, 2, 30))
+    for family in plan.families(plan.pick(FAMILIES[:1], FAMILIES, FAMILIES)):
+        for n in plan.sizes(sizes if family == FAMILIES[0] else sizes[:3][-1:]):
+            ways = routes(plan, MODELS + [("perm", "joint")] * (n <= 10), layers(), ["highs"])
             for instance in generate(family, n, plan.seed, count):
                 yield from (Solve(instance, setup) for setup in ways)
 
@@ -50,32 +49,30 @@ def table(rows: Rows) -> pd.DataFrame:
         max_rel_gap=("rel_gap", "max"),
         max_residual=("residual", "max"),
         max_duality_gap=("duality_gap", "max"),
+        max_dual_gap=("dual_gap", "max"),
+        max_dual_residual=("dual_residual", "max"),
     )
 
 
 def findings(table: pd.DataFrame) -> Iterator[str]:
-    flat = table[table["family"] == "dirichlet"]
-    for name, part in (("flat-Dirichlet", flat), ("other ordinary", table.drop(flat.index))):
-        if len(part):
-            gap = part["max_rel_gap"].max()
-            yield (
-                f"On {name} instances up to n = {part['n'].max()}, {part['correct'].sum():,} of "
-                f"{part['instances'].sum():,} solves by HiGHS were correct"
-                + (f"; the largest relative gap was {gap:.2g}." if pd.notna(gap) else ".")
-            )
+    yield f"Up to n = {table['n'].max()}, {tally(table, 'solves by HiGHS')}."
+    gaps = table.groupby("family")["max_rel_gap"].max().dropna().sort_values()
+    if len(gaps):
+        rest = f", and {gaps.iloc[-2]:.2g} on the others" if len(gaps) > 1 else ""
+        yield f"The largest relative gap was {gaps.iloc[-1]:.2g} on {gaps.index[-1]} weights{rest}."
 
 
 def figure(table: pd.DataFrame, rows: Rows) -> Figure:
-    """The largest relative gap over a problem's formulations. A gap of 0 is drawn at 1e-17."""
+    """The largest relative gap over all models and sizes. A gap of 0 is drawn at 1e-17."""
+    names = table["layer"].unique()
+    drawing, ((axes,),) = panels(1, 1, width=WIDTH, height=0.9 + 0.35 * len(names))
     families = table.groupby("family", sort=False)
-    drawing, grid = panels(len(families), 3, height=2, sharex=True, sharey=True)
-    for row, (family, gaps) in zip(grid, families, strict=True):
-        for axes, problem in zip(row, models.PROBLEMS, strict=True):
-            for layer, part in gaps[gaps["problem"] == problem].groupby("layer", sort=False):
-                axes.plot(part.groupby("n")["max_rel_gap"].max().clip(lower=FLOOR), **STYLES[layer])
-            axes.axhline(TOLERANCE, color="black", linestyle=":", label="tolerance")
-            axes.set(title=f"{family}: {problem}", yscale="log", ylabel="largest relative gap")
-            size_axis(axes, table["n"])
-            axes.label_outer()
+    for k, (family, part) in enumerate(families):
+        gaps = part.groupby("layer")["max_rel_gap"].max().reindex(names).clip(lower=FLOOR)
+        offset = 0.5 * ((k + 0.5) / len(families) - 0.5)
+        axes.plot(gaps, np.arange(len(names)) + offset, linestyle="", **series(k, family))
+    axes.axvline(TOLERANCE, color="black", linestyle=":", label="tolerance")
+    axes.set(xscale="log", xlabel="largest relative gap")
+    row_axis(axes, names)
     legend(drawing, 5)
     return drawing

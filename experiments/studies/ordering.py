@@ -23,7 +23,7 @@ from experiments.instances import generate
 from experiments.jobs import Job, Measure, Row
 from experiments.metrics import wilson_interval
 from experiments.plots.groups import plot_groups
-from experiments.plots.style import Figure, legend, neutral, panels, share_axis, size_axis
+from experiments.plots.style import WIDTH, Figure, legend, neutral, panels, share_axis, size_axis
 from experiments.studies._paper import EXAMPLES
 from experiments.study import Plan, Rows
 
@@ -33,8 +33,9 @@ METHODS = ["trace", "permuted", "volume", "monotone"]
 
 def jobs(plan: Plan) -> Iterator[Job]:
     sizes = plan.pick([2, 4], [2, 3, 4, 10], [2, 3, 4, 6, 10, 20])
-    for case in product(FAMILIES, METHODS, sizes):
-        yield Measure(measure_order, (*case, plan.seed, plan.pick(5, 30, 300)))
+    count = plan.instances(plan.pick(5, 30, 300))
+    for case in product(FAMILIES, METHODS, plan.sizes(sizes)):
+        yield Measure(measure_order, (*case, plan.seed, count))
 
 
 def measure_order(family: str, method: str, n: int, seed: int, count: int) -> list[Row]:
@@ -61,10 +62,10 @@ def table(rows: Rows) -> pd.DataFrame:
 
 
 def findings(table: pd.DataFrame) -> Iterator[str]:
-    smooth = table[table["transforms"] == "beta"]
-    for row in smooth[(smooth["method"] == "trace") & (smooth["n"] == 4)].itertuples():
+    smooth = table[(table["transforms"] == "beta") & (table["method"] == "trace")]
+    for row in smooth.iloc[(smooth["n"] - 4).abs().argsort()[:1]].itertuples():
         yield (
-            f"The paper's Ū kept four beta groups in order in {row.ordered_share:.0%} of draws, "
+            f"The paper's Ū kept {row.n} beta groups in order in {row.ordered_share:.0%} of draws, "
             f"and their means in {row.means_ordered_share:.0%}."
         )
     if len(monotone := table[table["method"] == "monotone"]):
@@ -74,17 +75,15 @@ def findings(table: pd.DataFrame) -> Iterator[str]:
 
 
 def figure(table: pd.DataFrame, rows: Rows) -> Figure:
-    """How often the groups are in order, and how far apart they are."""
-    drawing, grid = panels(2, 2, width=4.4, height=2.7, sharex=True, sharey="row")
-    for (shares, distances), family in zip(grid.T, FAMILIES, strict=True):
+    """How often each method keeps the groups in order."""
+    drawing, (pair,) = panels(1, 2, width=WIDTH / 2, height=2.8, sharey=True)
+    for axes, family in zip(pair, FAMILIES, strict=True):
         for k, method in enumerate(METHODS):
             part = table[(table["transforms"] == family) & (table["method"] == method)]
-            shares.plot(part["n"], part["ordered_share"], **neutral(k, method))
-            distances.plot(part["n"], part["mean_distance"], **neutral(k, method))
-        shares.set_title(f"{family} transforms")
-        size_axis(distances, table["n"])
-    share_axis(grid[0, 0], "share in order")
-    grid[1, 0].set_ylabel("mean W₁ distance")
+            axes.plot(part.set_index("n")["ordered_share"].sort_index(), **neutral(k, method))
+        axes.set_title(f"{family} transforms")
+        size_axis(axes, table["n"])
+    share_axis(pair[0], "share in order")
     legend(drawing)
     return drawing
 
@@ -98,7 +97,7 @@ def figure_example3(table: pd.DataFrame, rows: Rows) -> Figure:
         "Ū": (example.q, example.u_bar),
         "Û": (example.q, example.u_hat),
     }
-    drawing, grid = panels(3, 4, width=2.7, height=2.4)
+    drawing, grid = panels(3, 4, width=2.3, height=2)
     for row, (name, (weights, matrix)) in zip(grid, cases.items(), strict=True):
         for pair, family in zip(row.reshape(2, 2), FAMILIES, strict=True):
             groups = cf.synthesize(stats.norm(), weights, family, matrix)

@@ -1,48 +1,69 @@
-"""Which layer and solver is right most often on (P), and which is fastest?
+"""Which engine is right most often, and which is fastest?
 
-Every pair solves the same instances, half ordinary and half badly scaled, one at a time.
+Every engine runs with its defaults on the `matrix` layer, so that no modelling layer's cost or
+rounding is charged to it. All get the same instances, one solve at a time, in an order that rotates.
+`dirichlet` weights are ordinary and `loguniform:12` weights are hard; no row mixes the two. An
+engine without integer variables skips the `binary` MIP.
+
 `success_1e-6` is the share of solves that claim optimality within the time limit and whose gap and
-residual are at most 1e-6; likewise for 1e-3 and 1e-9. `false_claims` is the share of claims of
-optimality that are wrong.
+residual are at most 1e-6; likewise for 1e-3 and 1e-9. `success_low` and `success_high` are the 95%
+Wilson interval of `success_1e-6`. `false_claims` is the share of claims of optimality that are
+`wrong`, for any of the three causes, `superoptimal` included.
 
-`sgm_s` is the shifted geometric mean of the total time, exp(mean(log(t + s))) − s with s = 10 ms.
-A solve that is not correct is charged the time limit, so a fast wrong answer earns nothing.
-`median_correct_s` covers the correct solves alone.
+`sgm_s` is the shifted geometric mean of the total time, exp(mean(log(t + s))) − s with s = 10 ms,
+and `sgm_low_s` and `sgm_high_s` are its 95% interval. A solve that is not correct is charged the
+time limit, so a fast wrong answer earns nothing. `median_correct_s` covers the correct solves alone.
+`solver_share` is the median part of the total time that was spent in the engine.
+
+`rank` is 1 plus the number of engines that are significantly faster on the same instances, by a
+paired t-test on those logarithms, at 5% shared among all the pairs of the cell. `tied_with` names
+the engines that the test cannot tell from this one. With fewer than 5 instances, all are tied.
 
 `max_distance` is the largest entry of |U − Ū| over the `unique_optima` solves that claim optimality
-on an instance with only one optimum.
+on an instance with only one optimum. `duals_judged` counts the correct solves that gave duals, and
+`duals_wrong` those whose duals miss the other problem's optimum or constraints by more than 1e-6.
 """
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
-import models
+from experiments import metrics
 from experiments.instances import generate
-from experiments.jobs import Job, Solve, setups
-from experiments.metrics import count_verdicts, performance_ratios, shifted_geometric_mean
-from experiments.plots.style import STYLES, Figure, legend, panels, share_axis
+from experiments.jobs import Job, Solve
+from experiments.plots import style
+from experiments.plots.style import WIDTH, Figure
+from experiments.studies._grid import engines, in_turn, is_hard, on_one_layer, routes
 from experiments.study import Plan, Rows
 
 TIMED = True
 TIME_LIMIT = 5
 FAMILIES = ["dirichlet", "loguniform:12", "ties", "dirichlet:0.1"]
+MODELS = {
+    ("primal", "paper"): "(P)",
+    ("primal", "scaled"): "(P) scaled",
+    ("dual", "paper"): "(D)",
+    ("dual", "scaled"): "(D) scaled",
+    ("perm", "assignment"): "assignment LP",
+    ("perm", "binary"): "binary MIP",
+}
 TOLERANCES = {"success_1e-3": 1e-3, "success_1e-6": 1e-6, "success_1e-9": 1e-9}
+CELL = ["problem", "family", "n", "formulation", "layer"]
 
 
 def jobs(plan: Plan) -> Iterator[Job]:
-    formulations = [("primal", "paper"), ("primal", "scaled")]
-    ways = setups(formulations, plan.installed(models.LAYERS), plan.installed(models.SOLVERS))
-    instances_by_size = plan.pick({3: 1}, {3: 1, 10: 1}, {3: 3, 10: 3, 40: 3})
-    for family in plan.pick(FAMILIES[:2], FAMILIES, FAMILIES):
-        for n, count in instances_by_size.items():
-            for instance in generate(family, n, plan.seed, count):
-                yield from (Solve(instance, setup) for setup in ways)
+    ways = [routes(plan, [model], ["matrix"], engines()) for model in MODELS]
+    sizes = plan.sizes(plan.pick([5], [30], [20, 100]))
+    count = plan.instances(plan.pick(2, 5, 20))
+    for n, family in product(sizes, plan.families(FAMILIES[:2])):
+        for instance, rivals in product(generate(family, n, plan.seed, count), ways):
+            yield from (Solve(instance, setup) for setup in in_turn(rivals, instance.index))
 
 
 def table(rows: Rows) -> pd.DataFrame:
-    solves = rows.solves
+    solves = metrics.with_duals(rows.solves)
     correct, claimed = solves["verdict"] == "correct", solves["verdict"].isin(["correct", "wrong"])
     error = solves[["rel_gap", "residual"]].max(axis=1, skipna=False)
     solves = solves.assign(
@@ -50,49 +71,127 @@ def table(rows: Rows) -> pd.DataFrame:
         false_claim=(~correct).astype(float).where(claimed),
         charged_s=solves["total_s"].where(correct, rows.time_limit),
         correct_s=solves["total_s"].where(correct),
+        share=solves["solve_s"] / solves["total_s"],
     )
-    return count_verdicts(
+    counts = metrics.count_verdicts(
         solves,
-        ["formulation", "layer", "solver"],
+        [*CELL, "solver"],
         **{name: (name, "mean") for name in TOLERANCES},
         false_claims=("false_claim", "mean"),
-        sgm_s=("charged_s", shifted_geometric_mean),
+        sgm_s=("charged_s", metrics.shifted_geometric_mean),
+        sgm_low_s=("charged_s", lambda seconds: metrics.shifted_interval(seconds)[0]),
+        sgm_high_s=("charged_s", lambda seconds: metrics.shifted_interval(seconds)[1]),
         median_correct_s=("correct_s", "median"),
+        solver_share=("share", "median"),
         unique_optima=("distance", "count"),
         max_distance=("distance", "max"),
+        duals_judged=("duals_judged", "sum"),
+        duals_wrong=("duals_wrong", "sum"),
     )
+    intervals = pd.DataFrame(map(metrics.wilson_interval, counts["correct"], counts["instances"]))
+    ranks = solves.groupby(CELL)[["instance", "solver", "charged_s"]].apply(_ranks)
+    counts = counts.assign(success_low=intervals["ci_low"], success_high=intervals["ci_high"])
+    return counts.join(ranks, on=[*CELL, "solver"])
+
+
+def _ranks(cell: pd.DataFrame) -> pd.DataFrame:
+    return metrics.rank_by_time(cell.pivot(index="instance", columns="solver", values="charged_s"))
+
+
+def timed_cells(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows whose times are quoted: the first ordinary family, at its largest size."""
+    part = on_one_layer(table)
+    part = part[part["family"] == min(part["family"], key=is_hard)]
+    part = part[part["n"] == part["n"].max()]
+    return part.assign(model=[MODELS[r.problem, r.formulation] for r in part.itertuples()])
+
+
+def leaders(cell: pd.DataFrame) -> list[str]:
+    """The engines that none beats and that were ever right, unless there are too few instances."""
+    enough = cell["instances"].min() >= metrics.FEWEST_PAIRS
+    first = cell[(cell["rank"] == 1) & (cell["correct"] > 0)].sort_values("sgm_s")
+    return list(first["solver"]) if enough and len(cell) > 1 else []
+
+
+def groups(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The LPs, which every engine can be given, by kind of weights and formulation."""
+    part = on_one_layer(table)
+    part = part[part["formulation"] != "binary"]
+    hard = part["family"].map(is_hard).astype(bool)
+    found = {"ordinary": part[~hard]}
+    return found | {
+        name: part[hard & (part["formulation"] == name)] for name in ("paper", "scaled")
+    }
 
 
 def findings(table: pd.DataFrame) -> Iterator[str]:
-    for formulation, part in table.groupby("formulation"):
-        best = part.loc[part["sgm_s"].idxmin()]
-        flawless = (part["correct"] == part["instances"]).sum()
-        wrong, claims = part["wrong"].sum(), (part["correct"] + part["wrong"]).sum()
+    cells, parts = timed_cells(table), groups(table)
+    won: dict[str, list[str]] = {}
+    for model, cell in cells.groupby("model", sort=False):
+        if names := leaders(cell):
+            won.setdefault(" and ".join(names) + " (tied)" * (len(names) > 1), []).append(model)
+    where = f"{cells['family'].iloc[0]} weights at n = {cells['n'].iloc[0]}"
+    if won:
+        cases = (f"{names} on {', '.join(models)}" for names, models in won.items())
+        yield f"Fastest with {where}: {'; '.join(cases)}."
+    else:
+        yield "This run has too few instances or engines to call one engine faster than another."
+    if len(hard := pd.concat([parts["paper"], parts["scaled"]])):
+        totals = hard.groupby(["formulation", "solver"], sort=False)[["correct", "instances"]].sum()
+        shares = (totals["correct"] / totals["instances"]).groupby("formulation")
+        cases = (
+            f"{low:.0%} to {high:.0%} of the {name} models"
+            for name, low, high in shares.agg(["min", "max"]).itertuples()
+        )
+        yield f"On hard weights, engines were correct on {' and on '.join(cases)}."
+    if len(parts["ordinary"]):
+        yield f"On ordinary weights, {metrics.tally(parts['ordinary'], 'solves of LPs')}."
+    if len(share := cells["solver_share"].dropna()):
         yield (
-            f"On the {formulation} formulation of (P), {flawless} of {len(part)} pairs of layer "
-            f"and solver were always correct, and {wrong:,} of {claims:,} claims of optimality "
-            f"were false. The best mean time was {1000 * best['sgm_s']:.3g} ms, by "
-            f"{best['solver']} through {best['layer']}."
+            f"With {where}, the engine itself took {share.median():.0%} of the total time in the "
+            f"median row, and {share.min():.0%} in the lowest."
         )
 
 
 def figure(table: pd.DataFrame, rows: Rows) -> Figure:
-    """Dolan–Moré profiles: the share of instances solved correctly within a factor of the best
-    time by any layer and solver on that formulation."""
-    layers, parts = list(table["layer"].unique()), rows.solves.groupby("formulation")
-    drawing, grid = panels(len(parts), len(layers), 2.8, 2.7, sharex=True, sharey=True)
-    factors = np.geomspace(1, 1000, 301)
-    for row, (formulation, part) in zip(grid, parts, strict=True):
-        routes = performance_ratios(part).groupby([part["layer"], part["solver"]], sort=False)
-        for (layer, solver), ratios in routes:
-            shares = (ratios.to_numpy() <= factors[:, None]).mean(axis=1)
-            axes = row[layers.index(layer)]
-            axes.step(factors, shares, where="post", markevery=50, **STYLES[solver])
-        for axes, layer in zip(row, layers, strict=True):
-            axes.set_title(f"{layer}, {formulation}")
-            axes.set(xscale="log", xlabel="factor of the best time")
-            axes.tick_params(which="minor", labelbottom=False)
-            share_axis(axes, "share of instances")
-            axes.label_outer()
-    legend(drawing, 4)
+    """The mean time of each engine, with its 95% interval. A solve that is not correct is charged
+    the time limit."""
+    cells = timed_cells(table)
+    names, parts = list(cells["solver"].unique()), cells.groupby("model", sort=False)
+    height = 0.6 + 0.2 * len(names)
+    drawing, grid = style.panels(
+        -(-len(parts) // 2), 2, WIDTH / 2, height, sharex=True, sharey=True
+    )
+    for axes, (model, cell) in zip(grid.flat, parts, strict=False):
+        first = cell["solver"].isin(leaders(cell))
+        for part, fill, label in (
+            (cell[first], "black", "fastest, or tied for it"),
+            (cell[~first], "white", "the others"),
+        ):
+            places = [names.index(name) for name in part["solver"]]
+            axes.hlines(places, part["sgm_low_s"], part["sgm_high_s"], color="black", lw=1)
+            if places:
+                axes.plot(part["sgm_s"], places, "o", color="black", mfc=fill, ms=5, label=label)
+        axes.set_title(model, fontsize=11)
+        style.row_axis(axes, names)
+    for axes in grid[-1]:
+        style.log_axis(axes, f"seconds, {cells['family'].iloc[0]}, n = {cells['n'].iloc[0]}")
+    style.legend(drawing)
+    return drawing
+
+
+def figure_profile(table: pd.DataFrame, rows: Rows) -> Figure:
+    """Dolan and Moré's profile over the LPs of the figure above: the share that each engine solves
+    correctly within a factor of the best time."""
+    cells = timed_cells(table).query("formulation != 'binary'")
+    solves = rows.solves.merge(cells[[*CELL, "solver"]])
+    solves["instance"] += solves["problem"] + solves["formulation"]
+    drawing, ((axes,),) = style.panels(1, 1, WIDTH, 3)
+    factors = np.geomspace(1, 100, 201)
+    for solver, ratios in metrics.performance_ratios(solves).groupby(solves["solver"], sort=False):
+        shares = (ratios.to_numpy() <= factors[:, None]).mean(axis=1)
+        axes.step(factors, shares, where="post", markevery=25, **style.named(solver))
+    style.log_axis(axes, "factor of the best time")
+    style.share_axis(axes, "share of LPs")
+    style.legend(drawing, 6)
     return drawing

@@ -6,7 +6,8 @@
 
 The first `lp_checked` instances are also decided by HiGHS alone: with the trace held at its
 optimum, a random direction is minimised and maximised, and the optimum is unique if the two
-matrices are within 1e-7. `lp_disagreements` counts where that contradicts the criterion.
+matrices are within 1e-7. `lp_disagreements` counts where that contradicts the criterion. On
+hard weights, the solver's tolerances can make it do so.
 """
 
 from collections.abc import Iterator
@@ -17,7 +18,7 @@ import closedform as cf
 from experiments.instances import generate
 from experiments.jobs import Job, Measure, Row, Setup, Solve
 from experiments.metrics import wilson_interval, with_checks
-from experiments.plots.style import Figure, legend, neutral, panels
+from experiments.plots.style import WIDTH, Figure, legend, neutral, panels, share_axis, size_axis
 from experiments.study import Plan, Rows
 
 FAMILIES = ["dirichlet", "uniform-p", "ties"]
@@ -26,11 +27,12 @@ POINT_WIDTH = 1e-7
 
 def jobs(plan: Plan) -> Iterator[Job]:
     sizes = plan.pick([3, 4, 6], [3, 4, 5, 6, 8, 10], [2, 3, 4, 5, 6, 7, 8, 10, 30, 100])
-    for family in FAMILIES:
-        for n in sizes:
-            yield Measure(share_unique, (family, n, plan.seed, plan.pick(300, 3_000, 50_000)))
-            for instance in generate(family, n, plan.seed, plan.pick(5, 25, 40)):
-                yield Solve(instance, Setup("primal", "paper", "highspy"), probe_face=True)
+    count = plan.instances(plan.pick(300, 3_000, 20_000))
+    for family in plan.families(FAMILIES):
+        for n in plan.sizes(sizes):
+            yield Measure(share_unique, (family, n, plan.seed, count))
+            for instance in generate(family, n, plan.seed, min(count, plan.pick(5, 25, 25))):
+                yield Solve(instance, Setup("primal", "paper", "matrix"), probe_face=True)
 
 
 def share_unique(family: str, n: int, seed: int, count: int) -> list[Row]:
@@ -49,29 +51,31 @@ def table(rows: Rows) -> pd.DataFrame:
 
 
 def findings(table: pd.DataFrame) -> Iterator[str]:
-    flat = table[(table["family"] == "dirichlet") & (table["n"] > 3)].head(3)
-    if len(flat):
-        cases = (
-            f"{r.unique_share:.1%} at n = {r.n} (exact: {r.expected:.1%})"
-            for r in flat.itertuples()
-        )
-        yield f"For flat-Dirichlet weights the share of unique optima was {', '.join(cases)}."
-    yield (
-        f"Deciding uniqueness on its own, HiGHS contradicted the paper's criterion on "
-        f"{table['lp_disagreements'].sum():,} of {table['lp_checked'].sum():,} instances."
+    first = table[table["family"] == table["family"].iloc[0]]
+    shown = first[first["n"] > 3] if (first["n"] > 3).any() else first
+    cases = (
+        f"{r.unique_share:.1%} at n = {r.n}"
+        + (f" (exact: {r.expected:.1%})" if pd.notna(r.expected) else "")
+        for r in shown.head(3).itertuples()
     )
+    yield f"The optimum was unique in {', '.join(cases)} for {first['family'].iloc[0]} weights."
+    if checked := table["lp_checked"].sum():
+        yield (
+            f"Deciding on its own, HiGHS agreed with the paper's criterion on "
+            f"{checked - table['lp_disagreements'].sum():,} of {checked:,} instances."
+        )
 
 
 def figure(table: pd.DataFrame, rows: Rows) -> Figure:
-    """The share of instances with a unique optimum up to n = 10, with 95% intervals."""
-    drawing, ((axes,),) = panels(1, 1, width=7, height=3.6)
-    shown = table[(table["n"] <= 10) & (table["unique_share"] > 0)]
-    for k, (family, part) in enumerate(shown.groupby("family", sort=False)):
+    """The share of instances with a unique optimum, with 95% intervals."""
+    drawing, ((axes,),) = panels(1, 1, width=WIDTH, height=3)
+    for k, (family, part) in enumerate(table.sort_values("n").groupby("family")):
         errors = [(part["unique_share"] - part[end]).abs() for end in ("ci_low", "ci_high")]
         style = neutral(k, family) | ({"linestyle": ""} if family == "dirichlet" else {})
         axes.errorbar(part["n"], part["unique_share"], errors, capsize=3, **style)
-    law = table[table["n"] <= 10].dropna(subset="expected")
-    axes.plot(law["n"], law["expected"], color="black", lw=1, label="exact law for dirichlet")
-    axes.set(xlabel="n", ylabel="share with a unique optimum", yscale="log")
+    if len(law := table.dropna(subset="expected").sort_values("n")):
+        axes.plot(law["n"], law["expected"], color="black", lw=1, label="exact law for dirichlet")
+    share_axis(axes, "share with a unique optimum")
+    size_axis(axes, table["n"])
     legend(drawing)
     return drawing

@@ -3,7 +3,7 @@ const collator = new Intl.Collator("en", { numeric: true });
 function sortBy(heading) {
   const body = heading.closest("table").tBodies[0];
   const sign = heading.getAttribute("aria-sort") === "ascending" ? -1 : 1;
-  const numeric = heading.classList.contains("number");
+  const numeric = heading.classList.contains("n");
   const number = (text) => Number(text.replace("inf", "Infinity"));
   const keyed = [...body.rows].map((row) => [row.cells[heading.cellIndex].textContent, row]);
   keyed.sort(([a], [b]) => {
@@ -19,12 +19,12 @@ function sortBy(heading) {
 function filter(input) {
   const words = input.value.toLowerCase().split(/\s+/);
   for (const row of input.closest("details").querySelectorAll("tbody tr")) {
-    const text = row.textContent.toLowerCase();
+    const text = [...row.cells].map((cell) => cell.textContent.toLowerCase()).join(" ");
     row.hidden = !words.every((word) => text.includes(word));
   }
 }
 
-for (const heading of document.querySelectorAll("th")) {
+for (const heading of document.querySelectorAll(".scroll th")) {
   heading.addEventListener("click", () => sortBy(heading));
 }
 for (const input of document.querySelectorAll("input")) {

@@ -1,0 +1,92 @@
+"""The numbers on the report's first screen, from the studies' tables alone."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from experiments.metrics import breakdown, outcomes
+from experiments.studies import determinant, scaling, solvers
+
+
+@dataclass(frozen=True)
+class Headline:
+    paper: dict[str, dict[str, Any]]
+    """The evidence for the paper's claims, by the study that gave it."""
+    engines: pd.DataFrame
+    """By engine. ``KIND_correct`` of ``KIND_solves`` counts the LPs with ``ordinary`` weights, and
+    the ``paper`` and ``scaled`` ones with hard weights. A column per cause splits the rest of
+    ``paper``. ``sgm_s`` and its interval time (P) at ``family`` and ``n``."""
+    layers: pd.DataFrame
+    """By layer, the rows of ``scaling`` at the largest size that they share, fastest first."""
+    columns: pd.DataFrame
+    """The same for column generation."""
+
+
+def headline(tables: Mapping[str, pd.DataFrame]) -> Headline:
+    """``tables`` is by study, as in the CSV files. What a missing study would give is empty."""
+    paper = {name: find(tables[name]) for name, find in _EVIDENCE.items() if name in tables}
+    engines = _engines(tables["solvers"]) if "solvers" in tables else pd.DataFrame()
+    layers, columns = (
+        scaling.largest(tables["scaling"], formulation).set_index("layer")
+        if "scaling" in tables
+        else pd.DataFrame()
+        for formulation in ("paper", "columns")
+    )
+    return Headline(paper, engines, layers, columns)
+
+
+def _gaps(table: pd.DataFrame) -> dict[str, Any]:
+    return {
+        "solves": table["instances"].sum(),
+        "correct": table["correct"].sum(),
+        "others": breakdown(table),
+        "max_rel_gap": table["max_rel_gap"].max(),
+        "n": table["n"].max(),
+    }
+
+
+def _checks(table: pd.DataFrame) -> dict[str, Any]:
+    checked = table["lp_checked"].sum()
+    return {"checked": checked, "agreed": checked - table["lp_disagreements"].sum()}
+
+
+def _uniqueness(table: pd.DataFrame) -> dict[str, Any]:
+    first = table[table["family"] == table["family"].iloc[0]]
+    return first.loc[(first["n"] - 6).abs().idxmin()].to_dict() | _checks(table)
+
+
+def _determinant(table: pd.DataFrame) -> dict[str, Any]:
+    return determinant.typical(table).to_dict() | _checks(table)
+
+
+def _examples(table: pd.DataFrame) -> dict[str, Any]:
+    same = table["agreement"] == "same"
+    misprinted = list(table.loc[~same, "example"].unique())
+    return {"values": len(table), "same": same.sum(), "misprinted": misprinted}
+
+
+_EVIDENCE = {
+    "gaps": _gaps,
+    "uniqueness": _uniqueness,
+    "determinant": _determinant,
+    "examples": _examples,
+}
+
+
+def _engines(table: pd.DataFrame) -> pd.DataFrame:
+    cells, groups = solvers.timed_cells(table), solvers.groups(table)
+    board = pd.DataFrame(index=pd.concat([cells, *groups.values()])["solver"].unique())
+    for kind, part in groups.items():
+        totals = part.groupby("solver")[["correct", "instances"]].sum()
+        board[[f"{kind}_correct", f"{kind}_solves"]] = totals.reindex(board.index, fill_value=0)
+    causes = outcomes(groups["paper"]).drop(columns="correct").groupby(groups["paper"]["solver"])
+    board = board.join(causes.sum().reindex(board.index, fill_value=0))
+
+    primal = cells[cells["model"] == cells["model"].iloc[0]]
+    times = ["layer", "model", "family", "n", "instances", "sgm_s", "sgm_low_s", "sgm_high_s"]
+    won = {model: solvers.leaders(cell) for model, cell in cells.groupby("model", sort=False)}
+    fastest = [[model for model in won if name in won[model]] for name in board.index]
+    board = board.join(primal.set_index("solver")[times]).assign(fastest_on=fastest)
+    return board.sort_values("sgm_s")

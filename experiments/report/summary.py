@@ -1,0 +1,161 @@
+"""What ``run``, ``compare`` and ``report`` print: one screen, which ends with what to do next."""
+
+import shlex
+from collections.abc import Sequence
+
+import pandas as pd
+
+from experiments.metrics import breakdown, count_verdicts, tally
+from experiments.report import terminal
+from experiments.report.cells import shown
+from experiments.report.failures import reduce_command
+from experiments.report.overview import overview
+from experiments.report.sections import Section
+from experiments.store.folder import HTML_REPORT, RUNS, Folder
+from experiments.studies import COMPARE
+
+_LINES = 40
+_ROUTE = ["problem", "formulation", "layer", "solver"]
+_LONGEST_NAME = 30
+
+
+def summarize(folder: Folder, sections: Sequence[Section]) -> None:
+    """Print at most 40 lines of 100 columns. Only a path that is longer passes that."""
+    caveats = [line for s in sections for text in s.caveats for line in terminal.bullet(text)]
+    ending = [*_first(caveats, 10, "lines"), "", *_next_steps(folder, sections)]
+    is_comparison = [section.study.name for section in sections] == [COMPARE]
+    body = _comparison if is_comparison and len(sections[0].solves) else _studies
+    for line in (*body(sections, _LINES - len(ending)), *ending):
+        terminal.say(line)
+
+
+def _first(lines: list[str], room: int, what: str) -> list[str]:
+    if len(lines) <= room:
+        return lines
+    kept = max(room - 1, 0)
+    return [*lines[:kept], f"and {len(lines) - kept:,} more {what}, which are in the report"]
+
+
+def _studies(sections: Sequence[Section], room: int) -> list[str]:
+    """Every study's first finding, then the scoreboard, then further findings, while they fit."""
+    solves = sum(len(section.solves) for section in sections)
+    head = [
+        f"{solves:,} solves, of which {sum(len(s.failures) for s in sections):,} were not correct"
+    ]
+    head = [*head, ""] if solves else []
+    counts = [1] * len(sections)
+
+    def findings() -> list[str]:
+        texts = (
+            f"{s.study.name}: {' '.join(s.findings[:count]) or 'see its table.'}"
+            for s, count in zip(sections, counts, strict=True)
+            if s.table is not None
+        )
+        return [line for text in texts for line in terminal.bullet(text)]
+
+    for answer in overview(sections):
+        if answer.name == "solver" and answer.table is not None:
+            board = answer.table.drop(columns="The rest, as printed", errors="ignore")
+            lines = [*_table(board), *(x for t in answer.limits[:1] for x in terminal.wrap(t)), ""]
+            if len(head) + len(lines) + len(findings()) <= room:
+                head += lines
+    for _ in range(max((len(section.findings) for section in sections), default=0)):
+        for k in range(len(sections)):
+            counts[k] += 1
+            counts[k] -= len(head) + len(findings()) > room
+    return _first([*head, *findings()], room, "lines")
+
+
+def _comparison(sections: Sequence[Section], room: int) -> list[str]:
+    """A row per route, and a row per instance that is the user's own or that failed."""
+    solves = sections[0].solves
+    shared = [c for c in ("family", "n", "layer", "solver") if solves[c].nunique() == 1]
+    about = ", ".join(f"{column} {solves[column].iloc[0]}" for column in shared)
+    said = f"{tally(count_verdicts(solves, ['study']))}" + (f"; {about}" if about else "")
+    head = [*terminal.wrap(said)[:4], ""]
+    routes, instances = _table(_by_route(solves, shared)), _table(_by_instance(solves))
+    room -= len(head) + bool(instances)
+    instances = _first(instances, max(room - len(routes), room // 3), "instances")
+    routes = _first(routes, room - len(instances), "rows")
+    return [*head, *routes, *[""] * bool(instances), *instances]
+
+
+def _by_route(solves: pd.DataFrame, shared: list[str]) -> pd.DataFrame:
+    keys = [key for key in _ROUTE if key not in shared]
+    counts = count_verdicts(
+        solves,
+        keys,
+        gap=("rel_gap", "max"),
+        s=("total_s", "median"),
+        found=("objective", "first"),
+        optimum=("optimum", "first"),
+    )
+    frame = counts[keys].assign(correct=_correct(counts))
+    if solves["instance"].nunique() == 1:
+        frame["objective"] = [shown(value, "objective") for value in counts["found"]]
+        frame["optimum"] = [shown(value, "optimum") for value in counts["optimum"]]
+    else:
+        frame["largest gap"] = [f"{gap:.2g}" if pd.notna(gap) else "" for gap in counts["gap"]]
+    frame["median s"] = [f"{s:.3g}" if pd.notna(s) else "" for s in counts["s"]]
+    return frame.assign(**{"the rest": _rest(counts)})
+
+
+def _by_instance(solves: pd.DataFrame) -> pd.DataFrame:
+    counts = count_verdicts(solves, ["instance", "n"], own=("seed", "count"))
+    counts["sound"] = counts["correct"] == counts["instances"]
+    counts = counts[~counts["sound"] | (counts["own"] == 0)].sort_values("sound", kind="stable")
+    names = [terminal.shorten(name, _LONGEST_NAME) for name in counts["instance"]]
+    cells = {"instance": names, "n": counts["n"].astype(str), "correct": _correct(counts)}
+    return pd.DataFrame(cells | {"the rest": _rest(counts)})
+
+
+def _correct(counts: pd.DataFrame) -> list[str]:
+    return [f"{r.correct:,}/{r.instances:,}" for r in counts.itertuples()]
+
+
+def _rest(counts: pd.DataFrame) -> list[str]:
+    """What went wrong in each row, for as many rows as a screen can hold."""
+    return [breakdown(counts.iloc[[k]]) if k < _LINES else "" for k in range(len(counts))]
+
+
+def _table(frame: pd.DataFrame) -> list[str]:
+    """Lines that fit. The time goes first, and then the end of the last column."""
+    frame = frame.loc[:, (frame != "").any()]
+    if frame.empty:
+        return []
+    words = {*_ROUTE, "instance", "the rest", "Engine"}
+    rows = frame.head(_LINES).itertuples(index=False)
+    lines = terminal.table_lines(list(frame), rows, [name not in words for name in frame])
+    short = [terminal.shorten(line) for line in lines]
+    if short != lines and "median s" in frame:
+        return _table(frame.drop(columns="median s"))
+    return short + [""] * (len(frame) - _LINES)  # Rows past a screenful are only counted.
+
+
+def _next_steps(folder: Folder, sections: Sequence[Section]) -> list[str]:
+    tables = [section.study.table_file for section in sections if section.table is not None]
+    lines = terminal.wrap(f"Tables in {folder.path}: {', '.join([*tables, RUNS])}")[:3]
+    lines.append(f"Report: {folder.path / HTML_REPORT}")
+    # A plain error on a small instance makes the best bug report.
+    failed = [
+        (row.cause == "gave_up", row.cause == "superoptimal", row.n, k, row)
+        for k, section in enumerate(sections)
+        for row in section.solves[section.solves["cause"] != ""].itertuples()
+    ]
+    if failed:
+        *_, k, row = min(failed, key=lambda entry: entry[:4])
+        lines.append(f"To shrink a failure ({row.cause}) to a bug report:")
+        lines += _continued(reduce_command(row, folder, sections[k].study, folder.path))
+    return lines
+
+
+def _continued(command: str) -> list[str]:
+    """A command in lines that fit, which a shell joins again."""
+    lines = [" "]
+    for word in map(shlex.quote, shlex.split(command)):
+        longer = f"{lines[-1]} {word}"
+        if terminal.shorten(f"{longer} \\") == f"{longer} \\":
+            lines[-1] = longer
+        else:
+            lines[-1:] = [f"{lines[-1]} \\", f"    {word}"]
+    return lines
