@@ -1,6 +1,7 @@
 """The exact solutions of (P), (D) and (P-Perm), and the distributions made from them."""
 
 from closedform.duality import DualSolution, KKTResiduals, dual, kkt_residuals
+from closedform.labels import LabelWarning
 from closedform.limits import LimitError
 from closedform.matrix import SingularMatrixError, StructuredMatrix
 from closedform.solution import Solution, max_permuted_trace, max_trace, max_volume
@@ -15,6 +16,7 @@ __all__ = [
     "DualSolution",
     "Groups",
     "KKTResiduals",
+    "LabelWarning",
     "LimitError",
     "SingularMatrixError",
     "Solution",

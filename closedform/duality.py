@@ -1,13 +1,16 @@
 """The dual problem (D) and the optimality conditions."""
 
 from dataclasses import astuple, dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from closedform.arithmetic import Array, Number, constant, read_only, scalar
+from closedform.labels import axis_labels, labels_of, pairing
 from closedform.limits import check_dense
 from closedform.matrix import StructuredMatrix
+from closedform.missing import missing_as_nan
 from closedform.weights import Weights, check_weights
 
 
@@ -89,7 +92,8 @@ def kkt_residuals(
 ) -> KKTResiduals:
     """Measure any candidate ``u`` for (P) and ``alpha``, ``beta`` for (D).
 
-    Γ is never formed, so a :class:`StructuredMatrix` is checked in O(n).
+    Γ is never formed, so a :class:`StructuredMatrix` is checked in O(n). Labels on ``u``,
+    ``alpha`` and ``beta`` are paired as those of ``q`` are; a missing entry counts as NaN.
 
     Examples
     --------
@@ -97,10 +101,12 @@ def kkt_residuals(
     >>> kkt_residuals(p, q, [[1, 0], [0, 1]], alpha=[0, 0], beta=[1, 1]).barycenter
     0.25
     """
+    columns, rows = axis_labels(labels_of(p), labels_of(q))
     p, q = check_weights(p, q, normalize=normalize)
     n = len(p)
-    u = u if isinstance(u, StructuredMatrix) else np.asarray(u)
-    alpha, beta = np.asarray(alpha), np.asarray(beta)
+    if not isinstance(u, StructuredMatrix):
+        u = _aligned(u, "u", rows, columns)
+    alpha, beta = _aligned(alpha, "alpha", columns), _aligned(beta, "beta", rows)
     for name, value, shape in (("u", u, (n, n)), ("alpha", alpha, (n,)), ("beta", beta, (n,))):
         if value.shape != shape:
             raise ValueError(f"{name} has shape {value.shape}, but n = {n} needs {shape}")
@@ -116,6 +122,14 @@ def kkt_residuals(
         dual_feasibility=_shortfall(least_gamma.min()),
         complementary_slackness=scalar(abs(slackness)),
     )
+
+
+def _aligned(values: ArrayLike, name: str, *axes: Any) -> Array:
+    array = missing_as_nan(values)
+    for axis, wanted in enumerate(axes[: array.ndim]):
+        order = pairing(wanted, "the weights", labels_of(values, axis), name)
+        array = array[:, order] if axis else array[order]
+    return array
 
 
 def _shortfall(least: Number) -> Number:

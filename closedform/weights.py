@@ -9,7 +9,9 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from closedform.arithmetic import Array, is_exact
+from closedform.labels import labels_of, pairing
 from closedform.limits import check_exact
+from closedform.missing import missing_entries
 
 Weights: TypeAlias = Any
 """Anything that NumPy reads as a vector of numbers: a list, an array, a pandas Series."""
@@ -36,6 +38,9 @@ def check_weights(p: Weights, q: Weights, *, normalize: bool = False) -> tuple[A
     The result is exact when some weight is a ``Fraction`` and all the others are rational, and
     float64 otherwise. Checking a checked pair changes nothing.
 
+    If both carry the same labels in another order, as pandas Series can, ``q`` is put in the order
+    of ``p``. If the labels differ, they pair by position. Both give a ``LabelWarning``.
+
     Raises
     ------
     WeightsError
@@ -47,6 +52,7 @@ def check_weights(p: Weights, q: Weights, *, normalize: bool = False) -> tuple[A
     >>> check_weights([1, 3], [2, 2], normalize=True)
     (array([0.25, 0.75]), array([0.5, 0.5]))
     """
+    labels = labels_of(p), labels_of(q)
     p, q = _as_vector(p, "p"), _as_vector(q, "q")
     if len(p) != len(q):
         raise WeightsError(f"p has {len(p)} entries and q has {len(q)}; the lengths must be equal")
@@ -55,7 +61,8 @@ def check_weights(p: Weights, q: Weights, *, normalize: bool = False) -> tuple[A
         p, q = _as_fractions(p), _as_fractions(q)
     else:
         p, q = _as_floats(p, "p"), _as_floats(q, "q")
-    return _normalized(p, "p", normalize), _normalized(q, "q", normalize)
+    p, q = _normalized(p, "p", normalize), _normalized(q, "q", normalize)
+    return p, q[pairing(labels[0], "p", labels[1], "q")]
 
 
 def check_float_weights(weights: Weights, name: str, *, normalize: bool = False) -> Array:
@@ -64,12 +71,13 @@ def check_float_weights(weights: Weights, name: str, *, normalize: bool = False)
 
 
 def _as_vector(weights: Weights, name: str) -> Array:
-    if np.ma.is_masked(weights):
-        raise WeightsError(f"{name}[{np.ma.getmaskarray(weights).argmax()}] is masked")
     try:
-        vector = np.asarray(weights)
+        missing, word = missing_entries(weights)
+        vector = missing if missing.any() else np.asarray(weights)
     except ValueError as error:
         raise WeightsError(f"{name} must be a flat sequence of numbers") from error
+    if missing.any():
+        raise WeightsError(f"{name}[{missing.argmax()}] is {word}")
     if vector.ndim != 1:
         found = f"an array of shape {vector.shape}" if vector.ndim else type(weights).__name__
         raise WeightsError(f"{name} must be a one-dimensional sequence of numbers, not {found}")

@@ -1,7 +1,7 @@
 """Splitting a distribution into groups that mix back to it."""
 
 from collections.abc import Sequence
-from functools import cached_property, partial
+from functools import cached_property
 from numbers import Integral
 from typing import Any
 
@@ -9,7 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from closedform.arithmetic import Array, Indices, read_only
+from closedform.labels import labels_of, pairing
 from closedform.limits import check_dense
+from closedform.synthesis.cells import half_grid
 from closedform.synthesis.conditional import (
     ContinuousConditional,
     DiscreteConditional,
@@ -17,10 +19,12 @@ from closedform.synthesis.conditional import (
     generator,
 )
 from closedform.synthesis.errors import SynthesisError
-from closedform.synthesis.marginals import UNIFORM, Marginal, as_marginal, finite_values
+from closedform.synthesis.marginals import UNIFORM, Marginal, as_marginal
 from closedform.synthesis.mixing import mixing_matrix
-from closedform.synthesis.quadrature import Quadrature, half_grid
+from closedform.synthesis.moments import Mixtures
+from closedform.synthesis.quadrature import Quadrature
 from closedform.synthesis.transforms import FAMILIES, CustomTransforms, Transforms
+from closedform.synthesis.values import finite_values, floats
 from closedform.weights import Weights, check_float_weights
 
 ORDER_TOLERANCE = 1e-12
@@ -47,13 +51,14 @@ class Groups:
         self._marginal, self._transforms = marginal, transforms
         self.weights, self.matrix = read_only(weights.copy()), read_only(matrix)
         kind = DiscreteConditional if marginal.discrete else ContinuousConditional
+        self._mixtures = Mixtures(marginal, transforms, self.matrix)
         self.conditionals: Sequence[Any] = tuple(
-            kind(marginal, transforms, row, partial(self._mean, i)) for i, row in enumerate(matrix)
+            kind(self._mixtures, i) for i in range(len(matrix))
         )
 
     def transform(self, z: ArrayLike) -> Array:
         """T(z) = U S(z), with a row per group. Group i has the CDF T_i(F(x))."""
-        z = np.asarray(z, dtype=float)
+        z = floats(z)
         values = self._transforms.cdf(self.matrix, z.ravel().clip(0, 1)).clip(0, 1)
         values[:, z.ravel() >= 1] = 1
         return values.reshape(len(self.matrix), *z.shape)
@@ -75,8 +80,9 @@ class Groups:
 
     def wasserstein(self, *, conditionals: bool = False) -> Array:
         """The matrix of W₁ distances between the transforms, or between the ``conditionals``."""
-        rule = self._quadrature if conditionals else Quadrature(UNIFORM, self._transforms)
-        return rule.distances(self.matrix)
+        if conditionals:
+            return self._mixtures.quadrature.distances(self.matrix)
+        return Quadrature(UNIFORM, self._transforms).distances(self.matrix)
 
     def assign(self, x: ArrayLike, random_state: Seed = None) -> Indices:
         """Draw a group for each observation, independently, from P(Y = i | X = x).
@@ -98,22 +104,11 @@ class Groups:
             groups[members] = rng.choice(len(shares), size=len(members), p=shares / shares.sum())
         return groups.reshape(values.shape)
 
-    def _mean(self, i: int) -> float:
-        return float(self._means[i])
-
-    @cached_property
-    def _means(self) -> Array:
-        return self._quadrature.means(self.matrix)
-
-    @cached_property
-    def _quadrature(self) -> Quadrature:
-        return Quadrature(self._marginal, self._transforms)
-
     @cached_property
     def _neighbour_gaps(self) -> Array:
         """The least and the greatest F_(i+1) − F_i, for each i."""
         if self._marginal.discrete:
-            z = self._quadrature.levels
+            z = self._mixtures.quadrature.levels
         else:
             half = half_grid(self._transforms)
             half = half[half > ORDER_TOLERANCE**2]
@@ -165,6 +160,7 @@ def synthesize(
     q = check_float_weights(weights, "weights", normalize=normalize)
     if components is not None and not (isinstance(components, Integral) and components >= 1):
         raise SynthesisError(f"components is {components!r}; it must be a positive integer")
+    groups, columns = labels_of(weights), None
     if isinstance(family, str):
         if family not in FAMILIES:
             raise SynthesisError(f"unknown family {family!r}; choose from {', '.join(FAMILIES)}")
@@ -174,8 +170,36 @@ def synthesize(
         check_dense(size)
         transforms = FAMILIES[family](size)
     else:
-        transforms = CustomTransforms(list(family), base_weights)
+        by_group = groups if isinstance(method, str) and method == "trace" else None
+        members, base_weights, columns = _own_family(family, base_weights, by_group)
+        transforms = CustomTransforms(members, base_weights)
         if components not in (None, transforms.size):
             raise SynthesisError(f"components is {components}, but family has {transforms.size}")
+    if not isinstance(method, str) and np.ndim(method) == 2:
+        rows = pairing(groups, "weights", labels_of(method), "the matrix's rows")
+        order = pairing(
+            columns, "the base transforms", labels_of(method, 1), "the matrix's columns"
+        )
+        method = finite_values(method, "matrix")[rows][:, order]
     matrix = mixing_matrix(method, transforms.weights, q)
     return Groups(as_marginal(marginal), transforms, q, matrix)
+
+
+def _own_family(family: Any, weights: Weights, groups: Any) -> tuple[list[Any], Weights, Any]:
+    """The user's transforms, their weights and their labels, in the order of ``groups`` if any.
+
+    Only the method "trace" pairs the i-th group with the i-th transform.
+    """
+    members, labels, name = list(family), labels_of(family), "family"
+    if weights is not None:
+        order = pairing(labels, name, labels_of(weights), "base_weights")
+        if labels is None:
+            labels, name = labels_of(weights), "base_weights"
+        weights = check_float_weights(weights, "base_weights")[order]
+        if len(weights) != len(members):
+            raise SynthesisError(
+                f"there are {len(members)} base transforms but {len(weights)} base_weights"
+            )
+    order = pairing(groups, "weights", labels, name)
+    members = [members[j] for j in np.arange(len(members))[order]]
+    return members, None if weights is None else weights[order], labels

@@ -1,15 +1,22 @@
 """One interface to the distributions that a user may give as the marginal."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
+from scipy import special
 
 from closedform.arithmetic import Array
+from closedform.missing import missing_entries
 from closedform.synthesis.errors import SynthesisError
+from closedform.synthesis.values import finite_values
 
 Function: TypeAlias = Callable[[Any], Any]
+
+_TAIL_TERMS = 256
+_LOG_TINY = np.log(np.finfo(float).tiny)
 
 
 @dataclass(frozen=True)
@@ -24,15 +31,49 @@ class Marginal:
     """The probability density, or for a discrete distribution the probability mass."""
     mean: Callable[[], Any]
     support: tuple[float, float]
-    discrete: bool
+    discrete: bool = False
     atoms: Array | None = None
-    """Every possible value, when they are listed. Other discrete values are 1 apart."""
+    """Every possible value, when they are listed. Other discrete values are integers plus loc."""
+    loc: float = 0
+    own_log_density: Function | None = None
+    """The logarithm of ``density``, where the distribution can give it without underflow."""
+
+    @np.errstate(all="ignore")
+    def log_density(self, x: Array) -> Any:
+        return self.own_log_density(x) if self.own_log_density else np.log(self.density(x))
+
+    @np.errstate(all="ignore")
+    def log_tail(self, x: Array, side: int) -> Array:
+        """The logarithm of ``cdf`` (side −1) or ``sf`` (side 1), even where these underflow."""
+        logs = np.array(np.log((self.sf if side > 0 else self.cdf)(x)))
+        lost = (logs < _LOG_TINY) & (x >= self.support[0]) & (x < self.support[1])
+        if lost.any() and self.own_log_density:
+            logs[lost] = (self._summed if self.discrete else self._integrated)(x[lost], side)
+        return logs
+
+    def _summed(self, x: Array, side: int) -> Any:
+        first = np.floor(_unshifted(x, self.loc)) + (side > 0)
+        terms = self.log_density(first[:, None] + side * np.arange(_TAIL_TERMS) + self.loc)
+        # The last term stands for the geometric series that it begins.
+        decay = terms[:, -1] - terms[:, -2]
+        terms[:, -1] -= np.where(decay < 0, np.log(-np.expm1(decay)), 0)
+        return special.logsumexp(terms, axis=1)
+
+    def _integrated(self, x: Array, side: int) -> Any:
+        from scipy.integrate import tanhsinh  # Slow to load.
+
+        ends = (x, self.support[1]) if side > 0 else (self.support[0], x)
+        found = tanhsinh(self.log_density, *ends, log=True).integral.real
+        return np.where(np.isnan(found), -np.inf, found)
 
 
 def as_marginal(source: Any) -> Marginal:
     """Wrap a SciPy distribution, frozen or new-style, or an array of samples."""
     if not hasattr(source, "cdf"):
-        return _empirical(source)
+        data = finite_values(source, "samples")
+        if data.ndim != 1 or not data.size:
+            raise SynthesisError(f"samples must be a non-empty vector, not of shape {data.shape}")
+        return _listed(*np.unique(data, return_counts=True))
     try:
         return _from_scipy(source)
     except (AttributeError, TypeError) as error:
@@ -42,68 +83,104 @@ def as_marginal(source: Any) -> Marginal:
 
 
 def _from_scipy(law: Any) -> Marginal:
-    new_style = hasattr(law, "icdf")
-    sf, ppf, isf = (law.ccdf, law.icdf, law.iccdf) if new_style else (law.sf, law.ppf, law.isf)
+    for parameter in (*getattr(law, "args", ()), *getattr(law, "kwds", {}).values()):
+        missing, word = missing_entries(parameter)
+        if missing.any():
+            raise SynthesisError(f"a parameter of the marginal is {word}; it must be a number")
     with np.errstate(all="ignore"):
-        median = ppf(0.5)
+        median = (law.icdf if hasattr(law, "icdf") else law.ppf)(0.5)
     if np.ndim(median):
         raise SynthesisError("the marginal's parameters are arrays; give one distribution")
     if not np.isfinite(median):
         raise SynthesisError("the marginal's parameters are outside their domain")
+
+    law, loc = _without_loc(law)
+    if hasattr(table := getattr(law, "dist", law), "xk"):
+        return _listed(finite_values(table.xk, "the marginal's values"), table.pk, loc)
+    new_style = hasattr(law, "icdf")
+    sf, ppf, isf = (law.ccdf, law.icdf, law.iccdf) if new_style else (law.sf, law.ppf, law.isf)
     low, high = law.support()
-    support = float(low), float(high)
-    if not (hasattr(law, "pmf") and law.pmf(median) > 0):
-        return Marginal(law.cdf, sf, ppf, isf, law.pdf, law.mean, support, discrete=False)
+    discrete = hasattr(law, "pmf") and bool(law.pmf(ppf(0.5)) > 0)
+    density, log = (law.pmf, "logpmf") if discrete else (law.pdf, "logpdf")
+    found = Marginal(law.cdf, sf, ppf, isf, density, law.mean, (float(low), float(high)))
+    found = replace(found, own_log_density=getattr(law, log, None))
+    return _on_lattice(found, loc) if discrete else found
+
+
+def _without_loc(law: Any) -> tuple[Any, float]:
+    """A frozen discrete distribution with its ``loc`` taken out, and that ``loc``.
+
+    SciPy subtracts it from x and rounds down, and so misses the values that it gives itself:
+    4.1 − 0.1 is less than 4.
+    """
+    if not (hasattr(law, "dist") and hasattr(law.dist, "pmf")):
+        return law, 0
+    shapes, keywords = law.args[: law.dist.numargs], dict(law.kwds)
+    loc = keywords.pop("loc", law.args[-1] if len(law.args) > len(shapes) else 0)
+    return (law.dist(*shapes, **keywords), float(loc)) if loc else (law, 0)
+
+
+def _on_lattice(law: Marginal, loc: float) -> Marginal:
+    """A distribution on the integers, moved by ``loc``."""
 
     def stepped(function: Function) -> Function:
-        # New-style distributions interpolate between the integers.
-        return (lambda x: function(np.floor(x))) if new_style else function
+        # Some distributions interpolate between the integers.
+        return lambda x: function(np.floor(_unshifted(x, loc)))
 
-    listed = getattr(getattr(law, "dist", law), "xk", None)
-    atoms = None if listed is None else listed - listed[0] + support[0]
+    log = law.own_log_density
     return Marginal(
-        stepped(law.cdf), stepped(sf), ppf, isf, law.pmf, law.mean, support, True, atoms
-    )
-
-
-def _empirical(samples: Any) -> Marginal:
-    data = finite_values(samples, "samples")
-    if data.ndim != 1 or not data.size:
-        raise SynthesisError(f"samples must be a non-empty vector, not of shape {data.shape}")
-    data, size = np.sort(data), len(data)
-    levels = np.arange(1, size + 1) / size
-
-    def count(x: Any, side: Any) -> Any:
-        return np.where(np.isnan(x), np.nan, np.searchsorted(data, x, side=side))
-
-    def ppf(z: Any) -> Any:
-        return data[np.searchsorted(levels[:-1], z)]
-
-    def isf(w: Any) -> Any:
-        return data[::-1][np.searchsorted(levels[:-1], w, side="right")]
-
-    return Marginal(
-        cdf=lambda x: count(x, "right") / size,
-        sf=lambda x: (size - count(x, "right")) / size,
-        ppf=ppf,
-        isf=isf,
-        density=lambda x: (count(x, "right") - count(x, "left")) / size,
-        mean=data.mean,
-        support=(data[0], data[-1]),
+        cdf=stepped(law.cdf),
+        sf=stepped(law.sf),
+        ppf=lambda z: law.ppf(z) + loc,
+        isf=lambda w: law.isf(w) + loc,
+        density=lambda x: law.density(_unshifted(x, loc)),
+        mean=lambda: law.mean() + loc,
+        support=(law.support[0] + loc, law.support[1] + loc),
         discrete=True,
-        atoms=np.unique(data),
+        loc=loc,
+        own_log_density=log and (lambda x: log(_unshifted(x, loc))),
     )
 
 
-def finite_values(values: Any, name: str) -> Array:
-    """``values`` as floats, or an error that names the first that is not a finite number."""
-    try:
-        array = np.asarray(values, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise SynthesisError(f"{name} must be numbers: {error}") from error
-    if (bad := np.flatnonzero(~np.isfinite(array))).size:
-        raise SynthesisError(f"{name}[{bad[0]}] is {array.flat[bad[0]]}; it must be finite")
-    return array
+@np.errstate(invalid="ignore")
+def _unshifted(x: Array, loc: float) -> Array:
+    """x − loc, as a whole number wherever only rounding keeps it from being one."""
+    whole = np.round(x - loc)
+    return np.where(np.abs(whole + loc - x) <= slack_of(x, loc), whole, x - loc)
+
+
+def slack_of(x: Array, loc: float) -> Any:
+    """How far a sum with ``loc`` can lie from the same number typed in decimals."""
+    return 2 * np.finfo(float).eps * (np.abs(x) + abs(loc)) if loc else 0
+
+
+def _listed(values: Array, weights: Array, loc: float = 0) -> Marginal:
+    """The distribution with these weights on these ascending values, moved by ``loc``."""
+    atoms, weights = values[weights > 0] + loc, weights[weights > 0]
+    below, above = np.append(0, weights.cumsum()), np.append(weights[::-1].cumsum()[::-1], 0)
+    masses = np.append(0, weights / below[-1])
+    below, above = below / below[-1], above / above[0]
+    starts, ends = atoms - slack_of(atoms, loc), atoms + slack_of(atoms, loc)
+
+    def look_up(table: Array, x: Any) -> Any:
+        return np.where(np.isnan(x), np.nan, table[np.searchsorted(starts, x, side="right")])
+
+    def density(x: Any) -> Any:
+        k = np.searchsorted(starts, x, side="right") - 1
+        return np.where(x > ends[k], 0, look_up(masses, x))
+
+    return Marginal(
+        cdf=partial(look_up, below),
+        sf=partial(look_up, above),
+        ppf=lambda z: atoms[np.searchsorted(below[1:-1], z)],
+        isf=lambda w: atoms[::-1][np.searchsorted(above[-2:0:-1], w, side="right")],
+        density=density,
+        mean=lambda: atoms @ masses[1:],
+        support=(atoms[0], atoms[-1]),
+        discrete=True,
+        atoms=atoms,
+        loc=loc,
+    )
 
 
 def _unit(z: Any) -> Any:
@@ -114,5 +191,5 @@ def _complement(z: Any) -> Any:
     return 1 - _unit(z)
 
 
-UNIFORM = Marginal(_unit, _complement, _unit, _complement, np.ones_like, lambda: 0.5, (0, 1), False)
+UNIFORM = Marginal(_unit, _complement, _unit, _complement, np.ones_like, lambda: 0.5, (0, 1))
 """The marginal under which the conditionals are the transforms themselves."""

@@ -9,7 +9,7 @@ from closedform.arithmetic import Array
 from closedform.limits import check_dense
 from closedform.solution import max_permuted_trace, max_trace, max_volume
 from closedform.synthesis.errors import SynthesisError
-from closedform.synthesis.marginals import finite_values
+from closedform.synthesis.values import finite_values
 
 FEASIBILITY_TOLERANCE = 1e-9
 _SLIVER = 4 * np.finfo(float).eps

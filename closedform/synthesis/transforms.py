@@ -10,10 +10,10 @@ from scipy import special
 from closedform.arithmetic import Array, Indices
 from closedform.synthesis.errors import SynthesisError
 from closedform.synthesis.inversion import crossing
-from closedform.weights import Weights, check_float_weights
 
 COHERENCE_TOLERANCE = 1e-9
 _CHUNK_CELLS = 2**22
+_SMALL = 1e-290
 
 
 class Transforms(ABC):
@@ -52,6 +52,19 @@ class Transforms(ABC):
     def upper_pdf(self, rows: Array, w: Array) -> Array:
         """T′(1 − w)."""
         return self.pdf(rows[:, ::-1], w)
+
+    @np.errstate(all="ignore")
+    def log_tail(self, row: Array, logs: Array, side: int) -> Array:
+        """The logarithm of ``cdf`` (side −1) or ``sf`` (side 1), from that of its argument."""
+        levels = np.exp(logs).clip(_SMALL)
+        tail = (self.sf if side > 0 else self.cdf)(row[None], levels)[0]
+        # By default a transform is linear where its argument underflows.
+        return np.asarray(np.log(tail / levels) + logs)
+
+    @np.errstate(all="ignore")
+    def log_slope(self, row: Array, logs: Array, side: int) -> Array:
+        """Likewise, the logarithm of ``pdf`` or ``upper_pdf``."""
+        return np.log((self.upper_pdf if side > 0 else self.pdf)(row[None], np.exp(logs))[0])
 
     def support(self, row: Array) -> tuple[float, float]:
         """The ends, in z, of one mixture's support."""
@@ -101,6 +114,13 @@ class BetaTransforms(Transforms):
 
         return _mix(rows, z, lambda j, z: beta.pdf(z, j[:, None] + 1, self.size - j[:, None]))
 
+    def log_tail(self, row: Array, logs: Array, side: int) -> Array:
+        # The j-th smallest is below z when at least j of the m draws are.
+        return _log_bernstein(np.append(0, row[::-side].cumsum()), logs)
+
+    def log_slope(self, row: Array, logs: Array, side: int) -> Array:
+        return _log_bernstein(self.size * row[::-side], logs)
+
     def draw(self, components: Indices, rng: np.random.Generator) -> Array:
         return np.asarray(rng.beta(components + 1, self.size - components))
 
@@ -117,14 +137,10 @@ class CustomTransforms(Transforms):
 
     _STEP = 1e-6
 
-    def __init__(self, members: Sequence[Any], weights: Weights | None) -> None:
+    def __init__(self, members: Sequence[Any], weights: Array | None) -> None:
         if not members:
             raise SynthesisError("family is empty; it needs at least one base transform")
-        size = len(members)
-        given = np.full(size, 1 / size) if weights is None else weights
-        super().__init__(check_float_weights(given, "base_weights"))
-        if self.size != size:
-            raise SynthesisError(f"there are {size} base transforms but {self.size} base_weights")
+        super().__init__(np.full(len(members), 1 / len(members)) if weights is None else weights)
         self._members = members
         self._cdfs = [getattr(member, "cdf", member) for member in members]
         self._check_coherence()
@@ -133,7 +149,7 @@ class CustomTransforms(Transforms):
         return _mix(rows, z, lambda used, z: np.array([self._cdfs[j](z) for j in used]))
 
     def sf(self, rows: Array, w: Array) -> Array:
-        return _mix(rows, w, lambda used, w: np.array([self._sf(j, 1 - w) for j in used]))
+        return _mix(rows, w, lambda used, w: np.array([self._sf(j, w) for j in used]))
 
     def pdf(self, rows: Array, z: Array) -> Array:
         return _mix(rows, z, lambda used, z: np.array([self._pdf(j, z) for j in used]))
@@ -157,9 +173,11 @@ class CustomTransforms(Transforms):
         member = self._members[j]
         return next((getattr(member, name) for name in names if hasattr(member, name)), None)
 
-    def _sf(self, j: int, z: Array) -> Any:
-        survival = self._method(j, "sf", "ccdf")
-        return survival(z) if survival else 1 - self._cdfs[j](z)
+    def _sf(self, j: int, w: Array) -> Any:
+        survival, density = self._method(j, "sf", "ccdf"), self._method(j, "pdf")
+        values = survival(1 - w) if survival else 1 - self._cdfs[j](1 - w)
+        # 1 − w keeps few digits of a tiny w, and the midpoint rule keeps them all.
+        return np.where(w < 1e-8, w * density(1 - w / 2), values) if density else values
 
     def _pdf(self, j: int, z: Array) -> Any:
         if density := self._method(j, "pdf"):
@@ -199,6 +217,20 @@ FAMILIES: dict[str, Callable[[int], Transforms]] = {
     "uniform": UniformTransforms,
     "beta": BetaTransforms,
 }
+
+
+@np.errstate(all="ignore")
+def _log_bernstein(coefficients: Array, logs: Array) -> Array:
+    """log Σ coefficients[k] P(K = k) for a binomial K, from the logarithm of its probability."""
+    n, k = len(coefficients) - 1, np.flatnonzero(coefficients)[:, None]
+    constants = np.log(coefficients[k] / (n + 1)) - special.betaln(k + 1, n - k + 1)
+
+    def evaluate(chunk: Array) -> Array:
+        terms = constants + np.where(k > 0, k * chunk, 0) + special.xlog1py(n - k, -np.exp(chunk))
+        return np.asarray(special.logsumexp(terms, axis=0))
+
+    chunks = np.array_split(logs, 1 + len(k) * len(logs) // _CHUNK_CELLS)
+    return np.concatenate([evaluate(chunk) for chunk in chunks])
 
 
 def _mix(rows: Array, z: Array, evaluate: Callable[[Indices, Array], Array]) -> Array:

@@ -1,0 +1,141 @@
+"""A marginal cut into small cells, over which a sum stands for an integral."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+
+from closedform.arithmetic import Array
+from closedform.synthesis.marginals import Function, Marginal
+from closedform.synthesis.transforms import Transforms
+
+NODES, WEIGHTS = np.polynomial.legendre.leggauss(6)
+_PANELS = 1024
+_TAIL_HALVINGS = 400
+_SINGLE_VALUES, _WIDE_CELLS, _MAX_SPREADS = 20_000, 8_000, 2**30
+_FAR = 1e-10
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Cells in ascending order, each with a row of nodes."""
+
+    x: Array
+    below: Array
+    """The marginal's probability below each edge. There is one edge more than there are cells."""
+    above: Array
+    """That above it, which keeps its digits in the upper tail."""
+    spans: Array
+    """The length, or the number of values, that each node stands for."""
+    cut: tuple[bool, bool]
+    """Whether each tail goes on past the cells, which there grow by a constant factor."""
+
+
+def half_grid(transforms: Transforms) -> Array:
+    """Levels in (0, 1/2]: evenly spaced, ever finer towards 0, and at the transforms' kinks."""
+    even = np.arange(1, _PANELS + 1) / (2 * _PANELS)
+    levels = np.concatenate([even, even[0] / 2.0 ** np.arange(_TAIL_HALVINGS), transforms.kinks])
+    return np.unique(levels[(levels > 0) & (levels <= 0.5)])
+
+
+def gauss_nodes(edges: Array) -> tuple[Array, Array]:
+    """Gauss's nodes and weights, with a row per panel."""
+    widths = np.diff(edges)
+    return edges[:-1, None] + np.outer(widths, (NODES + 1) / 2), np.outer(widths, WEIGHTS / 2)
+
+
+def quantiles(quantile: Function, levels: Array) -> Array:
+    """NaN far in the tail, if a distribution that inverts its CDF numerically gives up there."""
+    try:
+        return np.asarray(quantile(levels), dtype=float)
+    except (ArithmeticError, RuntimeError, ValueError):
+        x = np.full(levels.shape, np.nan)
+        x[levels > _FAR] = quantile(levels[levels > _FAR])
+        return x
+
+
+def continuous_cells(marginal: Marginal, transforms: Transforms) -> Cells:
+    """Panels between levels, with the quantiles at Gauss's nodes."""
+    grid = half_grid(transforms)
+    low, high = np.isinf(marginal.support).tolist()
+    with np.errstate(all="ignore"), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        z, lower = _half(grid, marginal.ppf, marginal.cdf if low else None)
+        w, upper = _half(grid, marginal.isf, marginal.sf if high else None)
+        x = np.concatenate([lower, upper[::-1, ::-1]])
+        masses = np.concatenate([gauss_nodes(z)[1], gauss_nodes(w)[1][::-1]])
+        spans = masses / marginal.density(x)
+    w = w[-2::-1]
+    return Cells(x, np.append(z, 1 - w), np.append(1 - z, w), spans, (low, high))
+
+
+def _half(edges: Array, quantile: Function, probability: Function | None) -> tuple[Array, Array]:
+    """The edges and nodes of one side, as far out as SciPy's quantiles can be trusted."""
+    levels = gauss_nodes(edges)[0]
+    x = quantiles(quantile, levels)
+    bad = ~np.isfinite(x)
+    if probability:
+        far = (levels < _FAR) & ~bad
+        bad[far] = ~np.isclose(probability(x[far]), levels[far], rtol=1e-3, atol=0)
+    first = np.flatnonzero(bad.any(axis=1)).max(initial=-1) + 1
+    return edges[first:], x[first:]
+
+
+@np.errstate(all="ignore")
+def discrete_cells(marginal: Marginal, bounds: tuple[float, ...] = ()) -> Cells:
+    """A cell per value. Where there are too many, two stand for a run that holds no ``bounds``."""
+    if marginal.atoms is not None:
+        x, spans, cut = marginal.atoms, np.ones(len(marginal.atoms)), (False, False)
+    else:
+        middle = np.round(marginal.ppf(0.5) - marginal.loc)
+        (down, low), (up, high) = (_distances(marginal, middle, side) for side in (-1, 1))
+        starts = np.concatenate([middle - down, middle + 1 + up])
+        splits = np.floor(np.add.outer(np.subtract(bounds, marginal.loc), [0, 1, 2])).ravel()
+        starts = np.union1d(starts, splits[(splits > starts.min()) & (splits < starts.max())])
+        x, spans = _representatives(starts)
+        x, cut = x + marginal.loc, (low, high)
+    masses = np.nan_to_num(marginal.density(x)) * spans
+    below = np.append(_beyond(masses) if cut[0] else 0, masses).cumsum()
+    above = np.append(_beyond(masses[::-1]) if cut[1] else 0, masses[::-1]).cumsum()[::-1]
+    total = below[-1] + above[-1]
+    return Cells(x[:, None], below / total, above / total, spans[:, None], cut)
+
+
+def _distances(marginal: Marginal, middle: float, side: int) -> tuple[Array, bool]:
+    """How many values lie between the median and each edge, and whether more lie past the last."""
+    # Quantiles far out in a heavy discrete tail can take for ever, so walk outwards instead.
+    room = np.round(abs(marginal.support[side > 0] - marginal.loc - middle))
+    tail = marginal.sf if side > 0 else marginal.cdf
+    spread = 1 + abs(marginal.ppf(0.5 + side / 10) - marginal.loc - middle)
+    reach = min(room, 1)
+    while reach < min(room, _MAX_SPREADS * spread):
+        x = middle + side * reach + marginal.loc
+        if not (marginal.density(x) > 0 or tail(x) > _FAR):
+            room = reach
+        reach = min(2 * reach, room)
+    near = np.arange(min(reach, _SINGLE_VALUES) + 1)
+    far = np.geomspace(near[-1], reach, _WIDE_CELLS).round() if reach > near[-1] else []
+    return np.union1d(near, far), bool(reach < room)
+
+
+def _representatives(starts: Array) -> tuple[Array, Array]:
+    """For each run of integers, the two that best share its mean and variance, and their spans."""
+    widths = np.diff(starts)
+    inset = np.round((widths - 1) / 2 - np.sqrt((widths**2 - 1) / 12))
+    nodes = np.concatenate([starts[:-1] + inset, starts[1:] - 1 - inset])
+    values, where = np.unique(nodes, return_inverse=True)
+    return values, np.bincount(where, np.tile(widths / 2, 2))
+
+
+def _beyond(terms: Array) -> float:
+    return float(np.nan_to_num(series_remainder(terms), posinf=0))
+
+
+@np.errstate(all="ignore")
+def series_remainder(terms: Array) -> Array:
+    """What would precede ``terms`` if they went on as they begin: infinite unless they die out."""
+    block = 8 * len(NODES)
+    outer, inner = (terms[..., k : k + block].sum(axis=-1) for k in (0, block))
+    decay = outer / inner
+    rest = np.where(decay < 1 - 1e-5, outer * decay / (1 - decay), outer * np.inf)
+    return np.where(np.abs(outer) > 1e-14 * np.abs(terms).sum(axis=-1), rest, 0)
