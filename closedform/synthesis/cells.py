@@ -60,8 +60,8 @@ def continuous_cells(marginal: Marginal, transforms: Transforms) -> Cells:
     low, high = np.isinf(marginal.support).tolist()
     with np.errstate(all="ignore"), warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        z, lower = _half(grid, marginal.ppf, marginal.cdf if low else None)
-        w, upper = _half(grid, marginal.isf, marginal.sf if high else None)
+        z, lower = _half(grid, marginal.ppf, marginal.cdf)
+        w, upper = _half(grid, marginal.isf, marginal.sf)
         x = np.concatenate([lower, upper[::-1, ::-1]])
         masses = np.concatenate([gauss_nodes(z)[1], gauss_nodes(w)[1][::-1]])
         spans = masses / marginal.density(x)
@@ -69,14 +69,13 @@ def continuous_cells(marginal: Marginal, transforms: Transforms) -> Cells:
     return Cells(x, np.append(z, 1 - w), np.append(1 - z, w), spans, (low, high))
 
 
-def _half(edges: Array, quantile: Function, probability: Function | None) -> tuple[Array, Array]:
+def _half(edges: Array, quantile: Function, probability: Function) -> tuple[Array, Array]:
     """The edges and nodes of one side, as far out as SciPy's quantiles can be trusted."""
     levels = gauss_nodes(edges)[0]
     x = quantiles(quantile, levels)
     bad = ~np.isfinite(x)
-    if probability:
-        far = (levels < _FAR) & ~bad
-        bad[far] = ~np.isclose(probability(x[far]), levels[far], rtol=1e-3, atol=0)
+    far = (levels < _FAR) & ~bad
+    bad[far] = ~np.isclose(probability(x[far]), levels[far], rtol=1e-3, atol=0)
     first = np.flatnonzero(bad.any(axis=1)).max(initial=-1) + 1
     return edges[first:], x[first:]
 
@@ -97,8 +96,8 @@ def discrete_cells(marginal: Marginal, bounds: tuple[float, ...] = ()) -> Cells:
     masses = np.nan_to_num(marginal.density(x)) * spans
     below = np.append(_beyond(masses) if cut[0] else 0, masses).cumsum()
     above = np.append(_beyond(masses[::-1]) if cut[1] else 0, masses[::-1]).cumsum()[::-1]
-    total = below[-1] + above[-1]
-    return Cells(x[:, None], below / total, above / total, spans[:, None], cut)
+    below, above = below / (below[-1] + above[-1]), above / (above[0] + below[0])
+    return Cells(x[:, None], below, above, spans[:, None], cut)
 
 
 def _distances(marginal: Marginal, middle: float, side: int) -> tuple[Array, bool]:

@@ -324,7 +324,7 @@ class DiscreteConditional(Conditional):
     def _supported(self, x: Array, masses: Array) -> Array:
         """Without the slivers that rounding leaves on the values next to the support."""
         low, high = self.support()
-        return np.where((x >= low) & (x <= high), masses, 0)
+        return np.where((x >= low) & (x <= high) | (masses > self._lean), masses, 0)
 
     def _expect(
         self, func: Function, low: float, high: float, options: dict[str, Any]

@@ -6,7 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from closedform.arithmetic import Array
-from closedform.synthesis.cells import NODES, discrete_cells, gauss_nodes, half_grid, quantiles
+from closedform.synthesis.cells import (
+    NODES,
+    discrete_cells,
+    gauss_nodes,
+    half_grid,
+    quantiles,
+    series_remainder,
+)
 from closedform.synthesis.marginals import Function, Marginal
 from closedform.synthesis.transforms import Transforms
 
@@ -42,7 +49,12 @@ class Quadrature:
             else:
                 self._lower = self._panels(marginal.ppf, marginal.cdf, side=-1)
                 self._upper = self._panels(marginal.isf, marginal.sf, side=1)
-        self._heavy = not np.isfinite(mean)
+                if np.isfinite(mean):
+                    for tail, end in zip((self._lower, self._upper), marginal.support, strict=True):
+                        if np.isinf(end):
+                            _extend(tail, float(series_remainder(tail.levels * tail.widths)))
+        # Whether each tail may be too heavy for a mean.
+        self._heavy = np.isinf(marginal.support) & ~np.isfinite(mean)
 
     @property
     def levels(self) -> Array:
@@ -50,7 +62,10 @@ class Quadrature:
         return np.concatenate([self._lower.levels, 1 - self._upper.levels])
 
     def means(self, rows: Array) -> Array:
-        below, above = (self._integrals(terms) for terms in self._terms(rows))
+        below, above = (
+            _unless_divergent(terms.sum(axis=1), terms[:, : len(NODES)].sum(axis=1), heavy)
+            for terms, heavy in zip(self._terms(rows), self._heavy, strict=True)
+        )
         with np.errstate(invalid="ignore"):
             return self._median + above - below
 
@@ -59,10 +74,10 @@ class Quadrature:
         from scipy.spatial.distance import pdist, squareform  # Slow to load.
 
         distances = np.zeros((len(rows), len(rows)))
-        for terms in self._terms(rows):
+        for terms, heavy in zip(self._terms(rows), self._heavy, strict=True):
             gaps = squareform(pdist(terms, "cityblock"))
             outermost = squareform(pdist(terms[:, : len(NODES)], "cityblock"))
-            distances += self._unless_divergent(gaps, outermost)
+            distances += _unless_divergent(gaps, outermost, heavy)
         return distances
 
     def _terms(self, rows: Array) -> tuple[Array, Array]:
@@ -70,12 +85,6 @@ class Quadrature:
             self._transforms.cdf(rows, self._lower.levels) * self._lower.widths,
             self._transforms.sf(rows, self._upper.levels) * self._upper.widths,
         )
-
-    def _integrals(self, terms: Array) -> Array:
-        return self._unless_divergent(terms.sum(axis=1), terms[:, : len(NODES)].sum(axis=1))
-
-    def _unless_divergent(self, total: Array, outermost: Array) -> Array:
-        return np.where(self._heavy & (outermost > _DIVERGENCE_SHARE * total), np.inf, total)
 
     def _panels(self, quantile: Function, probability: Function, side: int) -> Tail:
         edges = np.append(quantiles(quantile, half_grid(self._transforms)), self._median)
@@ -92,7 +101,16 @@ class Quadrature:
         lower = Tail(below[left], np.diff(x)[left])
         upper = Tail(above[right][::-1], np.diff(x)[right][::-1])
         if cells.cut[1] and np.isfinite(mean) and right[-1]:
-            # The outermost step gets whatever part of the mean lies beyond it.
             reached = self._median + upper.levels @ upper.widths - lower.levels @ lower.widths
-            upper.widths[0] += max(mean - reached, 0) / upper.levels[0]
+            _extend(upper, mean - reached)
         return lower, upper
+
+
+def _extend(tail: Tail, rest: float) -> None:
+    """Give the outermost node the part of the marginal's mean that lies beyond it."""
+    if 0 < rest < np.inf and tail.levels[0] > 0:
+        tail.widths[0] += rest / tail.levels[0]
+
+
+def _unless_divergent(total: Array, outermost: Array, heavy: bool) -> Array:
+    return np.where(heavy & (outermost > _DIVERGENCE_SHARE * total), np.inf, total)

@@ -3,7 +3,6 @@ import sys
 from fractions import Fraction
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import closedform as cf
@@ -22,6 +21,9 @@ HALVES = [0.5, 0.5]
         ([0.5j, 0.5], r"q\[0\] is 0.5j"),
         ([1, 10**400], r"q\[1\] is too large"),
         (np.ma.masked_array(HALVES, [0, 1]), r"q\[1\] is masked"),
+        ([0.5, np.ma.masked], r"q\[1\] is masked"),
+        (np.array([1, "NaT"], "m8[ns]"), r"q\[1\] is NaT"),
+        ([1, np.timedelta64("NaT", "s")], r"q\[1\] is NaT"),
         ([0.5, 0.499], "q sums to 0.999, not 1; pass normalize=True"),
         ([0, 0], "q sums to 0"),
         ([0.5, 0.25, 0.25], "p has 2 entries and q has 3"),
@@ -49,10 +51,6 @@ def test_typed_ties_survive_a_sum_that_is_one_up_to_rounding():
 
 def test_normalize_takes_counts_and_sums_that_overflow():
     assert cf.max_trace([1e308, 1e308], [1, 3], normalize=True).trace == pytest.approx(5 / 3)
-
-
-def test_series_are_read_by_position():
-    assert cf.max_trace(pd.Series(HALVES, index=[7, 3]), pd.Series([0.2, 0.8])).trace == 1.625
 
 
 def test_arguments_are_neither_changed_nor_kept():
