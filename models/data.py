@@ -3,6 +3,7 @@
 This repeats a little of ``closedform`` on purpose: the two sides of the comparison share no code.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 
 from models.answer import Array
 from models.errors import ModelError
+from models.labels import labels_of, pairing
 
 Weights: TypeAlias = Any
 """Anything that NumPy reads as a vector of numbers."""
@@ -27,18 +29,22 @@ def check_size(n: int) -> None:
 
 def checked(p: Weights, q: Weights, *, normalize: bool = False) -> tuple[Array, Array]:
     """p and q in float64, each summing to 1. A NaN in a model makes HiGHS loop for ever."""
+    labels = labels_of(p), labels_of(q)
     p, q = _vector(p, "p", normalize), _vector(q, "q", normalize)
     if len(p) != len(q):
         raise ModelError(f"p has {len(p)} entries and q has {len(q)}; the lengths must be equal")
     check_size(len(p))
-    return p, q
+    return p, q[pairing(*labels)]
 
 
 def _vector(weights: Weights, name: str, normalize: bool) -> Array:
     try:
-        vector = np.array(weights, dtype=float)
+        gap = next(_gaps(weights), None)
+        vector = np.array(weights if gap is None else [], dtype=float)
     except (TypeError, ValueError, OverflowError) as error:
         raise ModelError(f"{name} must be a sequence of numbers: {error}") from error
+    if gap is not None:
+        raise ModelError(f"{name}[{gap[0]}] is {gap[1]}; weights must be finite and not negative")
     if vector.ndim != 1 or not vector.size:
         raise ModelError(f"{name} must be a non-empty vector, not of shape {vector.shape}")
     for i in np.flatnonzero(~np.isfinite(vector) | (vector < 0)):
@@ -49,6 +55,18 @@ def _vector(weights: Weights, name: str, normalize: bool) -> Array:
     if abs(total - 1) > _SUM_TOLERANCE + _ROUNDING and not normalize:
         raise ModelError(f"{name} sums to {total:.12g}, not 1; pass normalize=True to rescale it")
     return vector if abs(total - 1) <= _ROUNDING else vector / total
+
+
+def _gaps(weights: Weights) -> Iterator[tuple[int, str]]:
+    """The missing entries that a conversion to floats would turn into numbers."""
+    if type(weights) is np.ndarray and weights.dtype.kind == "f":
+        return
+    entries = weights if isinstance(weights, list | tuple) else np.ravel(np.asanyarray(weights))
+    for i, entry in enumerate(entries):
+        if np.ma.is_masked(entry):
+            yield i, "masked"
+        elif str(entry) == "NaT":
+            yield i, "NaT"
 
 
 def ratio(a: Array, b: Array) -> Array:

@@ -90,7 +90,7 @@ def _ending(outcome: Outcome) -> dict[str, Any]:
 
 def _check_program(request: Request) -> None:
     """A program that fails on the simplest model too is broken, so the instance is not to blame."""
-    simplest = replace(request, problem="primal", formulation="paper", options={}, integers=False)
+    simplest = replace(request, problem="primal", formulation="paper", options={})
     clock = Stopwatch(limit=30)
     try:
         with clock.running():

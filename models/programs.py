@@ -13,6 +13,7 @@ import subprocess
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -130,9 +131,14 @@ def by_name(
 
 
 def version_of(command: list[str], pattern: str) -> str:
-    """The first group of ``pattern`` in what a command prints."""
+    """The first group of ``pattern`` in what a command prints. Each program is asked once."""
+    return _version_of(shutil.which(command[0]), tuple(command), pattern)
+
+
+@cache
+def _version_of(found_at: str | None, command: tuple[str, ...], pattern: str) -> str:
     with suppress(OSError, subprocess.SubprocessError):
-        if found := re.search(pattern, _start(command, None, 10).stdout, re.MULTILINE):
+        if found := re.search(pattern, _start(list(command), None, 10).stdout, re.MULTILINE):
             return found[1].strip()
     return "unknown"
 

@@ -1,6 +1,6 @@
 """A validated choice of model, layer, solver and options."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from importlib.util import find_spec
@@ -23,9 +23,18 @@ class Request:
     options: Options
     """The solver's own settings, overridden by the caller's."""
     route: Route
-    integers: bool
-    gives_duals: bool
-    """Whether an optimal answer is sure to have duals."""
+    engine_duals: bool | Callable[[Options], bool]
+
+    @property
+    def integers(self) -> bool:
+        return self.formulation in catalog.INTEGER_FORMULATIONS
+
+    @property
+    def gives_duals(self) -> bool:
+        """Whether to expect duals. To find out, an engine may have to start its program."""
+        if self.integers or not self.route.duals:
+            return False
+        return self.engine_duals(self.options) if callable(self.engine_duals) else self.engine_duals
 
 
 def make_request(
@@ -46,17 +55,14 @@ def make_request(
     merged = _merged(solver, engine, options or {})
     for key in merged.keys() & route.refused.keys():
         raise ModelError(f"option {key} has no effect through {layer}: {route.refused[key]}")
-    integers = formulation in catalog.INTEGER_FORMULATIONS
-    if integers and not engine.integers:
+    request = Request(problem, formulation, layer, engine.name, merged, route, engine.duals)
+    if request.integers and not engine.integers:
         raise UnsupportedError(f"{engine.name} solves only LPs, and {formulation} has integers")
-    duals = engine.duals(merged) if callable(engine.duals) else engine.duals
-    duals = duals and route.duals and not integers
     if formulation == "columns":
         if not find_spec(f"{catalog.LAYERS[layer].package}.columns"):
             raise UnsupportedError(f"layer {layer} has no formulation columns")
-        if not duals:
+        if not request.gives_duals:
             raise UnsupportedError(f"columns needs duals, and {engine.name} gives none here")
-    request = Request(problem, formulation, layer, engine.name, merged, route, integers, duals)
     if engine.check_request is not None:
         engine.check_request(request)
     return request

@@ -3,9 +3,9 @@
 import hashlib
 import linecache
 import sys
-import tokenize
 import traceback
 from dataclasses import dataclass, field
+from importlib.util import decode_source
 from os import PathLike
 from pathlib import Path
 from types import ModuleType
@@ -15,20 +15,25 @@ from models.errors import ScriptError
 
 @dataclass(frozen=True, repr=False)
 class Script:
-    """The text of a solver file or study script. Two are equal if name and text are."""
+    """A solver file or study script. Two are equal if their names and contents are."""
 
     name: str
     source: str
     path: Path = field(compare=False)
     """Where it was read. Nothing needs the file to be there still."""
+    data: bytes = b""
+    """The file byte for byte: ``source`` in UTF-8 unless given."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "data", self.data or self.source.encode())
 
     @classmethod
     def read(cls, path: str | PathLike[str]) -> "Script":
         """Read a file, and run none of it."""
         file = Path(path).expanduser()
         try:
-            with tokenize.open(file) as text:
-                return cls(file.stem, text.read(), file.absolute())
+            data = file.read_bytes()
+            return cls(file.stem, decode_source(data), file.absolute(), data)
         except OSError as error:
             raise ScriptError(f"cannot read {path}: {error.strerror}") from None
         except (SyntaxError, UnicodeError):
@@ -36,7 +41,7 @@ class Script:
 
     @property
     def digest(self) -> str:
-        return hashlib.sha256(self.source.encode()).hexdigest()
+        return hashlib.sha256(self.data).hexdigest()
 
     def __repr__(self) -> str:
         return f"Script({self.name!r}, {self.digest})"

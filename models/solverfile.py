@@ -26,7 +26,8 @@ def engine_in(script: Script) -> Engine:
         partial(_solve, script),
         version=str(getattr(module, "VERSION", "")) or "unknown",
         integers=bool(getattr(module, "INTEGERS", False)),
-        duals=bool(getattr(module, "DUALS", False)),
+        # Only its answer can tell, so a formulation that needs duals lets it try.
+        duals=True,
     )
 
 

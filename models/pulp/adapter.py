@@ -50,17 +50,20 @@ class Run:
 
 
 def _through_file(problem: pulp.LpProblem, request: Request, clock: Stopwatch) -> Outcome:
-    sign = 1
+    # Readers of MPS do not agree on how to be told to maximise, nor PuLP 3 and 4 on how to say it.
+    negated = request.route.file == "mps" and problem.sense == pulp.LpMaximize
     with scratch() as folder:
         path = folder / f"model.{request.route.file}"
         if request.route.file == "lp":
             problem.writeLP(str(path))
+        elif negated:
+            problem.objective, problem.sense = -problem.objective, pulp.LpMinimize
+            problem.writeMPS(str(path))
+            problem.objective, problem.sense = -problem.objective, pulp.LpMaximize
         else:
-            # Readers of MPS do not agree on how to be told to maximise.
-            sign = -1 if problem.sense == pulp.LpMaximize else 1
-            problem.writeMPS(str(path), mpsSense=pulp.LpMinimize)
+            problem.writeMPS(str(path))
         solved = request.route.via(path, request.options, clock.remaining())
-    return by_name(*solved, lambda entry: entry.name, sign)
+    return by_name(*solved, lambda entry: entry.name, -1 if negated else 1)
 
 
 def _array(

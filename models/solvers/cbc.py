@@ -13,7 +13,7 @@ from models.programs import cut_short, run, scratch, version_of, write_lp, writt
 
 NEEDS = Requirement("cbc", "apt-get install coinor-cbc", is_program=True)
 RANK = 3
-INTEGERS = DUALS = PLAIN = True
+INTEGERS = PLAIN = True
 CURES = {
     "presolve off": {"presolve": "off"},
     "no scaling": {"scaling": "off"},
@@ -30,6 +30,8 @@ _STATUSES = {
     "stopped on time": Status.TIME_LIMIT,
     "stopped": Status.STOPPED,
 }
+# This branch, which the package cbcbox has, tightens an LP's bounds and gives that LP's duals.
+_UNRELEASED = "devel"
 
 check_option = listed(
     {
@@ -96,15 +98,20 @@ def _run(
         raise cut_short("cbc")
     numbers = array("d", saved[16:])
     x, duals = numbers[2 * rows : 2 * rows + columns], numbers[rows : 2 * rows]
-    is_mip = "Enumerated nodes" in output
-    return Result(status, x, None if is_mip else duals, iterations, message), rows, columns
+    has_duals = "Enumerated nodes" not in output and f"CBC {_UNRELEASED}" not in output
+    return Result(status, x, duals if has_duals else None, iterations, message), rows, columns
 
 
 def _version() -> str:
-    return version_of(["cbc", "-quit"], r"^(?:Version:|CBC) +(\S+)")
+    return version_of(["cbc", "-quit"], r"^(?:Version:|CBC) +(\S+(?: \(git:\w+\))?)")
+
+
+def _gives_duals(options: Options) -> bool:
+    return not _version().startswith(_UNRELEASED)
 
 
 VERSION = _version
+DUALS = _gives_duals
 ROUTES = {
     "pyomo": Route(_solve_file, file="lp"),
     "pulp": Route(_solve_file, file="mps", rounds="PuLP writes the model with 13 digits"),

@@ -226,7 +226,8 @@ def _through_pulp(problem: Any, options: Options, clock: Stopwatch) -> Outcome:
     import pulp
 
     solver = pulp.HiGHS(msg=False, **settings(options))
-    solver.createAndConfigureSolver(problem)
+    if hasattr(solver, "createAndConfigureSolver"):  # PuLP 4 has made it part of the next step.
+        solver.createAndConfigureSolver(problem)
     solver.buildSolverModel(problem)
     highs = problem.solverModel
     if problem.sense == pulp.LpMaximize and highs.getObjectiveSense()[1].name == "kMinimize":
