@@ -5,6 +5,7 @@ from typing import Any, Protocol
 
 from models.catalog import PROBLEMS, check_formulation
 from models.data import Weights, checked
+from models.errors import UnsupportedError
 
 
 class Builder(Protocol):
@@ -22,13 +23,18 @@ def _builder(formulations: ModuleType, problem: str) -> Builder:
     def build(
         p: Weights, q: Weights, formulation: str | None = None, *, normalize: bool = False
     ) -> Any:
-        write = getattr(formulations, f"{problem}_{check_formulation(problem, formulation)}")
+        if (formulation := check_formulation(problem, formulation)) == "columns":
+            raise UnsupportedError(
+                "columns is a series of models, which models.solve runs; scaled is the whole one"
+            )
+        write = getattr(formulations, f"{problem}_{formulation}")
         return write(*checked(p, q, normalize=normalize))
 
+    whole = [name for name in PROBLEMS[problem] if name != "columns"]
     build.__name__ = build.__qualname__ = problem
     build.__module__ = str(formulations.__package__)
     build.__doc__ = (
         f"Check the weights and return {problem} as a plain model, to inspect or extend.\n\n"
-        f"The formulations are {', '.join(PROBLEMS[problem])}; the first is the default."
+        f"The formulations are {', '.join(whole)}; the first is the default."
     )
     return build

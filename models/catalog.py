@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
-from models.engine import PEERS, Engine, Requirement, Route
+from models.engine import MORE_LAYERS, PEERS, Engine, Requirement, Route
 from models.errors import ModelError, NotInstalledError, ScriptError, UnsupportedError, check_choice
 from models.options import Options
 from models.script import Script
@@ -16,7 +16,7 @@ AnySolver: TypeAlias = str | os.PathLike[str] | Script
 """A key of ``SOLVERS``, or a solver file or its path."""
 
 PROBLEMS: Mapping[str, tuple[str, ...]] = {
-    "primal": ("paper", "scaled"),
+    "primal": ("paper", "scaled", "columns"),
     "dual": ("paper", "scaled"),
     "perm": ("assignment", "binary", "joint"),
 }
@@ -74,6 +74,8 @@ def _layer(
     return {name: Layer(description, engines, needs, package, alias_of)}
 
 
+_LINOPY = Requirement("linopy", f"pip install linopy, or {PEERS}")
+
 LAYERS: Mapping[str, Layer] = {
     **_layer("pyomo", "Pyomo", Requirement("pyomo", "pip install pyomo")),
     **_layer("pulp", "PuLP 3 or 4", Requirement("pulp", "pip install pulp")),
@@ -83,7 +85,14 @@ LAYERS: Mapping[str, Layer] = {
         Requirement("highspy", "pip install highspy"),
         alias_of="matrix",
     ),
-    **_layer("linopy", "linopy", Requirement("linopy", f"pip install linopy, or {PEERS}")),
+    **_layer("linopy", "linopy by its default route, an LP file", _LINOPY),
+    **_layer("linopy-direct", "linopy by its faster route, in memory", _LINOPY, package="linopy"),
+    **_layer("cvxpy", "CVXPY", Requirement("cvxpy", f"pip install cvxpy, or {MORE_LAYERS}")),
+    **_layer(
+        "pyoptinterface",
+        "PyOptInterface, with its own build of HiGHS",
+        Requirement("pyoptinterface", f"pip install pyoptinterface highsbox, or {MORE_LAYERS}"),
+    ),
     **_layer(
         "matrix",
         "one sparse matrix, passed straight to any solver",

@@ -1,7 +1,7 @@
 """What an engine's file may say, and what is assumed where it says nothing."""
 
 import shutil
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from importlib.metadata import PackageNotFoundError, version
 from importlib.util import find_spec
@@ -13,6 +13,7 @@ from models.options import Options, OptionValue
 Version: TypeAlias = str | Callable[[], str]
 
 PEERS = 'pip install ".[peers]" in the barysimplex folder'
+MORE_LAYERS = 'pip install ".[layers]" in the barysimplex folder'
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,8 @@ class Route:
     refused: Mapping[str, str] = field(default_factory=dict)
     """The options that would not be in force, each with the reason."""
     persistent: Any = None
-    """How ``columns`` adds to a model that the engine holds, if it can."""
+    """For ``columns``, if the engine can keep the model: a generator of the model and the options.
+    Each step solves the model as it then stands, and yields what ``via`` would return."""
     file: str = ""
     """``lp`` or ``mps``, if the layer writes a file and ``via`` is a ``programs.FileSolver``."""
 
@@ -129,6 +131,11 @@ class Engine:
             for route in (given if isinstance(given, tuple) else (given,))
         ]
         return next((route for route in routes if route.installed), routes[0])
+
+
+def first(persistent: Callable[[Any, Options], Iterator[Any]]) -> Callable[..., Any]:
+    """The ``via`` that takes one step of a route's ``persistent``."""
+    return lambda model, options, _: next(persistent(model, options))
 
 
 def summary(module: ModuleType) -> str:

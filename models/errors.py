@@ -39,6 +39,10 @@ class ProgramError(Exception):
         self.crashed = crashed
 
 
+class NoOptimumError(Exception):
+    """Leaves a layer's own ``solve`` early, before it reads values that are not there."""
+
+
 def check_choice(kind: str, name: str, choices: Collection[str]) -> None:
     if name not in choices:
         raise ModelError(f"unknown {kind} {name!r}; choose from {', '.join(choices)}")

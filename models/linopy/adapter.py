@@ -1,16 +1,17 @@
-"""Solving a linopy model with HiGHS, in memory, and reading it back."""
+"""Solving a linopy model and reading it back.
+
+A route's ``via`` is a function of the model and the options that returns an ``Outcome``, and leaves
+an optimum in the model.
+"""
 
 import logging
-from functools import partial
 from typing import Any
 
 import linopy
 import numpy as np
-from pyomo.common.tee import capture_output
 
-from models.answer import Array, Shape, Status
+from models.answer import Array, Outcome, Shape
 from models.request import Request
-from models.solvers import highs
 from models.stopwatch import Stopwatch
 
 
@@ -23,18 +24,7 @@ class Run:
         level = logger.level
         logger.setLevel(logging.ERROR)
         try:
-            # linopy loads the model before it silences HiGHS, which prints a banner meanwhile.
-            # Unlike Model.solve, this route keeps the coefficients below 1e-10.
-            with capture_output(capture_fd=True):
-                solver = linopy.solvers.Solver.from_name(
-                    "highs", model, "direct", highs.settings(request.options), set_names=False
-                )
-            native = solver.solver_model
-            native.run = partial(highs.run, native)
-            result = solver.solve()
-            self.outcome = highs.outcome(native)
-            if self.outcome.status == Status.OPTIMAL:
-                model.assign_result(result)
+            self.outcome: Outcome = request.route.via(model, request.options)
         finally:
             logger.setLevel(level)
 

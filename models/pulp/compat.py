@@ -7,6 +7,8 @@ from typing import Any
 import pulp
 
 _IS_PULP_3 = version("pulp").startswith("3.")
+CAN_RESOLVE = hasattr(pulp.LpProblem, "add_column")
+"""Whether ``resolve`` updates the model that the solver holds, new columns included."""
 
 
 def linear(variables: Iterable[pulp.LpVariable], coefficients: Iterable[float]) -> Any:
@@ -15,3 +17,14 @@ def linear(variables: Iterable[pulp.LpVariable], coefficients: Iterable[float]) 
     return (
         pulp.LpAffineExpression(terms) if _IS_PULP_3 else pulp.LpAffineExpression.from_list(terms)
     )
+
+
+def add_column(problem: Any, name: str, cost: float, entries: list[tuple[Any, float]]) -> None:
+    """A non-negative variable, with its coefficients in constraints that the problem has."""
+    if CAN_RESOLVE:
+        problem.add_column(name, lowBound=0, obj=cost, coefficients=dict(entries))
+        return
+    variable = problem.add_variable(name, lowBound=0)
+    for expression, coefficient in [(problem.objective, cost), *entries]:
+        if coefficient:
+            expression.addInPlace(coefficient * variable)

@@ -1,16 +1,21 @@
 """HiGHS with its defaults."""
 
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from contextvars import copy_context
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from models.answer import Outcome, Result, Status
-from models.engine import Requirement, Route
-from models.errors import UnsupportedError
+from models.engine import MORE_LAYERS, Requirement, Route, first
+from models.errors import ModelError, NoOptimumError, UnsupportedError
 from models.options import Options, OptionValue, convert
 from models.program import Program
-from models.stopwatch import Stopwatch, solving
+from models.programs import scratch
+from models.stopwatch import solving
 
 NEEDS = Requirement("highspy", "pip install highspy")
 RANK = 1
@@ -66,6 +71,19 @@ def solve(program: Program, options: Options, time_limit: float | None) -> Resul
     highs = load(program, options)
     run(highs, time_limit)
     return result(highs)
+
+
+def _growing(program: Program, options: Options) -> Iterator[Result]:
+    highs = load(program, options)
+    while True:
+        run(highs)
+        yield result(highs)
+        new = slice(highs.getNumCol(), None)
+        added = program.matrix[:, new]
+        highs.addCols(
+            *(added.shape[1], program.cost[new], program.x_lower[new], program.x_upper[new]),
+            *(added.nnz, added.indptr[:-1], added.indices, added.data),
+        )
 
 
 def load(program: Program, options: Options) -> Any:
@@ -127,22 +145,24 @@ def run(highs: Any, time_limit: float | None = None) -> Any:
 
 def outcome(highs: Any) -> Outcome:
     """The status from HiGHS itself: PuLP 3 calls a stopped solve optimal."""
-    status, counts = highs.getModelStatus(), _iterations(highs)
+    info = highs.getInfo()
+    return _outcome(highs, highs.getModelStatus(), partial(getattr, info))
+
+
+def _outcome(highs: Any, status: Any, info: Callable[[str], int]) -> Outcome:
+    counts = _iterations(info)
     work = ", ".join(f"{name} {count}" for name, count in counts.items())
     return Outcome(
         _STATUSES.get(status.name, Status.ERROR),
         f"{highs.modelStatusToString(status)} ({work or 'no iterations'})",
         sum(counts.values()),
-        has_duals=highs.getInfo().dual_solution_status != 0 and highs.getInfo().mip_node_count < 0,
+        has_duals=info("dual_solution_status") != 0 and info("mip_node_count") < 0,
     )
 
 
-def _iterations(highs: Any) -> dict[str, int]:
-    info = highs.getInfo()
+def _iterations(info: Callable[[str], int]) -> dict[str, int]:
     names = ("simplex", "ipm", "crossover", "pdlp")
-    return {
-        name: count for name in names if (count := getattr(info, f"{name}_iteration_count")) > 0
-    }
+    return {name: count for name in names if (count := info(f"{name}_iteration_count")) > 0}
 
 
 def check_option(key: str, text: str) -> OptionValue:
@@ -171,6 +191,8 @@ def check_request(request: Any) -> None:
         raise UnsupportedError(
             f"the algorithm {algorithm} solves only LPs, and {request.formulation} has integers"
         )
+    if request.layer == "pyoptinterface":
+        _configure_highsbox(_highsbox(), request.options)
 
 
 def _runs_algorithm(name: str) -> bool:
@@ -182,14 +204,14 @@ def _runs_algorithm(name: str) -> bool:
     highs.changeColsCost(2, np.arange(2), np.array([1.0, 2.0]))
     highs.addRow(1, np.inf, 2, np.arange(2), np.ones(2))
     run(highs, 10)
-    return _COUNTERS[name] in _iterations(highs)
+    return _COUNTERS[name] in _iterations(partial(getattr, highs.getInfo()))
 
 
 def _version() -> str:
     return str(configured({}).version())
 
 
-def _through_pyomo(model: Any, options: Options, clock: Stopwatch) -> Outcome:
+def _in_pyomo(model: Any, options: Options) -> Iterator[Outcome]:
     import pyomo.environ as pyo
     from pyomo.contrib.solver.solvers.highs import Highs
 
@@ -213,38 +235,151 @@ def _through_pyomo(model: Any, options: Options, clock: Stopwatch) -> Outcome:
         return solution.col_value[columns[block[0].parent_component().name]] if block else []
 
     solver = Prepared()
-    loader = solver.solve(
-        model, load_solutions=False, raise_exception_on_nonoptimal_result=False
-    ).solution_loader
-    return outcome(solver.native)._replace(
-        values=values, duals=lambda rows: loader.get_duals(rows).values()
-    )
+    while True:
+        loader = solver.solve(
+            model, load_solutions=False, raise_exception_on_nonoptimal_result=False
+        ).solution_loader
+        # The variables that come after the first solve lie wherever Pyomo puts them.
+        whole = solver.native.getNumCol() == max(part.stop for part in columns.values())
+        yield outcome(solver.native)._replace(
+            values=values if whole else partial(_each, loader.get_vars),
+            duals=partial(_each, loader.get_duals),
+        )
 
 
-def _through_pulp(problem: Any, options: Options, clock: Stopwatch) -> Outcome:
+def _each(get: Any, block: list[Any]) -> Any:
+    return get(block).values()
+
+
+def _in_pulp(problem: Any, options: Options) -> Iterator[Outcome]:
     import highspy
     import pulp
 
-    solver = pulp.HiGHS(msg=False, **settings(options))
-    if hasattr(solver, "createAndConfigureSolver"):  # PuLP 4 has made it part of the next step.
-        solver.createAndConfigureSolver(problem)
-    solver.buildSolverModel(problem)
-    highs = problem.solverModel
-    if problem.sense == pulp.LpMaximize and highs.getObjectiveSense()[1].name == "kMinimize":
-        # PuLP 3 has negated the objective, and with it the duals and any bound in the options.
-        cost = np.asarray(highs.getLp().col_cost_)
-        highs.changeColsCost(len(cost), np.arange(len(cost)), -cost)
-        highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
-    run(highs)
-    if (ended := outcome(highs)).status == Status.OPTIMAL:
-        solver.findSolutionValues(problem)
-    return ended
+    from models.pulp.persistent import solves
+
+    def run_upright(highs: Any) -> Outcome:
+        if problem.sense == pulp.LpMaximize and highs.getObjectiveSense()[1].name == "kMinimize":
+            # PuLP 3 has negated the objective, and with it the duals and any bound in the options.
+            cost = np.asarray(highs.getLp().col_cost_)
+            highs.changeColsCost(len(cost), np.arange(len(cost)), -cost)
+            highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
+        run(highs)
+        return outcome(highs)
+
+    return solves(problem, pulp.HiGHS(msg=False, **settings(options)), run_upright)
+
+
+def _inside(call: Callable[[], Any]) -> Outcome:
+    """Make a layer's own call, in which it creates a ``Highs`` and runs it, with our ``run``."""
+    import highspy
+
+    plain, context, endings = highspy.Highs, copy_context(), []
+
+    def watched(highs: Any) -> Any:
+        status = context.run(run, highs)  # linopy calls from another thread.
+        endings.append(outcome(highs))
+        if endings[-1].status != Status.OPTIMAL:
+            raise NoOptimumError
+        return status
+
+    class Watched(plain):  # type: ignore[misc, valid-type]
+        def __init__(self) -> None:
+            super().__init__()
+            self.setOptionValue("output_flag", False)
+            self.run = partial(watched, self)
+
+    highspy.Highs = Watched
+    try:
+        with suppress(NoOptimumError):
+            call()
+    finally:
+        highspy.Highs = plain
+    return endings[-1]
+
+
+def _through_linopy(model: Any, options: Options) -> Outcome:
+    with scratch() as folder:
+        path = folder / "model.lp"
+        return _inside(
+            lambda: model.solve("highs", problem_fn=path, progress=False, **settings(options))
+        )
+
+
+def _through_linopy_direct(model: Any, options: Options) -> Outcome:
+    from linopy.solvers import Solver
+
+    build = partial(Solver.from_name, "highs", model, "direct", settings(options), set_names=False)
+    return _inside(lambda: model.assign_result(build().solve()))
+
+
+def _through_cvxpy(problem: Any, options: Options) -> Outcome:
+    return _inside(lambda: problem.solve(solver="HIGHS", highs_options=settings(options)))
+
+
+def _through_pyoptinterface(model: Any, options: Options) -> Outcome:
+    import highspy
+
+    _configure_highsbox(model, options)
+    # A thread's first solve fixes its number of workers, and PyOptInterface cannot reset that.
+    with ThreadPoolExecutor(1) as fresh, solving() as left:
+        if left is not None:
+            model.set_raw_parameter("time_limit", min(left, model.get_raw_parameter("time_limit")))
+        fresh.submit(model.optimize).result()
+    status = highspy.HighsModelStatus(model.solution.model_status)
+
+    def info(name: str) -> int:
+        try:
+            return (model.get_raw_info_int64 if "node" in name else model.get_raw_info_int)(name)
+        except RuntimeError:  # After some failures HiGHS has no information.
+            return 0
+
+    return _outcome(highspy.Highs(), status, info)
+
+
+def _highsbox() -> Any:
+    from models.pyoptinterface.formulations import silent_model
+
+    return silent_model()
+
+
+def _configure_highsbox(model: Any, options: Options) -> None:
+    for key, value in settings(options).items():
+        try:
+            model.set_raw_parameter(key, value)
+        except RuntimeError:
+            raise ModelError(
+                f"option {key}={value} is not valid for HiGHS {model.version_string()}, "
+                "the build that pyoptinterface runs"
+            ) from None
 
 
 VERSION = _version
 ROUTES = {
-    "pyomo": Route(_through_pyomo, modules=("pyomo.contrib.solver.solvers.highs",)),
-    "pulp": Route(_through_pulp),
-    "highspy": Route(solve),
-    "linopy": Route(refused=_READ_WHILE_LOADING),
+    "pyomo": Route(
+        first(_in_pyomo), persistent=_in_pyomo, modules=("pyomo.contrib.solver.solvers.highs",)
+    ),
+    "pulp": Route(first(_in_pulp), persistent=_in_pulp, modules=("models.pulp.persistent",)),
+    "highspy": Route(solve, persistent=_growing),
+    "linopy": Route(
+        _through_linopy,
+        refused={
+            "small_matrix_value": "it drops coefficients up to 1e-10 itself; use another layer"
+        },
+    ),
+    "linopy-direct": Route(_through_linopy_direct, refused=_READ_WHILE_LOADING),
+    "cvxpy": Route(
+        _through_cvxpy,
+        refused=dict.fromkeys(
+            ("objective_bound", "objective_target"),
+            "it negates an objective that is to be maximised; use another layer",
+        ),
+    ),
+    "pyoptinterface": Route(
+        _through_pyoptinterface,
+        needs=Requirement("highsbox", f"pip install highsbox, or {MORE_LAYERS}"),
+        version=lambda: _highsbox().version_string(),
+        modules=("highspy",),
+        refused=_READ_WHILE_LOADING,
+    ),
+    "matrix": Route(solve, persistent=_growing),
 }

@@ -1,0 +1,158 @@
+"""The scaled (P) by column generation: the same rounds in every layer.
+
+An optimum needs only about 2n of the n² variables. Each round solves the model on the cells chosen
+so far, prices all the others from its duals, and adds some that would gain. When none would, the
+duals are feasible for the whole model, and so by LP duality the answer is optimal for it.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from models.answer import Array, Outcome, Shape, Solved, Status
+from models.data import Scaling
+from models.engine import Route
+from models.errors import UnsupportedError
+from models.request import Request
+from models.stopwatch import Stopwatch
+
+Mask: TypeAlias = NDArray[np.bool_]
+
+PENALTY = 2.0
+"""The cost of falling short in a constraint. No optimum pays it, but allowing it keeps every
+restricted model feasible, however the weights were rounded."""
+
+_LEAST_GAIN = 1e-9
+
+
+class Cells(NamedTuple):
+    """Variables y_ij to add, with their coefficients in the objective, row i and column j."""
+
+    i: NDArray[np.intp]
+    j: NDArray[np.intp]
+    cost: Array
+    s: Array
+    c: Array
+
+    def each(self) -> Iterator[tuple[int, int, float, float, float]]:
+        return zip(*(part.tolist() for part in self), strict=True)
+
+
+class Generation(ABC):
+    """The rounds of one solve, read like a solved ``scaled`` model.
+
+    A layer supplies the restricted model. Its block ``y`` is a vector, in the order of addition.
+    """
+
+    adapter: Any
+    """The layer's ``adapter.Run``."""
+    can_persist = True
+
+    @abstractmethod
+    def start(self, kept: Mask) -> Any:
+        """The model with no cells: ``row_sum``, and ``barycenter`` for the columns ``kept``."""
+
+    @abstractmethod
+    def add(self, model: Any, cells: Cells) -> None: ...
+
+    def __init__(self, p: Array, q: Array, request: Request, clock: Stopwatch) -> None:
+        scaling = Scaling.of(p, q)
+        pricing, model = _Pricing(scaling), self.start(scaling.kept)
+        if self.can_persist and request.route.persistent:
+            request = replace(request, route=_persistent(model, request))
+        cells = pricing.choose(_first_cells(p, q))
+        endings: list[Outcome] = []
+        while True:
+            self.add(model, cells)
+            clock.switch("handover_s")
+            self._last: Solved = self.adapter(model, request, clock)
+            clock.switch("readback_s")
+            endings.append(ended := self._last.outcome)
+            if ended.status != Status.OPTIMAL:
+                break
+            if not ended.has_duals and len(endings) == 1:
+                raise UnsupportedError(f"columns needs duals, and {request.engine} gives none")
+            if (prices := self._prices(len(p))) is None:
+                ended = Outcome(Status.ERROR, f"{request.engine} gave no finite duals to price by")
+                break
+            clock.switch("build_s")
+            cells = pricing.choose(pricing.gainful(*prices))
+            if not cells.i.size:
+                break
+            if (left := clock.remaining()) is not None and left <= 1e-6:
+                ended = Outcome(Status.TIME_LIMIT, "the time ran out")
+                break
+        counts = [count for ending in endings if (count := ending.iterations) is not None]
+        self._order = np.concatenate(pricing.order)
+        self.outcome = ended._replace(
+            message=f"round {len(endings)}: {ended.message}",
+            iterations=sum(counts) if counts else None,
+            rounds=len(endings),
+        )
+
+    def values(self, name: str, shape: Shape) -> Array:
+        whole = np.zeros(shape)
+        whole.flat[self._order] = self._last.values(name, self._order.shape)
+        return whole
+
+    def duals(self, name: str, shape: Shape) -> Array:
+        return self._last.duals(name, shape)
+
+    def _prices(self, n: int) -> Array | None:
+        if not self._last.outcome.has_duals:
+            return None
+        prices = np.array([self.duals("row_sum", (n,)), self.duals("barycenter", (n,))])
+        return prices if np.isfinite(prices).all() else None
+
+
+def _persistent(model: Any, request: Request) -> Route:
+    """The route on which the engine keeps the model, and is told only what has changed."""
+    solves = request.route.persistent(model, request.options)
+    return replace(request.route, via=lambda *_: next(solves))
+
+
+def _first_cells(p: Array, q: Array) -> Mask:
+    """The cells that have a cost, a feasible plan, and the heaviest row and column."""
+    n = len(p)
+    cells = np.eye(n, dtype=bool)
+    cells[q.argmax()] = cells[:, p.argmax()] = True
+    # The north-west corner rule, from the lightest weights up so that the sums do not absorb them.
+    rows, columns = q.argsort(), p.argsort()
+    supplied, demanded = q[rows].cumsum()[:-1], p[columns].cumsum()[:-1]
+    corners = np.concatenate([supplied, demanded])
+    cells[rows[supplied.searchsorted(corners)], columns[demanded.searchsorted(corners)]] = True
+    return cells
+
+
+class _Pricing:
+    """Which cells are in the model, and which should join them."""
+
+    def __init__(self, scaling: Scaling) -> None:
+        self._s, self._c = scaling.s, scaling.c * scaling.kept
+        self._outside = scaling.s > 0  # Any other cell is 0 in U, whatever its y.
+        self._random = np.random.default_rng(0)
+        self.order: list[NDArray[np.intp]] = []
+
+    def choose(self, wanted: Mask) -> Cells:
+        self.order.append(np.flatnonzero(wanted & self._outside))
+        i, j = np.unravel_index(self.order[-1], wanted.shape)
+        self._outside[i, j] = False
+        return Cells(i, j, self._s[i, j] * (i == j), self._s[i, j], self._c[i, j])
+
+    @np.errstate(all="ignore")  # A solver may return any duals.
+    def gainful(self, beta: Array, a: Array) -> Mask:
+        """At most one cell for each row and each column, of those with a positive reduced gain."""
+        # The diagonal is in the model from the start, and no other cell has a cost.
+        gain = -(self._s * beta[:, None] + self._c * a)
+        worthwhile = self._outside & (gain > _LEAST_GAIN)
+        cells = np.zeros_like(worthwhile)
+        if worthwhile.any():
+            # By gain alone most rows would pick the same column, which triples the rounds.
+            score = np.where(worthwhile, gain * self._random.uniform(0.01, 1, gain.shape), 0)
+            every = np.arange(len(a))
+            cells[every, score.argmax(axis=1)] = cells[score.argmax(axis=0), every] = True
+        return cells & worthwhile

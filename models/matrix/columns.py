@@ -1,0 +1,26 @@
+"""The restricted model of column generation, as a program that grows to the right."""
+
+import numpy as np
+
+from models.columns import PENALTY, Cells, Generation, Mask
+from models.matrix import adapter
+from models.program import Program
+
+
+class Run(Generation):
+    adapter = adapter.Run
+
+    def start(self, kept: Mask) -> Program:
+        lp, ones = Program(maximize=True), np.ones(len(kept))
+        lp.add_constraints("row_sum", "==", ones)
+        lp.add_constraints("barycenter", "==", ones, where=kept)
+        every = np.arange(len(lp.lower))
+        lp.add_entries(every, lp.add_variables("shortfall", np.full(len(every), -PENALTY)), 1)
+        lp.variables["y"] = every[:0]
+        return lp
+
+    def add(self, model: Program, cells: Cells) -> None:
+        earlier, y = model.variables["y"], model.add_variables("y", cells.cost)
+        model.add_entries(model.constraints["row_sum"][cells.i], y, cells.s)
+        model.add_entries(model.constraints["barycenter"][cells.j], y, cells.c)
+        model.variables["y"] = np.concatenate([earlier, y])

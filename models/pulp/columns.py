@@ -1,0 +1,33 @@
+"""The restricted model of column generation, in PuLP."""
+
+import numpy as np
+import pulp
+
+from models.columns import PENALTY, Cells, Generation, Mask
+from models.pulp import adapter
+from models.pulp.compat import CAN_RESOLVE, add_column, linear
+
+
+class Run(Generation):
+    adapter = adapter.Run
+    can_persist = CAN_RESOLVE
+
+    def start(self, kept: Mask) -> pulp.LpProblem:
+        names = [f"row_sum_{i}" for i in range(len(kept))]
+        names += [f"barycenter_{j}" for j in np.flatnonzero(kept)]
+        problem = pulp.LpProblem("P_columns", pulp.LpMaximize)
+        shortfalls = [problem.add_variable(f"short_{name}", lowBound=0) for name in names]
+        problem += linear(shortfalls, [-PENALTY] * len(names)), "trace"
+        for name, shortfall in zip(names, shortfalls, strict=True):
+            problem += shortfall == 1, name
+        self._rows = {name: problem.get_constraint_by_name(name) for name in names}
+        self._count = 0
+        return problem
+
+    def add(self, model: pulp.LpProblem, cells: Cells) -> None:
+        for i, j, cost, s, c in cells.each():
+            entries = [(self._rows[f"row_sum_{i}"], s)]
+            if c:
+                entries.append((self._rows[f"barycenter_{j}"], c))
+            add_column(model, f"y_{self._count}", cost, entries)
+            self._count += 1

@@ -1,0 +1,42 @@
+"""The restricted model of column generation, in Pyomo."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from models.columns import PENALTY, Cells, Generation, Mask
+from models.pyomo import adapter
+
+
+class Run(Generation):
+    adapter = adapter.Run
+
+    def start(self, kept: Mask) -> pyo.ConcreteModel:
+        rows, columns = range(len(kept)), np.flatnonzero(kept).tolist()
+        model = pyo.ConcreteModel("P_columns")
+        model.y = pyo.VarList(domain=pyo.NonNegativeReals, starting_index=0)
+        model.row_short = pyo.Var(rows, domain=pyo.NonNegativeReals)
+        model.column_short = pyo.Var(columns, domain=pyo.NonNegativeReals)
+        model.row_sum = pyo.Constraint(rows, rule=lambda m, i: m.row_short[i] == 1)
+        model.barycenter = pyo.Constraint(columns, rule=lambda m, j: m.column_short[j] == 1)
+        shortfalls = [*model.row_short.values(), *model.column_short.values()]
+        model.trace = pyo.Objective(expr=sum(-PENALTY * x for x in shortfalls), sense=pyo.maximize)
+        return model
+
+    def add(self, model: pyo.ConcreteModel, cells: Cells) -> None:
+        # A changed constraint goes to the solver whole, so each is changed once.
+        terms: dict[Any, list[Any]] = defaultdict(list)
+        gains = []
+        for i, j, cost, s, c in cells.each():
+            y = model.y.add()
+            terms[model.row_sum[i]].append(s * y)
+            if c:
+                terms[model.barycenter[j]].append(c * y)
+            if cost:
+                gains.append(cost * y)
+        for constraint, added in terms.items():
+            constraint.set_value(sum(added, constraint.body) == 1)
+        if gains:
+            model.trace.expr = sum(gains, model.trace.expr)

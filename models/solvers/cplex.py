@@ -1,0 +1,199 @@
+"""IBM's CPLEX, with your own licence."""
+
+from collections.abc import Iterator
+from functools import partial, reduce
+from typing import Any
+
+import numpy as np
+
+from models.answer import Outcome, Result, Status
+from models.engine import Requirement, Route, first
+from models.errors import MachineError, SizeLimitError
+from models.options import Options, OptionValue, convert
+from models.program import Program
+from models.stopwatch import solving
+
+NEEDS = Requirement("cplex", "pip install cplex")
+RANK = 8
+INTEGERS = DUALS = LICENSED = True
+CURES = {
+    "presolve off": {"preprocessing.presolve": 0},
+    "another algorithm": {"lpmethod": 4},
+    "tighter tolerances": {
+        "simplex.tolerances.feasibility": 1e-9,
+        "simplex.tolerances.optimality": 1e-9,
+        "mip.tolerances.integrality": 1e-9,
+    },
+}
+
+_DEFAULTS: Options = {
+    "threads": 1,
+    "clocktype": 2,  # The wall clock.
+    "mip.tolerances.mipgap": 0.0,
+    "mip.tolerances.absmipgap": 0.0,
+}
+_RESERVED = ("threads", "clocktype", "record", "output.clonelog", "mip.limits.auxrootthreads")
+# By the names in ``Cplex.solution.status``. "optimal_infeasible" is CPLEX's warning that its
+# optimum breaks the constraints once it is unscaled, and so is no claim.
+_STATUSES = {
+    Status.OPTIMAL: ("optimal", "MIP_optimal", "optimal_tolerance"),
+    Status.INFEASIBLE: (
+        *("infeasible", "infeasible_or_unbounded"),
+        *("MIP_infeasible", "MIP_infeasible_or_unbounded"),
+    ),
+    Status.UNBOUNDED: ("unbounded", "MIP_unbounded"),
+    Status.TIME_LIMIT: ("abort_time_limit", "MIP_time_limit_feasible", "MIP_time_limit_infeasible"),
+    Status.MEMORY_LIMIT: (
+        *("mem_limit_feasible", "mem_limit_infeasible"),
+        *("fail_feasible_no_tree", "fail_infeasible_no_tree"),
+    ),
+    Status.UNKNOWN: (
+        *("optimal_infeasible", "MIP_optimal_infeasible"),
+        *("num_best", "optimal_face_unbounded", "unknown"),
+    ),
+    Status.ERROR: ("fail_feasible", "fail_infeasible"),
+}
+_INTERRUPTED = ("abort_user", "MIP_abort_feasible", "MIP_abort_infeasible")
+_FIRST_LICENCE_ERROR = 32000
+
+
+def solve(program: Program, options: Options, time_limit: float | None) -> Result:
+    return next(_growing(program, options, time_limit))
+
+
+def _growing(
+    program: Program, options: Options, time_limit: float | None = None
+) -> Iterator[Result]:
+    with _started() as model:
+        sense = model.objective.sense
+        model.objective.set_sense(sense.maximize if program.maximize else sense.minimize)
+        # No row of a Program is bounded on both sides unless it is an equation.
+        floor = np.isfinite(program.lower)
+        model.linear_constraints.add(
+            senses="".join(
+                np.where(program.lower == program.upper, "E", np.where(floor, "G", "L"))
+            ),
+            rhs=np.where(floor, program.lower, program.upper).tolist(),
+        )
+        while True:
+            _add_columns(model, program)
+            ended = _run(model, options, time_limit)
+            values = model.solution.get_values() if ended.status == Status.OPTIMAL else None
+            duals = model.solution.get_dual_values() if ended.has_duals else None
+            yield Result(ended.status, values, duals, ended.iterations, ended.message)
+
+
+def _add_columns(model: Any, program: Program) -> None:
+    """Those of the program's variables that the model does not have yet."""
+    new = slice(model.variables.get_num(), None)
+    matrix = program.matrix[:, new]
+    starts, rows, values = matrix.indptr.tolist(), matrix.indices.tolist(), matrix.data.tolist()
+    model.variables.add(
+        obj=program.cost[new].tolist(),
+        lb=program.x_lower[new].tolist(),
+        ub=program.x_upper[new].tolist(),
+        types="".join(np.where(program.binary[new], "B", "C")) if program.binary.any() else "",
+        columns=[[rows[part], values[part]] for part in map(slice, starts, starts[1:])],
+    )
+
+
+def _started() -> Any:
+    import cplex
+
+    try:
+        return _silenced(cplex.Cplex())
+    except cplex.exceptions.CplexError as error:
+        raise MachineError(f"CPLEX cannot start: {str(error).strip()}") from None
+
+
+def _silenced(model: Any) -> Any:
+    for stream in ("log", "results", "warning", "error"):
+        getattr(model, f"set_{stream}_stream")(None)
+    return model
+
+
+def _run(model: Any, options: Options, time_limit: float | None = None) -> Outcome:
+    """Solve the model in what is left of the time."""
+    from cplex.exceptions import CplexSolverError, error_codes
+
+    for key, value in {**_DEFAULTS, **options}.items():
+        _parameter(model, key).set(value)
+    # The layers give each variable a type, which alone makes CPLEX take an LP for a MIP.
+    if is_lp := model.variables.get_num_binary() + model.variables.get_num_integer() == 0:
+        model.set_problem_type(model.problem_type.LP)
+    try:
+        with solving(time_limit) as left:
+            if left is not None:
+                model.parameters.timelimit.set(min(left, model.parameters.timelimit.get()))
+            _silenced(model).solve()
+    except CplexSolverError as error:
+        code, message = error.args[2], str(error).strip()
+        if code == error_codes.CPXERR_RESTRICTED_VERSION:
+            raise SizeLimitError("the model is larger than CPLEX's licence allows") from None
+        if code >= _FIRST_LICENCE_ERROR or code == error_codes.CPXERR_WORK_FILE_WRITE:
+            raise MachineError(f"CPLEX cannot run: {message}") from None
+        full = code == error_codes.CPXERR_NO_MEMORY
+        return Outcome(Status.MEMORY_LIMIT if full else Status.ERROR, message)
+    solution = model.solution
+    name = solution.status[solution.get_status()]
+    if name in _INTERRUPTED:  # CPLEX takes Ctrl-C for itself.
+        raise KeyboardInterrupt
+    status = next((status for status, names in _STATUSES.items() if name in names), Status.STOPPED)
+    iterations = solution.progress.get_num_iterations()
+    return Outcome(status, name, iterations, status == Status.OPTIMAL and is_lp)
+
+
+def _parameter(model: Any, key: str) -> Any:
+    return reduce(getattr, key.split("."), model.parameters)
+
+
+def check_option(key: str, text: str) -> OptionValue:
+    from cplex.exceptions import CplexError
+
+    with _started() as scratch:
+        if f"parameters.{key}" not in (repr(entry) for entry, _ in scratch.parameters.get_all()):
+            raise ValueError("CPLEX has no such parameter; one is preprocessing.presolve")
+        parameter = _parameter(scratch, key)
+        value = convert(text, parameter.type())
+        # Every parameter that takes text concerns files or processors.
+        reserved = isinstance(value, str) or key in _RESERVED
+        if reserved and value != _DEFAULTS.get(key, parameter.default()):
+            raise ValueError("every solve writes no file, and has one thread and one clock")
+        try:
+            parameter.set(value)
+        except (CplexError, TypeError) as error:
+            raise ValueError(f"CPLEX rejects the value: {str(error).strip()}") from None
+        if parameter.get() != value:
+            raise ValueError(f"CPLEX would use {parameter.get()} in its place")
+    return value
+
+
+def _in_pyomo(model: Any, options: Options) -> Iterator[Outcome]:
+    from pyomo.solvers.plugins.solvers.cplex_persistent import CPLEXPersistent
+
+    from models.pyomo.persistent import solves
+
+    _started().end()  # Pyomo would hide why CPLEX could not start.
+    return solves(
+        model,
+        CPLEXPersistent(),
+        partial(_run, options=options),
+        values=lambda native, variables: native.solution.get_values(variables),
+        duals=lambda native, rows: native.solution.get_dual_values(rows),
+    )
+
+
+def _in_pulp(problem: Any, options: Options) -> Iterator[Outcome]:
+    import pulp
+
+    from models.pulp.persistent import solves
+
+    _started().end()
+    return solves(problem, pulp.CPLEX_PY(msg=False), partial(_run, options=options))
+
+
+ROUTES = {
+    "pyomo": Route(first(_in_pyomo), persistent=_in_pyomo, modules=("models.pyomo.persistent",)),
+    "pulp": Route(first(_in_pulp), persistent=_in_pulp, modules=("models.pulp.persistent",)),
+    "matrix": Route(solve, persistent=_growing),
+}

@@ -1,0 +1,113 @@
+"""GLOP, the simplex method of Google's OR-Tools."""
+
+from importlib.metadata import PackageNotFoundError, version
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from models.answer import Result, Status
+from models.engine import PEERS, Requirement, Route
+from models.options import Options, OptionValue, convert, word
+from models.program import Program
+from models.stopwatch import solving
+
+
+class _OrTools(Requirement):
+    @property
+    def installed(self) -> bool:
+        """OR-Tools and highspy before 1.16.1 each bring a ``libhighs.so.1``. A process can load
+        only one, and the other package then fails to import, so HiGHS keeps the place."""
+        try:
+            release = [int(part) for part in version("highspy").split(".")[:3] if part.isdigit()]
+        except PackageNotFoundError:
+            return super().installed
+        return release >= [1, 16, 1] and super().installed
+
+
+NEEDS = _OrTools(
+    "ortools",
+    f'pip install ortools "highspy>=1.16.1" (an older highspy clashes with it), or {PEERS}',
+)
+RANK = 5
+DUALS = True
+CURES = {
+    "presolve off": {"use_preprocessing": False},
+    "another algorithm": {"use_dual_simplex": True},
+    "tighter tolerances": {
+        "primal_feasibility_tolerance": 1e-11,
+        "dual_feasibility_tolerance": 1e-11,
+        "preprocessor_zero_tolerance": 1e-14,
+    },
+}
+
+_STATUSES = {
+    "OPTIMAL": Status.OPTIMAL,
+    "INFEASIBLE": Status.INFEASIBLE,
+    "UNBOUNDED": Status.UNBOUNDED,
+    # GLOP's own check of its answer failed, or it gave up.
+    "ABNORMAL": Status.UNKNOWN,
+    "FEASIBLE": Status.STOPPED,
+    "NOT_SOLVED": Status.STOPPED,
+}
+_RESERVED = ("num_omp_threads", "log_search_progress", "log_to_stdout")
+
+
+def solve(program: Program, options: Options, time_limit: float | None) -> Result:
+    from ortools.linear_solver.python import model_builder_helper
+    from scipy import sparse
+
+    model = model_builder_helper.ModelBuilderHelper()
+    model.fill_model_from_sparse_data(
+        *(program.x_lower, program.x_upper, program.cost, program.lower, program.upper),
+        sparse.csr_matrix(program.matrix),
+    )
+    model.set_maximize(program.maximize)
+    glop = model_builder_helper.ModelSolverHelper("glop")
+    with solving(time_limit) as left:
+        limit = min(float(options.get("max_time_in_seconds", np.inf)), left or np.inf)
+        parameters = {**options, "max_time_in_seconds": limit}
+        glop.set_solver_specific_parameters(
+            " ".join(f"{key}: {value}" for key, value in parameters.items())
+        )
+        start = perf_counter()
+        glop.solve(model)
+        spent = perf_counter() - start
+    name = glop.status().name
+    status, message = _STATUSES.get(name, Status.ERROR), f"{name} {glop.status_string()}".strip()
+    if status == Status.OPTIMAL:
+        return Result(status, glop.variable_values(), glop.dual_values(), None, message)
+    if status in (Status.STOPPED, Status.UNKNOWN) and _ran_out(limit, spent, options):
+        status = Status.TIME_LIMIT
+    return Result(status, message=message)
+
+
+def _ran_out(limit: float, spent: float, options: Options) -> bool:
+    """OR-Tools does not say which limit stopped it, and stops early if it expects to overrun."""
+    return spent >= limit / 2
+
+
+def check_option(key: str, text: str) -> OptionValue:
+    from ortools.glop.parameters_pb2 import GlopParameters
+
+    field: Any = GlopParameters.DESCRIPTOR.fields_by_name.get(key)
+    if field is None:
+        raise ValueError("GLOP has no such parameter")
+    if field.enum_type is not None:
+        return word(*field.enum_type.values_by_name)(text)
+    default = getattr(GlopParameters(), key)
+    value = convert(text, type(default))
+    if key in _RESERVED and value != default:
+        raise ValueError("every solve is silent and has one thread")
+    GlopParameters(**{key: value})  # Raises ValueError for an integer that is too large.
+    trial = Program(maximize=False)
+    x = trial.add_variables("x", np.ones(1))
+    trial.add_entries(trial.add_constraints("one", "==", np.ones(1)), x, 1)
+    if (ended := solve(trial, {key: value}, None)).message.startswith("INVALID"):
+        raise ValueError(ended.message.partition(" ")[2])
+    return value
+
+
+ROUTES = {
+    "matrix": Route(solve, modules=("ortools.linear_solver.python.model_builder_helper",)),
+}
