@@ -9,6 +9,7 @@ import pandas as pd
 from experiments.metrics import CAUSES, FEWEST_PAIRS, VERDICTS
 from experiments.report.headline import Headline, headline
 from experiments.report.sections import Section
+from experiments.studies._grid import BARE, is_variant
 
 _CITABLE_INSTANCES, _CITABLE_N = 20, 100
 
@@ -50,9 +51,10 @@ def _paper(numbers: Headline) -> Answer:
     pairs += [(unique["agreed"], unique["checked"])] if unique else []
     if checks := sum(total for _, total in pairs):
         agreed = sum(count for count, _ in pairs)
-        answer.text = f"HiGHS bears out its theorems in {_of(agreed, checks)} checks."
+        said = "Yes. HiGHS" if agreed > 0.99 * checks else "HiGHS"
+        answer.text = f"{said} bears out its theorems in {_of(agreed, checks)} checks."
         if agreed < checks:
-            answer.text += " The closed form is proved by duality, so a miss is the solve's error."
+            answer.text += " The theorems are proved, so a miss is the error of a solve in floats."
     elif claims:
         answer.text = "This run does not check its theorems."
     if gaps and (gaps["n"] < _CITABLE_N or gaps["solves"] < 1000):
@@ -84,7 +86,11 @@ def _claims(paper: dict[str, dict[str, Any]]) -> Iterator[tuple[str, str, str]]:
     if e := paper.get("examples"):
         rest = f"; the rest are in {' and '.join(e['misprinted'])}" if e["misprinted"] else ""
         evidence = f"{_of(e['same'], e['values'])} values come out as printed{rest}."
-        yield "The examples are right", "but for a misprint" if rest else "holds", evidence
+        yield (
+            "The examples are right",
+            f"{len(e['misprinted'])} misprinted" if rest else "holds",
+            evidence,
+        )
 
 
 def _solver(numbers: Headline) -> Answer:
@@ -98,8 +104,8 @@ def _solver(numbers: Headline) -> Answer:
         "Ordinary": map(_ratio, board["ordinary_correct"], board["ordinary_solves"]),
         "Hard, scaled": map(_ratio, board["scaled_correct"], board["scaled_solves"]),
         "Hard, as printed": map(_ratio, board["paper_correct"], board["paper_solves"]),
-        "The rest, as printed": (
-            ", ".join(f"{count} {cause}" for cause, count in row.items() if count)
+        "Why not correct, as printed": (
+            ", ".join(f"{count}\N{NO-BREAK SPACE}{cause}" for cause, count in row.items() if count)
             for _, row in causes.iterrows()
         ),
         f"{timed['model']}, ms": (
@@ -134,8 +140,8 @@ def _advice(board: pd.DataFrame) -> Iterator[str]:
         sound = list(tried.index[tried["scaled_correct"] == tried["scaled_solves"]])
         printed = tried["paper_correct"].sum(), tried["paper_solves"].sum()
         yield (
-            f"On hard weights, {_of(*printed)} LPs as printed came out right; scaled, "
-            f"{_listed(sound) or 'no engine'} got every one."
+            f"With hard weights, {_listed(sound) or 'no engine'} got every scaled LP right; "
+            f"as printed, the engines got {_of(*printed)}."
         )
     elif (tried := board[board["ordinary_solves"] > 0]).size:
         sound = list(tried.index[tried["ordinary_correct"] == tried["ordinary_solves"]])
@@ -161,21 +167,18 @@ def _layer(numbers: Headline) -> Answer:
         "solver, and MB the added memory."
     )
     answer.key += "".join(
-        f" `{k}` is not its layer's default route." for k in rows.index if "-" in k
+        f" `{k}` is not its layer's default route." for k in rows.index if is_variant(k)
     )
-    ratios = rows["ratio_to_highspy"].drop(["matrix", "highspy"], errors="ignore").dropna()
-    if len(ratios) > 1:
-        answer.text = (
-            f"Layers take {ratios.min():.1f} ({ratios.idxmin()}) to {ratios.max():.1f} "
-            f"({ratios.idxmax()}) times as long as bare HiGHS."
-        )
+    others = [name for name in rows.index if name not in BARE and not is_variant(name)]
+    if len(ratios := rows.loc[others, "ratio_to_highspy"].dropna()):
+        ends = (f"{ratios[k]:.1f} ({k})" for k in dict.fromkeys([ratios.idxmin(), ratios.idxmax()]))
+        answer.text = f"A layer takes {' to '.join(ends)} times as long as bare HiGHS."
     if len(columns := numbers.columns) and (ratio := columns["ratio_to_highspy"].dropna()).size:
-        answer.text += (
-            f" At n = {columns['n'].iloc[0]:,}, column generation takes {ratio.min():.2g} to "
-            f"{ratio.max():.2g} times."
-        )
+        ends = (f"{value:.2g}" for value in dict.fromkeys([ratio.min(), ratio.max()]))
+        size = columns["n"].iloc[0]
+        answer.text += f" Column generation takes {' to '.join(ends)} times, at n = {size:,}."
     if count < FEWEST_PAIRS or n < _CITABLE_N:
-        answer.limits.append("Too few or too small instances to rank the layers.")
+        answer.limits.append("The instances are too few or too small to rank the layers.")
     return answer
 
 

@@ -55,7 +55,7 @@ def _studies(sections: Sequence[Section], room: int) -> list[str]:
 
     for answer in overview(sections):
         if answer.name == "solver" and answer.table is not None:
-            board = answer.table.drop(columns="The rest, as printed", errors="ignore")
+            board = answer.table.drop(columns="Why not correct, as printed", errors="ignore")
             lines = [*_table(board), *(x for t in answer.limits[:1] for x in terminal.wrap(t)), ""]
             if len(head) + len(lines) + len(findings()) <= room:
                 head += lines

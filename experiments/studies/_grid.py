@@ -15,9 +15,15 @@ BARE = ("matrix", "highspy")
 """The names, in new folders and in old ones, of solving with no modelling layer between."""
 
 
-def layers() -> list[str]:
-    """Each layer once."""
-    return [name for name, layer in models.LAYERS.items() if not layer.alias_of]
+def layers(variants: bool = False) -> list[str]:
+    """Each layer once, and if asked for, its routes that are not the default."""
+    names = [name for name, layer in models.LAYERS.items() if not layer.alias_of]
+    return [name for name in names if variants or not is_variant(name)]
+
+
+def is_variant(layer: str) -> bool:
+    """Such as ``linopy-direct``."""
+    return "-" in layer
 
 
 def engines() -> list[str]:

@@ -122,7 +122,7 @@ def _compared(ratio: float) -> str:
 
 
 def figure(table: pd.DataFrame, rows: Rows) -> Figure:
-    """The time of each side."""
+    """The median time of the closed form and of each reference."""
     drawing, ((axes,),) = panels(1, 1, width=WIDTH, height=0.8 + 0.4 * len(table))
     names = [
         f"{r.function}, {r.weights}, n = {r.n:,}\nagainst {r.reference}" for r in table.itertuples()

@@ -30,7 +30,7 @@ from experiments.studies._grid import engines, is_hard, on_one_layer, routes
 from experiments.study import Plan, Rows
 from models.catalog import rounding
 
-TIME_LIMIT = 10
+TIME_LIMIT = 2  # A hundred times what these solves take, unless an engine is stuck.
 HARD = ["dirichlet:0.1", "dirichlet:0.01", "loguniform:12", "loguniform:30"]
 FORMULATIONS = ["paper", "scaled"]
 MODELS = list(product(["primal", "dual"], FORMULATIONS))

@@ -89,7 +89,7 @@ def findings(table: pd.DataFrame) -> Iterator[str]:
         f"For {row.family} weights at n = {row.n}, (P-Perm) raised |det| in {row.perm_better:.1%} "
         f"of instances and lowered it in {row.perm_worse:.1%}; the median factor was {factor}."
     )
-    yield f"It reached the true maximum in {row.perm_is_max:.1%}."
+    yield f"It reached the true maximum in {row.perm_is_max:.1%} of them."
     if checked := table["lp_checked"].sum():
         yield (
             f"The assignment LP disagreed with the closed form's matching on "

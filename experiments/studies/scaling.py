@@ -3,7 +3,8 @@
 Every layer solves the same instances with `highs-tuned`, one solve at a time, each in a fresh
 process after a warm-up, in an order that rotates. `repeats` is the number of instances. Times are
 medians over them, and `min_total_s` and `max_total_s` give their spread. A solve that was stopped
-has no time.
+has no time. A layer takes the route that its documentation shows first; one named like
+`linopy-direct` is a faster route that is not the default.
 
 `ratio_to_highspy` compares the total time with that of `matrix`, which passes sparse matrices
 straight to HiGHS. `min_ratio` and `max_ratio` are the extremes of that ratio on single instances.
@@ -59,8 +60,13 @@ _LOOKS = {
 
 
 def jobs(plan: Plan) -> Iterator[Job]:
-    whole = routes(plan, [("primal", "paper")], layers(), ["highs-tuned"])
-    columns = routes(plan, [("primal", "columns")] * ("columns" in models.PROBLEMS["primal"]), layers(), ["highs-tuned"])
+    whole = routes(plan, [("primal", "paper")], layers(variants=True), ["highs-tuned"])
+    columns = routes(
+        plan,
+        [("primal", "columns")] * ("columns" in models.PROBLEMS["primal"]),
+        layers(),
+        ["highs-tuned"],
+    )
     everyone = plan.pick([20], [30, 150], [10, 30, 100, 300])
     sizes = plan.sizes(everyone + plan.pick([], [], [1000]))
     count = plan.instances(plan.pick(1, 3, 5))
@@ -150,7 +156,7 @@ def findings(table: pd.DataFrame) -> Iterator[str]:
 
 
 def figure_phases(table: pd.DataFrame, rows: Rows) -> Figure:
-    """Where the time goes: the median of each phase, and a line over the range of the totals."""
+    """Where the time goes: the median of each phase, and a line for the range of the totals."""
     whole = largest(table)
     same = table.merge(whole[["family", "n"]].drop_duplicates())
     part = pd.concat([whole, same[same["formulation"] == "columns"].sort_values("total_s")])

@@ -136,16 +136,14 @@ def findings(table: pd.DataFrame) -> Iterator[str]:
         yield f"Fastest with {where}: {'; '.join(cases)}."
     else:
         yield "This run has too few instances or engines to call one engine faster than another."
-    if len(hard := pd.concat([parts["paper"], parts["scaled"]])):
-        totals = hard.groupby(["formulation", "solver"], sort=False)[["correct", "instances"]].sum()
-        shares = (totals["correct"] / totals["instances"]).groupby("formulation")
-        cases = (
-            f"{low:.0%} to {high:.0%} of the {name} models"
-            for name, low, high in shares.agg(["min", "max"]).itertuples()
-        )
-        yield f"On hard weights, engines were correct on {' and on '.join(cases)}."
-    if len(parts["ordinary"]):
-        yield f"On ordinary weights, {metrics.tally(parts['ordinary'], 'solves of LPs')}."
+    kinds = {
+        "paper": "On hard weights and as printed, {}.",
+        "scaled": "On hard weights and scaled, {}.",
+        "ordinary": "On ordinary weights, {}.",
+    }
+    yield from (
+        say.format(metrics.tally(parts[k], "LPs")) for k, say in kinds.items() if len(parts[k])
+    )
     if len(share := cells["solver_share"].dropna()):
         yield (
             f"With {where}, the engine itself took {share.median():.0%} of the total time in the "
@@ -166,7 +164,7 @@ def figure(table: pd.DataFrame, rows: Rows) -> Figure:
         first = cell["solver"].isin(leaders(cell))
         for part, fill, label in (
             (cell[first], "black", "fastest, or tied for it"),
-            (cell[~first], "white", "the others"),
+            (cell[~first], "white", "not shown to be fastest"),
         ):
             places = [names.index(name) for name in part["solver"]]
             axes.hlines(places, part["sgm_low_s"], part["sgm_high_s"], color="black", lw=1)
