@@ -26,7 +26,6 @@ from itertools import product
 import pandas as pd
 
 import closedform as cf
-import models
 from experiments.instances import Generated, generate
 from experiments.jobs import Job, Measure, Row, Solve
 from experiments.judging import TOLERANCE, gaps, optimum
@@ -63,7 +62,7 @@ def jobs(plan: Plan) -> Iterator[Job]:
     whole = routes(plan, [("primal", "paper")], layers(variants=True), ["highs-tuned"])
     columns = routes(
         plan,
-        [("primal", "columns")] * ("columns" in models.PROBLEMS["primal"]),
+        [("primal", "columns")],
         layers(),
         ["highs-tuned"],
     )
