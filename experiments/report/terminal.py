@@ -2,9 +2,9 @@
 
 import re
 import sys
-import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from time import monotonic
 from typing import Any
 
 from rich import box
@@ -94,7 +94,7 @@ def progress() -> Iterator[Callable[[str, int, int], None]]:
     is_live = console.is_interactive and sys.stderr.isatty()
     bars = Progress(*columns, console=console, refresh_per_second=4, disable=not is_live)
     tasks: dict[str, TaskID] = {}
-    said_at = time.monotonic()
+    said_at = monotonic()
 
     def update(study: str, done: int, total: int) -> None:
         nonlocal said_at
@@ -102,10 +102,10 @@ def progress() -> Iterator[Callable[[str, int, int], None]]:
         if is_new:
             tasks[study] = bars.add_task(escape(_harmless(study)), total=total)
         bars.update(tasks[study], completed=done)
-        is_due = done % max(total // 10, 500) == 0 or time.monotonic() - said_at > _LOG_EVERY_S
+        is_due = done % max(total // 10, 500) == 0 or monotonic() - said_at > _LOG_EVERY_S
         if not is_live and (is_new or is_due or done == total):
             note(f"{study}: {done:,} of {total:,} jobs done")
-            said_at = time.monotonic()
+            said_at = monotonic()
 
     with bars:
         yield update

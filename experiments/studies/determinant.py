@@ -32,7 +32,7 @@ LARGEST_LP = 50
 
 def jobs(plan: Plan) -> Iterator[Job]:
     sizes = plan.pick([3, 10], [3, 5, 10, 20, 50], [2, 3, 5, 10, 20, 50, 200, 1000])
-    count = plan.instances(plan.pick(100, 1_000, 5_000))
+    count = plan.instances(plan.pick(100, 1_000, 10_000))
     for family in plan.families(FAMILIES):
         for n in plan.sizes(sizes):
             yield Measure(compare_volumes, (family, n, plan.seed, count))

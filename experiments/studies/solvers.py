@@ -55,8 +55,8 @@ CELL = ["problem", "family", "n", "formulation", "layer"]
 
 def jobs(plan: Plan) -> Iterator[Job]:
     ways = [routes(plan, [model], ["matrix"], engines()) for model in MODELS]
-    sizes = plan.sizes(plan.pick([5], [30], [20, 100]))
-    count = plan.instances(plan.pick(2, 5, 20))
+    sizes = plan.sizes(plan.pick([5], [30], [10, 30, 100]))
+    count = plan.instances(plan.pick(2, 10, 20))
     for n, family in product(sizes, plan.families(FAMILIES[:2])):
         for instance, rivals in product(generate(family, n, plan.seed, count), ways):
             yield from (Solve(instance, setup) for setup in in_turn(rivals, instance.index))

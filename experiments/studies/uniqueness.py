@@ -27,7 +27,7 @@ POINT_WIDTH = 1e-7
 
 def jobs(plan: Plan) -> Iterator[Job]:
     sizes = plan.pick([3, 4, 6], [3, 4, 5, 6, 8, 10], [2, 3, 4, 5, 6, 7, 8, 10, 30, 100])
-    count = plan.instances(plan.pick(300, 3_000, 20_000))
+    count = plan.instances(plan.pick(300, 3_000, 50_000))
     for family in plan.families(FAMILIES):
         for n in plan.sizes(sizes):
             yield Measure(share_unique, (family, n, plan.seed, count))

@@ -63,7 +63,7 @@ def page(browser, out, tmp_path):
 
 def test_it_opens_with_findings_and_closes_with_versions(page, out):
     headings = page.locator("h2").all_inner_texts()
-    assert headings == ["Findings", "compare", "Versions and hardware"]
+    assert headings == ["compare", "Verdicts and causes", "Versions and hardware"]
     assert "5 of 6 solves" in page.locator(".findings").inner_text()
     assert page.locator("img").evaluate("image => image.naturalWidth") > 500
     for link in page.locator("a:not([href^='#'])").all():
@@ -71,28 +71,29 @@ def test_it_opens_with_findings_and_closes_with_versions(page, out):
 
 
 def test_a_table_sorts_by_number(page):
-    table = page.locator("table").first
+    page.locator(".table summary").click()
+    table = page.locator(".table table")
     for expected in ("2 2 3 3 10 10", "10 10 3 3 2 2"):
         table.locator("th").nth(1).click()
         assert table.locator("td:nth-child(2)").all_inner_texts() == expected.split()
 
 
 def test_labels_and_messages_stay_text(page):
-    page.locator("summary").click()
-    cells = page.locator("details td").all_inner_texts()
+    page.locator(".failures summary").click()
+    cells = page.locator(".failures td").all_inner_texts()
     assert {NAME, MESSAGE} <= set(cells)
     assert page.title() == "barysimplex report"
 
 
 def test_the_failures_can_be_filtered(page):
-    page.locator("summary").click()
-    for words, count in (("wrong highspy", 1), ("wrong glpk", 0)):
-        page.locator("input").fill(words)
-        assert page.locator("details tbody tr:visible").count() == count
+    page.locator(".failures summary").click()
+    for words, count in (("superoptimal highspy", 1), ("wrong glpk", 0)):
+        page.locator(".failures input").fill(words)
+        assert page.locator(".failures tbody tr:visible").count() == count
 
 
 def test_the_command_beside_a_wrong_solve_reproduces_it(page, out):
-    command = page.locator("details td").last.text_content()
+    command = page.locator(".failures .command").first.text_content()
     assert NAME in shlex.split(command)
     run(command.removeprefix("barysimplex"), cwd=out)
     (row,) = read_rows(out / "rerun" / "runs.csv")
@@ -103,5 +104,6 @@ def test_the_command_beside_a_wrong_solve_reproduces_it(page, out):
 @pytest.mark.parametrize("width", [360, 1280])
 def test_the_page_itself_never_scrolls_sideways(page, width):
     page.set_viewport_size({"width": width, "height": 800})
-    page.locator("summary").click()
+    for summary in page.locator("summary").all():
+        summary.click()
     assert page.evaluate("document.documentElement.scrollWidth") <= width

@@ -1,12 +1,13 @@
 """One smoke run of every study."""
 
-import math
+import re
 import shutil
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from experiments.report.headline import headline
 from experiments.studies import study_names
 from experiments.studies.determinant import compare_volumes
 from tests.command import call, run, untimed
@@ -23,7 +24,8 @@ CONTRACT = {
 
 @pytest.fixture(scope="module")
 def smoke(tmp_path_factory):
-    run("run --profile smoke --out", out := tmp_path_factory.mktemp("smoke"))
+    done = run("run --profile smoke --out", out := tmp_path_factory.mktemp("smoke"))
+    (out / "stdout.txt").write_text(done.stdout)
     return out
 
 
@@ -36,7 +38,7 @@ def table(smoke):
 def test_each_study_has_its_table_figure_and_finding(smoke, table, study):
     assert set(CONTRACT.get(study, "").split()) <= set(table(study).columns)
     assert (smoke / f"{study}.png").exists()
-    assert f"- [{study}](#{study}): " in (smoke / "report.md").read_text()
+    assert re.search(rf"^## {study}\n\n\*\*.+\?\*\* .+\.$", (smoke / "report.md").read_text(), re.M)
 
 
 def test_nothing_crashed(smoke, table):
@@ -50,7 +52,7 @@ def test_examples_show_one_misprint(table):
     assert set(misprinted.index.get_level_values(0)) == {"Example 1 with its printed q"}
     assert "(81/140, 9/140, 5/14, 0)" in set(misprinted["closed_form"])
     row = examples.loc["Example 2", "optimum of (P-Perm)"]
-    assert row[["pyomo", "pulp", "highspy"]].tolist() == pytest.approx([3.8] * 3)
+    assert row[["pyomo", "pulp", "matrix"]].tolist() == pytest.approx([3.8] * 3)
 
 
 def test_every_layer_is_correct_on_flat_weights(table):
@@ -89,26 +91,38 @@ def test_scaling_cures_highs(table):
     assert totals.loc["paper", "correct"] < totals.loc["paper", "instances"]
 
 
-def test_a_wrong_answer_is_charged_the_time_limit(smoke, tmp_path):
-    shutil.copytree(smoke, tmp_path, dirs_exist_ok=True)
-    runs = pd.read_csv(tmp_path / "runs.csv", dtype=str)
-    route = "formulation == 'scaled' and layer == 'pulp' and solver == 'highs'"
-    first, second = runs.query(f"study == 'solvers' and {route}").index
-    runs.loc[first, ["verdict", "rel_gap", "total_s"]] = "wrong", "1e-4", "0.001"
-    runs.loc[second, ["verdict", "rel_gap", "total_s"]] = "correct", "1e-7", "0.03"
-    runs.to_csv(tmp_path / "runs.csv", index=False)
-    call("report", tmp_path)
-    row = pd.read_csv(tmp_path / "solvers.csv").query(route).squeeze()
-    assert row[["success_1e-3", "success_1e-6", "success_1e-9"]].tolist() == [1, 0.5, 0]
-    assert row["false_claims"] == 0.5
-    assert row["sgm_s"] == pytest.approx(math.sqrt(5.01 * 0.04) - 0.01)
+def test_the_summary_and_the_twin_are_short(smoke):
+    lines = (smoke / "stdout.txt").read_text().splitlines()
+    assert len(lines) <= 40
+    assert max(len(line) for line in lines if str(smoke) not in line) <= 100
+    assert all(any(line.startswith(f"- {study}: ") for line in lines) for study in study_names())
+    assert len((smoke / "report.md").read_text().splitlines()) <= 250
+
+
+def test_the_first_screen_agrees_with_the_rows(smoke, table):
+    numbers, runs = headline({name: table(name) for name in study_names()}), table("runs")
+    hard = runs.query("study == 'solvers' and family != 'dirichlet' and formulation == 'paper'")
+    for solver, part in hard.groupby("solver"):
+        row = numbers.engines.loc[solver]
+        assert (row["paper_correct"], row["paper_solves"]) == (sum(part.verdict == "correct"), 4)
+        assert row["superoptimal"] == sum(part["cause"] == "superoptimal")
+    times = runs.query("study == 'scaling' and formulation == 'paper'").set_index("layer").total_s
+    assert numbers.layers["ratio_to_highspy"].to_dict() == pytest.approx(
+        (times / times["matrix"]).to_dict()
+    )
+    page = (smoke / "report.md").read_text()
+    solves = sum(runs["study"] == "gaps")
+    assert f"{solves} of {solves} solves reach it" in page
+    assert "Too few instances to call one engine faster" in page
 
 
 def test_the_timed_methods_agree(table):
     assert table("closedform")["agrees"].all()
     scaling = table("scaling")
     assert (scaling["correct"] == scaling["repeats"]).all()
-    assert {"closed form", "SciPy assignment", "pyomo", "highspy"} <= set(scaling["method"])
+    assert {"closed form", "SciPy assignment", "pyomo", "matrix", "pulp columns"} <= set(
+        scaling["method"]
+    )
 
 
 def test_only_monotone_is_always_ordered(table):
@@ -124,7 +138,7 @@ def test_a_study_does_not_depend_on_its_company_or_the_workers(smoke, tmp_path):
     assert untimed(tmp_path / "runs.csv") == earlier
 
 
-@pytest.mark.parametrize("kept", [0, 1, 3])
+@pytest.mark.parametrize("kept", [0, 1, 4])
 def test_the_report_copes_with_the_first_few_jobs_of_each_study(smoke, tmp_path, kept):
     shutil.copy(smoke / "manifest.json", tmp_path)
     runs = pd.read_csv(smoke / "runs.csv", dtype=str)
