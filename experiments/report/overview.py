@@ -123,9 +123,8 @@ def _solver(numbers: Headline) -> Answer:
     if timed["instances"] < FEWEST_PAIRS:
         answer.limits.append("Too few instances to call one engine faster than another.")
     elif timed["instances"] < _CITABLE_INSTANCES or timed["n"] < _CITABLE_N:
-        answer.limits.append(
-            f"{timed['instances']:.0f} instances of n = {timed['n']:.0f} say little of larger models."
-        )
+        size = f"{timed['instances']:.0f} instances of n = {timed['n']:.0f}"
+        answer.limits.append(f"{size} say little about larger models.")
     if timed["layer"] != "matrix":
         answer.limits.append(f"These figures include the cost and rounding of {timed['layer']}.")
     return answer

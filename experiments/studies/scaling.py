@@ -170,7 +170,7 @@ def figure_phases(table: pd.DataFrame, rows: Rows) -> Figure:
 
 
 def figure(table: pd.DataFrame, rows: Rows) -> Figure:
-    """Total time, with its range over the instances, and added memory. Column generation is dashed."""
+    """Total time with its range, and added memory. Column generation is dashed."""
     drawing, ((time,), (memory,)) = style.panels(2, 1, WIDTH, 3.2, sharex=True)
     for method, part in table[table["family"] == table["family"].iloc[0]].groupby(
         "method", sort=False

@@ -1,7 +1,7 @@
 """Which engine is right most often, and which is fastest?
 
 Every engine runs with its defaults on the `matrix` layer, so that no modelling layer's cost or
-rounding is charged to it. All get the same instances, one solve at a time, in an order that rotates.
+rounding is charged to it. All get the same instances, one solve at a time, in rotating order.
 `dirichlet` weights are ordinary and `loguniform:12` weights are hard; no row mixes the two. An
 engine without integer variables skips the `binary` MIP.
 
@@ -12,7 +12,7 @@ Wilson interval of `success_1e-6`. `false_claims` is the share of claims of opti
 
 `sgm_s` is the shifted geometric mean of the total time, exp(mean(log(t + s))) − s with s = 10 ms,
 and `sgm_low_s` and `sgm_high_s` are its 95% interval. A solve that is not correct is charged the
-time limit, so a fast wrong answer earns nothing. `median_correct_s` covers the correct solves alone.
+time limit, so a fast wrong answer earns nothing. `median_correct_s` covers only the correct solves.
 `solver_share` is the median part of the total time that was spent in the engine.
 
 `rank` is 1 plus the number of engines that are significantly faster on the same instances, by a
