@@ -17,7 +17,7 @@ from closedform.synthesis.cells import (
 from closedform.synthesis.marginals import Function, Marginal
 from closedform.synthesis.transforms import Transforms
 
-_NEGLIGIBLE = 1e-40
+_NEGLIGIBLE, _UNFINISHED_SHARE = 1e-40, 1e-13
 # A tail whose outermost panel holds more than this share of its integral does not converge.
 _DIVERGENCE_SHARE = 1e-6
 
@@ -45,14 +45,12 @@ class Quadrature:
             warnings.simplefilter("ignore")
             mean = marginal.mean()
             if marginal.discrete:
-                self._lower, self._upper = self._steps(marginal, mean)
+                self._lower, self._upper = self._steps(marginal)
             else:
                 self._lower = self._panels(marginal.ppf, marginal.cdf, side=-1)
                 self._upper = self._panels(marginal.isf, marginal.sf, side=1)
-                if np.isfinite(mean):
-                    for tail, end in zip((self._lower, self._upper), marginal.support, strict=True):
-                        if np.isinf(end):
-                            _extend(tail, float(series_remainder(tail.levels * tail.widths)))
+            if np.isfinite(mean):
+                self._complete(mean, np.isinf(marginal.support))
         # Whether each tail may be too heavy for a mean.
         self._heavy = np.isinf(marginal.support) & ~np.isfinite(mean)
 
@@ -90,26 +88,33 @@ class Quadrature:
         edges = np.append(quantiles(quantile, half_grid(self._transforms)), self._median)
         edges = np.unique(edges[np.isfinite(edges) & (side * (edges - self._median) >= 0)])
         nodes, widths = (values.ravel()[::-side] for values in gauss_nodes(edges))
-        return Tail(np.nan_to_num(probability(nodes)).clip(0, 1), widths)
+        levels = np.nan_to_num(probability(nodes)).clip(0, 1)
+        return Tail(levels[levels > 0], widths[levels > 0])
 
-    def _steps(self, marginal: Marginal, mean: float) -> tuple[Tail, Tail]:
+    def _steps(self, marginal: Marginal) -> tuple[Tail, Tail]:
         """The stretches between a discrete marginal's values, on which its CDF is flat."""
         cells = discrete_cells(marginal)
         x, below, above = cells.x.ravel(), cells.below[1:-1], cells.above[1:-1]
         left = (x[1:] <= self._median) & (below > _NEGLIGIBLE)
         right = (x[1:] > self._median) & (above > _NEGLIGIBLE)
-        lower = Tail(below[left], np.diff(x)[left])
-        upper = Tail(above[right][::-1], np.diff(x)[right][::-1])
-        if cells.cut[1] and np.isfinite(mean) and right[-1]:
-            reached = self._median + upper.levels @ upper.widths - lower.levels @ lower.widths
-            _extend(upper, mean - reached)
-        return lower, upper
+        widths = np.diff(x)
+        return Tail(below[left], widths[left]), Tail(above[right][::-1], widths[right][::-1])
 
-
-def _extend(tail: Tail, rest: float) -> None:
-    """Give the outermost node the part of the marginal's mean that lies beyond it."""
-    if 0 < rest < np.inf and tail.levels[0] > 0:
-        tail.widths[0] += rest / tail.levels[0]
+    def _complete(self, mean: float, endless: Array) -> None:
+        """Give the outermost node of each heavy tail the part of the mean that lies beyond it."""
+        tails = {-1: self._lower, 1: self._upper}
+        heavy = []
+        for (side, tail), goes_on in zip(tails.items(), endless, strict=True):
+            terms = tail.levels * tail.widths
+            if goes_on and terms[: len(NODES)].sum() > _UNFINISHED_SHARE * terms.sum():
+                heavy.append(side)
+                rest = series_remainder(terms)
+                tail.widths[0] += rest / tail.levels[0] if np.isfinite(rest) else 0
+        if heavy:
+            # Some of SciPy's far tails are noise, so its mean has the last word.
+            reached = self._median + sum(side * t.levels @ t.widths for side, t in tails.items())
+            side = heavy[-1]
+            tails[side].widths[0] += side * (mean - reached) / tails[side].levels[0]
 
 
 def _unless_divergent(total: Array, outermost: Array, heavy: bool) -> Array:

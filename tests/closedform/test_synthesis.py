@@ -131,7 +131,7 @@ def test_means_are_those_of_order_statistics():
 def test_means_under_heavy_tails():
     low, middle, high = cf.synthesize(stats.cauchy(), np.full(3, 1 / 3)).conditionals
     assert (low.mean(), middle.mean(), high.mean()) == (-np.inf, pytest.approx(0, abs=1e-9), np.inf)
-    for law in (stats.zipf(2.5), stats.pareto(1.01), stats.geom(1e-5)):
+    for law in (stats.zipf(2.5), stats.pareto(1.01), stats.fisk(1.1), stats.geom(1e-5)):
         assert Q @ [g.mean() for g in cf.synthesize(law, Q).conditionals] == pytest.approx(
             law.mean()
         )
