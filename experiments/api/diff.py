@@ -153,4 +153,8 @@ def _why_not(old: pd.DataFrame, new: pd.DataFrame) -> str:
             if what == "instances":
                 return "their instances have different weights"
             return f"their {what} differ ({_listed(was)} against {_listed(now)})"
+    keys = ["weights", "problem"]
+    both = old.drop_duplicates(keys).merge(new.drop_duplicates(keys), on=keys)
+    if (both["optimum_x"] != both["optimum_y"]).any():
+        return "instances of the same name have other weights, for their optima differ"
     return "no two solves share their weights, model, layer, solver and options"

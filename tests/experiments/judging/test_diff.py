@@ -1,0 +1,199 @@
+import csv
+import json
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from experiments.api.diff import diff
+from experiments.errors import InputError
+from tests.command import call, read_rows, refusal, run
+from tests.reference import CASES
+
+RELEASED = CASES / "format-1"
+HEADER = (RELEASED / "runs.csv").read_text().partition("\n")[0].split(",")
+SOLVE = {
+    **{"study": "compare", "family": "ties", "n": 5, "seed": 0, "optimum": 4.5, "peak_mb": 100},
+    **{"problem": "primal", "formulation": "paper", "layer": "pyomo", "solver": "highs"},
+    **{"status": "optimal", "verdict": "correct", "build_s": 0.1, "solve_s": 0.8, "total_s": 1},
+}
+
+
+@pytest.fixture
+def folder(tmp_path):
+    """Writes a folder in the released format, from the cells in which rows differ from SOLVE."""
+
+    def write(*rows, versions=None, weights=None, **limits):
+        path = tmp_path / str(len(list(tmp_path.iterdir())))
+        path.mkdir()
+        manifest = json.loads((RELEASED / "manifest.json").read_text())
+        manifest["studies"]["compare"] |= limits
+        manifest["workers"]["wff63d7"]["versions"] |= versions or {}
+        (path / "manifest.json").write_text(json.dumps(manifest))
+        with (path / "runs.csv").open("w", newline="") as file:
+            writer = csv.DictWriter(file, HEADER, lineterminator="\n")
+            writer.writeheader()
+            for k, row in enumerate(rows):
+                writer.writerow(SOLVE | {"instance": f"ties/5/{k}", "job": k} | row)
+        if weights:
+            (path / "compare-input.csv").write_text(f"instance,p,q\n{weights}")
+        return path
+
+    return write
+
+
+def changes(old, new):
+    return diff(old, new).solves["change"].tolist()
+
+
+def verdicts(*names):
+    return [{"verdict": name} for name in names]
+
+
+def test_each_change_and_the_exit_status(folder, tmp_path):
+    old = folder(*verdicts("correct", "wrong", "correct", "wrong", "correct"))
+    later = [{"total_s": 3}, *verdicts("correct", "crashed", "failed"), {"instance": "ties/5/9"}]
+    new = folder(*later, versions={"highs": "2.0"})
+    out = tmp_path / "diff.csv"
+    screen = call("diff", old, new, "--out", out).stdout
+    assert "1 regressed, 1 fixed, 1 changed, 1 same" in screen
+    assert ["highs", "1.16.1", "2.0"] in [line.split() for line in screen.splitlines()]
+    assert out.read_text().splitlines() == [
+        "study,instance,problem,formulation,layer,solver,old_verdict,new_verdict,change,time_ratio",
+        "compare,ties/5/0,primal,paper,pyomo,highs,correct,correct,same,3.0",
+        "compare,ties/5/1,primal,paper,pyomo,highs,wrong,correct,fixed,",
+        "compare,ties/5/2,primal,paper,pyomo,highs,correct,crashed,regressed,",
+        "compare,ties/5/3,primal,paper,pyomo,highs,wrong,failed,changed,",
+        "compare,ties/5/9,primal,paper,pyomo,highs,,correct,only_new,",
+        "compare,ties/5/4,primal,paper,pyomo,highs,correct,,only_old,",
+    ]
+    call("diff --strict", old, new, status=1)
+    call("diff --strict", old, folder(*verdicts("correct", "correct")))
+
+
+@pytest.mark.parametrize(
+    ("other", "message"),
+    [
+        ({"seed": 1}, r"seeds differ \(0 against 1\)"),
+        ({"instance": "ties/6/0"}, "different weights"),
+        ({"optimum": 4.5000001}, "optima differ"),
+        ({"formulation": "scaled"}, "models differ"),
+        ({"layer": "pulp"}, r"layers differ \(pyomo against pulp\)"),
+    ],
+)
+def test_nothing_in_common(folder, other, message):
+    with pytest.raises(InputError, match=message):
+        diff(folder({}), folder(other))
+
+
+def test_a_changed_generator_unpairs_its_family_alone(folder):
+    other = {"family": "dirichlet", "instance": "dirichlet/5/0"}
+    old, new = folder({}, {}, other), folder({"optimum": 4}, {}, other | {"optimum": 4.5 + 1e-15})
+    assert changes(old, new) == ["only_new", "only_new", "same", "only_old", "only_old"]
+
+
+def test_given_instances_are_known_by_their_weights(folder):
+    def given(*names):
+        return [{"instance": name, "seed": None, "family": "w.csv"} for name in names]
+
+    old = folder(*given("a", "b"), weights="a,.5,.2\na,.5,.8\nb,.1,.3\nb,.9,.7\n")
+    new = folder(*given("a", "'=c"), weights="a,.5,.8\na,.5,.2\n'=c,.1,.3\n'=c,.9,.7\n")
+    assert changes(old, new) == ["only_new", "same", "only_old"]
+    (new / "compare-input.csv").unlink()
+    assert "compare-input.csv is missing" in refusal("diff", old, new)
+
+
+def test_solvers_and_options_may_differ_only_where_each_folder_has_one(folder):
+    first = {"instance": "ties/5/0"}
+    tuned = {"solver": "mine", "options": "b=2 a=1", "layer": "matrix"}
+    found = diff(folder({"layer": "highspy"}), folder(tuned))
+    assert found.counts["same"] == 1
+    assert found.settings == {"solver": ("highs", "mine"), "options": ("none", "a=1 b=2")}
+    assert changes(folder({}), folder(first | {"solver": "scip"}, first)) == ["only_new", "same"]
+    both = folder(first | {"options": "a=1"}, first | {"options": "a=1 b=2"})
+    assert changes(folder({"options": "b=2 a=1"}), both) == ["only_new", "same"]
+
+
+def test_repeats_pair_in_order_and_within_their_study_first(folder):
+    first, wrong = {"instance": "ties/5/0"}, {"instance": "ties/5/0", "verdict": "wrong"}
+    other = {"study": "determinant"}
+    assert changes(folder(first, wrong), folder(first, wrong, first)) == ["same"] * 2 + ["only_new"]
+    assert changes(folder(wrong, first | other), folder(first | other)) == ["same", "only_old"]
+    assert changes(folder(wrong), folder(first | other)) == ["fixed"]
+
+
+def test_a_flip_near_a_limit_is_no_alarm(folder):
+    old = folder({"total_s": 4.5}, {"total_s": 0.2}, {"peak_mb": 480}, {"peak_mb": 100})
+    stopped = verdicts("time_limit", "time_limit", "memory_limit", "memory_limit")
+    new = folder(*stopped, time_limit=5, memory_limit_mb=500)
+    assert changes(old, new) == ["changed", "regressed"] * 2
+    assert changes(new, old) == ["changed", "fixed"] * 2
+
+
+@pytest.mark.parametrize(
+    ("machine", "solver", "layer", "finding"),
+    [
+        (1.08, 1, 1, "no difference"),
+        (1.6, 1, 1, "no difference"),
+        (0.7, 1, 1, "no difference"),
+        (1, 1.5, 1, "slower"),
+        (1.08, 0.5, 1, "faster"),
+        (1, 1, 5, "slower"),
+    ],
+)
+def test_times_allow_for_a_machine_that_drifts(folder, machine, solver, layer, finding):
+    rng = np.random.default_rng(0)
+
+    def timed(build, solve):
+        phases = [build, solve] * rng.lognormal(0, 0.03, (300, 2))
+        return [{"build_s": b, "solve_s": s, "total_s": b + s} for b, s in phases]
+
+    versions = {"pyomo": "7"} if layer != 1 else {}
+    new = folder(*timed(0.1 * machine * layer, 0.9 * machine * solver), versions=versions)
+    (found,) = diff(folder(*timed(0.1, 0.9)), new).times.to_dict("records")
+    effect = 0.1 * layer + 0.9 * solver
+    assert found["finding"] == finding
+    assert found["ratio"] == pytest.approx(machine * effect, rel=0.01)
+    assert found["low"] < effect < found["high"]
+
+
+def test_the_screen_fits_whatever_the_names(folder):
+    odd = {"solver": "表" * 80, "options": "[red]\x1b[2J=" + "x" * 300, "verdict": "wrong"}
+    rows = [{"instance": f"{'long' * 50}{k}", "formulation": f"f{k}"} for k in range(40)]
+    versions = {f"library{k}": "1" for k in range(40)}
+    new = folder(*(row | odd for row in rows), versions=versions)
+    screen = call("diff", folder(*rows), new).stdout
+    assert "40 regressed" in screen and "\x1b" not in screen
+    assert len(screen.splitlines()) <= 40
+    assert max(len(line) + line.count("表") for line in screen.splitlines()) <= 100
+
+
+def test_folders_are_only_read(tmp_path):
+    copy = shutil.copytree(RELEASED, tmp_path / "copy")
+    (copy / "scripts").mkdir()
+    (copy / "scripts" / "compare.py").write_text("raise SystemExit(9)")
+
+    def contents():
+        return {path: path.is_file() and path.read_bytes() for path in copy.rglob("*")}
+
+    before = contents()
+    assert "22 same" in call("diff --strict", RELEASED, copy).stdout
+    assert "belongs to a result folder" in refusal(
+        "diff", RELEASED, copy, "--out", copy / "runs.csv"
+    )
+    assert "holds no results" in refusal("diff", RELEASED, tmp_path)
+    assert contents() == before
+
+
+def test_a_released_folder_against_a_run_of_today(tmp_path):
+    renamed = shutil.copy(CASES / "tiny-weight.csv", tmp_path / "renamed.csv")
+    options = "--problem primal --layer pulp --option presolve=off --jobs 1"
+    run("compare --input", renamed, options, "--out", tmp_path / "new")
+    found = diff(RELEASED, tmp_path / "new", out=tmp_path / "diff.csv")
+    paired = found.solves[found.solves["change"] != "only_old"]
+    assert paired["old_verdict"].tolist() == ["wrong", "correct"]
+    today = pd.read_csv(tmp_path / "new" / "runs.csv")
+    assert paired["new_verdict"].tolist() == today["verdict"].tolist()
+    assert found.settings["options"] == ("none", "presolve=off")
+    assert len(read_rows(tmp_path / "diff.csv")) == 22
