@@ -113,7 +113,7 @@ def _distances(marginal: Marginal, middle: float, side: int) -> tuple[Array, boo
             room = reach
         reach = min(2 * reach, room)
     near = np.arange(min(reach, _SINGLE_VALUES) + 1)
-    far = np.geomspace(near[-1], reach, _WIDE_CELLS).round() if reach > near[-1] else []
+    far = np.geomspace(near[-1], reach, _WIDE_CELLS).round() if reach > near[-1] else near
     return np.union1d(near, far), bool(reach < room)
 
 

@@ -52,6 +52,7 @@ def diff(
         for name in was | now
         if was.get(name) != now.get(name)
     }
+    settings |= _builds(folders[0].manifest, folders[1].manifest, set(settings.values()))
     route = ["solver", "layer"]
     keys = route if paired.groupby(route).ngroups <= _MAX_ROUTES else route[:1]
     new_layers = set(true_layer(paired["layer"])) & set(settings)
@@ -122,13 +123,31 @@ def _setting(manifest: Manifest, solves: pd.DataFrame, studies: set[str]) -> dic
     }
     found |= {name: digest[:12] for name, digest in getattr(manifest, "scripts", {}).items()}
     found |= {name: _listed(v.get(name) for v in versions) for each in versions for name in each}
-    found |= getattr(manifest, "builds", {})
     for name in ("cpu", "cores", "memory_gb", "system"):
         found[name] = _listed(machine.get(name) for machine in machines)
     return found | {
         "jobs": _listed(n for e in entries for n in re.findall(r" --jobs (\d+)", e.command)),
         "time limit": _listed(f"{e.time_limit:g} s" for e in entries),
         "memory limit": _listed(f"{e.memory_limit_mb:g} MB" for e in entries if e.memory_limit_mb),
+    }
+
+
+def _builds(
+    old: Manifest, new: Manifest, shown: set[tuple[str, str]]
+) -> dict[str, tuple[str, str]]:
+    """The versions of engines that differ by route, unless a package's version says as much."""
+    was, now = (
+        {
+            route.replace("highspy/", "matrix/"): build
+            for route, build in getattr(m, "builds", {}).items()
+        }
+        for m in (old, new)
+    )
+    if not (was and now):  # Format 1 has none.
+        return {}
+    found = {route: (was.get(route, ""), now.get(route, "")) for route in was | now}
+    return {
+        route: pair for route, pair in found.items() if pair[0] != pair[1] and pair not in shown
     }
 
 

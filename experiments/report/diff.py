@@ -9,7 +9,8 @@ from experiments.judging.diff import NO_DIFFERENCE, Difference
 from experiments.report import terminal
 
 _WIDTH = 100
-_MAX_SETTINGS, _MAX_MODELS, _MAX_REGRESSIONS = 8, 6, 4
+_MAX_SETTINGS, _MAX_MODELS, _MAX_REGRESSIONS = 10, 6, 4
+_INCIDENTAL = ("python", "numpy", "scipy", "pandas", "matplotlib", "pot")
 _MOVES = ["regressed", "fixed", "changed"]
 _NOTABLE_DRIFT = 1.25
 
@@ -27,7 +28,7 @@ def _settings(settings: dict[str, tuple[str, str]]) -> None:
         terminal.say("The versions, options and hardware are the same.")
         return
     # Changes go before what only one of the runs recorded, or had installed.
-    names = sorted(settings, key=lambda name: not all(settings[name]))
+    names = sorted(settings, key=lambda name: (not all(settings[name]), name in _INCIDENTAL))
     rows = [(name, *(value or "-" for value in settings[name])) for name in names[:_MAX_SETTINGS]]
     _table(("differs", "old", "new"), rows)
     if rest := names[_MAX_SETTINGS:]:
@@ -99,6 +100,7 @@ def _more(count: int) -> None:
 
 def _table(header: Sequence[str], rows: Sequence[Sequence[str]], numbers: int = 0) -> None:
     """The widest columns are cut until it fits. The last ``numbers`` columns align right."""
+    rows = [["".join(c if c.isprintable() else " " for c in cell) for cell in row] for row in rows]
     widths = [max(map(cell_len, column)) for column in zip(header, *rows, strict=True)]
     widths = [min(width, _WIDTH) for width in widths]
     while sum(widths) + 2 * (len(widths) - 1) > _WIDTH:

@@ -188,7 +188,7 @@ def test_folders_are_only_read(tmp_path):
 
 def test_a_released_folder_against_a_run_of_today(tmp_path):
     renamed = shutil.copy(CASES / "tiny-weight.csv", tmp_path / "renamed.csv")
-    options = "--problem primal --layer pulp --option presolve=off --jobs 1"
+    options = "--problem primal --formulation paper,scaled --layer pulp --option presolve=off"
     run("compare --input", renamed, options, "--out", tmp_path / "new")
     found = diff(RELEASED, tmp_path / "new", out=tmp_path / "diff.csv")
     paired = found.solves[found.solves["change"] != "only_old"]
