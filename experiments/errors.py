@@ -1,15 +1,43 @@
-"""The error for a mistake that the user can mend."""
+"""The errors that reach a user, and the signals that stop a command."""
 
-from collections.abc import Callable
-from typing import TypeAlias
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeAlias
 
 Note: TypeAlias = Callable[[str], None]
 """Tells the user something that is worth knowing but does not stop the work."""
 
 
 class InputError(ValueError):
-    """Shown as one message, without a traceback, with exit status 2."""
+    """A mistake that the user can mend: one message, without a traceback, and exit status 2."""
+
+
+class NotAllCorrectError(RuntimeError):
+    """What ``strict=True`` raises where ``--strict`` exits with 1. The run is in ``results``."""
+
+    def __init__(self, results: Any) -> None:
+        super().__init__(f"not every answer in {results.folder} is correct")
+        self.results = results
 
 
 def ignore(message: str) -> None:
     """A ``Note`` that says nothing."""
+
+
+@contextmanager
+def terminated_like_ctrl_c() -> Iterator[None]:
+    """Make SIGTERM and SIGHUP raise ``KeyboardInterrupt``, unless the caller has seen to them."""
+    unhandled = [
+        n for n in (signal.SIGTERM, signal.SIGHUP) if signal.getsignal(n) == signal.SIG_DFL
+    ]
+    if threading.current_thread() is not threading.main_thread():
+        unhandled = []
+    for number in unhandled:
+        signal.signal(number, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        for number in unhandled:
+            signal.signal(number, signal.SIG_DFL)

@@ -2,16 +2,19 @@
 
 import hashlib
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
 import closedform as cf
 from experiments.errors import InputError
 from models.answer import Array
+from models.data import checked
+
+__all__ = ["FAMILIES", "Generated", "Given", "Instance", "generate"]
 
 Generator: TypeAlias = np.random.Generator
 
@@ -98,7 +101,7 @@ class Generated:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Given:
-    """An instance that carries its own weights, already normalised."""
+    """An instance that carries its own weights, each vector summing to 1."""
 
     family: str
     """Where it came from: a file's name, without its folder."""
@@ -106,6 +109,10 @@ class Given:
     p: Array
     q: Array
     seed: None = field(default=None, init=False)
+
+    def __post_init__(self) -> None:
+        for name, vector in zip("pq", checked(self.p, self.q), strict=True):
+            object.__setattr__(self, name, vector)
 
     @property
     def n(self) -> int:
@@ -123,6 +130,26 @@ class Given:
 
 
 Instance: TypeAlias = Generated | Given
+
+
+@dataclass(frozen=True)
+class Draws(Sequence[Generated]):
+    """Every combination of family, size and index, without holding them all."""
+
+    families: Sequence[str]
+    sizes: Sequence[int]
+    seed: int
+    indices: Sequence[int]
+
+    def __len__(self) -> int:
+        return len(self.families) * len(self.sizes) * len(self.indices)
+
+    def __getitem__(self, place: Any) -> Any:
+        if isinstance(place, slice):
+            return [self[k] for k in range(len(self))[place]]
+        cell, index = divmod(range(len(self))[place], len(self.indices))
+        family, size = divmod(cell, len(self.sizes))
+        return Generated(self.families[family], self.sizes[size], self.seed, self.indices[index])
 
 
 def generate(family: str, n: int, seed: int, count: int) -> Iterator[Generated]:

@@ -1,16 +1,21 @@
 """The units of work that a study asks for."""
 
+import re
 import shlex
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 from typing import Any, TypeAlias
 
 import models
 from experiments.errors import Note, ignore
 from experiments.instances import Instance
+from models.catalog import as_solver
 from models.data import Weights
 from models.request import make_request
+from models.script import Script
+
+__all__ = ["Job", "Limits", "Measure", "Row", "Setup", "Solve", "setups"]
 
 Row: TypeAlias = dict[str, Any]
 
@@ -23,10 +28,26 @@ class Setup:
     formulation: str
     layer: str
     solver: str = "highs"
+    """A name. The path of a solver file is replaced by the file's name, and fills ``script``."""
     options: tuple[tuple[str, str], ...] = ()
+    """Pairs of key and value. A mapping is taken too."""
+    script: Script | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        if isinstance(solver := as_solver(self.solver), Script):
+            object.__setattr__(self, "script", solver)
+            object.__setattr__(self, "solver", solver.name)
+        elif self.script is not None and self.script.name != solver:  # After dataclasses.replace.
+            object.__setattr__(self, "script", None)
+        object.__setattr__(self, "options", tuple(dict(self.options).items()))
+
+    @property
+    def target(self) -> str | Script:
+        """The solver, as ``models`` takes it."""
+        return self.script or self.solver
 
     def solve(self, p: Weights, q: Weights, time_limit: float) -> models.Answer:
-        route = self.problem, self.formulation, self.layer, self.solver
+        route = self.problem, self.formulation, self.layer, self.target
         return models.solve(p, q, *route, dict(self.options), time_limit=time_limit)
 
     @property
@@ -41,7 +62,7 @@ class Solve:
     instance: Instance
     setup: Setup
     fresh: bool = False
-    """Use a new process, so that its peak memory owes nothing to earlier solves."""
+    """Use a new process, which is the only kind whose memory is measured."""
     probe_face: bool = False
     """Also measure the optimal face of (P) with the solver, as ``face_width``."""
 
@@ -56,7 +77,9 @@ class Measure:
 
     def __repr__(self) -> str:
         arguments = [getattr(value, "__name__", value) for value in self.arguments]
-        return f"Measure({self.function.__name__}, {arguments}, {self.fresh})"
+        name = getattr(self.function, "__name__", self.function)
+        # The same job must read the same in the next process, or a run could not be resumed.
+        return re.sub(r" at 0x[0-9a-f]+", "", f"Measure({name}, {arguments}, {self.fresh})")
 
 
 Job: TypeAlias = Solve | Measure
@@ -71,19 +94,20 @@ class Limits:
 def setups(
     formulations: Iterable[tuple[str, str]],
     layers: Sequence[str],
-    solvers: Sequence[str],
+    solvers: Sequence[Any],
     options: Mapping[str, str] | None = None,
     note: Note = ignore,
 ) -> list[Setup]:
     """Every combination that exists. Any other fault in one of them is an error."""
-    found, reasons = [], []
-    for (problem, formulation), layer, solver in product(formulations, layers, solvers):
+    found, reasons, pairs = [], [], tuple((options or {}).items())
+    targets: list[Any] = list(map(as_solver, solvers))
+    for (problem, formulation), layer, solver in product(formulations, layers, targets):
         try:
             make_request(problem, formulation, layer, solver, options)
         except models.UnsupportedError as error:
             reasons.append(str(error))
         else:
-            found.append(Setup(problem, formulation, layer, solver, tuple((options or {}).items())))
+            found.append(Setup(problem, formulation, layer, solver, pairs))
     for reason in dict.fromkeys(reasons):
         note(f"skipping: {reason}")
     return found

@@ -22,7 +22,7 @@ def words(*parts):
 
 
 def call(*parts, status=0):
-    """In this process, for the commands that start no workers."""
+    """In this process, which is quicker."""
     out, err = io.StringIO(), io.StringIO()
     with redirect_stdout(out), redirect_stderr(err):
         try:

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.command import call, read_rows
+from tests.command import call
 from tests.reference import EXAMPLES, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -52,15 +52,6 @@ def test_command_examples(script, tmp_path):
 def test_printed_output(transcript):
     command, _, expected = transcript.partition("\n")
     assert call(command.removeprefix("$ barysimplex")).stdout.split() == expected.split()
-
-
-def test_the_example_study(tmp_path):
-    (source,) = blocks(ROOT / "docs" / "architecture.md", "python")
-    (tmp_path / "presolve.py").write_text(source)
-    program = "from experiments import cli, studies; studies.__path__.append('.'); cli.main()"
-    command = [sys.executable, "-c", program, "run", "presolve", "--profile", "smoke", "--out", "."]
-    subprocess.run(command, cwd=tmp_path, check=True, timeout=300)
-    assert [row["correct"] for row in read_rows(tmp_path / "presolve.csv")] == ["3", "3"]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

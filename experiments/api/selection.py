@@ -1,81 +1,91 @@
-"""From the flags of ``compare`` and ``export`` to instances and models."""
+"""From the flags of ``compare``, ``export`` and ``reduce`` to instances and models."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import closedform as cf
 import models
+from experiments.api.values import MAX_INSTANCES, listed, names, whole
 from experiments.errors import InputError
+from experiments.files.source import short_name
 from experiments.files.weights import read_pairs, select_instance
-from experiments.instances import Generated, Given, Instance, parse_family
+from experiments.instances import Draws, Given, Instance, parse_family
 from experiments.jobs import Setup, setups
 from experiments.report.terminal import note
-from models.catalog import FORMULATIONS
+from models import catalog
 from models.data import check_size
 from models.errors import check_choice
+
+DEFAULTS = {
+    "family": ["dirichlet"],
+    "sizes": ["10", "50"],
+    "problem": list(models.PROBLEMS),
+    "formulation": [name for name in catalog.FORMULATIONS if name not in catalog.NAMED_ONLY],
+    "layer": ["pyomo", "pulp"],
+}
+_DEFAULT_INSTANCES = 20
 
 
 @dataclass(frozen=True)
 class InstanceFlags:
     input: Path | None
-    family: str | None
-    sizes: str | None
+    family: Any
+    sizes: Any
     instances: int | None
-    instance: str | None
+    instance: str | int | None
     normalize: bool
     header: bool | None = None
 
-    def select(self, seed: int) -> list[Instance]:
+    def select(self, seed: int) -> Sequence[Instance]:
         if self.input is None:
             return self._generated(seed)
-        if (self.family, self.sizes, self.instances) != (None, None, None):
+        if any(value is not None for value in (self.family, self.sizes, self.instances)):
             raise InputError("--input does not go with --family, --sizes or --instances")
         found: list[Instance] = []
-        for weights in select_instance(
-            read_pairs(self.input, note, header=self.header), self.instance
-        ):
+        wanted = None if self.instance is None else str(self.instance)
+        for weights in select_instance(read_pairs(self.input, note, header=self.header), wanted):
             check_size(len(weights.vectors[0]))
             with weights.explained():
                 p, q = cf.check_weights(*weights.vectors, normalize=self.normalize)
-            name = " ".join((weights.name or self.input.stem).split()) or "input"
+            name = " ".join((weights.name or short_name(self.input)).split()) or "input"
             found.append(Given(self.input.name, name, p, q))
         return found
 
-    def _generated(self, seed: int) -> list[Instance]:
-        given = names("dirichlet" if self.family is None else self.family, "--family")
-        families = dict.fromkeys(parse_family(name)[0] for name in given)
-        texts = names("10,50" if self.sizes is None else self.sizes, "--sizes")
-        sizes = dict.fromkeys(_whole(text, "--sizes", least=1) for text in texts)
-        check_size(max(sizes))
+    def _generated(self, seed: int) -> Draws:
         if self.instance is not None and self.instances is not None:
             raise InputError("give --instance or --instances, not both")
-        one = None if self.instance is None else [_whole(self.instance, "--instance", least=0)]
-        indices = one or range(self.instances or 20)
-        return [Generated(f, n, seed, index) for f in families for n in sizes for index in indices]
+        sizes = select_sizes(_or_default(self.sizes, "sizes"))
+        check_size(max(sizes))
+        indices: Sequence[int] = range(select_count(self.instances) or _DEFAULT_INSTANCES)
+        if self.instance is not None:
+            indices = [whole(self.instance, "--instance", least=0)]
+        return Draws(select_families(_or_default(self.family, "family")), sizes, seed, indices)
 
 
-def names(text: str, option: str) -> list[str]:
-    """The items of a list flag, each once."""
-    items = list(dict.fromkeys(item for part in text.split(",") if (item := part.strip())))
-    if not items:
-        raise InputError(f"{option} is empty")
-    return items
+def _or_default(value: Any, flag: str) -> list[str]:
+    return DEFAULTS[flag] if value is None else names(value, f"--{flag}")
 
 
-def _whole(text: str, option: str, least: int) -> int:
-    if not (text.isdecimal() and len(text) < 19 and int(text) >= least):
-        raise InputError(f"{option} takes whole numbers from {least}, not {text!r}")
-    return int(text)
+def select_families(family: Any) -> list[str]:
+    return list(dict.fromkeys(parse_family(name)[0] for name in names(family, "--family")))
 
 
-def select_formulations(problem: str | None, formulation: str | None) -> list[tuple[str, str]]:
+def select_sizes(sizes: Any) -> list[int]:
+    return list(dict.fromkeys(whole(text, "--sizes", least=1) for text in names(sizes, "--sizes")))
+
+
+def select_count(instances: Any) -> int | None:
+    return None if instances is None else whole(instances, "--instances", 1, MAX_INSTANCES)
+
+
+def select_formulations(problem: Any, formulation: Any) -> list[tuple[str, str]]:
     """The pairs of problem and formulation that exist."""
-    problems = list(models.PROBLEMS) if problem is None else names(problem, "--problem")
-    usual = [name for name in FORMULATIONS if name != "joint"]
-    wanted = usual if formulation is None else names(formulation, "--formulation")
+    problems, wanted = _or_default(problem, "problem"), _or_default(formulation, "formulation")
     for kind, chosen, choices in (
         ("problem", problems, models.PROBLEMS),
-        ("formulation", wanted, FORMULATIONS),
+        ("formulation", wanted, catalog.FORMULATIONS),
     ):
         for name in chosen:
             check_choice(kind, name, choices)
@@ -89,17 +99,32 @@ def select_formulations(problem: str | None, formulation: str | None) -> list[tu
     return pairs
 
 
+def option_texts(options: Any) -> list[str]:
+    """KEY=VALUE for each option, from one such text, a list of them, or a mapping."""
+    if isinstance(options, Mapping):
+        return [f"{key}={value}" for key, value in options.items()]
+    return [] if options is None else list(map(str, listed(options)))
+
+
 def select_setups(
-    formulations: list[tuple[str, str]], layer: str, solver: str, options: list[str]
+    formulations: list[tuple[str, str]], layer: Any, solver: Any, options: Any
 ) -> list[Setup]:
     settings: dict[str, str] = {}
-    for option in options:
+    for option in option_texts(options):
         key, equals, value = (part.strip() for part in option.partition("="))
         if not (key and equals):
             raise InputError(f"--option takes KEY=VALUE, not {option!r}")
         if settings.setdefault(key, value) != value:
             raise InputError(f"--option {key} is given twice, with different values")
-    found = setups(formulations, names(layer, "--layer"), names(solver, "--solver"), settings, note)
+    layers = _or_default(layer, "layer")
+    solvers = list(dict.fromkeys(map(catalog.as_solver, names(solver, "--solver"))))
+    unreached = [
+        name
+        for name in solvers
+        if layer is None and not any(catalog.installed(usual, name) for usual in layers)
+    ]
+    found = setups(formulations, layers, [s for s in solvers if s not in unreached], settings, note)
+    found += setups(formulations, ["matrix"], unreached, settings, note)
     if not found:
         raise InputError("none of the chosen models, layers and solvers go together")
     return found

@@ -10,7 +10,7 @@ import closedform as cf
 import models
 from experiments.cli import check, compare, diff, export, report, run, solve, synthesize
 from experiments.cli import list as listing
-from experiments.errors import InputError
+from experiments.errors import InputError, NotAllCorrectError
 from experiments.report import terminal
 
 _USER_ERRORS = (InputError, cf.LimitError, cf.SynthesisError, cf.WeightsError, models.ModelError)
@@ -53,6 +53,9 @@ def _program(
 def invoke(arguments: Sequence[str] | None) -> None:
     try:
         app(arguments, prog_name="barysimplex")
+    except NotAllCorrectError as error:
+        error.results.summarize()
+        sys.exit(1)
     except _USER_ERRORS as error:
         terminal.note(f"error: {error}")
         sys.exit(2)

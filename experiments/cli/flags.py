@@ -1,36 +1,30 @@
 """The flags that several commands share."""
 
-import math
-import re
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from experiments.api import values
+from experiments.errors import InputError
+
 DEFAULT_OUT = Path("results/local")
-_UNITS_MB = {"": 1, "k": 2**-10, "m": 1, "g": 2**10, "t": 2**20}
 
 
-def _seconds(text: str) -> float:
-    try:
-        if 0 < (seconds := float(text)) < math.inf:
-            return seconds
-    except ValueError:
-        pass
-    raise typer.BadParameter(f"{text!r} is not a positive number of seconds")
+def _parser(convert: Callable[[str], Any]) -> Callable[[str], Any]:
+    def parse(text: str) -> Any:
+        try:
+            return convert(text)
+        except InputError as error:
+            raise typer.BadParameter(str(error)) from None
+
+    return parse
 
 
-def _seed(text: str | int) -> int:
-    if not re.fullmatch(r"\d{1,19}", str(text), re.ASCII) or int(text) >= 2**63:
-        raise typer.BadParameter(f"{text!r} is not a whole number from 0 to 2⁶³ − 1")
-    return int(text)
-
-
-def _megabytes(text: str) -> float:
-    found = re.fullmatch(r"(\d{1,12}(?:\.\d+)?) ?(?:([kmgt])i?b?)?", text.strip().lower())
-    if found is None or not float(found[1]):
-        raise typer.BadParameter(f"{text!r} is not an amount of memory such as 500, 500MB or 2GB")
-    return float(found[1]) * _UNITS_MB[found[2] or ""]
+_seed = _parser(partial(values.whole, flag="--seed", least=0))
+_seconds, _megabytes = _parser(values.seconds), _parser(values.megabytes)
 
 
 def flag(name: str, text: str, panel: str | None = None, **settings: Any) -> Any:
@@ -65,7 +59,7 @@ Instances = Annotated[
         "How many of each.",
         _INSTANCES,
         min=1,
-        max=10**6,
+        max=values.MAX_INSTANCES,
         show_default="20",
         metavar="N",
     ),
@@ -82,9 +76,9 @@ Formulation = Annotated[
     str | None,
     flag(
         "--formulation",
-        "paper, scaled; assignment, binary, joint.",
+        "paper, scaled, columns; assignment, binary, joint.",
         MODELS,
-        show_default="all but joint",
+        show_default="all but columns and joint",
     ),
 ]
 

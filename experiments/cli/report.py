@@ -10,8 +10,6 @@ def report(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A result folder.")],
 ) -> None:
     """Rebuild a folder's tables, figures and reports from its stored rows."""
-    from experiments.cli.execution import present
-    from experiments.store.folder import Folder
+    from experiments.api.results import rebuild
 
-    found = Folder(folder)
-    present(found, list(found.manifest.studies))
+    rebuild(folder).summarize()

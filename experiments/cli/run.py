@@ -5,9 +5,11 @@ from typing import Annotated
 
 import typer
 
+import experiments
 from experiments.cli import flags
 from experiments.cli.flags import flag
-from experiments.store.commandline import command_line
+
+_GRID = "In place of the profile's"
 
 
 class Profile(StrEnum):
@@ -18,11 +20,17 @@ class Profile(StrEnum):
 
 def run(
     studies: Annotated[
-        list[str] | None, typer.Argument(help="Names from 'barysimplex list'.", show_default="all")
+        list[str] | None,
+        typer.Argument(help="Names from 'barysimplex list', or ./FILE.py.", show_default="all"),
     ] = None,
     profile: Annotated[
-        Profile, flag("--profile", "On two cores, all studies take under 45 s, 3 min or 45 min.")
+        Profile, flag("--profile", "On two cores, all studies take under 45 s, 3 min or 75 min.")
     ] = Profile.quick,
+    family: Annotated[str | None, flag("--family", "Random families.", _GRID)] = None,
+    sizes: Annotated[str | None, flag("--sizes", "Their sizes n.", _GRID)] = None,
+    instances: Annotated[
+        int | None, flag("--instances", "How many of each.", _GRID, metavar="N")
+    ] = None,
     seed: flags.Seed = 0,
     strict: flags.Strict = False,
     overwrite: flags.Overwrite = False,
@@ -33,17 +41,5 @@ def run(
     scheduler: flags.Scheduler = None,
 ) -> None:
     """Run studies, and write their tables, figures and report."""
-    from experiments.api.selection import names
-    from experiments.cli.execution import carry_out
-    from experiments.running.runner import Settings
-    from experiments.studies import COMPARE, load_study, study_names
-
-    named = names(",".join(studies), "STUDY") if studies else []
-    if COMPARE in named:
-        raise typer.BadParameter("compare is a command of its own, not a study")
-    limits = {"jobs": jobs, "time_limit": time_limit, "memory_limit": memory_limit}
-    command = command_line("run", *named, profile=profile, seed=seed, **limits)
-    settings = Settings(command, seed, profile.value, jobs, time_limit, memory_limit, scheduler)
-    carry_out(
-        [load_study(name) for name in named or study_names()], settings, out, overwrite, strict
-    )
+    given = locals() | {"profile": profile.value}
+    experiments.run(*given.pop("studies") or (), **given).summarize()

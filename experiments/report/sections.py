@@ -1,24 +1,28 @@
 """Each study's table, findings and figures, from the stored rows alone."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from math import nan
+from typing import Any
 
 import pandas as pd
 
+from experiments.errors import InputError
 from experiments.files.figures import write_figure
 from experiments.files.writing import write_frame
 from experiments.jobs import Row
 from experiments.report.failures import failures
 from experiments.store.folder import Folder
-from experiments.store.manifest import StudyEntry
+from experiments.store.manifest import Kept, StudyEntry
 from experiments.studies import COMPARE, load_study, study_names
-from experiments.study import Rows, Study, paragraphs
+from experiments.study import Rows, Study, explained, paragraphs
 
 
 @dataclass
 class Section:
     study: Study
     entry: StudyEntry
-    solves: pd.DataFrame
+    rows: Rows
     failures: pd.DataFrame
     caveats: list[str]
     """What is missing from the table, and why."""
@@ -27,44 +31,106 @@ class Section:
     findings: list[str] = field(default_factory=list)
     captions: dict[str, str] = field(default_factory=dict)
     """By the figure's file name."""
+    is_stored: bool = False
+    """Whether the table and figures are the folder's own, since the study's code was not named."""
+
+    @property
+    def solves(self) -> pd.DataFrame:
+        return self.rows.solves
 
 
-def write_sections(folder: Folder) -> list[Section]:
-    """Write each study's table and figures into the folder."""
-    solves, measurements = folder.all_solves(), folder.all_measurements()
+def read_sections(folder: Folder, solves: pd.DataFrame, named: Sequence[Study]) -> list[Section]:
+    """A section per study in the folder. Of users' studies, only the ``named`` ones are run."""
+    entries, measurements = folder.manifest.studies, folder.all_measurements()
+    ours = [n for n in (*study_names(), COMPARE) if n in entries and entries[n].kept is None]
+    studies = {name: load_study(name) for name in ours} | {study.name: study for study in named}
     return [
-        _write_section(
+        _section(
             folder,
-            load_study(name),
+            name,
+            studies.get(name),
             solves[solves["study"] == name].reset_index(drop=True),
             [job for job in measurements if job["study"] == name],
         )
-        for name in (*study_names(), COMPARE)
-        if name in folder.manifest.studies
+        for name in dict.fromkeys([*ours, *entries])
     ]
 
 
-def _write_section(
-    folder: Folder, study: Study, solves: pd.DataFrame, measured: list[Row]
+def _section(
+    folder: Folder, name: str, study: Study | None, solves: pd.DataFrame, measured: list[Row]
 ) -> Section:
-    entry = folder.manifest.studies[study.name]
+    entry = folder.manifest.studies[name]
+    skipped = dict.fromkeys(f"skipping: {job['skipped']}" for job in measured if "skipped" in job)
+    entry = replace(entry, notes=[*entry.notes, *skipped])
     rows = Rows(
         solves=solves,
         measurements=pd.DataFrame([row for job in measured for row in job["rows"]]),
-        added_mb=[job["added_mb"] for job in measured for _ in job["rows"]],
+        added_mb=[job.get("added_mb", nan) for job in measured for _ in job["rows"]],
         time_limit=entry.time_limit,
     )
     caveats = [f"A measurement was lost: {job['message']}." for job in measured if "message" in job]
-    if (done := len(rows.solves) + len(measured)) < entry.jobs:
-        caveats.append(f"{study.name} is incomplete: {done:,} of {entry.jobs:,} jobs are done.")
-    section = Section(study, entry, rows.solves, failures(rows.solves, study, entry), caveats)
-    if (entry.solves and rows.solves.empty) or (entry.measurements and rows.measurements.empty):
-        return section
+    if (done := len(solves) + len(measured)) < entry.jobs:
+        caveats.append(f"{name} is incomplete: {done:,} of {entry.jobs:,} jobs are done.")
+    if study is None:
+        return _stored_section(folder, name, entry, rows, caveats)
 
-    section.table = study.table(rows)
-    section.findings = list(study.findings(section.table))
-    write_frame(folder.path / study.table_file, section.table)
-    for name, draw in study.figures.items():
-        write_figure(folder.path / name, draw, section.table, rows)
-        section.captions[name] = " ".join(paragraphs(draw))
+    section = Section(study, entry, rows, failures(folder, study, solves), caveats)
+    lacks_rows = (entry.solves and solves.empty) or (entry.measurements and rows.measurements.empty)
+    if entry.jobs and not lacks_rows:
+        with explained(study.script):
+            table = study.table(replace(rows, solves=solves.copy()))
+            findings = study.findings(table)
+            section.findings = [findings] if isinstance(findings, str) else list(map(str, findings))
+        section.table = _flat(table, name)
+        section.captions = {file: " ".join(paragraphs(f)) for file, f in study.figures.items()}
     return section
+
+
+def _flat(table: Any, name: str) -> pd.DataFrame:
+    """With the keys of a group-by as columns, since the file holds no index."""
+    if not isinstance(table, pd.DataFrame | pd.Series):
+        raise InputError(f"the table of {name} must be a DataFrame, not {type(table).__name__}")
+    frame = pd.DataFrame(table)
+    if any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index):
+        frame = frame.reset_index(drop=set(frame.index.names) <= set(frame.columns))
+    levels = (key if isinstance(key, tuple) else (key,) for key in frame.columns)
+    return frame.set_axis(["_".join(filter(None, map(str, key))) for key in levels], axis=1)
+
+
+def _stored_section(
+    folder: Folder, name: str, entry: StudyEntry, rows: Rows, caveats: list[str]
+) -> Section:
+    kept = entry.kept or Kept("", [], {})
+    study = Study(name, kept.question, kept.definitions, lambda plan: (), lambda rows: None)
+    table = folder.stored_table(study.table_file, kept.text_columns)
+    if table is None:
+        caveats.append(f"{name} has no table yet; run its script again to make one.")
+    captions = {file: text for file, text in kept.captions.items() if folder.holds(file)}
+    faults = failures(folder, study, rows.solves)
+    return Section(study, entry, rows, faults, caveats, table, kept.findings, captions, True)
+
+
+def write_section(folder: Folder, section: Section) -> None:
+    """Write a study's table and figures into the folder."""
+    study, table = section.study, section.table
+    if section.is_stored or table is None:
+        return
+    write_frame(folder.path / study.table_file, table)
+    if (kept := folder.manifest.studies[study.name].kept) is not None:
+        kept.findings = section.findings
+        is_number = table.infer_objects().dtypes.map(pd.api.types.is_numeric_dtype)
+        kept.text_columns = [name for name, numeric in is_number.items() if not numeric]
+        folder.save_manifest()
+    for name, draw in study.figures.items():
+        write_figure(folder.path / name, _drawn, study, draw, table, section.rows)
+
+
+def _drawn(study: Study, draw: Any, table: pd.DataFrame, rows: Rows) -> Any:
+    with explained(study.script):
+        drawing = draw(table, rows)
+        drawing = getattr(drawing, "figure", drawing)  # pandas' plots return their axes.
+        if study.script is not None and hasattr(drawing, "savefig"):
+            drawing.draw_without_rendering()  # A fault in a label shows only now.
+    if not hasattr(drawing, "savefig"):
+        raise InputError(f"{draw.__name__} of {study.name} must return a matplotlib figure")
+    return drawing

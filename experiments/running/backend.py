@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Protocol, TypeAlias
 
-from experiments.jobs import Job, Limits, Row
-from experiments.running import server
-from experiments.running.sandbox import Sandboxes
+from experiments.jobs import Limits, Row
+from experiments.running.tasks import Task
+from experiments.running.workers import Workers
 from experiments.store.environment import available_cores, environment
 
 Result: TypeAlias = tuple[Row, Row]
@@ -24,7 +24,7 @@ class Backend(Protocol):
     def window(self) -> int:
         """How many jobs to keep submitted."""
 
-    def submit(self, job: Job, limits: Limits) -> Future[Result]: ...
+    def submit(self, task: Task, limits: Limits) -> Future[Result]: ...
 
     def result(self, future: Future[Result]) -> Result: ...
 
@@ -32,10 +32,10 @@ class Backend(Protocol):
 
 
 class LocalBackend:
-    """A thread per job in progress, each waiting on its own sandbox."""
+    """A thread per job in progress, each waiting on its own worker."""
 
     def __init__(self, preload: Sequence[str]) -> None:
-        self._sandboxes = Sandboxes(preload)
+        self._workers = Workers(preload)
         self._width, self._threads = 1, ThreadPoolExecutor(1)
 
     def set_width(self, jobs: int | None) -> None:
@@ -46,14 +46,14 @@ class LocalBackend:
     def window(self) -> int:
         return 2 * self._width  # So that no worker waits while a row is written.
 
-    def submit(self, job: Job, limits: Limits) -> Future[Result]:
-        return self._threads.submit(lambda: (self._sandboxes.run(job, limits), environment()))
+    def submit(self, task: Task, limits: Limits) -> Future[Result]:
+        made_in = environment()
+        return self._threads.submit(lambda: (self._workers.run(task, limits), made_in))
 
     def result(self, future: Future[Result]) -> Result:
         return future.result()
 
     def close(self) -> None:
         self._threads.shutdown(wait=False, cancel_futures=True)
-        self._sandboxes.close()
-        server.stop()
+        self._workers.close()
         self._threads.shutdown()

@@ -1,7 +1,6 @@
 """Running jobs on a ``dask.distributed`` cluster, each in a sandbox on its worker."""
 
 import logging
-import multiprocessing
 import uuid
 import warnings
 from collections.abc import Sequence
@@ -10,10 +9,12 @@ from contextlib import suppress
 from time import monotonic
 
 from experiments.errors import InputError, Note
-from experiments.jobs import Job, Limits
+from experiments.jobs import Limits
 from experiments.running.backend import LostJobError, Result
-from experiments.running.sandbox import Sandboxes
+from experiments.running.tasks import Task
+from experiments.running.workers import Workers
 from experiments.store.environment import environment
+from models.errors import MachineError, ModelError
 
 try:
     import distributed
@@ -25,18 +26,15 @@ except ImportError:
 _CONNECT_S = 5
 _RECOUNT_S = 2
 
-# On a Dask worker: the sandboxes of each run that has sent it jobs.
-_runs: dict[str, Sandboxes] = {}
+# On a Dask worker: the processes of each run that has sent it jobs.
+_runs: dict[str, Workers] = {}
 
 
-def _run_on_worker(run: str, preload: Sequence[str], job: Job, limits: Limits) -> Result:
+def _run_on_worker(run: str, preload: Sequence[str], task: Task, limits: Limits) -> Result:
     if run not in _runs:
-        # Dask's nanny marks its workers as daemons, which may not have children. Ours end with
-        # their parent in any case.
-        multiprocessing.current_process().daemon = False
         for other in list(_runs.values()):  # A client that was killed could not clean up.
-            other.close_idle()
-    return _runs.setdefault(run, Sandboxes(preload)).run(job, limits), environment()
+            other.rest()
+    return _runs.setdefault(run, Workers(preload)).run(task, limits), environment()
 
 
 def _end_on_worker(run: str) -> None:
@@ -48,14 +46,16 @@ class ClusterBackend:
     """Jobs carry their own weights and return their own rows, so no file system is shared."""
 
     def __init__(self, address: str, preload: Sequence[str], note: Note) -> None:
-        # Dask, Tornado and asyncio each log tracebacks for the faults that we put into words.
-        logging.disable(logging.ERROR)
         # Versions may differ between machines. Each row records those of its own.
         warnings.filterwarnings("ignore", category=distributed.versions.VersionMismatchWarning)
+        # Dask, Tornado and asyncio each log tracebacks for the faults that we put into words.
+        self._logging = logging.root.manager.disable
+        logging.disable(logging.ERROR)
         try:
             distributed.comm.get_address_host_port(address)  # Client is slow to reject a bad one.
             self._client = distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
+            logging.disable(self._logging)
             raise InputError(f"cannot reach the Dask scheduler at {address}: {error}") from None
         self._executor = self._client.get_executor(pure=False)
         self._address, self._preload, self._run = address, preload, uuid.uuid4().hex
@@ -72,9 +72,9 @@ class ClusterBackend:
             self._threads, self._counted = self._count_threads(), monotonic()
         return self._jobs or max(2 * self._threads, 1)
 
-    def submit(self, job: Job, limits: Limits) -> Future[Result]:
+    def submit(self, task: Task, limits: Limits) -> Future[Result]:
         self._check_connection()
-        return self._executor.submit(_run_on_worker, self._run, self._preload, job, limits)
+        return self._executor.submit(_run_on_worker, self._run, self._preload, task, limits)
 
     def result(self, future: Future[Result]) -> Result:
         try:
@@ -84,6 +84,10 @@ class ClusterBackend:
             raise LostJobError from None
         except (CancelledError, distributed.comm.CommClosedError):
             raise self._lost() from None
+        except (InputError, ModelError) as error:
+            raise InputError(f"on a Dask worker: {error}") from None
+        except OSError as error:
+            raise MachineError(f"on a Dask worker: {error}") from None
         except Exception as error:
             raise InputError(
                 f"a Dask worker could not run a job ({type(error).__name__}: {error}); "
@@ -95,6 +99,7 @@ class ClusterBackend:
             self._client.sync(self._client._run, _end_on_worker, self._run, callback_timeout=0.7)
         with suppress(Exception):
             self._client.close(timeout=0.7)
+        logging.disable(self._logging)
 
     def _count_threads(self) -> int:
         self._check_connection()

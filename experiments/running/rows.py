@@ -1,7 +1,7 @@
 """From a job and the cells that its worker returned to a row of ``runs.csv``."""
 
 from experiments.jobs import Row, Solve
-from experiments.judging import cause, optimum
+from experiments.judging import Verdict, cause, optimum
 
 
 def solve_row(job: Solve, cells: Row) -> Row:
@@ -19,4 +19,7 @@ def solve_row(job: Solve, cells: Row) -> Row:
     } | cells
     if "optimum" not in row:
         row["optimum"] = optimum(setup.problem, *instance.weights())
-    return row | {"cause": cause(row)}
+    row["cause"] = cause(row)
+    if row["verdict"] == Verdict.FAILED and not row["cause"]:
+        row["message"] += "; right in exact arithmetic, where the rounded weights' sums differ"
+    return row

@@ -1,137 +1,112 @@
-"""Carrying out an experiment: plan its jobs, run those not yet done, and store each row."""
+"""Carrying out an experiment: run the jobs that are not yet done, and store each row."""
 
-import hashlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from dataclasses import dataclass, field
 from itertools import islice
+from typing import TypeVar
 
-from experiments.errors import Note, ignore
+from experiments.errors import Note
 from experiments.files.writing import write_csv
-from experiments.instances import Given
-from experiments.jobs import Job, Limits, Measure, Solve
+from experiments.jobs import Limits, Measure, Row, Solve
 from experiments.running.backend import Backend, LocalBackend, LostJobError, Result
 from experiments.running.rows import solve_row
-from experiments.store.environment import environment
+from experiments.running.survey import Experiment
+from experiments.running.tasks import Proof, ScriptMeasure, Task
 from experiments.store.folder import Folder
-from experiments.store.manifest import Manifest, StudyEntry
-from experiments.study import Plan, Study
+from experiments.study import Study
 
+Key = TypeVar("Key")
 _WAKE_S = 1
 
 
-@dataclass(frozen=True)
-class Settings:
-    """How to run, as the command line says it."""
+class Runner:
+    def __init__(self, experiment: Experiment, note: Note) -> None:
+        self._experiment, self._settings, self._note = experiment, experiment.settings, note
+        self._said: set[str] = set()
+        self._backend: Backend
+        modules = sorted(experiment.modules)
+        if self._settings.scheduler is None:
+            self._backend = LocalBackend(modules)
+        else:
+            from experiments.running.cluster import ClusterBackend
 
-    command: str
-    seed: int = 0
-    profile: str | None = None
-    jobs: int | None = None
-    time_limit: float | None = None
-    memory_limit_mb: float | None = None
-    scheduler: str | None = None
+            self._backend = ClusterBackend(self._settings.scheduler, modules, note)
+        self._is_open = True
 
+    def close(self) -> None:
+        if self._is_open:
+            self._is_open = False
+            self._backend.close()
 
-@dataclass
-class Experiment:
-    """Studies with their jobs counted. Jobs are listed afresh when needed, never all held."""
+    def prove_routes(self) -> None:
+        """Raise unless each route solves a known instance, and record the build that it runs."""
+        proofs = {f"{s.layer}/{s.solver}": Proof(s) for s in self._experiment.setups}
+        self._backend.set_width(self._settings.jobs)
+        builds = {
+            route: cells["build"]
+            for route, _, (cells, _) in self._complete(sorted(proofs.items()), Limits(1))
+        }
+        self._experiment.manifest.builds = dict(sorted(builds.items()))
 
-    studies: Sequence[Study]
-    settings: Settings
-    note: Note
-    _modules: set[str] = field(default_factory=lambda: {"experiments.running.worker"})
-    _given: dict[str, dict[str, Given]] = field(default_factory=dict)
-
-    def survey(self) -> Manifest:
-        """The manifest that describes this experiment."""
-        settings, found = self.settings, environment()
-        entries = {study.name: self._survey(study) for study in self.studies}
-        for message in dict.fromkeys(note for entry in entries.values() for note in entry.notes):
-            self.note(message)
-        software, cpu = found["versions"], found["cpu"]
-        return Manifest(settings.command, settings.seed, settings.profile, software, cpu, entries)
-
-    def backend(self) -> Backend:
-        """Where the jobs that ``survey`` found will run."""
-        if self.settings.scheduler is None:
-            return LocalBackend(sorted(self._modules))
-        from experiments.running.cluster import ClusterBackend
-
-        return ClusterBackend(self.settings.scheduler, sorted(self._modules), self.note)
-
-    def run(
-        self, backend: Backend, folder: Folder, progress: Callable[[str, int, int], None]
-    ) -> None:
+    def run(self, folder: Folder, progress: Callable[[str, int, int], None]) -> None:
         """Do the jobs that ``folder`` lacks, calling ``progress(study, done, total)``."""
-        finished = folder.finished_jobs()
-        if done := sum(len(finished[study.name]) for study in self.studies):
-            self.note(f"{folder.path} already holds {done:,} of these jobs; they are not repeated")
-        for study in self.studies:
+        studies, finished = self._experiment.studies, folder.finished_jobs()
+        for script in self._experiment.scripts.values():
+            folder.keep(script)
+        if done := sum(len(finished[study.name]) for study in studies):
+            self._note(f"{folder.path} already holds {done:,} of these jobs; they are not repeated")
+        for study in studies:
             count, total = len(finished[study.name]), folder.manifest.studies[study.name].jobs
             if count < total:
                 progress(study.name, count, total)
-                for _ in self._run_study(study, finished[study.name], backend, folder):
+                for _ in self._run_study(study, finished[study.name], folder):
                     progress(study.name, count := count + 1, total)
         folder.solves.sort()
         folder.measurements.sort()
 
-    def _limits(self, study: Study) -> Limits:
-        return Limits(self.settings.time_limit or study.time_limit, self.settings.memory_limit_mb)
-
-    def _plan(self, note: Note) -> Plan:
-        return Plan(self.settings.profile or "quick", self.settings.seed, note)
-
-    def _survey(self, study: Study) -> StudyEntry:
-        digest, solves, measurements = hashlib.sha256(), 0, 0
-        notes: dict[str, None] = {}
-        for job in study.jobs(self._plan(notes.setdefault)):
-            digest.update(repr(job).encode(errors="replace"))
-            if isinstance(job, Measure):
-                measurements += 1
-                self._modules |= {job.function.__module__, "scipy.stats"}
-            else:
-                solves += 1
-                self._modules.add(f"models.{job.setup.layer}.adapter")
-                if isinstance(job.instance, Given):
-                    self._given.setdefault(study.name, {})[job.instance.name] = job.instance
-        limits = self._limits(study)
-        return StudyEntry(
-            command=self.settings.command,
-            grid=digest.hexdigest()[:16],
-            solves=solves,
-            measurements=measurements,
-            time_limit=limits.seconds,
-            memory_limit_mb=limits.memory_mb,
-            notes=list(notes),
-        )
-
-    def _run_study(
-        self, study: Study, finished: set[int], backend: Backend, folder: Folder
-    ) -> Iterator[None]:
-        """Yields once per row stored."""
-        if given := self._given.get(study.name):
+    def _run_study(self, study: Study, finished: set[int], folder: Folder) -> Iterator[None]:
+        """Yields once per job stored."""
+        if given := self._experiment.given.get(study.name):
             rows = ((g.name, *pair) for g in given.values() for pair in zip(g.p, g.q, strict=True))
             write_csv(folder.path / study.input_file, ["instance", "p", "q"], rows)
-        backend.set_width(self.settings.jobs or (1 if study.timed else None))
-        limits, numbered = self._limits(study), enumerate(study.jobs(self._plan(ignore)))
-        waiting = ((number, job) for number, job in numbered if number not in finished)
-        running: dict[Future[Result], tuple[int, Job]] = {}
+        self._backend.set_width(self._settings.jobs or (1 if study.timed else None))
+        script = study.script
+        waiting = (
+            (number, ScriptMeasure.of(job, script) if script and isinstance(job, Measure) else job)
+            for number, job in enumerate(study.jobs(self._settings.plan()))
+            if number not in finished
+        )
+        for number, task, (cells, made_in) in self._complete(waiting, self._settings.limits(study)):
+            row: Row = {"study": study.name, "job": number}
+            if "skipped" in cells:
+                self._say_once(f"skipping: {cells['skipped']}")
+            if isinstance(task, Solve) and "skipped" not in cells:
+                folder.record(folder.solves, row | solve_row(task, cells), made_in)
+            else:
+                folder.record(folder.measurements, row | {"rows": []} | cells, made_in)
+            yield
+
+    def _complete(
+        self, tasks: Iterable[tuple[Key, Task]], limits: Limits
+    ) -> Iterator[tuple[Key, Task, Result]]:
+        """Each task with its result, as it finishes."""
+        backend, waiting = self._backend, iter(tasks)
+        running: dict[Future[Result], tuple[Key, Task]] = {}
         while True:
-            for number, job in islice(waiting, max(backend.window() - len(running), 0)):
-                running[backend.submit(job, limits)] = number, job
+            for key, task in islice(waiting, max(backend.window() - len(running), 0)):
+                running[backend.submit(task, limits)] = key, task
             if not running:
                 return
             for future in wait(running, _WAKE_S, FIRST_COMPLETED).done:
-                number, job = running.pop(future)
+                key, task = running.pop(future)
                 try:
-                    cells, made_in = backend.result(future)
+                    result = backend.result(future)
                 except LostJobError:
-                    running[backend.submit(job, limits)] = number, job
-                    continue
-                row = {"study": study.name, "job": number}
-                if isinstance(job, Solve):
-                    folder.record(folder.solves, row | solve_row(job, cells), made_in)
+                    running[backend.submit(task, limits)] = key, task
                 else:
-                    folder.record(folder.measurements, row | {"rows": []} | cells, made_in)
-                yield
+                    yield key, task, result
+
+    def _say_once(self, message: str) -> None:
+        if message not in self._said:
+            self._said.add(message)
+            self._note(message)

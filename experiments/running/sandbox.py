@@ -1,16 +1,18 @@
-"""One worker process under hard limits of time and memory.
+"""One worker process under hard limits of time and memory, and whose fault it is when it fails.
 
 Each sandbox is a pebble pool of one. Workers of a larger pool share a lock, and one that is killed
 while it holds the lock stalls the others.
 """
 
-import errno
+import math
+import multiprocessing
 import os
 import signal
-import threading
-from collections.abc import Callable, Sequence
-from concurrent.futures import BrokenExecutor, CancelledError, wait
-from contextlib import suppress
+from collections import defaultdict
+from collections.abc import Callable
+from concurrent.futures import BrokenExecutor
+from contextlib import ExitStack, suppress
+from dataclasses import replace
 from tempfile import TemporaryDirectory
 from time import monotonic
 from typing import Any
@@ -18,174 +20,179 @@ from typing import Any
 import psutil
 from pebble import ProcessExpired, ProcessPool
 
-from experiments.jobs import Job, Limits, Row, Solve
+from experiments.errors import InputError
+from experiments.jobs import Limits, Row, Setup, Solve
 from experiments.judging import Verdict
-from experiments.running import server, worker
+from experiments.running import worker
 from experiments.running.memory import resident_mb
+from experiments.running.tasks import Proof, Task, owner
+from experiments.running.watch import DisturbedError, OverLimitError, out_of_memory_kills, watch
 from models import ModelError
+from models.errors import MachineError
 
 GRACE_S = 2.0
-_WARM_UP_LIMIT_S = 120
-_POLL_S = 0.05
-_START_ATTEMPTS = 3
-_DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+FRESH_FROM_N = 200
+"""From this size a new process costs little beside the solve, so memory is always measured."""
+_START_LIMIT_S = 300
+_PROOF_LIMIT_S = 60
+_ATTEMPTS = 5
 # A worker that a job left this much larger is replaced, or it would count against later jobs.
 _MAX_GROWTH_MB = 50
 
 
 class Sandbox:
-    """Runs one job at a time. Whatever happens to the process, ``run`` returns cells for a row."""
+    """Runs one task at a time. A fault of the job gives cells; one of the machine is raised."""
 
-    def __init__(self, preload: Sequence[str]) -> None:
-        self._preload = preload
-        self._pool: ProcessPool | None = None
+    def __init__(self, scratch: str) -> None:
+        self._scratch = scratch
+        self._resources = ExitStack()
         self._process: psutil.Process | None = None
-        self._warm: set[object] = set()
-        self._aborted = threading.Event()
+        self._builds: dict[tuple[str, str], str] = {}
+        """The routes that this process has proved."""
 
-    def run(self, job: Job, limits: Limits) -> Row:
-        if job.fresh:
-            self.close()
-        for attempts_left in reversed(range(_START_ATTEMPTS)):
-            started = None
+    def run(self, task: Task, limits: Limits) -> Row:
+        if isinstance(task, Solve) and task.instance.n >= FRESH_FROM_N:
+            task = replace(task, fresh=True)
+        for _ in range(_ATTEMPTS):
             try:
-                self._prepare(job)
-                started = monotonic()
-                return self._execute(job, limits)
-            except (ModelError, CancelledError):
-                self.close()
-                raise
+                return self._attempt(task, limits)
             except Exception as error:
-                elapsed = None if started is None else round(monotonic() - started, 3)
-                self.close()
-                if isinstance(error, OSError) and error.errno in _DISK_FULL:
-                    raise  # The machine's fault must not go on record as the solver's.
-                # A worker that died before it took the job says nothing about the job.
-                innocent = started is None or isinstance(error, BrokenExecutor)
-                if not (innocent and attempts_left):
-                    return _casualty(error) | {"total_s": elapsed}
-        raise AssertionError("the last attempt returns")
+                self._close()
+                if not isinstance(error, DisturbedError):
+                    raise
+                reason = str(error)
+        raise MachineError(f"{reason}, in each of {_ATTEMPTS} attempts")
 
-    def abort(self) -> None:
-        """Kill the worker, from any thread. A ``run`` in progress raises ``CancelledError``."""
-        self._aborted.set()
-        self._kill()
+    def _attempt(self, task: Task, limits: Limits) -> Row:
+        if isinstance(task, Proof):
+            return {"build": self._prove(task.setup)}
+        if task.fresh:
+            self._close()
+        is_reused = self._process is not None
+        if isinstance(task, Solve):
+            self._prove(task.setup)
+            cells = self._execute(task, limits, limits.seconds + GRACE_S, limits.memory_mb)
+        else:
+            self._start()
+            cells = self._execute(task, limits, math.inf, None)
+        if is_reused and cells.get("verdict") == Verdict.MEMORY_LIMIT:
+            raise DisturbedError("earlier jobs may have left memory in use")
+        if task.fresh or self._has_grown():
+            self._close()
+        return cells
 
-    def close(self) -> None:
-        self._kill()
-        if self._pool is not None:
-            self._pool.stop()
-            self._pool.join()
-            self._scratch.cleanup()
-        self._pool = self._process = None
-        self._warm.clear()
-
-    def _kill(self) -> None:
-        pool, process = self._pool, self._process
-        if pool is not None and process is not None:
-            pool.stop()  # First, or pebble would replace the worker.
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(process.pid, signal.SIGKILL)
-
-    def _prepare(self, job: Job) -> None:
-        if self._aborted.is_set():
-            raise CancelledError
-        if self._pool is None:
-            server.start(self._preload)
-            self._scratch = TemporaryDirectory(prefix="barysimplex-", ignore_cleanup_errors=True)
-            self._pool = ProcessPool(1, 0, worker.start, [self._scratch.name], server.CONTEXT)
-            self._process = psutil.Process(self._call(os.getpid, (), _WARM_UP_LIMIT_S))
+    def _start(self) -> None:
+        if self._process is not None:
+            return
+        try:
+            folder = TemporaryDirectory(dir=self._scratch, ignore_cleanup_errors=True)
+            arguments = [self._resources.enter_context(folder)]
+            context = multiprocessing.get_context("forkserver")
+            self._pool = ProcessPool(1, 0, worker.start, arguments, context)
+            self._resources.callback(self._kill)
+            self._process = psutil.Process(self._pool.schedule(os.getpid).result(_START_LIMIT_S))
             self._size_mb = resident_mb(self._process)
-        route = (job.setup.layer, job.setup.solver) if isinstance(job, Solve) else None
-        if isinstance(job, Solve) and route not in self._warm:
-            self._call(worker.warm_up, (job.setup,), _WARM_UP_LIMIT_S)
-            self._warm.add(route)
-            self._size_mb = resident_mb(self._process)
+        except Exception as error:
+            raise DisturbedError(f"a worker could not start: {_describe(error)}") from None
 
-    def _execute(self, job: Job, limits: Limits) -> Row:
-        hard = (limits.seconds + GRACE_S, limits.memory_mb) if isinstance(job, Solve) else ()
-        cells: Row = self._call(worker.execute, (job, limits), *hard)
-        allowed = self._size_mb + _MAX_GROWTH_MB
-        if job.fresh or (cells["peak_mb"] > allowed and self._memory_mb() > allowed):
-            self.close()
+    def _prove(self, setup: Setup) -> str:
+        """This also pays for imports and first calls before any timer runs."""
+        self._start()
+        assert self._process is not None
+        if (route := (setup.layer, setup.solver)) not in self._builds:
+            failure = f"{setup.solver} through {setup.layer} fails on a small known instance"
+            try:
+                self._builds[route] = self._call(worker.warm_up, (setup,), _PROOF_LIMIT_S, None)
+                self._size_mb = resident_mb(self._process)
+            except (ModelError, MachineError, DisturbedError):
+                raise
+            except (ProcessExpired, psutil.Error) as error:
+                raise DisturbedError(f"{failure}: {_describe(error)}") from None
+            except Exception as error:
+                raise MachineError(f"{failure}: {_describe(error)}") from None
+        return self._builds[route]
+
+    def _execute(self, task: Task, limits: Limits, seconds: float, memory_mb: float | None) -> Row:
+        started, kills = monotonic(), out_of_memory_kills()
+        try:
+            cells: Row = self._call(worker.execute, (task, limits), seconds, memory_mb)
+        except (ModelError, InputError, DisturbedError):
+            raise
+        except Exception as error:
+            if isinstance(error, OSError) and not isinstance(error, ProcessExpired):
+                raise MachineError(f"a worker could not do its job: {error}") from None
+            cells = _casualty(error) | {"total_s": round(monotonic() - started, 3)}
+            self._close()
+        if cells.get("verdict") == Verdict.CRASHED and out_of_memory_kills() != kills:
+            raise DisturbedError("the machine ran out of memory, which fewer --jobs may prevent")
         return cells
 
     def _call(
         self,
         function: Callable[..., Any],
         arguments: tuple[Any, ...],
-        seconds: float | None = None,
-        memory_mb: float | None = None,
+        seconds: float,
+        memory_mb: float | None,
     ) -> Any:
-        assert self._pool is not None
-        try:
-            future = self._pool.schedule(function, arguments, timeout=seconds)
-        except RuntimeError as error:
-            raise BrokenExecutor(error) from None
-        while not wait([future], _POLL_S).done:
-            if self._aborted.is_set():
-                raise CancelledError
-            if memory_mb is not None and (used := self._memory_mb()) > memory_mb:
-                raise MemoryError(f"killed at {used:.0f} MB")
-        return future.result()
-
-    def _memory_mb(self) -> float:
-        """That of the worker and any solver program that it has started."""
         assert self._process is not None
+        # A worker that died before it took the job says nothing about the job.
+        idle_death = DisturbedError("an idle worker ended")
+        if not self._pool.active or not self._process.is_running():
+            raise idle_death
         try:
-            return sum(map(resident_mb, [self._process, *self._process.children()]))
-        except psutil.Error:
-            return 0
+            return watch(
+                self._pool.schedule(function, arguments), self._process, seconds, memory_mb
+            )
+        except BrokenExecutor:
+            raise idle_death from None
+
+    def _has_grown(self) -> bool:
+        with suppress(psutil.Error):
+            if self._process is not None:
+                return resident_mb(self._process) > self._size_mb + _MAX_GROWTH_MB
+        return True
+
+    def _kill(self) -> None:
+        self._pool.stop()  # First, or pebble would replace the worker.
+        if self._process is not None:
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(self._process.pid, signal.SIGKILL)
+        self._pool.join()
+
+    def _close(self) -> None:
+        self._resources.close()
+        self._process = None
+        self._builds.clear()
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, ProcessExpired):
+        code = error.exitcode
+        return f"the worker ended: {signal.strsignal(-code) if code < 0 else f'status {code}'}"
+    return str(error) if isinstance(error, OverLimitError) else f"{type(error).__name__}: {error}"
 
 
 def _casualty(error: Exception) -> Row:
-    if isinstance(error, TimeoutError):
-        verdict, message = Verdict.TIME_LIMIT, f"killed {GRACE_S:g} s after the time limit"
-    elif isinstance(error, MemoryError):
-        verdict, message = Verdict.MEMORY_LIMIT, str(error) or "out of memory"
-    elif isinstance(error, ProcessExpired):
-        code = error.exitcode
-        ending = signal.strsignal(-code) if code < 0 else f"status {code}"
-        verdict, message = Verdict.CRASHED, f"the worker ended: {ending}"
-    else:
-        verdict, message = Verdict.CRASHED, f"{type(error).__name__}: {error}"
-    return {"status": verdict, "verdict": verdict, "message": worker.without_paths(message)}
+    verdict = Verdict.MEMORY_LIMIT if isinstance(error, MemoryError) else Verdict.CRASHED
+    verdict = error.verdict if isinstance(error, OverLimitError) else verdict
+    message = worker.without_paths(_describe(error))
+    return {"status": verdict, "verdict": verdict, "message": message}
 
 
 class Sandboxes:
-    """As many sandboxes as there are threads that call ``run`` at one time."""
+    """As many sandboxes as there are threads that call ``run`` at one time, for each owner."""
 
-    def __init__(self, preload: Sequence[str]) -> None:
-        self._preload = preload
-        self._lock = threading.Lock()
-        self._idle: list[Sandbox] = []
-        self._busy: set[Sandbox] = set()
-        self._closed = False
+    def __init__(self, scratch: str) -> None:
+        self._scratch = scratch
+        self._idle: defaultdict[object, list[Sandbox]] = defaultdict(list)
 
-    def run(self, job: Job, limits: Limits) -> Row:
-        with self._lock:
-            if self._closed:
-                raise CancelledError
-            sandbox = self._idle.pop() if self._idle else Sandbox(self._preload)
-            self._busy.add(sandbox)
+    def run(self, task: Task, limits: Limits) -> Row:
+        idle = self._idle[owner(task)]
         try:
-            return sandbox.run(job, limits)
+            sandbox = idle.pop()
+        except IndexError:
+            sandbox = Sandbox(self._scratch)
+        try:
+            return sandbox.run(task, limits)
         finally:
-            with self._lock:
-                self._busy.remove(sandbox)
-                self._idle.append(sandbox)
-            if self._closed:
-                self.close_idle()
-
-    def close(self) -> None:
-        with self._lock:
-            self._closed = True
-            for sandbox in (*self._busy, *self._idle):
-                sandbox.abort()
-        self.close_idle()
-
-    def close_idle(self) -> None:
-        with self._lock:
-            idle, self._idle = self._idle, []
-        for sandbox in idle:
-            sandbox.close()
+            idle.append(sandbox)

@@ -1,21 +1,32 @@
 """What happens inside a worker process."""
 
 import fcntl
+import math
 import multiprocessing
 import os
 import re
+import resource
 import signal
 import sys
 import tempfile
 import threading
-from dataclasses import replace
-from importlib import import_module
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from multiprocessing.connection import wait
+from typing import Any
 
-from experiments.jobs import Job, Limits, Measure, Row, Setup, Solve
+import numpy as np
+
+from experiments.errors import InputError
+from experiments.jobs import Limits, Measure, Row, Setup, Solve
 from experiments.judging import Verdict, judge
 from experiments.running.memory import peak_mb, reset_peak
+from experiments.running.tasks import ScriptMeasure
+from experiments.running.watch import SUSPENDED, DisturbedError
+from models import Status, catalog
+from models.errors import SizeLimitError
 from models.face import optimal_face_width
+from models.selfcheck import prove
 
 _TIMES = ("build_s", "handover_s", "solve_s", "readback_s", "total_s")
 _FOLDER = re.compile(r"(?<![\w.])/(?:[^\s/'\"]+/)+")
@@ -27,7 +38,9 @@ def start(scratch: str) -> None:
     signal.signal(signal.SIGTERM, signal.SIG_DFL)  # A Python handler would wait for the solver.
     _die_with_parent()
     tempfile.tempdir = os.environ["TMPDIR"] = scratch
-    import_module("experiments.running.silence")  # In case the server could not.
+    null = os.open(os.devnull, os.O_RDWR)
+    for stream in (0, 1, 2):
+        os.dup2(null, stream)
 
 
 def _die_with_parent() -> None:
@@ -47,20 +60,51 @@ def _die_with_parent() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def warm_up(setup: Setup) -> None:
-    """Pay for imports and first calls before any timer runs."""
-    replace(setup, options=()).solve([0.5, 0.3, 0.2], [0.1, 0.3, 0.6], time_limit=1)
+def warm_up(setup: Setup) -> str:
+    """Prove a route, and return the version of its engine. A solver file is only loaded."""
+    with _undisturbed():
+        prove(setup.layer, setup.target)
+    return catalog.engine_version(setup.layer, setup.target)
 
 
-def execute(job: Job, limits: Limits) -> Row:
+def execute(job: Solve | Measure | ScriptMeasure, limits: Limits) -> Row:
     """The cells that a job's result fills in."""
-    before = reset_peak()
-    if isinstance(job, Measure):
-        cells: Row = {"rows": job.function(*job.arguments)}
-        peak = peak_mb()
+    before, programs = reset_peak(), _work_of_programs()
+    if isinstance(job, Solve):
+        try:
+            with _undisturbed():
+                cells, peak = _solve(job, limits)
+        except SizeLimitError as error:
+            return {"skipped": str(error)}
     else:
-        cells, peak = _solve(job, limits)
-    return cells | {"peak_mb": round(peak, 1), "added_mb": round(max(peak - before, 0), 1)}
+        rows = job.rows() if isinstance(job, ScriptMeasure) else job.function(*job.arguments)
+        cells, peak = {"rows": _plain_rows(rows)}, peak_mb()
+    # A used process holds memory that it need not ask for again, and a program's is not ours.
+    if job.fresh and _work_of_programs() == programs:
+        cells |= {"peak_mb": round(peak, 1), "added_mb": round(max(peak - before, 0), 1)}
+    return cells
+
+
+@contextmanager
+def _undisturbed() -> Iterator[None]:
+    """Keep a scheduler's signals from showing as the solver's crash or its time."""
+    _was_continued()
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)  # The caller gets it too, and then ends us.
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        if _was_continued():
+            raise DisturbedError(SUSPENDED)
+
+
+def _was_continued() -> bool:
+    """Since the last call. The host blocks SIGCONT for us, so it stays pending."""
+    return signal.SIGCONT in signal.sigpending() and bool(signal.sigwait([signal.SIGCONT]))
+
+
+def _work_of_programs() -> int:
+    return resource.getrusage(resource.RUSAGE_CHILDREN).ru_minflt
 
 
 def _solve(job: Solve, limits: Limits) -> tuple[Row, float]:
@@ -68,17 +112,42 @@ def _solve(job: Solve, limits: Limits) -> tuple[Row, float]:
     setup = job.setup
     answer = setup.solve(p, q, limits.seconds)
     peak = peak_mb()
+    if answer.status == Status.ERROR:
+        prove(setup.layer, setup.target)  # Unless the route still works, this is no verdict.
     cells = judge(answer, setup.problem, setup.formulation, p, q)
     cells |= {name: round(getattr(answer, name), 7) for name in _TIMES}
-    cells |= {"status": answer.status, "iterations": answer.iterations}
+    cells |= {"status": answer.status, "iterations": answer.iterations, "rounds": answer.rounds}
     cells["message"] = without_paths(answer.message)
-    if answer.total_s > limits.seconds:
+    if answer.crashed:
+        cells["status"] = cells["verdict"] = Verdict.CRASHED
+    elif answer.total_s > limits.seconds:
         cells["verdict"] = Verdict.TIME_LIMIT
     elif limits.memory_mb is not None and peak > limits.memory_mb:
         cells["verdict"] = Verdict.MEMORY_LIMIT
     elif job.probe_face and answer.objective is not None:
         cells["face_width"] = optimal_face_width(p, q, answer.objective, time_limit=limits.seconds)
     return cells, peak
+
+
+def _plain_rows(rows: Any) -> list[Row]:
+    """As JSON can hold them."""
+    if not isinstance(rows, list) or not all(isinstance(row, Mapping) for row in rows):
+        raise InputError(f"a Measure's function must return a list of dicts, not {rows!r:.60}")
+    return [{str(name): _plain(value) for name, value in row.items()} for row in rows]
+
+
+def _plain(value: Any) -> Any:
+    value = value.tolist() if isinstance(value, np.generic | np.ndarray) else value
+    if isinstance(value, list | tuple):
+        return list(map(_plain, value))
+    if isinstance(value, dict):
+        return _plain_rows([value])[0]
+    for kind in (bool, int, float, str):
+        if isinstance(value, kind):  # A subclass of the user's could not be unpickled.
+            return None if kind is float and math.isnan(value) else kind(value)
+    if value is not None:
+        raise InputError(f"a Measure's rows hold numbers and text, not {type(value).__name__}")
+    return None
 
 
 def without_paths(message: str) -> str:

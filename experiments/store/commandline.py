@@ -1,6 +1,8 @@
-"""Writing down a command that a user can give again."""
+"""Writing down a command that a user can give again, and reading its lists back."""
 
 import shlex
+from contextlib import suppress
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -14,3 +16,14 @@ def command_line(*words: str, **given: Any) -> str:
                 line.append(f"--{name.replace('_', '-')}")
                 line += [] if item is True else [item.name if isinstance(item, Path) else str(item)]
     return shlex.join(line)
+
+
+def list_flags(command: str) -> dict[str, list[str]]:
+    """The items that a recorded command gives each of its flags."""
+    found: dict[str, list[str]] = {}
+    with suppress(ValueError):
+        for flag, value in pairwise(shlex.split(command)):
+            if flag.startswith("--"):
+                items = [value] if flag == "--option" else map(str.strip, value.split(","))
+                found.setdefault(flag[2:], []).extend(items)
+    return found

@@ -5,7 +5,6 @@ import json
 import os
 import platform
 import re
-import subprocess
 from contextlib import suppress
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
@@ -14,10 +13,9 @@ from typing import Any
 
 import psutil
 
-from models import SOLVERS
+from models import catalog
 
-_LIBRARIES = "barysimplex numpy scipy pandas matplotlib pyomo pulp highspy linopy pyscipopt pot"
-_PROGRAMS = {"cbc": ["cbc", "-quit"], "glpk": ["glpsol", "--version"]}
+_LIBRARIES = "barysimplex numpy scipy pandas matplotlib pot"
 
 
 @cache
@@ -52,26 +50,7 @@ def _versions() -> dict[str, str]:
     for library in _LIBRARIES.split():
         with suppress(PackageNotFoundError):
             found[library] = version(library)
-    import highspy
-
-    found["highs"] = highspy.Highs().version()
-    if SOLVERS["scip"].needs.installed:
-        import pyscipopt
-
-        scip = pyscipopt.Model()
-        found["scip"] = f"{scip.getMajorVersion()}.{scip.getMinorVersion()}.{scip.getTechVersion()}"
-    for name, command in _PROGRAMS.items():
-        if SOLVERS[name].needs.installed:
-            found[name] = _program_version(command)
-    return found
-
-
-def _program_version(command: list[str]) -> str:
-    with suppress(OSError, subprocess.SubprocessError):
-        output = subprocess.check_output(command, text=True, stdin=subprocess.DEVNULL, timeout=10)
-        if number := re.search(r"\d+(\.\d+)+", output):
-            return number[0]
-    return "unknown"
+    return found | catalog.versions()
 
 
 def _cpu() -> str:

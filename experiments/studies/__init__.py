@@ -1,10 +1,15 @@
 """One file per study: a question, the jobs that answer it, and a table made from their rows."""
 
+import math
 import pkgutil
+from dataclasses import replace
 from importlib import import_module
+from numbers import Real
+from pathlib import Path
 
 from experiments.errors import InputError
 from experiments.study import Study
+from models.script import Script
 
 COMPARE = "compare"
 # The order of the report. Any other study follows these.
@@ -19,5 +24,31 @@ def study_names() -> list[str]:
 
 def load_study(name: str) -> Study:
     if name not in (COMPARE, *study_names()):
-        raise InputError(f"unknown study {name!r}; choose from {', '.join(study_names())}")
+        raise InputError(
+            f"unknown study {name!r}; choose from {', '.join(study_names())}, or give ./FILE.py"
+        )
     return Study.from_module(name, import_module(f"experiments.studies.{name}"))
+
+
+def load_script(path: Path) -> Study:
+    """Run a user's study file."""
+    import_module("experiments.plots")  # First, in case the script imports matplotlib.
+    script = Script.read(path)
+    module = script.load()
+    for part, argument in (("jobs", "plan"), ("table", "rows")):
+        if not callable(getattr(module, part, None)):
+            raise InputError(f"{path} is no study: it has no function {part}({argument})")
+    study = Study.from_module(script.name, module, script)
+    if not (isinstance(study.time_limit, Real) and 0 < study.time_limit < math.inf):
+        raise InputError(f"TIME_LIMIT in {path} must be a positive number of seconds")
+    return study
+
+
+def as_in_format_1(study: Study) -> Study | None:
+    """A built-in study with the grid that format-1 folders have, if its grid has changed since."""
+    from experiments.studies._format1 import GRIDS
+
+    if study.script is not None or study.name not in GRIDS:
+        return None
+    jobs, time_limit = GRIDS[study.name]
+    return replace(study, jobs=jobs, time_limit=time_limit)

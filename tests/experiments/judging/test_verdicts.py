@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from experiments.judging import judge
+from experiments.judging import cause, judge
 from experiments.metrics import performance_ratios, shifted_geometric_mean, wilson_interval
 from models import Answer, Status
 
@@ -68,3 +68,55 @@ def test_the_wilson_interval_of_no_successes():
     z_squared = 1.959964**2
     expected = {"ci_low": 0, "ci_high": z_squared / (10 + z_squared)}
     assert wilson_interval(0, 10) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("problem", "values", "expected"),
+    [
+        ("primal", {"objective": 1.625, "u": U}, ""),
+        ("primal", {"objective": 1.0, "u": np.full((2, 2), 0.5)}, "suboptimal"),
+        ("primal", {"objective": 2.0, "u": np.eye(2)}, "violation"),
+        ("primal", {"objective": np.nan, "u": U * np.nan}, "violation"),
+        ("dual", {"objective": 2.0, "alpha": np.zeros(2), "beta": np.ones(2)}, "suboptimal"),
+        ("primal", {"status": Status.INFEASIBLE}, "false_infeasible"),
+        ("dual", {"status": Status.UNBOUNDED}, "false_unbounded"),
+        ("perm", {"status": Status.UNKNOWN}, "gave_up"),
+        ("perm", {"status": Status.TIME_LIMIT}, ""),
+    ],
+)
+def test_causes(problem, values, expected):
+    row = {"problem": problem, "status": values.get("status")} | judged(problem, **values)
+    assert cause(row) == expected
+
+
+def test_a_point_that_tolerances_allow_can_beat_the_optimum():
+    # The optimum is 1 + 1/10, and the identity misses the barycenter by only 9e-9.
+    p, q = np.array([1e-9, 1 - 1e-9]), np.array([1e-8, 1 - 1e-8])
+    row = judged("primal", p=p, q=q, objective=2.0, u=np.eye(2))
+    assert cause(row | {"problem": "primal"}) == "superoptimal"
+
+
+@pytest.mark.parametrize(
+    ("formulation", "options", "expected"),
+    [
+        ("paper", "exact=true", ""),
+        ("scaled", "exact=true", "false_infeasible"),
+        ("paper", "", "false_infeasible"),
+    ],
+)
+def test_an_exact_solver_is_right_about_rounded_weights(formulation, options, expected):
+    row = {"verdict": "failed", "status": "infeasible", "problem": "primal", "solver": "glpk"}
+    assert cause(row | {"formulation": formulation, "options": options}) == expected
+
+
+def test_duals_are_judged_as_a_solution_of_the_other_problem():
+    alpha, beta = np.array([0, 1.25]), np.array([1, 0])
+    right = judged("primal", objective=1.625, u=U, alpha=alpha, beta=beta)
+    assert (right["dual_gap"], right["dual_residual"]) == (0, 0)
+    negated = judged("primal", objective=1.625, u=U, alpha=-alpha, beta=-beta)
+    assert (negated["dual_gap"], negated["verdict"]) == (2, "correct")
+    assert negated["dual_residual"] == 2
+    identity = judged("dual", objective=1.625, u=np.eye(2), alpha=alpha, beta=beta)
+    assert identity["dual_gap"] == pytest.approx(0.375 / 1.625)
+    assert identity["dual_residual"] == pytest.approx(0.3)
+    assert "dual_gap" not in judged("primal", objective=1.625, u=U)

@@ -9,6 +9,7 @@ from contextlib import ExitStack, contextmanager
 import pytest
 
 from tests.command import kill_tree, read_rows, run, started, untimed, wait_for_rows, wait_until
+from tests.reference import EXAMPLES
 
 distributed = pytest.importorskip("distributed")
 
@@ -44,6 +45,19 @@ def test_the_limits_hold_on_a_cluster(cluster, tmp_path):
     for flag, verdict in (("--time-limit 1", "time_limit"), ("--memory-limit 350", "memory_limit")):
         run(huge, flag, "--overwrite --out", tmp_path)
         assert [row["verdict"] for row in read_rows(tmp_path / "runs.csv")] == [verdict, "correct"]
+
+
+def test_a_users_files_are_sent_to_the_workers(cluster, tmp_path):
+    study = (EXAMPLES / "presolve.py").read_text().replace('"highs-tuned"', '"./mine.py"')
+    # The file is gone before any worker could read it.
+    (tmp_path / "study.py").write_text(
+        f"{study}\nlisted = jobs\ndef jobs(plan):\n    import os\n    found = list(listed(plan))\n"
+        "    os.remove('mine.py'), os.remove('study.py')\n    return found"
+    )
+    (tmp_path / "mine.py").write_text((EXAMPLES / "linprog.py").read_text())
+    run("run study.py --profile smoke --sizes 4 --out out --scheduler", cluster[0], cwd=tmp_path)
+    table = read_rows(tmp_path / "out" / "study.csv")
+    assert [(row["solver"], row["correct"]) for row in table] == [("highs", "3"), ("mine", "3")]
 
 
 def test_a_killed_client_and_a_lost_worker_cost_nothing(cluster, tmp_path):

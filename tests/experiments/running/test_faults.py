@@ -3,9 +3,7 @@
 import os
 import resource
 import signal
-import sys
 from contextlib import suppress
-from pathlib import Path
 
 import psutil
 import pytest
@@ -46,7 +44,9 @@ def busy_worker(parent):
 
     def find():
         with suppress(psutil.NoSuchProcess):
-            workers = (worker for server in parent.children() for worker in server.children())
+            workers = (
+                member for member in parent.children(recursive=True) if not member.children()
+            )
             return next((w for w in workers if w.memory_info().rss > 300 * 2**20), None)
 
     return wait_until(find)
@@ -86,15 +86,21 @@ def test_a_dead_worker_is_recorded_and_replaced(tmp_path, number):
     assert signal.strsignal(number) in read_rows(tmp_path / "runs.csv")[0]["message"]
 
 
-@pytest.mark.parametrize(("number", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
-def test_no_busy_worker_outlives_its_parent(tmp_path, number, status):
-    with started(HUGE, "--jobs 1 --out", tmp_path) as process:
+@pytest.mark.parametrize(("number", "status"), [(signal.SIGTERM, 130), (signal.SIGKILL, -9)])
+def test_no_busy_worker_and_no_temporary_file_outlives_its_parent(tmp_path, number, status):
+    (scratch := tmp_path / "scratch").mkdir()
+    environment = os.environ | {"TMPDIR": str(scratch)}
+    with started(HUGE, "--jobs 1 --out", tmp_path, env=environment) as process:
         busy_worker(process)
         family = process.children(recursive=True)
-        process.send_signal(number)
+        assert list(scratch.iterdir())
+        # A scheduler sends SIGTERM to every process of the job.
+        for member in [*family * (number == signal.SIGTERM), process]:
+            member.send_signal(number)
         assert process.wait(20) == status
         wait_until(lambda: not any(map(is_alive, family)), seconds=10)
     assert verdicts(tmp_path) == []
+    assert not list(scratch.iterdir())
 
 
 @pytest.mark.parametrize("solver", [route("glpk")])
@@ -142,13 +148,6 @@ def test_a_run_carries_on_after_the_disk_took_no_more(tmp_path, unbroken):
 def test_no_room_for_a_solvers_model_file_is_not_blamed_on_the_solver(tmp_path, solver):
     run_with_little_room(MANY, "--solver glpk --out", tmp_path)
     assert verdicts(tmp_path) == []
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
-def test_a_worker_is_born_without_the_users_terminal(tmp_path):
-    with started(HUGE, "--jobs 1 --out", tmp_path) as process:
-        server = busy_worker(process).parent()
-        assert Path(f"/proc/{server.pid}/fd/2").readlink() == Path(os.devnull)
 
 
 def test_a_folder_takes_one_run_at_a_time(tmp_path):

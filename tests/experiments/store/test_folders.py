@@ -1,8 +1,13 @@
+import csv
+import errno
+import fcntl
 import json
 import shutil
 
+import pandas as pd
 import pytest
 
+import experiments
 from tests.command import call, read_rows, refusal, run
 
 COMPARE = "compare --input w.csv --problem primal --layer highspy --out out"
@@ -70,8 +75,8 @@ def test_other_library_versions_are_another_experiment(out):
 
 
 def test_a_newer_format_is_left_alone(out):
-    edit_manifest(out, lambda old: {"format_version": 2})
-    assert_refused(out, "format_version 2")
+    edit_manifest(out, lambda old: {"format_version": 3})
+    assert_refused(out, "format_version 3")
     assert "upgrade barysimplex" in refusal("report out")
 
 
@@ -105,3 +110,43 @@ def test_the_report_is_rebuilt_from_the_rows_alone(out):
         (out / name).unlink()
     call("report out")
     assert contents(out) == before
+
+
+def test_the_order_of_a_list_makes_no_other_experiment(tmp_path):
+    flags = "compare --instances 1 --formulation paper --out", tmp_path
+    call(*flags, "--sizes 3,2 --problem dual,primal --option presolve=off --option random_seed=1")
+    before = contents(tmp_path)
+    again = "--sizes 2,3 --problem primal,dual --option random_seed=1 --option presolve=off"
+    assert "not repeated" in call(*flags, again, "--layer pulp,pyomo").stderr
+    assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize(
+    "dialect",
+    [
+        {"encoding": "utf-8-sig", "lineterminator": "\r\n"},
+        {"sep": ";", "decimal": ","},
+        {"quoting": csv.QUOTE_ALL},
+    ],
+    ids=str,
+)
+def test_rows_that_a_spreadsheet_saved_again_open_and_resume(out, dialect):
+    before = experiments.load(out).runs
+    types = dict.fromkeys(["seed", "rounds"], "Int64")
+    pd.read_csv(out / "runs.csv", dtype=types).to_csv(out / "runs.csv", index=False, **dialect)
+    assert "saved again by a spreadsheet" in call("report out").stderr
+    assert "not repeated" in call(COMPARE).stderr
+    pd.testing.assert_frame_equal(experiments.load(out).runs, before)
+
+
+def test_rows_that_a_spreadsheet_spoiled_say_so(out):
+    (out / "runs.csv").write_text((out / "runs.csv").read_text(), encoding="utf-16")
+    assert "saved again by a spreadsheet" in refusal("report out")
+
+
+def test_a_file_system_without_locks_is_named(out, monkeypatch):
+    def refuse(*arguments):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr(fcntl, "flock", refuse)
+    assert "cannot lock out" in refusal(COMPARE)

@@ -1,0 +1,73 @@
+"""What ``run`` and ``compare`` do once they know their studies."""
+
+import atexit
+import shutil
+import tempfile
+from collections.abc import Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from experiments.api import values
+from experiments.api.results import Results, write_results
+from experiments.errors import NotAllCorrectError, terminated_like_ctrl_c
+from experiments.report import terminal
+from experiments.running.runner import Runner
+from experiments.running.survey import Settings, survey
+from experiments.store.claiming import check_claim, claim
+from experiments.store.folder import stored_manifest
+from experiments.study import Study
+
+
+def running(
+    seed: Any,
+    jobs: Any,
+    time_limit: Any,
+    memory_limit: Any,
+    scheduler: str | None,
+    out: Any,
+    overwrite: bool,
+) -> Settings:
+    """The flags that say how to run, checked."""
+    return Settings(
+        seed=values.whole(seed, "--seed", least=0),
+        jobs=None if jobs is None else values.whole(jobs, "--jobs", least=1),
+        time_limit=None if time_limit is None else values.seconds(time_limit),
+        memory_limit_mb=None if memory_limit is None else values.megabytes(memory_limit),
+        scheduler=scheduler,
+        out=None if out is None else values.path(out, "--out"),
+        overwrite=overwrite,
+    )
+
+
+def carry_out(studies: Sequence[Study], settings: Settings, strict: bool) -> Results:
+    if (out := settings.out) is None:
+        out = Path(tempfile.mkdtemp(prefix="barysimplex-results-"))
+        atexit.register(shutil.rmtree, out, ignore_errors=True)
+    with terminated_like_ctrl_c():
+        results = _carry_out(studies, settings, out)
+    if strict and not results.all_correct:
+        raise NotAllCorrectError(results)
+    return results
+
+
+def _carry_out(studies: Sequence[Study], settings: Settings, out: Path) -> Results:
+    stored = None if settings.overwrite else stored_manifest(out)
+    experiment = survey(studies, settings, stored, terminal.note)
+    check_claim(out, experiment.manifest, settings.overwrite)
+    # The backend and the routes are tried first, so that a fault leaves the folder as it was.
+    with closing(Runner(experiment, terminal.note)) as runner:
+        runner.prove_routes()
+        with claim(out, experiment.manifest, settings.overwrite) as folder:
+            try:
+                with terminal.progress() as progress:
+                    runner.run(folder, progress)
+                runner.close()
+                return write_results(folder, experiment.studies)
+            except (KeyboardInterrupt, OSError):
+                if settings.out is not None:
+                    again = "the same command" + " without --overwrite" * settings.overwrite
+                    terminal.note(
+                        f"stopped; the finished rows are in {out}, and {again} carries on"
+                    )
+                raise

@@ -1,0 +1,70 @@
+"""Watching a busy worker from outside: its limits, and what the machine does to it."""
+
+import re
+from concurrent.futures import Future, wait
+from contextlib import suppress
+from pathlib import Path
+from time import monotonic, time
+from typing import Any
+
+import psutil
+
+from experiments.judging import Verdict
+from experiments.running.memory import resident_mb
+
+_POLL_S = 0.05
+_RECOUNT_S = 0.25
+_FROZEN_S = 1.0
+SUSPENDED = "the worker was suspended"
+
+
+class DisturbedError(Exception):
+    """The machine got in the way, so the attempt says nothing about the job."""
+
+
+class OverLimitError(Exception):
+    def __init__(self, verdict: Verdict, message: str) -> None:
+        super().__init__(message)
+        self.verdict = verdict
+
+
+def watch(
+    future: Future[Any], worker: psutil.Process, seconds: float, memory_mb: float | None
+) -> Any:
+    """The future's result, unless a limit is passed or the worker is disturbed first."""
+    started = polled = counted = monotonic()
+    programs: list[psutil.Process] = []
+    while not wait([future], _POLL_S).done:
+        now = monotonic()
+        if now - polled > _FROZEN_S:  # We stood still ourselves.
+            raise DisturbedError(SUSPENDED)
+        with suppress(psutil.Error):
+            if now - counted > _RECOUNT_S:
+                programs, counted = _programs(worker), now
+            if any(member.status() == psutil.STATUS_STOPPED for member in (worker, *programs)):
+                raise DisturbedError(SUSPENDED)
+            if memory_mb and (used := sum(map(resident_mb, [worker, *programs]))) > memory_mb:
+                raise OverLimitError(Verdict.MEMORY_LIMIT, f"killed at {used:.0f} MB")
+        if now - started > seconds:
+            raise OverLimitError(Verdict.TIME_LIMIT, f"killed after {seconds:g} s")
+        polled = now
+    return future.result()
+
+
+def _programs(worker: psutil.Process) -> list[psutil.Process]:
+    """The processes that a worker has started.
+
+    One that has yet to load its program shows the worker's memory as its own, and is left out.
+    """
+    return [
+        child
+        for child in worker.children(recursive=True)
+        if child.cmdline() != worker.cmdline() or time() - child.create_time() > 2
+    ]
+
+
+def out_of_memory_kills() -> str:
+    """How many processes Linux has killed for want of memory."""
+    with suppress(OSError):
+        return "".join(re.findall(r"^oom_kill (\d+)", Path("/proc/vmstat").read_text(), re.M))
+    return ""

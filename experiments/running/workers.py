@@ -1,0 +1,139 @@
+"""The worker processes of one run on this machine, reached through their host."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Sequence
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, suppress
+from multiprocessing.connection import Client
+from pathlib import Path
+
+from experiments.jobs import Limits, Row
+from experiments.running.tasks import Task
+from models.errors import MachineError
+
+_ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "POLARS_MAX_THREADS")
+# A socket's path has room for about 100 bytes, and multiprocessing adds 40 to this folder's.
+_MAX_SOCKET_FOLDER = 30
+_END_S = 5
+
+
+class Workers:
+    """Runs as many jobs at once as there are threads that call ``run``."""
+
+    def __init__(self, preload: Sequence[str]) -> None:
+        self._preload = preload
+        self._lock = threading.Lock()
+        self._host: _Host | None = None
+        self._busy = 0
+        self._closed = False
+
+    def run(self, task: Task, limits: Limits) -> Row:
+        with self._lock:
+            if self._closed:
+                raise CancelledError
+            host = self._host = self._host or _Host(self._preload)
+            self._busy += 1
+        try:
+            return host.run(task, limits)
+        finally:
+            with self._lock:
+                self._busy -= 1
+
+    def rest(self) -> None:
+        """End the processes unless one is at work. A later job starts them again."""
+        with self._lock:
+            if self._host is not None and not self._busy:
+                self._host.close()
+                self._host = None
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+            if self._host is not None:
+                self._host.close()
+
+
+class _Host:
+    """Our end of ``host.py``."""
+
+    def __init__(self, preload: Sequence[str]) -> None:
+        with ExitStack() as stack, socket.socket(socket.AF_UNIX) as listener:
+            scratch = _temporary(stack, tempfile.gettempdir())
+            home = _temporary(stack, _short_folder())
+            self._address, self._log = str(home / "host"), home / "log"
+            listener.bind(self._address)
+            listener.listen(socket.SOMAXCONN)
+            arguments = [str(listener.fileno()), str(scratch), *preload]
+            with self._log.open("wb") as log:
+                self._process = subprocess.Popen(
+                    [sys.executable, "-m", "experiments.running.host", *arguments],
+                    stdin=subprocess.PIPE,
+                    stdout=log,
+                    stderr=log,
+                    pass_fds=[listener.fileno()],
+                    env=_environment(home),
+                    start_new_session=True,
+                )
+            self._folders = stack.pop_all()
+
+    def run(self, task: Task, limits: Limits) -> Row:
+        try:
+            with Client(self._address) as connection:
+                connection.send((task, limits))
+                answer: Row | Exception = connection.recv()
+        except (EOFError, ConnectionError, FileNotFoundError):
+            answer = MachineError("the process that runs the workers has ended")
+        if isinstance(answer, MachineError) and (complaint := self._complaint()):
+            raise MachineError(f"{answer} ({complaint})")
+        if isinstance(answer, Exception):
+            raise answer
+        return answer
+
+    def close(self) -> None:
+        with self._folders:
+            try:
+                if self._process.poll() is None:
+                    self._process.communicate(b"\n", _END_S)
+            except subprocess.TimeoutExpired:
+                self._process.kill()
+
+    def _complaint(self) -> str:
+        """The last error that a process printed before it could take a job."""
+        with suppress(OSError):
+            lines = self._log.read_text(errors="replace").splitlines()
+            return next((line for line in reversed(lines) if "Error" in line.split(":")[0]), "")
+        return ""
+
+
+def _temporary(stack: ExitStack, parent: str) -> Path:
+    folder = Path(tempfile.mkdtemp(prefix="barysimplex-", dir=parent))
+    stack.callback(shutil.rmtree, folder, ignore_errors=True)
+    return folder
+
+
+def _short_folder() -> str:
+    for folder in (tempfile.gettempdir(), "/tmp", "/var/tmp", "/dev/shm"):
+        if len(os.fsencode(folder)) <= _MAX_SOCKET_FOLDER and os.access(folder, os.W_OK):
+            return folder
+    raise MachineError(
+        "no temporary folder has a path that is short enough for a socket; "
+        f"set TMPDIR to one of at most {_MAX_SOCKET_FOLDER} characters"
+    )
+
+
+def _environment(home: Path) -> dict[str, str]:
+    return {
+        **os.environ,
+        **dict.fromkeys(_ONE_THREAD, "1"),
+        "TMPDIR": str(home),
+        "MPLBACKEND": "agg",
+        # Workers import what we would, and not a user's models.py from the working folder.
+        "PYTHONSAFEPATH": "1",
+        "PYTHONPATH": os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path),
+    }

@@ -1,0 +1,109 @@
+"""Taking a folder for an experiment, without touching a file that is not ours."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from experiments.errors import InputError
+from experiments.files.writing import PARTIAL_SUFFIX
+from experiments.store import folder as names
+from experiments.store.folder import MANIFEST, RUNS, SCRIPTS, Folder, stored_manifest
+from experiments.store.manifest import Manifest
+from experiments.studies import COMPARE, load_study, study_names
+
+_REPORTS = (names.FAILURES, names.HTML_REPORT, names.MARKDOWN_REPORT)
+_COMMON_FILES = (RUNS, names.MEASUREMENTS, *_REPORTS, MANIFEST)
+_WAY_ON = "choose another --out, or pass --overwrite to start afresh"
+
+
+def check_study_name(name: str) -> None:
+    """A user's study must not take a name, or a file, that is one of ours."""
+    ours = {file.lower() for file in _files(None)}
+    if f"{name}.csv".lower() in ours or name.lower().endswith("-input") or name.startswith("."):
+        raise InputError(f"a study cannot be named {name}, which barysimplex uses; rename the file")
+
+
+def check_claim(path: Path, wanted: Manifest, overwrite: bool) -> Manifest:
+    """The manifest that the folder would have with ``wanted`` in it. This writes nothing."""
+    if path.exists() and not path.is_dir():
+        raise InputError(f"{path} is a file; --out takes a folder")
+    ours = _own_files(path)
+    for name in _files(wanted):
+        if name not in ours and (path / name).exists():
+            raise InputError(
+                f"{path / name} is not ours to replace; move it or choose another --out"
+            )
+    if overwrite or not ours:
+        return wanted
+    try:
+        manifest = Manifest.load(path / MANIFEST)
+    except InputError as error:
+        raise InputError(f"{error}; {_WAY_ON}") from None
+    if difference := manifest.difference(wanted):
+        raise InputError(f"{path} holds another experiment: {difference}; {_WAY_ON}")
+    manifest.absorb(wanted)
+    return manifest
+
+
+@contextmanager
+def claim(path: Path, wanted: Manifest, overwrite: bool) -> Iterator[Folder]:
+    """Lock a folder for the experiment ``wanted``, to start it or to carry on with it."""
+    path.mkdir(parents=True, exist_ok=True)
+    with _locked(path):
+        folder = Folder(path, check_claim(path, wanted, overwrite))
+        for leftover in path.glob(f".*{PARTIAL_SUFFIX}"):
+            leftover.unlink()
+        for name in _own_files(path) if overwrite else ():
+            (path / name).unlink(missing_ok=True)
+        folder.save_manifest()
+        try:
+            folder.solves.create()
+            yield folder
+        finally:
+            folder.solves.close()
+            folder.measurements.close()
+
+
+@contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    lock = FileLock(path / ".lock", timeout=0)  # The system drops it when its process ends.
+    try:
+        lock.acquire()
+    except Timeout:
+        raise InputError(
+            f"another run is writing to {path}; wait for it to end, or choose another --out"
+        ) from None
+    except (OSError, NotImplementedError) as error:
+        raise InputError(
+            f"cannot lock {path} against a second run ({getattr(error, 'strerror', error)}); "
+            "choose an --out on a file system that you can write to and that has locks"
+        ) from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _own_files(path: Path) -> list[str]:
+    """The names in a folder that earlier runs wrote, the manifest last."""
+    if (manifest := stored_manifest(path)) is not None:
+        return _files(manifest)
+    # A manifest that is newer, damaged or lost does not say which studies there were.
+    for name, sign in ((MANIFEST, b'"format_version"'), (RUNS, b"study,instance,family,n,seed,")):
+        with suppress(OSError), (path / name).open("rb") as file:
+            if sign in file.read(4096):
+                return _files(None)
+    return []
+
+
+def _files(manifest: Manifest | None) -> list[str]:
+    """The files of an experiment, or with None those of every built-in study."""
+    built_in = [COMPARE, *study_names()]
+    found = [f"{SCRIPTS}/{name}" for name in (manifest.scripts if manifest else ())]
+    for name in manifest.studies if manifest else built_in:
+        kept = manifest.studies[name].kept if manifest else None
+        figures = kept.captions if kept else load_study(name).figures if name in built_in else ()
+        found += [f"{name}.csv", f"{name}-input.csv", *figures]
+    return [*found, *_COMMON_FILES]
