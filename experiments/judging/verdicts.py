@@ -53,14 +53,14 @@ def judge(answer: Answer, problem: str, formulation: str, p: Array, q: Array) ->
     if answer.objective is None:
         return {"optimum": best, "verdict": verdict(answer.status)}
     cells = gaps(answer.objective, best)
-    cells["residual"] = float(np.max(_violations(answer, problem, formulation, p, q)))
+    cells["residual"] = float(np.max(violations(answer, problem, formulation, p, q)))
     cells |= _solution_cells(answer, exact, problem, p, q)
     cells |= _dual_cells(answer, problem, best, p, q)
     found = verdict(answer.status, cells["rel_gap"], cells["residual"])
     return cells | {"objective": answer.objective, "optimum": best, "verdict": found}
 
 
-def _violations(answer: Any, problem: str, formulation: str, p: Array, q: Array) -> list[float]:
+def violations(answer: Any, problem: str, formulation: str, p: Array, q: Array) -> list[float]:
     if problem == "dual":
         shortfall = np.eye(len(p)) - np.outer(q, answer.alpha) - answer.beta[:, None]
         # Weighted by the largest value that u_ij can take, which is the most that it can cost.
@@ -82,7 +82,7 @@ def _dual_cells(answer: Any, problem: str, best: float, p: Array, q: Array) -> d
         other, objective = "primal", answer.u.trace()
     else:
         return {}
-    found = gaps(float(objective), best)["rel_gap"], np.max(_violations(answer, other, "", p, q))
+    found = gaps(float(objective), best)["rel_gap"], np.max(violations(answer, other, "", p, q))
     # An empty cell means that the route gave no duals, so NaN must not become one.
     dual_gap, dual_residual = np.where(np.isnan(found), np.inf, found).tolist()
     return {"dual_gap": dual_gap, "dual_residual": dual_residual}

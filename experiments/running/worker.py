@@ -24,7 +24,7 @@ from experiments.running.memory import peak_mb, reset_peak
 from experiments.running.tasks import ScriptMeasure
 from experiments.running.watch import SUSPENDED, DisturbedError
 from models import Status, catalog
-from models.errors import SizeLimitError
+from models.errors import UnsupportedError
 from models.face import optimal_face_width
 from models.selfcheck import prove
 
@@ -74,7 +74,7 @@ def execute(job: Solve | Measure | ScriptMeasure, limits: Limits) -> Row:
         try:
             with _undisturbed():
                 cells, peak = _solve(job, limits)
-        except SizeLimitError as error:
+        except UnsupportedError as error:  # Such as a model past the size that a licence allows.
             return {"skipped": str(error)}
     else:
         rows = job.rows() if isinstance(job, ScriptMeasure) else job.function(*job.arguments)

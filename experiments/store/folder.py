@@ -52,7 +52,7 @@ class Folder:
 
     def keep(self, script: Script) -> None:
         with replacing(self.path / SCRIPTS / f"{script.name}.py") as scratch:
-            scratch.write_bytes(script.source.encode())
+            scratch.write_bytes(script.data)
 
     def holds(self, name: str) -> bool:
         """A link does not count: a stranger's folder must not put our files into its report."""
