@@ -1,0 +1,71 @@
+"""Weights as decimals that sum to exactly 1, so that a case has an optimum in exact arithmetic."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from decimal import Context, Decimal, localcontext
+from typing import TypeAlias
+
+import numpy as np
+
+from experiments.instances import Given
+
+Vector: TypeAlias = tuple[Decimal, ...]
+
+FLOAT_DIGITS = 17
+# Enough to add any floats' decimals without rounding.
+_EXACT = Context(prec=1000)
+
+
+@dataclass(frozen=True)
+class Case:
+    p: Vector
+    q: Vector
+
+    @property
+    def n(self) -> int:
+        return len(self.p)
+
+    @property
+    def instance(self) -> Given:
+        """The nearest floats. They sum to 1 up to rounding, so nothing rescales them."""
+        p, q = (np.array(vector, dtype=float) for vector in (self.p, self.q))
+        return Given("weights.csv", "weights", p, q)
+
+
+def from_floats(weights: Iterable[float]) -> Vector:
+    """The shortest decimals that read back as these floats. Their sum is only near 1."""
+    return tuple(Decimal(repr(float(weight))) for weight in weights)
+
+
+def rounded(weight: Decimal, digits: int) -> Decimal:
+    return Context(prec=digits).normalize(weight)
+
+
+def rescaled(weights: Sequence[Decimal]) -> Vector:
+    """Divided by their sum, as nearly as floats could be."""
+    with localcontext(_EXACT):
+        total = sum(weights) or 1
+        return tuple(rounded(weight / total, FLOAT_DIGITS) for weight in weights)
+
+
+def balanced(weights: Sequence[Decimal], rank: int = 0) -> Vector | None:
+    """With a sum of exactly 1: the largest weight, or the one of that rank, takes the difference.
+
+    None if that weight is too small to take it.
+    """
+    k = sorted(range(len(weights)), key=weights.__getitem__, reverse=True)[rank]
+    with localcontext(_EXACT):
+        rest = 1 - sum(weights) + weights[k]
+        if rest <= 0:
+            return None
+        return tuple((rest if i == k else w).normalize() for i, w in enumerate(weights))
+
+
+def places(weights: Iterable[Decimal]) -> int:
+    """How many decimal places it takes to write them all out."""
+    return sum(len(f"{weight:f}".partition(".")[2]) for weight in weights)
+
+
+def text(weight: Decimal) -> str:
+    """Every digit, with an exponent in place of a run of zeros."""
+    return f"{weight:e}" if weight.adjusted() < -3 else f"{weight:f}"
