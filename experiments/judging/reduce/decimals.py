@@ -1,13 +1,16 @@
 """Weights as decimals that sum to exactly 1, so that a case has an optimum in exact arithmetic."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Context, Decimal, localcontext
+from functools import partial
+from itertools import chain, product
 from typing import TypeAlias
 
 import numpy as np
 
-from experiments.instances import Given
+from experiments.instances import Given, Instance
 
 Vector: TypeAlias = tuple[Decimal, ...]
 
@@ -32,9 +35,14 @@ class Case:
         return Given("weights.csv", "weights", p, q)
 
 
-def from_floats(weights: Iterable[float]) -> Vector:
-    """The shortest decimals that read back as these floats. Their sum is only near 1."""
-    return tuple(Decimal(repr(float(weight))) for weight in weights)
+def near(instance: Instance) -> Iterator[Case]:
+    """Cases next to an instance's floats, the nearest first. A fault may turn on the last bit."""
+    vectors = [[Decimal(repr(w)) for w in vector.tolist()] for vector in instance.weights()]
+    for digits, rank in product(range(FLOAT_DIGITS, 9, -1), range(min(instance.n, 4))):
+        p, q = (balanced([rounded(w, digits) for w in vector], rank) for vector in vectors)
+        # A tiny weight that took the difference would make it another instance.
+        if p and q and all(map(partial(math.isclose, rel_tol=1e-6), p + q, chain(*vectors))):
+            yield Case(p, q)
 
 
 def rounded(weight: Decimal, digits: int) -> Decimal:

@@ -1,7 +1,8 @@
 """Making a failing case smaller: first n, then the digits."""
 
 import math
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from decimal import Decimal
 from itertools import product
@@ -10,18 +11,23 @@ from experiments.instances import Instance
 from experiments.jobs import Row
 from experiments.judging.reduce import decimals
 from experiments.judging.reduce.decimals import FLOAT_DIGITS, Case, Vector, balanced, rounded
+from models import Status
 
 CLEAR = 1e-4
 """An error this large is clear of the tolerance. A maintainer dismisses one that sits on it."""
 
 # Up to this n, it is cheap to try every pair of an entry of p and another of q.
 _ALL_PAIRS_N = 12
-_BALANCING_RANKS = 4
 
 
 def same_fault(row: Row, other: Row) -> bool:
-    """The status tells apart the ways of giving up."""
-    return all(row.get(key) == other.get(key) for key in ("verdict", "cause", "status"))
+    return _symptom(row) == _symptom(other)
+
+
+def _symptom(row: Row) -> tuple[str, str, str]:
+    """The status tells apart the ways of giving up, and the words one error from another."""
+    words = re.findall(r"[A-Za-z]{4,}", row["message"]) if row["status"] == Status.ERROR else []
+    return row["cause"], row["status"], " ".join(words)
 
 
 def error(row: Row) -> float:
@@ -42,20 +48,14 @@ class Shrinker:
         self._tried: set[Case] = set()
         self.best: tuple[Case, Row] | None = None
 
-    def start(self, instance: Instance) -> bool:
-        """Look for the fault in decimals that are next to the instance's floats."""
-        p, q = map(decimals.from_floats, instance.weights())
-        # Even this step moves the error a little, so it is measured anew.
-        least, self._least_error = self._least_error, self._least_error / 2
-        for digits, rank in product(range(FLOAT_DIGITS, 9, -1), range(_BALANCING_RANKS)):
-            near = (balanced([rounded(w, digits) for w in v], rank % len(p)) for v in (p, q))
-            if self._accept(*near):
-                self._least_error = min(least, error(self._row))
-                return True
-        return False
-
-    def start_from(self, case: Case) -> bool:
-        return self._accept(case.p, case.q)
+    def start(self, cases: Iterable[Case]) -> bool:
+        """Begin with the first of these that shows the fault, if any does."""
+        # Even a step in the last digit moves the error, so the first case may fall a little short.
+        self._least_error /= 2
+        found = any(self._accept(case.p, case.q) for case in cases)
+        if self.best is not None:
+            self._least_error = min(error(self.best[1]), CLEAR)
+        return found
 
     def shrink(self) -> None:
         """Each step lowers n or the number of decimal places, so this ends."""
@@ -72,11 +72,6 @@ class Shrinker:
     def _case(self) -> Case:
         assert self.best is not None
         return self.best[0]
-
-    @property
-    def _row(self) -> Row:
-        assert self.best is not None
-        return self.best[1]
 
     def _accept(self, p: Vector | None, q: Vector | None) -> bool:
         if p is None or q is None or (case := Case(p, q)) in self._tried:

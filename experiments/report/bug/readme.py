@@ -1,0 +1,120 @@
+"""``README.md``: what a maintainer's bug form asks for, and what could be said against the case."""
+
+import inspect
+import platform
+import re
+from fractions import Fraction
+from importlib import import_module
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from experiments.instances import Generated, Instance
+from experiments.jobs import Setup
+from experiments.judging.reduce.decimals import Case
+from experiments.judging.reduce.proof import Proof
+from experiments.judging.reduce.search import Reduction, is_direct, request_of
+from experiments.judging.reduce.shrinking import CLEAR, error
+from experiments.report.bug import scripts
+from experiments.report.bug.words import render
+from experiments.store.commandline import command_line
+from models import catalog
+
+# Past these, a reader would rather open the file.
+_MAX_WEIGHTS, _MAX_NONZEROS = 12, 150
+
+
+def page(
+    found: Reduction, proof: Proof, script: scripts.Reproducer, folder: Path, seconds: float
+) -> str:
+    case, setup = found.case, found.setup
+    program, request = scripts.program(case, setup), request_of(setup)
+    is_small = program.matrix.nnz <= _MAX_NONZEROS
+    sizes = np.abs(program.matrix.data)
+    return render(
+        "README.md",
+        setup,
+        found=found,
+        row=found.row,
+        proof=proof,
+        script=script,
+        seconds=seconds,
+        direct=is_direct(setup),
+        named_direct=is_direct(found.named),
+        is_clear=error(found.row) >= CLEAR,
+        engine=_engine(setup),
+        request=request,
+        layer=catalog.LAYERS[setup.layer],
+        program=program,
+        coefficients=(sizes.min(), sizes.max()),
+        weights=list(zip(case.p, case.q, strict=True)) if case.n <= _MAX_WEIGHTS else [],
+        model=_compact((folder / "model.lp").read_text()) if is_small else "",
+        formulation=_formulation(setup),
+        variants=[(variant, _change(setup, variant.setup)) for variant in found.variants],
+        plain=catalog.engine_of(setup.target).plain,
+        miss=_miss(case, proof),
+        command=_command(found.instance, found.named),
+        system=f"{platform.system()} {platform.machine()}",
+        python=platform.python_version(),
+        suite=version("barysimplex"),
+    )
+
+
+def _miss(case: Case, proof: Proof) -> float:
+    """By how much the exact solution misses the barycenter once the weights are floats."""
+    p, q = ([Fraction(w) for w in vector.tolist()] for vector in case.instance.weights())
+    for (i, j), u in proof.u.items():
+        p[j] -= q[i] * u
+    return float(max(map(abs, p)))
+
+
+def _engine(setup: Setup) -> str:
+    name = catalog.engine_of(setup.target).name
+    return f"{name} {catalog.engine_version(setup.layer, setup.target)}".removesuffix(" unknown")
+
+
+def _change(old: Setup, new: Setup) -> str:
+    """What sets a variant apart."""
+    if new.script != old.script or _engine_name(new) != _engine_name(old):
+        return _engine(new)
+    route = [getattr(new, key) for key in ("layer", "formulation")]
+    if changed := [part for part in route if part not in (old.layer, old.formulation)]:
+        return ", ".join(changed)
+    was, now = request_of(old).options, request_of(new).options
+    return " ".join(f"{key}={value}" for key, value in now.items() if was.get(key) != value)
+
+
+def _engine_name(setup: Setup) -> str:
+    return catalog.engine_of(setup.target).name
+
+
+def _compact(lp: str) -> str:
+    """An LP file with each row on one line, where its writer gives each term a line."""
+    lp = re.sub(r"\n(?=[-+=<>])", " ", re.sub(r"\\\*.*\*\\", "", lp))
+    return re.sub(r"\n\s*\n", "\n", lp)
+
+
+def _formulation(setup: Setup) -> str:
+    """The code that writes the model in the layer, if the fault needs one."""
+    if is_direct(setup) or setup.formulation == "columns":
+        return ""
+    module = import_module(f"{catalog.LAYERS[setup.layer].package}.formulations")
+    return inspect.getsource(getattr(module, f"{setup.problem}_{setup.formulation}"))
+
+
+def _command(instance: Instance, setup: Setup) -> str:
+    source: dict[str, Any] = {"input": instance.family, "instance": instance.name}
+    if isinstance(instance, Generated):
+        source = {"family": instance.family, "sizes": instance.n, "seed": instance.seed}
+        source["instance"] = instance.index
+    return command_line(
+        "reduce",
+        **source,
+        problem=setup.problem,
+        formulation=setup.formulation,
+        layer=setup.layer,
+        solver=f"./{setup.script.path.name}" if setup.script else setup.solver,
+        option=[f"{key}={value}" for key, value in setup.options],
+    )
