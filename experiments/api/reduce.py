@@ -72,7 +72,9 @@ def reduce(
         if (found := search.result) is not None:
             bug.write(found, folder, seconds, note)
             if not found.finished:
-                note(f"stopped early; the best case so far, with n = {found.case.n}, is in {folder}")
+                note(
+                    f"stopped early; the best case so far (n = {found.case.n}) is in {folder}"
+                )
     if found is None:
         raise InputError(
             "the fault does not show again once the weights are decimals that sum to exactly 1; "

@@ -8,7 +8,7 @@ import typer
 
 import closedform as cf
 import models
-from experiments.cli import check, compare, diff, export, report, run, solve, synthesize
+from experiments.cli import check, compare, diff, export, reduce, report, run, solve, synthesize
 from experiments.cli import list as listing
 from experiments.errors import InputError, NotAllCorrectError
 from experiments.report import terminal
@@ -23,6 +23,7 @@ app = typer.Typer(
 )
 app.command()(run.run)
 app.command()(compare.compare)
+app.command()(reduce.reduce)
 app.command()(diff.diff)
 app.command()(solve.solve)
 app.command()(synthesize.synthesize)

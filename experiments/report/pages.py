@@ -44,7 +44,7 @@ def write_pages(folder: Folder, sections: Sequence[Section]) -> None:
         embedded=embedded,
         link=lambda name: quote(name, safe="", errors="replace"),
         with_code=_with_code,
-        md=_markdown_text,
+        md=markdown_text,
         md_with_code=_markdown_with_code,
         sample=_sample,
         shown=cells.shown,
@@ -73,13 +73,13 @@ def _with_code(text: str) -> Markup:
     return Markup(_CODE.sub(r"<code>\1</code>", str(escape(text))))
 
 
-def _markdown_text(value: Any) -> str:
+def markdown_text(value: Any) -> str:
     text = _MARKDOWN_SPECIAL.sub(r"\\\g<0>", re.sub(r"\s+", " ", str(value)))
     return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 
 
 def _markdown_with_code(text: str) -> str:
     return "".join(
-        f"<code>{_markdown_text(part)}</code>" if k % 2 else _markdown_text(part)
+        f"<code>{markdown_text(part)}</code>" if k % 2 else markdown_text(part)
         for k, part in enumerate(_CODE.split(text))
     )

@@ -118,7 +118,9 @@ class Search:
 
 
 def _direct(setup: Setup) -> Setup:
-    return replace(setup, layer="matrix", formulation=setup.formulation.replace("columns", "scaled"))
+    return replace(
+        setup, layer="matrix", formulation=setup.formulation.replace("columns", "scaled")
+    )
 
 
 def _if_possible(trial: Trial, instance: Instance, setup: Setup) -> Row:

@@ -25,7 +25,9 @@ def write(found: Reduction, folder: Path, seconds: float, note: Note) -> None:
     write_csv(folder / "weights.csv", "pq", zip(map(text, case.p), map(text, case.q), strict=True))
     for kind in ("lp", "mps"):
         with replacing(folder / f"model.{kind}") as path:
-            models.write_model(*case.instance.weights(), path, setup.problem, setup.formulation, kind)
+            models.write_model(
+                *case.instance.weights(), path, setup.problem, setup.formulation, kind
+            )
 
     proof = prove(case, setup.problem)
     write_text(folder / "certificate.py", scripts.certificate(case, setup, proof))

@@ -17,7 +17,7 @@ from experiments.jobs import Setup
 from experiments.judging.reduce.decimals import Case
 from experiments.judging.reduce.proof import Proof
 from experiments.judging.reduce.search import Reduction, is_direct, request_of
-from experiments.judging.verdicts import _violations
+from experiments.judging.verdicts import violations
 from experiments.report.bug.words import render
 from models import Program, catalog, matrix, standalone
 from models.readback import read_back
@@ -82,7 +82,7 @@ def _through_layer(setup: Setup) -> dict[str, Any]:
     package, request = catalog.LAYERS[setup.layer].package, request_of(setup)
     formulations = import_module(f"{package}.formulations")
     build = getattr(formulations, f"{setup.problem}_{setup.formulation}")
-    parts = [build, import_module(f"{package}.adapter").Run, Stopwatch, read_back, _violations]
+    parts = [build, import_module(f"{package}.adapter").Run, Stopwatch, read_back, violations]
     via = request.route.via
     code = standalone.source(*parts, *([via] if inspect.isfunction(via) else []))
     via_text = via.__name__ if inspect.isfunction(via) else repr(via)

@@ -12,7 +12,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from experiments.jobs import Row, Setup
 from experiments.judging import TOLERANCE, Verdict
 from experiments.judging.reduce.decimals import text
-from experiments.report.pages import _markdown_text
+from experiments.report.pages import markdown_text
 
 _TITLES = {"primal": "(P)", "dual": "(D)", "perm": "(P-Perm)"}
 
@@ -43,7 +43,7 @@ def render(template: str, setup: Setup, **values: Any) -> str:
         fenced=_fenced,
         fraction=_fraction,
         listed=_listed,
-        md=_markdown_text,
+        md=markdown_text,
         outcome=outcome,
         repr=repr,
     )

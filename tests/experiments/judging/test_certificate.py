@@ -32,7 +32,9 @@ def loaded(text):
 
 @st.composite
 def cases(draw):
-    weight = st.builds(Decimal.scaleb, st.integers(0, 4).map(Decimal), st.sampled_from([0, -1, -40]))
+    weight = st.builds(
+        Decimal.scaleb, st.integers(0, 4).map(Decimal), st.sampled_from([0, -1, -40])
+    )
     n = draw(st.integers(1, 5))
     vector = st.lists(weight, min_size=n, max_size=n).filter(any)
     return Case(*(balanced(rescaled(draw(vector))) for _ in "pq"))
