@@ -29,3 +29,20 @@ LAYERS = [route(layer) for layer in _DISTINCT]
 ENGINE_ROUTES = [
     route(layer, name) for layer in _DISTINCT for name in ENGINES if layer in ENGINES[name].layers
 ]
+
+
+def routes_of(*solvers):
+    """Every layer that reaches these solvers."""
+    return [
+        route(layer, solver)
+        for solver in solvers
+        for layer in _DISTINCT
+        if layer in ENGINES[models.SOLVERS[solver].engine].layers
+    ]
+
+
+def solve_or_skip(*arguments, **keywords):
+    try:
+        return models.solve(*arguments, **keywords)
+    except models.UnsupportedError as error:
+        pytest.skip(str(error))

@@ -58,7 +58,12 @@ _STATUSES = {
     "kInterrupt": Status.STOPPED,
     "kUnknown": Status.UNKNOWN,
 }
-_COUNTERS = {"simplex": "simplex", "ipm": "ipm", "ipx": "ipm", "hipo": "ipm", "pdlp": "pdlp"}
+# The count of iterations that shows each algorithm for LPs to have run.
+_COUNTERS = {
+    "simplex": "simplex",
+    **dict.fromkeys(("ipm", "ipx", "hipo"), "ipm"),
+    **dict.fromkeys(("pdlp", "hipdlp"), "pdlp"),
+}
 # Options that would put output in the way of the results, or more than one thread in a solve.
 _RESERVED = ("threads", "output_flag", "log_", "write_", "_file")
 _READ_WHILE_LOADING = dict.fromkeys(

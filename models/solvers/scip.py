@@ -102,9 +102,34 @@ def _gives_duals(options: Options) -> bool:
 
 
 def _duals(scip: Any, rows: list[Any]) -> list[float]:
-    # getDualSolVal would give a row of one variable that variable's reduced cost.
+    # These are of the minimisation that SCIP solves.
+    duals = {row.name: scip.getDualsolLinear(row) for row in rows}
     sign = -1 if scip.getObjectiveSense() == "maximize" else 1
-    return [sign * scip.getDualsolLinear(row) for row in rows]
+    for row, cost in _binding_bounds(scip, sign):
+        if row in duals:
+            duals[row] += cost
+    return [sign * dual for dual in duals.values()]
+
+
+def _binding_bounds(scip: Any, sign: int) -> list[tuple[str, float]]:
+    """SCIP turns a row of one variable into a bound, and its dual into a reduced cost.
+
+    That belongs to the tightest such row, if any is as tight as the variable's own bound.
+    ``getDualSolVal`` would give it to them all.
+    """
+    tightest: dict[str, tuple[float, str, float]] = {}
+    for row in scip.getConss(transformed=False):
+        if scip.getConsNVars(row) != 1:
+            continue
+        (variable,), (entry,) = scip.getConsVars(row), scip.getValsLinear(row).values()
+        cost = sign * scip.getVarRedcost(scip.getTransformedVar(variable))
+        if cost == 0 or entry == 0:
+            continue
+        bound = (scip.getLhs(row) if cost * entry > 0 else scip.getRhs(row)) / entry
+        own = variable.getLbOriginal() if cost > 0 else variable.getUbOriginal()
+        if cost * bound >= tightest.get(variable.name, (cost * own,))[0]:
+            tightest[variable.name] = cost * bound, row.name, cost / entry
+    return [(row, dual) for _, row, dual in tightest.values()]
 
 
 def check_option(key: str, text: str) -> OptionValue:

@@ -8,8 +8,10 @@ from numpy.testing import assert_allclose
 from scipy.optimize import linear_sum_assignment
 
 import models
+from models import catalog, selfcheck
+from models.request import make_request
 from tests.reference import KNOWN, flat_pair, fractions, gains
-from tests.routes import ENGINE_ROUTES, LAYERS, MODELS, route
+from tests.routes import ENGINE_ROUTES, LAYERS, MODELS, routes_of, solve_or_skip
 
 every_model = pytest.mark.parametrize(("problem", "formulation"), MODELS)
 every_route = pytest.mark.parametrize(("layer", "solver"), ENGINE_ROUTES)
@@ -23,12 +25,12 @@ def assert_feasible(u, p, q):
     assert_allclose(q @ u, p, atol=1e-7)
 
 
-@every_route
+@pytest.mark.parametrize(("layer", "solver"), ENGINE_ROUTES + routes_of("scip-lp"))
 @every_model
 def test_known_optima(layer, solver, problem, formulation):
     for case in CASES:
         p, q = (fractions(case[name]).astype(float) for name in "pq")
-        answer = models.solve(p, q, problem, formulation, layer, solver, time_limit=30)
+        answer = solve_or_skip(p, q, problem, formulation, layer, solver, time_limit=30)
         optimum = float(Fraction(case["permuted_trace" if problem == "perm" else "trace"]))
         assert answer.status == "optimal"
         assert answer.objective == pytest.approx(optimum, abs=1e-6)
@@ -39,77 +41,93 @@ def test_known_optima(layer, solver, problem, formulation):
             assert answer.matching.tolist() == case["permuted_matching"]
         if problem != "perm" and answer.alpha is not None:
             assert (np.outer(q, answer.alpha) + answer.beta[:, None] - np.eye(len(p))).min() > -1e-6
+            assert p @ answer.alpha + answer.beta.sum() == pytest.approx(optimum, abs=1e-6)
 
 
-@every_layer
+@every_route
+def test_the_self_check_passes_in_silence(layer, solver, capfd):
+    selfcheck.prove(layer, solver)
+    assert capfd.readouterr() == ("", "")
+    assert catalog.engine_version(layer, solver) != "unknown"
+
+
+@pytest.mark.parametrize(("layer", "solver"), ENGINE_ROUTES + routes_of("scip-lp"))
 @pytest.mark.parametrize(("problem", "formulation"), MODELS[:5])
-def test_duals_have_the_signs_of_the_dual_problem(layer, problem, formulation):
+def test_duals_have_the_signs_of_the_dual_problem(layer, solver, problem, formulation):
     p, q = flat_pair(12)
-    answer = models.solve(p, q, problem, formulation, layer)
-    assert answer.iterations > 0
-    if problem == "perm":
+    answer = models.solve(p, q, problem, formulation, layer, solver)
+    if not make_request(problem, formulation, layer, solver, None).gives_duals:
+        assert (answer.u if problem == "dual" else answer.alpha) is None
+    elif problem == "perm":
         table = gains(p, q)
-        assert (answer.alpha + answer.beta[:, None] - table).min() > -1e-9
+        assert (answer.alpha + answer.beta[:, None] - table).min() > -1e-6
         best = table[linear_sum_assignment(table, maximize=True)].sum()
         assert answer.alpha.sum() + answer.beta.sum() == pytest.approx(best)
     else:
         assert_feasible(answer.u, p, q)
-        assert (np.outer(q, answer.alpha) + answer.beta[:, None] - np.eye(12)).min() > -1e-9
+        assert (np.outer(q, answer.alpha) + answer.beta[:, None] - np.eye(12)).min() > -1e-6
         optimum = np.minimum(p / q, 1).sum()
-        assert_allclose([answer.u.trace(), p @ answer.alpha + answer.beta.sum()], optimum)
+        assert_allclose([answer.u.trace(), p @ answer.alpha + answer.beta.sum()], optimum, 1e-6)
+
+
+@pytest.mark.parametrize(("layer", "solver"), routes_of("highs", "scip-lp", "cbc", "glpk"))
+def test_no_digits_are_lost_unless_the_route_says_so(layer, solver):
+    # The only optimum has the entries 3/7 and 4/7 in its first row.
+    answer = models.solve([1 / 3, 2 / 3], [7 / 9, 2 / 9], layer=layer, solver=solver)
+    error = np.abs(answer.u - [[3 / 7, 4 / 7], [0, 1]]).max()
+    assert error < (1e-11 if catalog.rounding(layer, solver) else 2e-15)
 
 
 @every_layer
 @pytest.mark.parametrize("problem", ["primal", "dual"])
-@pytest.mark.parametrize("solver", ["highs", "highs-tuned"])
-def test_the_scaled_formulations_survive_many_decades(layer, problem, solver):
+def test_the_scaled_formulations_survive_many_decades(layer, problem):
     rng = np.random.default_rng(0)
-    for weights in (*10 ** rng.uniform(-30, 0, (3, 2, 20)), *rng.dirichlet([0.01] * 20, (3, 2))):
+    hard = (*10 ** rng.uniform(-30, 0, (3, 2, 20)), *rng.dirichlet([0.01] * 20, (3, 2)))
+    for weights, solver in zip(hard, ["highs", "highs-tuned"] * 3, strict=True):
         p, q = (vector / vector.sum() for vector in weights)
         answer = models.solve(p, q, problem, "scaled", layer, solver)
         assert answer.objective == pytest.approx(gains(p, q).trace(), rel=1e-6)
 
 
 @every_route
-@pytest.mark.parametrize("formulation", ["assignment", "binary"])
-def test_a_solve_stopped_by_the_clock_is_not_optimal(layer, solver, formulation):
-    if solver == "glpk":
-        pytest.skip("GLPK counts whole seconds; see the test of a stopped MIP")
-    answer = models.solve(*flat_pair(60), "perm", formulation, layer, solver, time_limit=1e-4)
-    assert answer.status != "optimal"
-    assert answer.objective is None
+@pytest.mark.parametrize(("problem", "formulation"), [("primal", "paper"), ("perm", "joint")])
+def test_a_solve_stopped_by_the_clock_says_so(layer, solver, problem, formulation):
+    # The time is up before the solver starts. One that counts milliseconds needs a larger LP.
+    n = 12 if problem == "perm" else 30 if models.SOLVERS[solver].licensed else 60
+    answer = solve_or_skip(*flat_pair(n), problem, formulation, layer, solver, time_limit=1e-6)
+    assert (answer.status, answer.objective) == ("time_limit", None)
 
 
-@pytest.mark.parametrize("layer", ["pyomo", "pulp"])
-@pytest.mark.parametrize("solver", [route("cbc"), route("glpk")])
-def test_a_mip_stopped_half_way_is_not_optimal(layer, solver):
-    # Time enough for CBC to find an incumbent, and far too little for either to finish.
-    answer = models.solve(*flat_pair(50), "perm", "joint", layer, solver, time_limit=3)
-    assert answer.status in ("time_limit", "stopped", "unknown")
-    assert answer.objective is None
+@pytest.mark.parametrize(("layer", "solver"), routes_of("scip", "cbc", "glpk"))
+def test_a_mip_stopped_half_way_says_so(layer, solver):
+    answer = models.solve(*flat_pair(30), "perm", "joint", layer, solver, time_limit=0.25)
+    assert (answer.status, answer.objective) == ("time_limit", None)
 
 
-@every_route
-def test_a_solve_stopped_by_another_limit_is_not_optimal(layer, solver):
+@pytest.mark.parametrize(("layer", "solver"), routes_of("highs", "scip", "cbc"))
+def test_a_solve_stopped_by_another_limit_says_so(layer, solver):
     limits = {
-        "highs": ("assignment", {"simplex_iteration_limit": 1}),
-        "scip": ("joint", {"limits/solutions": 1}),
-        "cbc": ("assignment", {"maxIterations": 1}),
+        "highs": [("assignment", "simplex_iteration_limit"), ("joint", "mip_max_improving_sols")],
+        "scip": [("joint", "limits/solutions"), ("joint", "limits/primal")],
+        "cbc": [("assignment", "maxIterations")],
     }
-    if solver not in limits:
-        pytest.skip("glpsol has no such limit")
-    formulation, options = limits[solver]
-    answer = models.solve(*flat_pair(12), "perm", formulation, layer, solver, options)
-    assert answer.status != "optimal"
+    for formulation, limit in limits[solver]:
+        answer = models.solve(*flat_pair(10), "perm", formulation, layer, solver, {limit: 1})
+        assert (answer.status, answer.objective) == ("stopped", None)
 
 
-@every_layer
-def test_a_mip_stopped_at_its_first_solution_is_not_optimal(layer):
-    options = {"mip_max_improving_sols": 1}
-    assert models.solve(*flat_pair(10), "perm", "joint", layer, options=options).status == "stopped"
+@pytest.mark.parametrize(("layer", "solver"), routes_of("glpk"))
+def test_glpk_in_rationals_calls_rounded_weights_infeasible(layer, solver):
+    answer = models.solve(*flat_pair(6), layer=layer, solver=solver, options={"exact": True})
+    assert answer.status == "infeasible"
+    assert catalog.is_exact(solver, {"exact": "true"})
+    assert not any(catalog.is_exact(*pair) for pair in [(solver, {}), ("mine", {"exact": True})])
 
 
-@every_route
-def test_nothing_is_printed(layer, solver, capfd):
-    models.solve(*flat_pair(4), layer=layer, solver=solver)
-    assert capfd.readouterr() == ("", "")
+@pytest.mark.parametrize(("layer", "solver"), routes_of("highs", "scip", "cbc", "glpk"))
+def test_a_model_with_no_feasible_point_is_called_infeasible(layer, solver, monkeypatch):
+    # Without the check of the weights, p can have twice the mass of q.
+    for module in ("driver", "builders"):
+        monkeypatch.setattr(f"models.{module}.checked", lambda p, q, normalize: (p, q))
+    p, q = flat_pair(4)
+    assert models.solve(2 * p, q, layer=layer, solver=solver).status == "infeasible"

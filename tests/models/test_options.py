@@ -1,12 +1,16 @@
 """An option is either in force or refused."""
 
+from itertools import permutations
+
 import highspy
 import numpy as np
 import pytest
 
 import models
-from tests.reference import EXAMPLES, FILE_OPTIMA, flat_pair
-from tests.routes import LAYERS, route
+from models.catalog import ENGINES
+from models.solvers import highs
+from tests.reference import EXAMPLES, FILE_OPTIMA, flat_pair, gains
+from tests.routes import LAYERS, route, routes_of
 
 every_layer = pytest.mark.parametrize("layer", LAYERS)
 
@@ -22,9 +26,14 @@ every_layer = pytest.mark.parametrize("layer", LAYERS)
         ("highs", {"time_limit": "nan"}, "takes a number"),
         ("highs", {"threads": 2}, "one thread"),
         ("highs", {"log_file": "x.log"}, "writes no file"),
+        ("highs", {"solver": "qpasm"}, "another algorithm|rejects the value"),
         ("highs-ipx", {"solver": "simplex"}, "highs-ipx means solver=ipx"),
         ("scip", {"limits/tim": 1}, "no such parameter"),
         ("scip", {"limits/time": -5}, "not valid for scip"),
+        ("scip", {"lp/initalgorithm": "b"}, "no barrier"),
+        ("scip", {"lp/resolvealgorithm": "c"}, "no barrier"),
+        ("scip", {"timing/clocktype": 1}, "one clock"),
+        ("glpk", {"exact": True, "dual": True}, "no effect with exact"),
         ("cbc", {"presolve": "off -stop"}, "choose from on, off"),
         ("glpk", {"fast": True}, "choose from exact"),
     ],
@@ -43,13 +52,27 @@ def test_the_algorithm_asked_for_runs(layer, solver, counted):
     assert f"({counted} " in answer.message
 
 
-def test_hipo_runs_or_is_refused():
-    try:
-        message = models.solve(*flat_pair(8), options={"solver": "hipo"}).message
-    except models.ModelError as error:
-        assert "another algorithm" in str(error) or "rejects" in str(error)
-    else:
-        assert "ipm" in message
+def test_an_algorithm_that_the_build_would_replace_is_refused(monkeypatch):
+    # Some builds take solver=hipo and run simplex. Make this one such a build, for ipm.
+    set_option = highspy.Highs.setOptionValue
+    monkeypatch.setattr(
+        highspy.Highs,
+        "setOptionValue",
+        lambda highs, key, value: set_option(highs, key, "simplex" if value == "ipm" else value),
+    )
+    with pytest.raises(ValueError, match="another algorithm"):
+        highs.check_option("solver", "ipm")
+    assert highs.check_option("solver", "ipx") == "ipx"
+
+
+@pytest.mark.parametrize("layer", ["pyomo", "pulp", "matrix"])
+def test_a_bound_on_the_objective_has_the_same_sign_in_every_layer(layer):
+    # Every feasible matrix of this size has a trace between -1 and 100.
+    def status(target):
+        options = {"objective_target": target}
+        return models.solve(*flat_pair(8), "perm", "joint", layer, options=options).status
+
+    assert (status(-100), status(100)) == ("stopped", "optimal")
 
 
 @every_layer
@@ -76,15 +99,14 @@ def test_small_matrix_value_is_in_force_or_refused(layer):
     # A large threshold drops q[0], which frees row 0 to take its whole corner.
     p, q, options = [0.0005, 0.9995], [0.001, 0.999], {"small_matrix_value": 0.01}
     assert models.solve(p, q, layer=layer).objective == pytest.approx(1.5)
-    if layer == "linopy":
-        with pytest.raises(models.ModelError, match="no effect through linopy"):
+    if "small_matrix_value" in ENGINES["highs"].route(layer).refused:
+        with pytest.raises(models.ModelError, match=f"no effect through {layer}"):
             models.solve(p, q, layer=layer, options=options)
     else:
         assert models.solve(p, q, layer=layer, options=options).objective != pytest.approx(1.5)
 
 
-@pytest.mark.parametrize("layer", ["pyomo", "pulp"])
-@pytest.mark.parametrize("solver", [route("glpk")])
+@pytest.mark.parametrize(("layer", "solver"), routes_of("glpk"))
 def test_glpk_takes_its_flags(layer, solver):
     # Two paths through the LP end at different optimal vertices.
     matrices = [
@@ -93,6 +115,16 @@ def test_glpk_takes_its_flags(layer, solver):
     ]
     assert matrices[0].trace() == pytest.approx(matrices[1].trace())
     assert np.abs(matrices[0] - matrices[1]).max() > 1e-3
+    with pytest.raises(models.UnsupportedError, match="only for LPs"):
+        models.solve([1], [1], "perm", "binary", layer, solver, {"exact": True})
+
+
+@pytest.mark.parametrize("solver", [name for name in ENGINES if models.SOLVERS[name].installed])
+def test_every_cure_is_a_valid_set_of_options(solver):
+    p, q = flat_pair(5)
+    for options in ENGINES[solver].cures.values():
+        answer = models.solve(p, q, layer="matrix", solver=solver, options=options)
+        assert answer.objective == pytest.approx(gains(p, q).trace())
 
 
 @pytest.mark.parametrize("solver", [route("glpk")])
@@ -105,10 +137,12 @@ def test_glpk_solves_the_scaled_model_once_its_own_scaling_is_really_off(solver)
     assert answer.objective == pytest.approx(FILE_OPTIMA[EXAMPLES / "binomials.csv"])
 
 
-def test_mips_are_solved_to_a_gap_of_zero():
-    from models.solvers import highs
-
-    assert highs.configured({}).getOptionValue("mip_rel_gap")[1] == 0
+@every_layer
+def test_mips_are_solved_to_a_gap_of_zero(layer):
+    # With weights this close to uniform, every matching is within HiGHS's default gap of the best.
+    p, q = (w / w.sum() for w in 1 + 1e-4 * np.random.default_rng(1).random((2, 4)))
+    best = max(gains(p[list(order)], q).trace() for order in permutations(range(4)))
+    assert models.solve(p, q, "perm", "joint", layer).objective == pytest.approx(best, abs=5e-6)
 
 
 @every_layer

@@ -2,6 +2,7 @@ import gc
 
 import highspy
 import numpy as np
+import pandas as pd
 import pulp
 import pyomo.environ as pyo
 import pytest
@@ -18,6 +19,13 @@ from tests.routes import MODELS
         ({"q": [np.nan, 1]}, r"q\[0\] is nan"),
         ({"q": [1.5, -0.5]}, r"q\[1\] is -0.5"),
         ({"q": [0.5, 0.4]}, "q sums to 0.9"),
+        ({"q": np.ma.array([0.5, 0.5], mask=[0, 1])}, r"q\[1\] is masked"),
+        ({"q": [np.ma.masked, 1]}, r"q\[0\] is masked"),
+        ({"p": np.array([1, "NaT"], dtype="m8[s]")}, r"p\[1\] is NaT"),
+        ({"p": pd.Series(pd.to_timedelta([None, 1]))}, r"p\[0\] is NaT"),
+        ({"p": [1, pd.NaT]}, r"p\[1\] is NaT"),
+        ({"solver": "higgs"}, "unknown solver 'higgs'; choose from highs"),
+        ({"solver": None}, "must be a name or the path"),
         ({"q": [1]}, "lengths must be equal"),
         ({"p": np.ones(2001), "q": np.ones(2001), "normalize": True}, "limit of 2,000"),
         ({"layer": "gams"}, "choose from pyomo, pulp"),
@@ -35,6 +43,33 @@ def test_a_missing_solver_comes_with_its_install_command(monkeypatch):
     monkeypatch.setenv("PATH", "")
     with pytest.raises(models.NotInstalledError, match="apt-get install coinor-cbc"):
         models.solve([1], [1], solver="cbc")
+
+
+TRAVEL = pd.Series({"bus": 0.6, "car": 0.3, "bike": 0.1})
+
+
+def test_series_with_the_same_labels_are_paired_by_label(tmp_path):
+    q = pd.Series({"bike": 0.6, "car": 0.3, "bus": 0.1})
+    with pytest.warns(UserWarning, match="paired by label.*to_numpy") as caught:
+        assert models.solve(TRAVEL, q).objective == pytest.approx(13 / 6)
+        assert models.matrix.dual(q, TRAVEL).cost[:3].tolist() == [0.6, 0.3, 0.1]
+        models.write_model(TRAVEL, q, tmp_path / "by label")
+    assert [warning.filename for warning in caught] == [__file__] * 3
+    models.write_model([0.6, 0.3, 0.1], [0.1, 0.3, 0.6], tmp_path / "by position")
+    assert (tmp_path / "by label").read_text() == (tmp_path / "by position").read_text()
+
+
+@pytest.mark.parametrize("labels", [["bike", "car", "tram"], ["bike", "bus", "bus"], range(3)])
+def test_series_with_other_labels_are_paired_by_position(labels):
+    with pytest.warns(UserWarning, match="paired by position.*by label"):
+        answer = models.solve(TRAVEL, pd.Series([0.6, 0.3, 0.1], labels))
+    assert answer.objective == pytest.approx(3)
+
+
+@pytest.mark.filterwarnings("error")
+def test_weights_that_can_be_paired_in_one_way_only_bring_no_warning():
+    for q in (TRAVEL.copy(), TRAVEL.tolist(), np.ma.array(TRAVEL, mask=False)):
+        assert models.solve(TRAVEL, q, layer="matrix").objective == pytest.approx(3)
 
 
 def test_float32_weights_are_renormalised():
@@ -81,3 +116,12 @@ def test_a_written_model_keeps_every_digit_of_a_tiny_coefficient(tmp_path, file_
     tiny, path = 1e-30 / 3, tmp_path / "model"
     models.write_model([0.5, 0.5], [tiny, 1], path, file_format=file_format)
     assert tiny in [float(word) for word in path.read_text().split() if word.endswith("e-31")]
+
+
+@pytest.mark.parametrize("formulation", ["binary", "joint"])
+def test_pulp_reads_the_integers_of_a_written_model(tmp_path, formulation):
+    models.write_model(*flat_pair(3), tmp_path / "model.mps", "perm", formulation)
+    variables, _ = pulp.LpProblem.fromMPS(str(tmp_path / "model.mps"))
+    integers = [name for name, variable in variables.items() if variable.cat == pulp.LpInteger]
+    assert integers == [name for name in variables if name.startswith("m")]
+    assert len(integers) == 9
