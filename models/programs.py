@@ -148,20 +148,28 @@ def write_lp(program: Program, path: Path) -> None:
     terms: list[list[str]] = [[] for _ in program.lower]
     matrix = program.matrix
     starts, rows, values = matrix.indptr.tolist(), matrix.indices.tolist(), matrix.data.tolist()
+    costs = program.cost.tolist()
+    # Few of the numbers differ, and finding a float's digits is most of the work.
+    text = {value: f"{value + 0.0:+}" for value in {*values, *costs}}
     lines = ["maximize" if program.maximize else "minimize", "cost:"]
-    for j, cost in enumerate(program.cost.tolist()):
-        lines.append(f"{cost + 0.0:+} x{j}")
+    for j, cost in enumerate(costs):
+        name = f" x{j}"
+        lines.append(text[cost] + name)
         for k in range(starts[j], starts[j + 1]):
-            terms[rows[k]].append(f"{values[k]:+} x{j}")
+            terms[rows[k]].append(text[values[k]] + name)
     lines.append("subject to")
-    for i, (low, high) in enumerate(zip(program.lower, program.upper, strict=True)):
+    for i, (low, high) in enumerate(_pairs(program.lower, program.upper)):
         # A row of a Program is an equation, or has one bound.
         bound = f"= {low}" if low == high else f">= {low}" if high == math.inf else f"<= {high}"
         lines += [f"r{i}:", *(terms[i] or ["+0 x0"]), bound]
     lines.append("bounds")
-    for j, (low, high) in enumerate(zip(program.x_lower, program.x_upper, strict=True)):
-        if (low, high) != (0, math.inf):
+    for j, (low, high) in enumerate(_pairs(program.x_lower, program.x_upper)):
+        if low != 0 or high != math.inf:
             lines.append(f"{low} <= x{j} <= {high:+}")
-    if integers := [f"x{j}" for j, binary in enumerate(program.binary) if binary]:
+    if integers := [f"x{j}" for j, binary in enumerate(program.binary.tolist()) if binary]:
         lines += ["general", *integers]
     path.write_text("\n".join([*lines, "end\n"]))
+
+
+def _pairs(lower: Any, upper: Any) -> Iterator[tuple[float, float]]:
+    return zip(lower.tolist(), upper.tolist(), strict=True)

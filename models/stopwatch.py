@@ -48,20 +48,6 @@ class Stopwatch:
             return None
         return max(self._limit - (perf_counter() - self._start), 1e-6)
 
-    def watch(self, owner: Any, method: str, phase: Phase, then: Phase) -> None:
-        """Charge the next call of ``owner.method`` to ``phase``, and what follows to ``then``."""
-        original = getattr(owner, method)
-
-        def timed(*args: Any, **kwargs: Any) -> Any:
-            delattr(owner, method)
-            self.switch(phase)
-            try:
-                return original(*args, **kwargs)
-            finally:
-                self.switch(then)
-
-        setattr(owner, method, timed)
-
 
 @contextmanager
 def solving(time_limit: float | None = None) -> Iterator[float | None]:
@@ -78,11 +64,6 @@ def solving(time_limit: float | None = None) -> Iterator[float | None]:
         yield clock.remaining()
     finally:
         clock.switch("readback_s")
-
-
-def time_left() -> float | None:
-    """The seconds left to the solve in progress."""
-    return None if (clock := _running[-1]) is None else clock.remaining()
 
 
 @contextmanager

@@ -1,8 +1,11 @@
 """GLPK."""
 
+import ctypes
 import math
 import re
+from array import array
 from collections.abc import Mapping
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -88,21 +91,32 @@ def _load(glp: Any, lp: Any, program: Program) -> None:
     for i, row in enumerate(zip(program.lower.tolist(), program.upper.tolist(), strict=True), 1):
         glp.glp_set_row_bnds(lp, i, *bounds(*row))
     glp.glp_add_cols(lp, len(program.cost))
-    matrix = program.matrix
-    starts, indices, values = matrix.indptr.tolist(), matrix.indices.tolist(), matrix.data.tolist()
-    # GLPK counts from 1, in its arrays too.
-    rows, entries = glp.intArray(len(program.lower) + 1), glp.doubleArray(len(program.lower) + 1)
     vectors = program.cost, program.x_lower, program.x_upper, program.binary
     columns = zip(*(vector.tolist() for vector in vectors), strict=True)
     for j, (cost, low, high, binary) in enumerate(columns, 1):
-        glp.glp_set_obj_coef(lp, j, cost)
         glp.glp_set_col_bnds(lp, j, *bounds(low, high))
+        if cost:
+            glp.glp_set_obj_coef(lp, j, cost)
         if binary:
             glp.glp_set_col_kind(lp, j, glp.GLP_IV)
-        for place, k in enumerate(range(starts[j - 1], starts[j]), 1):
-            rows[place], entries[place] = indices[k] + 1, values[k]
-        glp.glp_set_mat_col(lp, j, starts[j] - starts[j - 1], rows, entries)
+    matrix = program.matrix
+    spans = enumerate(pairwise(matrix.indptr.tolist()), 1)
+    glp.glp_load_matrix(
+        lp,
+        len(matrix.data),
+        _from_one(glp.intArray, "i", [i + 1 for i in matrix.indices.tolist()]),
+        _from_one(glp.intArray, "i", [j for j, span in spans for _ in range(*span)]),
+        _from_one(glp.doubleArray, "d", matrix.data.tolist()),
+    )
     glp.glp_sort_matrix(lp)
+
+
+def _from_one(kind: Any, code: str, values: list[Any]) -> Any:
+    """A C array that starts at index 1. To fill it entry by entry takes as long as the solve."""
+    data = array(code, [0, *values]).tobytes()
+    held = kind(len(values) + 1)
+    ctypes.memmove(int(held.cast()), data, len(data))
+    return held
 
 
 def _simplex(glp: Any, lp: Any, options: Options, time_limit: float | None) -> int:

@@ -10,8 +10,13 @@ from models.options import Options, OptionValue, convert
 from models.program import Program
 from models.stopwatch import Stopwatch, solving
 
-# SCIP has no dual postsolve: its duals are those of the model only if nothing has changed a bound.
-_UNTOUCHED = {"presolving/maxrounds": 0, "propagating/maxrounds": 0, "propagating/maxroundsroot": 0}
+# SCIP has no dual postsolve: its duals are the model's only if no bound or row has been changed.
+_UNTOUCHED = {
+    "presolving/maxrounds": 0,
+    "propagating/maxrounds": 0,
+    "propagating/maxroundsroot": 0,
+    "misc/usesymmetry": 0,
+}
 
 NEEDS = Requirement("pyscipopt", f"pip install pyscipopt, or {PEERS}")
 RANK = 2

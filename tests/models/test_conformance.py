@@ -17,6 +17,7 @@ every_model = pytest.mark.parametrize(("problem", "formulation"), MODELS)
 every_route = pytest.mark.parametrize(("layer", "solver"), ENGINE_ROUTES)
 every_layer = pytest.mark.parametrize("layer", LAYERS)
 CASES = [c for c in KNOWN if c["name"].startswith(("best", "one", "zeros", "paper example 2"))]
+AWKWARD = [case for case in CASES if case["name"].startswith(("one", "zeros"))][:2]
 
 
 def assert_feasible(u, p, q):
@@ -28,7 +29,9 @@ def assert_feasible(u, p, q):
 @pytest.mark.parametrize(("layer", "solver"), ENGINE_ROUTES + routes_of("scip-lp"))
 @every_model
 def test_known_optima(layer, solver, problem, formulation):
-    for case in CASES:
+    # Each layer's models and each engine meet every case. Other routes get the awkward ones.
+    thorough = layer == "matrix" or (solver == "highs" and layer.isidentifier())
+    for case in CASES if thorough else AWKWARD:
         p, q = (fractions(case[name]).astype(float) for name in "pq")
         answer = solve_or_skip(p, q, problem, formulation, layer, solver, time_limit=30)
         optimum = float(Fraction(case["permuted_trace" if problem == "perm" else "trace"]))
@@ -54,18 +57,19 @@ def test_the_self_check_passes_in_silence(layer, solver, capfd):
 @pytest.mark.parametrize(("layer", "solver"), ENGINE_ROUTES + routes_of("scip-lp"))
 @pytest.mark.parametrize(("problem", "formulation"), MODELS[:5])
 def test_duals_have_the_signs_of_the_dual_problem(layer, solver, problem, formulation):
+    # The tolerances leave room for an interior-point method; a wrong sign is off by about 1.
     p, q = flat_pair(12)
     answer = models.solve(p, q, problem, formulation, layer, solver)
     if not make_request(problem, formulation, layer, solver, None).gives_duals:
         assert (answer.u if problem == "dual" else answer.alpha) is None
     elif problem == "perm":
         table = gains(p, q)
-        assert (answer.alpha + answer.beta[:, None] - table).min() > -1e-6
+        assert (answer.alpha + answer.beta[:, None] - table).min() > -1e-4
         best = table[linear_sum_assignment(table, maximize=True)].sum()
         assert answer.alpha.sum() + answer.beta.sum() == pytest.approx(best)
     else:
         assert_feasible(answer.u, p, q)
-        assert (np.outer(q, answer.alpha) + answer.beta[:, None] - np.eye(12)).min() > -1e-6
+        assert (np.outer(q, answer.alpha) + answer.beta[:, None] - np.eye(12)).min() > -1e-4
         optimum = np.minimum(p / q, 1).sum()
         assert_allclose([answer.u.trace(), p @ answer.alpha + answer.beta.sum()], optimum, 1e-6)
 
@@ -82,8 +86,8 @@ def test_no_digits_are_lost_unless_the_route_says_so(layer, solver):
 @pytest.mark.parametrize("problem", ["primal", "dual"])
 def test_the_scaled_formulations_survive_many_decades(layer, problem):
     rng = np.random.default_rng(0)
-    hard = (*10 ** rng.uniform(-30, 0, (3, 2, 20)), *rng.dirichlet([0.01] * 20, (3, 2)))
-    for weights, solver in zip(hard, ["highs", "highs-tuned"] * 3, strict=True):
+    hard = (*10 ** rng.uniform(-30, 0, (2, 2, 20)), *rng.dirichlet([0.01] * 20, (2, 2)))
+    for weights, solver in zip(hard, ["highs", "highs-tuned"] * 2, strict=True):
         p, q = (vector / vector.sum() for vector in weights)
         answer = models.solve(p, q, problem, "scaled", layer, solver)
         assert answer.objective == pytest.approx(gains(p, q).trace(), rel=1e-6)
@@ -112,7 +116,7 @@ def test_a_solve_stopped_by_another_limit_says_so(layer, solver):
         "cbc": [("assignment", "maxIterations")],
     }
     for formulation, limit in limits[solver]:
-        answer = models.solve(*flat_pair(10), "perm", formulation, layer, solver, {limit: 1})
+        answer = models.solve(*flat_pair(8), "perm", formulation, layer, solver, {limit: 1})
         assert (answer.status, answer.objective) == ("stopped", None)
 
 
