@@ -12,12 +12,9 @@ from closedform.arithmetic import Array, Indices, read_only
 from closedform.labels import labels_of, pairing
 from closedform.limits import check_dense
 from closedform.synthesis.cells import half_grid
-from closedform.synthesis.conditional import (
-    ContinuousConditional,
-    DiscreteConditional,
-    Seed,
-    generator,
-)
+from closedform.synthesis.conditional import Seed, generator
+from closedform.synthesis.continuous import ContinuousConditional
+from closedform.synthesis.discrete import DiscreteConditional
 from closedform.synthesis.errors import SynthesisError
 from closedform.synthesis.marginals import UNIFORM, Marginal, as_marginal
 from closedform.synthesis.mixing import mixing_matrix

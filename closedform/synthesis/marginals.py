@@ -11,6 +11,7 @@ from scipy import special
 from closedform.arithmetic import Array
 from closedform.missing import missing_entries
 from closedform.synthesis.errors import SynthesisError
+from closedform.synthesis.steps import Table, at_step, at_value, plus, unshifted
 from closedform.synthesis.values import finite_values
 
 Function: TypeAlias = Callable[[Any], Any]
@@ -52,7 +53,7 @@ class Marginal:
         return logs
 
     def _summed(self, x: Array, side: int) -> Any:
-        first = np.floor(_unshifted(x, self.loc)) + (side > 0)
+        first = np.floor(unshifted(x, self.loc)) + (side > 0)
         terms = self.log_density(first[:, None] + side * np.arange(_TAIL_TERMS) + self.loc)
         # The last term stands for the geometric series that it begins.
         decay = terms[:, -1] - terms[:, -2]
@@ -108,11 +109,7 @@ def _from_scipy(law: Any) -> Marginal:
 
 
 def _without_loc(law: Any) -> tuple[Any, float]:
-    """A frozen discrete distribution with its ``loc`` taken out, and that ``loc``.
-
-    SciPy subtracts it from x and rounds down, and so misses the values that it gives itself:
-    4.1 − 0.1 is less than 4.
-    """
+    """A frozen discrete distribution with its ``loc`` taken out, and that ``loc``."""
     if not (hasattr(law, "dist") and hasattr(law.dist, "pmf")):
         return law, 0
     shapes, keywords = law.args[: law.dist.numargs], dict(law.kwds)
@@ -122,65 +119,24 @@ def _without_loc(law: Any) -> tuple[Any, float]:
 
 def _on_lattice(law: Marginal, loc: float) -> Marginal:
     """A distribution on the integers, moved by ``loc``."""
-
-    def stepped(function: Function) -> Function:
-        # Some distributions interpolate between the integers.
-        return lambda x: function(np.floor(_unshifted(x, loc)))
-
-    log = law.own_log_density
     return Marginal(
-        cdf=stepped(law.cdf),
-        sf=stepped(law.sf),
-        ppf=lambda z: law.ppf(z) + loc,
-        isf=lambda w: law.isf(w) + loc,
-        density=lambda x: law.density(_unshifted(x, loc)),
-        mean=lambda: law.mean() + loc,
+        cdf=partial(at_step, law.cdf, loc),
+        sf=partial(at_step, law.sf, loc),
+        ppf=partial(plus, law.ppf, loc),
+        isf=partial(plus, law.isf, loc),
+        density=partial(at_value, law.density, loc),
+        mean=partial(plus, law.mean, loc),
         support=(law.support[0] + loc, law.support[1] + loc),
         discrete=True,
         loc=loc,
-        own_log_density=log and (lambda x: log(_unshifted(x, loc))),
+        own_log_density=law.own_log_density and partial(at_value, law.own_log_density, loc),
     )
-
-
-@np.errstate(invalid="ignore")
-def _unshifted(x: Array, loc: float) -> Array:
-    """x − loc, as a whole number wherever only rounding keeps it from being one."""
-    whole = np.round(x - loc)
-    return np.where(np.abs(whole + loc - x) <= slack_of(x, loc), whole, x - loc)
-
-
-def slack_of(x: Array, loc: float) -> Any:
-    """How far a sum with ``loc`` can lie from the same number typed in decimals."""
-    return 2 * np.finfo(float).eps * (np.abs(x) + abs(loc)) if loc else 0
 
 
 def _listed(values: Array, weights: Array, loc: float = 0) -> Marginal:
-    """The distribution with these weights on these ascending values, moved by ``loc``."""
-    atoms, weights = values[weights > 0] + loc, weights[weights > 0]
-    below, above = np.append(0, weights.cumsum()), np.append(weights[::-1].cumsum()[::-1], 0)
-    masses = np.append(0, weights / below[-1])
-    below, above = below / below[-1], above / above[0]
-    starts, ends = atoms - slack_of(atoms, loc), atoms + slack_of(atoms, loc)
-
-    def look_up(table: Array, x: Any) -> Any:
-        return np.where(np.isnan(x), np.nan, table[np.searchsorted(starts, x, side="right")])
-
-    def density(x: Any) -> Any:
-        k = np.searchsorted(starts, x, side="right") - 1
-        return np.where(x > ends[k], 0, look_up(masses, x))
-
-    return Marginal(
-        cdf=partial(look_up, below),
-        sf=partial(look_up, above),
-        ppf=lambda z: atoms[np.searchsorted(below[1:-1], z)],
-        isf=lambda w: atoms[::-1][np.searchsorted(above[-2:0:-1], w, side="right")],
-        density=density,
-        mean=lambda: atoms @ masses[1:],
-        support=(atoms[0], atoms[-1]),
-        discrete=True,
-        atoms=atoms,
-        loc=loc,
-    )
+    law = Table(values, weights, loc)
+    functions = law.cdf, law.sf, law.ppf, law.isf, law.pmf, law.mean
+    return Marginal(*functions, (law.atoms[0], law.atoms[-1]), True, law.atoms, loc)
 
 
 def _unit(z: Any) -> Any:

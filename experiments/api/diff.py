@@ -121,7 +121,7 @@ def _setting(manifest: Manifest, solves: pd.DataFrame, studies: set[str]) -> dic
         "solver": _listed(solves["solver"]),
         "options": _listed(text or "none" for text in option_sets(solves)),
     }
-    found |= {name: digest[:12] for name, digest in getattr(manifest, "scripts", {}).items()}
+    found |= {name: digest[:12] for name, digest in manifest.scripts.items()}
     found |= {name: _listed(v.get(name) for v in versions) for each in versions for name in each}
     for name in ("cpu", "cores", "memory_gb", "system"):
         found[name] = _listed(machine.get(name) for machine in machines)
@@ -137,10 +137,7 @@ def _builds(
 ) -> dict[str, tuple[str, str]]:
     """The versions of engines that differ by route, unless a package's version says as much."""
     was, now = (
-        {
-            route.replace("highspy/", "matrix/"): build
-            for route, build in getattr(m, "builds", {}).items()
-        }
+        {route.replace("highspy/", "matrix/"): build for route, build in m.builds.items()}
         for m in (old, new)
     )
     if not (was and now):  # Format 1 has none.

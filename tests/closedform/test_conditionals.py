@@ -1,6 +1,7 @@
 """The methods that conditionals share with SciPy's frozen distributions."""
 
 import math
+import pickle
 
 import numpy as np
 import pandas as pd
@@ -136,6 +137,12 @@ def test_own_transforms_keep_the_upper_tail():
     high = cf.synthesize(stats.norm(), HALVES, [stats.beta(1, 2), stats.beta(2, 1)]).conditionals[1]
     assert high.logsf(40) == pytest.approx(math.log(2) + stats.norm.logsf(40))
     assert high.var() == pytest.approx(1 - 1 / math.pi)
+
+
+@pytest.mark.parametrize("marginal", [stats.norm(), stats.poisson(3, loc=0.1), [1, 2, 2]])
+def test_groups_can_be_sent_to_another_process(marginal):
+    group = split(marginal)[1]
+    assert pickle.loads(pickle.dumps(group)).stats() == group.stats()
 
 
 def test_moments_that_do_not_exist():
