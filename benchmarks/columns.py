@@ -10,7 +10,7 @@ LAYERS = ("matrix", "pyomo", "pulp")
 LARGE = Generated("dirichlet", 1_000, seed=0, index=0)
 REPEATS = 3
 HARD = ("loguniform:12", "loguniform:30")
-HARD_N = 20
+HARD_N = 40
 HARD_COUNT = 1_000
 
 
@@ -29,7 +29,9 @@ def main() -> None:
             print(f"{family}, n = {HARD_N}, {layer}: {correct} of {HARD_COUNT} correct", flush=True)
 
     whole, correct = solved(LARGE, "paper", "matrix")
-    print(f"n = {LARGE.n}, paper, matrix: {whole.total_s:.2f} s{'' if correct else ', NOT CORRECT'}")
+    print(
+        f"n = {LARGE.n}, paper, matrix: {whole.total_s:.2f} s{'' if correct else ', NOT CORRECT'}"
+    )
     for layer in LAYERS:
         answers, verdicts = zip(
             *(solved(LARGE, "columns", layer) for _ in range(REPEATS)), strict=True

@@ -50,6 +50,10 @@ _STATUSES = {
     "FEASIBLE": Status.STOPPED,
     "NOT_SOLVED": Status.STOPPED,
 }
+_OTHER_LIMITS = (
+    *("max_number_of_iterations", "max_deterministic_time"),
+    *("objective_lower_limit", "objective_upper_limit"),
+)
 _RESERVED = ("num_omp_threads", "log_search_progress", "log_to_stdout")
 
 
@@ -77,14 +81,11 @@ def solve(program: Program, options: Options, time_limit: float | None) -> Resul
     status, message = _STATUSES.get(name, Status.ERROR), f"{name} {glop.status_string()}".strip()
     if status == Status.OPTIMAL:
         return Result(status, glop.variable_values(), glop.dual_values(), None, message)
-    if status in (Status.STOPPED, Status.UNKNOWN) and _ran_out(limit, spent, options):
+    # OR-Tools does not say which limit stopped it, and stops early if it expects to overrun.
+    only_limit = limit < np.inf and not any(key in options for key in _OTHER_LIMITS)
+    if status == Status.STOPPED and (only_limit or spent >= limit):
         status = Status.TIME_LIMIT
     return Result(status, message=message)
-
-
-def _ran_out(limit: float, spent: float, options: Options) -> bool:
-    """OR-Tools does not say which limit stopped it, and stops early if it expects to overrun."""
-    return spent >= limit / 2
 
 
 def check_option(key: str, text: str) -> OptionValue:

@@ -25,7 +25,10 @@ CURES = {
 
 _SILENT = {"OutputFlag": 0}
 _DEFAULTS: Options = {**_SILENT, "Threads": 1, "MIPGap": 0.0, "MIPGapAbs": 0.0}
-_RESERVED = ("OutputFlag", "Threads", "ThreadLimit", "LogToConsole", "Record", "ConcurrentMIP")
+_RESERVED = (
+    *("OutputFlag", "Thread", "Log", "Record", "Concurrent", "Distributed", "Tune"),
+    *("CS", "TS", "WLS", "Server", "License"),
+)
 _STATUSES = {
     "OPTIMAL": Status.OPTIMAL,
     "INFEASIBLE": Status.INFEASIBLE,
@@ -121,22 +124,21 @@ def _name(constants: Any, code: int) -> str:
 def check_option(key: str, text: str) -> OptionValue:
     import gurobipy
 
+    names = {name.lower(): name for name in dir(gurobipy.GRB.Param) if name[0].isupper()}
+    if key not in names.values():
+        spelt = names.get(key.lower().replace("_", ""))
+        raise ValueError(f"it is spelt {spelt}" if spelt else "Gurobi has no such parameter")
     with _environment() as environment, gurobipy.Model(env=environment) as scratch:
-        found = None if "*" in key or "?" in key else scratch.getParamInfo(key)
-        if found is None:
-            raise ValueError("Gurobi has no such parameter")
-        name, kind, current = found[:3]
-        if name != key:
-            raise ValueError(f"it is spelt {name}")
+        _, kind, current, *_ = scratch.getParamInfo(key) or (key, str, None)
         value = convert(text, kind)
         # Every parameter that takes text names a file or a server.
-        if (kind is str or name in _RESERVED) and value != _DEFAULTS.get(name, current):
+        if (kind is str or key.startswith(_RESERVED)) and value != _DEFAULTS.get(key, current):
             raise ValueError("every solve is local and silent, writes no file and has one thread")
         try:
-            scratch.setParam(name, value)
+            scratch.setParam(key, value)
         except gurobipy.GurobiError as error:
             raise ValueError(str(error)) from None
-        if (taken := scratch.getParamInfo(name)[2]) != value:
+        if (taken := scratch.getParamInfo(key)[2]) != value:
             raise ValueError(f"Gurobi would use {taken} in its place")
     return value
 

@@ -234,22 +234,24 @@ def _in_pyomo(model: Any, options: Options) -> Iterator[Outcome]:
                 self.add_variables(list(var.values()))
             super().add_block(block)
 
+        def remove_variables(self, variables: list[Any]) -> None:
+            """No model here loses any. Pyomo would renumber all for each changed constraint."""
+
     def values(block: list[Any]) -> list[float]:
         """A whole block at once, which is faster than loading each value into its variable."""
         solution = solver.native.getSolution()
         return solution.col_value[columns[block[0].parent_component().name]] if block else []
 
-    solver = Prepared()
+    solver, fresh = Prepared(), True
     while True:
         loader = solver.solve(
             model, load_solutions=False, raise_exception_on_nonoptimal_result=False
         ).solution_loader
-        # The variables that come after the first solve lie wherever Pyomo puts them.
-        whole = solver.native.getNumCol() == max(part.stop for part in columns.values())
         yield outcome(solver.native)._replace(
-            values=values if whole else partial(_each, loader.get_vars),
+            values=values if fresh else partial(_each, loader.get_vars),
             duals=partial(_each, loader.get_duals),
         )
+        fresh = False  # From now on the variables lie wherever Pyomo puts them.
 
 
 def _each(get: Any, block: list[Any]) -> Any:
