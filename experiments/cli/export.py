@@ -18,6 +18,7 @@ def export(
     out: Annotated[Path, flag("--out", "The folder for the models and index.csv.")],
     file_format: Annotated[Format, flag("--format", "Free MPS or CPLEX LP.")] = Format.mps,
     input_file: flags.Input = None,
+    header: flags.Header = None,
     family: flags.Family = None,
     sizes: flags.Sizes = None,
     instances: flags.Instances = None,
@@ -29,12 +30,22 @@ def export(
     overwrite: flags.Overwrite = False,
 ) -> None:
     """Write model files for any other solver, with an index of their exact optima."""
-    from experiments.api.selection import InstanceFlags, select_formulations
-    from experiments.judging import exchange
+    from experiments.api.export import export
+    from experiments.judging.export import INDEX
 
-    chosen = InstanceFlags(input_file, family, sizes, instances, instance, normalize).select(seed)
-    formulations = select_formulations(problem, formulation)
-    count = exchange.export(chosen, formulations, file_format.value, out, overwrite)
-    terminal.say(f"Wrote {count:,} models, listed with their optima in {out / exchange.INDEX}")
-    if file_format == Format.mps and any(problem != "dual" for problem, _ in formulations):
-        terminal.note("glpsol and cbc do not honour OBJSENSE in MPS files; give them --format lp")
+    count = export(
+        out,
+        format=file_format.value,
+        input=input_file,
+        header=header,
+        family=family,
+        sizes=sizes,
+        instances=instances,
+        instance=instance,
+        problem=problem,
+        formulation=formulation,
+        normalize=normalize,
+        seed=seed,
+        overwrite=overwrite,
+    )
+    terminal.say(f"Wrote {count:,} models, listed with their optima in {out / INDEX}")

@@ -2,9 +2,17 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Cells: TypeAlias = NDArray[Any]
+"""Strings in a NumPy array, which takes a third of the memory of a list."""
 
 MAX_LENGTH = 100
 MAX_EXPONENT = 400
@@ -19,6 +27,8 @@ _GROUPED = re.compile(
 )
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 _NUMBER_LIKE = re.compile(r"[+-]?[.,]?\d[\d.,' ]*([eE][+-]?\d+)? *(/ *[\d.,]+)? *%?", re.ASCII)
+_MISSING = re.compile(r"[-+]?(nan|inf(inity)?)|<?n/?a>?|nat|null|none|#[a-z/0]+[!?]|#n/a|[-–—.?]+")
+_SIGNS = "$€£¥₹<>≤≥~≈()* "
 
 
 class NumberError(ValueError):
@@ -27,6 +37,21 @@ class NumberError(ValueError):
 
 def looks_numeric(text: str) -> bool:
     return _NUMBER_LIKE.fullmatch(text.translate(_SPELLING)) is not None
+
+
+def is_missing(text: str) -> bool:
+    """Whether this is what programs write for a number that they lack."""
+    return _MISSING.fullmatch(text.lower()) is not None
+
+
+def stands_for_number(text: str) -> bool:
+    """Whether this is in the place of a number, even if it is none: NaN, $10, <5."""
+    return is_missing(text) or looks_numeric(text.lstrip("-").strip(_SIGNS))
+
+
+def counts_rows(cells: Sequence[str]) -> bool:
+    """Whether the cells are 0, 1, 2, … or 1, 2, 3, …"""
+    return any(all(cell == str(k) for k, cell in enumerate(cells, start)) for start in (0, 1))
 
 
 def _decimal_marks(cells: Iterable[str]) -> set[str]:
@@ -64,6 +89,17 @@ class NumberFormat:
             return cls("." in marks, "," in marks, exact)
         return cls(None if marks or continental else True, None, exact)
 
+    def parse_plain(self, cells: Cells) -> NDArray[np.float64]:
+        """At once, the cells for which ``parse`` would only call ``float``. The others are NaN."""
+        values = np.full(len(cells), np.nan)
+        if self.point_is_decimal:
+            plain = (np.strings.lstrip(cells, "0123456789.e-+E") == "") & (cells != "")
+            plain &= np.strings.str_len(cells) <= MAX_LENGTH
+            with suppress(ValueError), np.errstate(all="ignore"):  # Such as 1-2.
+                values[plain] = cells[plain].astype(float)
+            values[(values == 0) | np.isinf(values)] = np.nan  # These may be out of range.
+        return values
+
     def parse(self, cell: str) -> float | Fraction:
         if not cell:
             raise NumberError("is empty")
@@ -98,7 +134,9 @@ class NumberFormat:
             text = f"{grouped[1].replace(grouped[2], '')}.{grouped[4] or 0}"
         plain = _PLAIN.fullmatch(text.replace(",", "."))
         if plain is None:
-            raise NumberError(f"is {cell!r}, which is not a number")
+            has_unit = re.search(r"\d ?[^\W\d]+$|[$€£¥₹]", text)
+            cure = "; take the unit off" if has_unit else ""
+            raise NumberError(f"is {cell!r}, which is not a number{cure}")
         if abs(int(plain[2] or 0)) > MAX_EXPONENT:
             raise NumberError(f"is {cell!r}, past the limit of ±{MAX_EXPONENT} for an exponent")
         return Fraction(plain[0])

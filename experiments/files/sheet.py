@@ -1,14 +1,22 @@
 """The one reader: any file that a user gives becomes a sheet of text cells."""
 
 import re
-from collections.abc import Collection, Iterable
+from array import array
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import zip_longest
-from pathlib import Path
+from typing import Any, TypeAlias
 
-from experiments.errors import InputError, Note
-from experiments.files import structured, text
-from experiments.files.numbers import NumberFormat
+import numpy as np
+from numpy.typing import NDArray
+
+from experiments.errors import InputError
+from experiments.files import records, text, workbook
+from experiments.files.numbers import Cells, NumberFormat
+
+Rows: TypeAlias = NDArray[np.intp]
+"""Places of rows in a sheet, in order."""
 
 _PERCENT_UNIT = re.compile(r"\s*[(\[]?(in )?%[)\]]?$")
 _INVISIBLE = str.maketrans("", "", "\ufeff\u200b")
@@ -29,69 +37,103 @@ class Sheet:
     """Cells without stray spaces. Rows keep their place in the file, empty ones too."""
 
     name: str
-    rows: list[list[str]]
     kind: str
     """The delimiter of a text file, or ``xlsx`` or ``json``."""
+    cells: Cells
+    """Row after row, and then an empty cell that stands for all those past a row's end."""
+    starts: Rows
+    remark: str = ""
+    """What had to be assumed or chosen to get these cells."""
     transposed: bool = False
 
-    def where(self, row: int, column: int | None = None) -> str:
-        """The place of a row or a cell, as the user sees it."""
-        if self.kind == "json":
-            return f"{self.name}, entry {row}"
-        if not self.transposed:
-            return f"{self.name}, row {row + 1}"
-        across = "" if column is None else f"row {column + 1}, "
-        return f"{self.name}, {across}column {row + 1}"
+    @classmethod
+    def of(cls, name: str, kind: str, rows: Iterable[Sequence[str]], remark: str = "") -> "Sheet":
+        widths = array("q", [0])
+
+        def cells() -> Iterator[str]:
+            for row in rows:
+                widths.append(len(row))
+                yield from row
+            yield ""
+
+        found = np.fromiter(map(str.strip, cells()), np.dtypes.StringDType())
+        return cls(name, kind, found, np.cumsum(widths), remark)
+
+    @property
+    def is_text(self) -> bool:
+        return len(self.kind) == 1
+
+    def row(self, index: Any) -> list[str]:
+        return self.cells[self.starts[index] : self.starts[index + 1]].tolist()
+
+    def widths(self, rows: Rows) -> NDArray[np.intp]:
+        return self.starts[rows + 1] - self.starts[rows]
+
+    def column(self, k: int, rows: Rows) -> Cells:
+        return self.cells[np.where(k < self.widths(rows), self.starts[rows] + k, -1)]
+
+    @cached_property
+    def filled(self) -> Rows:
+        """The rows that are not empty."""
+        empty = np.searchsorted(np.flatnonzero(self.cells == ""), self.starts)
+        return np.flatnonzero(np.diff(self.starts) > np.diff(empty))
+
+    @cached_property
+    def initials(self) -> NDArray[np.str_]:
+        return self.cells.astype("U1")
+
+    def search(self, pattern: re.Pattern[str]) -> Iterator[tuple[int, str]]:
+        """The row and the text of each cell that starts with this pattern, and with no digit."""
+        places = np.flatnonzero((self.initials > "9") | (self.initials < "0"))
+        for block in np.array_split(places, len(places) // 10_000 + 1):
+            for place, cell in zip(block.tolist(), self.cells[block].tolist(), strict=True):
+                if pattern.match(cell):
+                    yield int(self.starts.searchsorted(place, "right")) - 1, cell
 
     def transpose(self) -> "Sheet":
-        rows = [list(column) for column in zip_longest(*self.rows, fillvalue="")]
-        return replace(self, rows=rows, transposed=not self.transposed)
+        columns = zip_longest(*map(self.row, range(len(self.starts) - 1)), fillvalue="")
+        return replace(Sheet.of(self.name, self.kind, columns, self.remark), transposed=True)
 
-    def find_header(self, names: Collection[str]) -> int | None:
-        """The first row that has all of these headings."""
-        initials = {name[:1] for name in names}
-        for index, row in enumerate(self.rows):
-            # Most rows hold only numbers, and are passed over without the cost of heading().
-            found = {heading(c) for c in row if c[:1] in initials or not c[:1].isdigit()}
-            if found.issuperset(names):
-                return index
-        return None
+    @property
+    def unit(self) -> str:
+        """What the user calls a row."""
+        return "entry" if self.kind == "json" else "column" if self.transposed else "row"
+
+    def number(self, row: Any) -> int:
+        """The number by which the user knows a row."""
+        return int(row) + (self.kind != "json")
+
+    def where(self, row: Any, column: int | None = None) -> str:
+        """The place of a row or a cell, as the user sees it."""
+        across = f"row {column + 1}, " if self.transposed and column is not None else ""
+        return f"{self.name}, {across}{self.unit} {self.number(row)}"
 
     def number_format(self, cells: Iterable[str], exact: bool = False) -> NumberFormat:
-        if self.kind in ("xlsx", "json"):
+        if not self.is_text:
             return NumberFormat(exact=exact)
         return NumberFormat.infer(cells, continental=self.kind == ";", exact=exact)
 
 
-def read_sheet(path: Path, names: Collection[str], note: Note) -> Sheet:
+def parse_sheet(data: bytes, name: str, names: Collection[str]) -> Sheet:
     """Read CSV, TSV, xlsx or JSON. ``names`` are the headings that the caller hopes to find."""
-    name = str(path)
-    data = _read_bytes(path)
+
+    def is_header(cell: str) -> bool:
+        return heading(cell) in names
+
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{name} is an old or encrypted Excel file; save it as xlsx or CSV")
     if data.startswith(b"PK\x03\x04"):
-        sheet = _pick_sheet(structured.workbook_sheets(data, name), name, names)
+        sheet = _pick_sheet(workbook.workbook_sheets(data, name), name, names)
     else:
-        content = text.decode(data, name, note)
-        if re.match(r'\s*(\{|\[\s*[-\d"{\[\]])', content):
-            sheet = Sheet(name, structured.json_rows(content, name), "json")
+        data, remark = text.as_utf8(data, name)
+        if records.is_json(data):
+            sheet = Sheet.of(name, "json", records.json_rows(data, name, is_header), remark)
         else:
-            sheet = Sheet(name, *text.split(content, name, lambda cell: heading(cell) in names))
-    if not any(map(any, sheet.rows)):
+            rows, delimiter = text.split(data, name, is_header)
+            sheet = Sheet.of(name, delimiter, rows, remark)
+    if not len(sheet.filled):
         raise InputError(f"{name} is empty")
     return sheet
-
-
-def _read_bytes(path: Path) -> bytes:
-    try:
-        if path.stat().st_size <= structured.MAX_BYTES:
-            with path.open("rb") as file:
-                data = file.read(structured.MAX_BYTES + 1)  # A pipe has no size to ask for.
-            if len(data) <= structured.MAX_BYTES:
-                return data
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
-    raise InputError(f"{path} is larger than the limit of 1 GB for a file")
 
 
 def _pick_sheet(tabs: dict[str, list[list[str]]], name: str, names: Collection[str]) -> Sheet:
@@ -104,4 +146,5 @@ def _pick_sheet(tabs: dict[str, list[list[str]]], name: str, names: Collection[s
     chosen = headed or filled
     if len(chosen) > 1:
         raise InputError(f"{name} has data on several sheets ({', '.join(chosen)}); keep one")
-    return Sheet(name, next(iter(chosen.values()), []), "xlsx")
+    title = next(iter(chosen), "")
+    return Sheet.of(name, "xlsx", chosen.get(title, []), f"sheet {title!r}" * (len(filled) > 1))

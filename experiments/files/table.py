@@ -1,18 +1,31 @@
-"""The table on a sheet: its header, its data rows, and its numbers with their places."""
+"""The table on a sheet: its columns, its numbers, and the account of what was read."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from fractions import Fraction
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from itertools import chain, groupby
+from typing import Any
 
-from experiments.errors import InputError, Note
-from experiments.files.numbers import NumberError, looks_numeric
-from experiments.files.sheet import Sheet, heading, is_percent_heading
+import numpy as np
 
-_TOTAL = re.compile(
-    r"((grand|sub) ?)?(totals?|totale|totaal|totaux|sum|summe|summa|somme|suma|soma|gesamt\w*"
-    r"|insgesamt|razem|итого|всего|合計|合计|σ|∑)"
+from closedform.arithmetic import Array
+from experiments.errors import InputError
+from experiments.files.numbers import (
+    Cells,
+    NumberError,
+    counts_rows,
+    looks_numeric,
+    stands_for_number,
 )
+from experiments.files.sheet import Rows, Sheet, heading, is_percent_heading
+
+LABELS = ("label", "labels", "name", "group")
+_ROW_NAMES = re.compile(r"id|index|no\.?|nr\.?|row|unnamed: 0|.*[ _]id")
+_WITH_UNIT = re.compile(r"[-+]?[\d.,]+ ?(?!st|nd|rd|th|[ap]m)[a-zµ°][^\d\s]*|[A-Z]{3} [\d.,]+")
+_SAMPLE_ROWS = 100
+_MAX_LISTED = 8
+_BLOCK = 2**16
 
 
 @dataclass(frozen=True)
@@ -20,38 +33,23 @@ class Table:
     sheet: Sheet
     header: list[str]
     """Empty strings where the file has no header."""
-    indices: list[int]
-    """The data rows' places in the sheet."""
+    rows: Rows
+    left_out: dict[int, str] = field(default_factory=dict)
+    """The sheet's rows that are neither header nor data, each with what it is."""
+    doubts: dict[int, str] = field(default_factory=dict)
+    """Those of ``rows`` that may not be data, each with what else it may be."""
+    header_is_comment: bool = False
 
-    @classmethod
-    def below(cls, sheet: Sheet, header_row: int, note: Note) -> "Table":
-        """The table under a header."""
-        header = sheet.rows[header_row]
-        table = cls(sheet, header, _data_rows(sheet, header_row + 1, note))
-        if sheet.kind in ", " and not sheet.transposed:
-            width = max(k for k, cell in enumerate(header) if cell) + 1
-            for index in table.indices:
-                if any(map(looks_numeric, sheet.rows[index][width:])):
-                    raise InputError(
-                        f"{sheet.where(index)} has more cells than the header; "
-                        "if a cell holds the separator, as a decimal comma does, put it in quotes"
-                    )
-        return table
+    def select(self, rows: Rows) -> "Table":
+        return replace(self, rows=rows)
 
-    @classmethod
-    def detect(cls, sheet: Sheet, note: Note) -> "Table":
-        """The table that starts at the first number. The row above is its header, if it fits."""
-        filled = [index for index, row in enumerate(sheet.rows) if any(row)]
-        first = next((i for i in filled if any(map(looks_numeric, sheet.rows[i]))), None)
-        if first is None:
-            raise InputError(f"{sheet.name} holds no numbers")
-        above = [index for index in filled if index < first]
-        if above:
-            cells = sum(map(bool, sheet.rows[above[-1]]))
-            if cells > 1 or sum(map(bool, sheet.rows[first])) == 1:
-                return cls.below(sheet, above[-1], note)
-        indices = _data_rows(sheet, first, note)
-        return cls(sheet, [""] * max(len(sheet.rows[index]) for index in indices), indices)
+    def without(self, rows: dict[int, str]) -> "Table":
+        if not rows:
+            return self
+        kept = self.rows[~np.isin(self.rows, list(rows))]
+        if not len(kept):
+            raise InputError(f"{self.sheet.name} has no rows below its header")
+        return replace(self, rows=kept, left_out=self.left_out | rows)
 
     def column(self, *names: str) -> int | None:
         """The column under the first of these headings that the table has."""
@@ -63,77 +61,126 @@ class Table:
                 return found[0]
         return None
 
-    def cells(self, column: int) -> list[str]:
-        rows = (self.sheet.rows[index] for index in self.indices)
-        return [row[column] if column < len(row) else "" for row in rows]
+    def title(self, column: int) -> str:
+        return self.header[column].lstrip("# ") or f"column {column + 1}"
 
-    def numeric_columns(self) -> list[int]:
-        """The columns in which most cells, or the first, are numbers."""
-        start = self.select(self.indices[:100])
-        marks = ([looks_numeric(c) for c in start.cells(k)] for k in range(len(self.header)))
-        return [
-            k for k, numeric in enumerate(marks) if numeric[0] or 2 * sum(numeric) > len(numeric)
-        ]
+    def cells(self, column: int) -> Cells:
+        return self.sheet.column(column, self.rows)
 
-    def select(self, indices: list[int]) -> "Table":
-        return replace(self, indices=indices)
+    def sample(self, column: int) -> list[str]:
+        return self.sheet.column(column, self.rows[:_SAMPLE_ROWS]).tolist()
 
-    def is_total(self, index: int) -> bool:
-        """Whether a row calls itself a total."""
-        return any(_TOTAL.fullmatch(heading(cell)) for cell in self.sheet.rows[index])
+    def is_numeric(self, column: int) -> bool:
+        """Whether most of a column's cells, or its first, are numbers."""
+        marks = list(map(looks_numeric, self.sample(column)))
+        return marks[0] or 2 * sum(marks) > len(marks)
 
-    def without_total(self, note: Note) -> "Table":
-        """For a table whose columns have no sum to check a totals row against."""
-        if len(self.indices) == 1 or not self.is_total(self.indices[-1]):
-            return self
-        note(f"{self.sheet.where(self.indices[-1])}: ignoring the totals row")
-        return self.select(self.indices[:-1])
+    def names_rows(self, column: int) -> bool:
+        """Whether a column is an index or the like, by its heading or the lack of one."""
+        if name := heading(self.header[column]):
+            return _ROW_NAMES.fullmatch(name) is not None
+        return column == 0 and any(self.header[1:])
+
+    def data_columns(self) -> list[int]:
+        """The columns that hold numbers, or something in their place, and no row names."""
+        found = []
+        for k in range(len(self.header)):
+            cells = list(filter(None, self.sample(k)))
+            quantities = sum(bool(stands_for_number(c) or _WITH_UNIT.fullmatch(c)) for c in cells)
+            if self.is_numeric(k) or (2 * quantities > len(cells) and re.search(r"\d", str(cells))):
+                found.append(k)
+        return found if len(self.header) == 1 else [k for k in found if not self.names_rows(k)]
+
+    def label_column(self, taken: Collection[int | None]) -> int | None:
+        """The column headed as labels, or else the first one of text."""
+        named = self.column(*LABELS)
+        if named is not None and named not in taken and any(self.sample(named)):
+            return named
+        free = (k for k in range(len(self.header)) if k not in taken and not self.is_numeric(k))
+        return next((k for k in free if any(self.sample(k)[1:-1] or self.sample(k)[:1])), None)
+
+    def choose(self, name: str | None, flag: str) -> int:
+        """The column with this heading or number; with no name, the only one that can be meant."""
+        columns = self.data_columns()
+        if name is not None:
+            if (named := self.column(heading(name))) is not None:
+                return named
+            place = re.fullmatch(r"(?:column )?(\d{1,9})", heading(name))
+            if place and 1 <= int(place[1]) <= len(self.header):
+                return int(place[1]) - 1
+            cause = f"has no column {name!r}"
+        elif len(columns) != 1:
+            cause = "has several columns of numbers" if columns else "has no column of numbers"
+        elif self._only_counts(columns[0]):
+            cause = "has a column of numbers that may only count its rows"
+        else:
+            return columns[0]
+        offered = (columns if len(columns) > 1 else range(len(self.header)))[:20]
+        choices = ", ".join(repr(self.title(k)) if self.header[k] else str(k + 1) for k in offered)
+        raise InputError(f"{self.sheet.name} {cause}; pass {flag} with one of {choices}")
+
+    def _only_counts(self, column: int) -> bool:
+        """Whether it counts the rows, beside a column that may hold numbers in a form unknown."""
+        others = (self.sample(k)[0] for k in range(len(self.header)) if k != column)
+        counts = len(self.rows) > 2 and counts_rows(self.sample(column))
+        return counts and any(re.search(r"\d", cell) for cell in others)
 
     def numbers(
         self, columns: Sequence[int], *, exact: bool = False, signed: bool = False
-    ) -> list[list[float | Fraction]]:
+    ) -> list[Array]:
         """Each column's values, or an error that names the first bad cell."""
-        cells = [self.cells(column) for column in columns]
-        parse = self.sheet.number_format((c for column in cells for c in column), exact).parse
-        found: list[list[float | Fraction]] = []
-        for column, texts in zip(columns, cells, strict=True):
+        blocks = [self.select(self.rows[k : k + _BLOCK]) for k in range(0, len(self.rows), _BLOCK)]
+        texts = chain.from_iterable(b.cells(k).tolist() for k in columns for b in blocks)
+        number_format = self.sheet.number_format(texts, exact)
+        parse = lru_cache(1000)(number_format.parse)
+        found = [np.full(len(self.rows), np.nan, object if exact else float) for _ in columns]
+        for column, values in zip(columns, found, strict=True):
             unit = "%" if is_percent_heading(self.header[column]) else ""
-            values: list[float | Fraction] = []
-            try:
-                for text in texts:
-                    value = parse(text + unit if unit and text[-1:].isdigit() else text)
-                    if value < 0 and not signed:
+            if blocks and not (exact or unit):
+                values[:] = np.concat([number_format.parse_plain(b.cells(column)) for b in blocks])
+            rest = np.arange(len(values))
+            if not exact:
+                rest = rest[np.isnan(values) if signed else ~(values > 0)]
+            for k, text in zip(rest, self.sheet.column(column, self.rows[rest]), strict=True):
+                try:
+                    values[k] = parse(text + unit if text[-1:].isdigit() else text)
+                    if values[k] < 0 and not signed:
                         raise NumberError(f"is {text!r}, which is negative")
-                    values.append(value)
-            except NumberError as error:
-                name = self.header[column] or f"column {column + 1}"
-                ended = len(cells) > 1 and not any(texts[len(values) :])
-                cause = "; the lengths differ" if ended else ""
-                place = self.sheet.where(self.indices[len(values)], column)
-                raise InputError(f"{place}: {name} {error}{cause}") from None
-            found.append(values)
+                except NumberError as error:
+                    ended = len(columns) > 1 and (self.cells(column)[k:] == "").all()
+                    place = self.sheet.where(self.rows[k], column)
+                    cause = f"{error}{'; the lengths differ' * bool(ended)}"
+                    raise InputError(f"{place}: {self.title(column)} {cause}") from None
         return found
 
+    def account(self, roles: dict[str, int | None], *remarks: str) -> str:
+        """One line that says what was read: the file, the columns, the rows and those left out."""
+        sheet, count = self.sheet, len(self.rows)
+        columns = [f"{role} from {self._place(k)}" for role, k in roles.items() if k is not None]
+        rows = f"{count:,} {_plural(sheet.unit, count)} ({self._span(self.rows)})"
+        parts = [", ".join(columns), rows, "no header" * (not any(self.header)), *remarks]
+        runs = [
+            f"{_plural(sheet.unit, len(run))} {self._span(run)} ({what})"
+            for (what, _), members in groupby(
+                enumerate(sorted(self.left_out)), lambda e: (self.left_out[e[1]], e[1] - e[0])
+            )
+            if (run := [row for _, row in members])
+        ]
+        if runs:
+            runs.sort(key=lambda run: run.endswith("(empty)"))
+            more = f" and {len(runs) - _MAX_LISTED:,} more" * (len(runs) > _MAX_LISTED)
+            parts.append(f"left out {', '.join(runs[:_MAX_LISTED])}{more}")
+        return f"read {sheet.name}: {'; '.join(filter(None, [*parts, sheet.remark]))}"
 
-def _data_rows(sheet: Sheet, start: int, note: Note) -> list[int]:
-    """The rows from ``start`` on, without empty rows, comments and a footnote."""
-    rows = sheet.rows
-    indices = [i for i in range(start, len(rows)) if any(rows[i]) and not _is_comment(rows[i])]
-    # A footnote is a block of lone text cells that an empty row sets apart from the table.
-    end = len(indices)
-    while end and _is_lone_text(rows[indices[end - 1]]):
-        end -= 1
-    if 0 < end < len(indices) and not any(rows[indices[end] - 1]):
-        note(f"{sheet.where(indices[end])}: ignoring the text below the table")
-        del indices[end:]
-    if not indices:
-        raise InputError(f"{sheet.name} has no rows below its header")
-    return indices
+    def _place(self, column: int) -> str:
+        name = repr(self.title(column)) if self.header[column] else column + 1
+        unit = " as percentages" * is_percent_heading(self.header[column])
+        return f"{'row' if self.sheet.transposed else 'column'} {name}{unit}"
+
+    def _span(self, rows: Any) -> str:
+        first, last = self.sheet.number(np.min(rows)), self.sheet.number(np.max(rows))
+        return f"{first:,}" if first == last else f"{first:,} to {last:,}"
 
 
-def _is_lone_text(row: list[str]) -> bool:
-    return not any(row[1:]) and not looks_numeric(row[0])
-
-
-def _is_comment(row: list[str]) -> bool:
-    return row[0].startswith("# ") and not any(map(looks_numeric, row))
+def _plural(unit: str, count: int) -> str:
+    return unit if count == 1 else "entries" if unit == "entry" else f"{unit}s"

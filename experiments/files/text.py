@@ -4,11 +4,12 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator
-from itertools import islice
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, islice
 
-from experiments.errors import InputError, Note
-from experiments.files.numbers import looks_numeric
+from experiments.errors import InputError
+from experiments.files.numbers import counts_rows, looks_numeric
+from experiments.files.records import is_json
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -19,65 +20,114 @@ _MARKS = {
 }
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _SAMPLE_ROWS = 200
+_END_BYTES = 20_000
+_NO_DATA = re.compile(rb"\n(?=[ \t\r,;]*(?:\n|# |\Z))")
 
 
-def decode(data: bytes, name: str, note: Note) -> str:
+def as_utf8(data: bytes, name: str) -> tuple[bytes, str]:
+    """The text in UTF-8, and a remark if its encoding had to be assumed."""
     encoding = next((codec for mark, codec in _MARKS.items() if data.startswith(mark)), None)
     # Digits and separators in UTF-16 are half zero bytes. A stray one is only damage.
     if encoding is None and 10 * (start := data[:4096]).count(0) > len(start):
         encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    remark = ""
     try:
-        text = data.decode(encoding or "utf-8")
+        if encoding or not data.isascii():
+            data = data.decode(encoding or "utf-8").lstrip("\ufeff").encode()
     except UnicodeDecodeError as error:
         if encoding:
             raise InputError(f"{name} is damaged or not a text file: {error}") from None
         # The code pages agree on digits and separators, so only labels can come out wrong.
-        note(f"{name} is read as Windows-1252; if labels look wrong, save it as UTF-8")
-        text = data.decode("cp1252", errors="replace")
-    if (place := text.find("\0")) >= 0:
-        row = text.count("\n", 0, place) + 1
+        remark = "taken for Windows-1252, so save it as UTF-8 if labels look wrong"
+        data = data.decode("cp1252", errors="replace").encode()
+    if (place := data.find(0)) >= 0:
+        row = data.count(b"\n", 0, place) + 1
         raise InputError(f"{name} is damaged or not a text file: row {row} holds a NUL byte")
-    return text.lstrip("\ufeff").rstrip("\x1a")
+    return data.rstrip(b"\x1a"), remark
 
 
-def split(text: str, name: str, is_header: Callable[[str], bool]) -> tuple[list[list[str]], str]:
+def split(
+    data: bytes, name: str, is_header: Callable[[str], bool]
+) -> tuple[Iterator[list[str]], str]:
     """The rows of a delimited file, and its delimiter."""
-    if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', text):
-        delimiter, text = declared[1], text[declared.end() :]
+    if declared := re.match(rb'"?sep=([\t -~])"?(?=[\r\n])', data):
+        delimiter, data = declared[1].decode(), data[declared.end() :]
+        return _checked(_rows(_lines(data), delimiter), name), delimiter
+    # Cut long lines short, as a file with p and q in rows may have a million cells in each.
+    sample = [line[:5000] for line in islice(filter(str.strip, _lines(data)), _SAMPLE_ROWS)]
+    plain = [line for line in sample if not line.lstrip().startswith("#")]
+    telling = plain if any(re.search(r"\d", line) for line in plain) else sample
+    if _is_one_column(sample):
+        delimiter = ";"  # As in the files that have decimal commas and several columns.
     else:
-        sample = _sample(text)
-        delimiter = max(_DELIMITERS, key=lambda candidate: _score(sample, candidate, is_header))
-    rows: list[list[str]] = []
-    try:
-        rows.extend(_rows(text, delimiter))
-    except csv.Error as error:
-        raise InputError(f"{name}, row {len(rows) + 1}: a quote is not closed ({error})") from None
+        delimiter = max(_DELIMITERS, key=lambda candidate: _score(telling, candidate, is_header))
+    rows = _checked(_rows(_lines(data), delimiter), name)
+    if _has_quoted_row_names(sample, delimiter):
+        rows = chain([["", *next(filter(any, rows))]], rows)
     return rows, delimiter
 
 
-def _rows(text: str, delimiter: str) -> Iterator[list[str]]:
-    lines = io.StringIO(text, newline=None)
+def abridge(data: bytes, longer_than: int) -> tuple[bytes, int] | None:
+    """Both ends of a text of so many lines, and how many rows of data lie between them."""
+    start, end = data.find(b"\n", _END_BYTES), data.rfind(b"\n", 0, -_END_BYTES)
+    if start < 0 or end < 0 or (lines := data.count(b"\n", start, end)) <= longer_than:
+        return None
+    if 0 in data or is_json(data):
+        return None
+    return data[:start] + data[end:], lines - len(_NO_DATA.findall(data, start, end))
+
+
+def _lines(data: bytes) -> Iterator[str]:
+    return io.TextIOWrapper(io.BytesIO(data), encoding="utf-8")
+
+
+def _rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
     source = (line.strip() + "\n" for line in lines) if delimiter == " " else lines
-    for row in csv.reader(source, delimiter=delimiter, skipinitialspace=True):
-        yield [cell.strip() for cell in row]
+    return csv.reader(source, delimiter=delimiter, skipinitialspace=True)
 
 
-def _sample(text: str) -> str:
-    # Cut long lines short, as a file with p and q in rows may have a million cells in each.
-    lines = filter(str.strip, io.StringIO(text, newline=None))
-    return "\n".join(line[:5000] for line in islice(lines, _SAMPLE_ROWS))
-
-
-def _score(sample: str, delimiter: str, is_header: Callable[[str], bool]) -> tuple[int, int]:
-    """How many headings, then how many rows of numbers, a delimiter brings to light."""
+def _checked(rows: Iterator[list[str]], name: str) -> Iterator[list[str]]:
+    count = 0
     try:
-        rows = list(_rows(sample, delimiter))
+        for row in rows:
+            count += 1
+            yield row
+    except csv.Error as error:
+        raise InputError(f"{name}, row {count + 1}: a quote is not closed ({error})") from None
+
+
+def _sampled(sample: list[str], delimiter: str) -> list[list[str]]:
+    try:
+        return [[cell.strip() for cell in row] for row in _rows(sample, delimiter)]
     except csv.Error:
-        return 0, 0
+        return []
+
+
+def _score(sample: list[str], delimiter: str, is_header: Callable[[str], bool]) -> tuple[int, int]:
+    """How many headings, then how many rows of numbers, a delimiter brings to light."""
+    rows = _sampled(sample, delimiter)
     numeric = [sum(map(looks_numeric, row)) for row in rows]
-    splits_data = any(count and len(row) > 1 for row, count in zip(rows, numeric, strict=True))
-    if delimiter == " " and not splits_data:
-        # A title that mentions p and q must not make the space a delimiter.
-        rows = [row for row in rows if len(row) == 1]
+    splits_data = sum(count and len(row) > 1 for row, count in zip(rows, numeric, strict=True))
+    if delimiter == " " and 2 * splits_data <= sum(map(bool, numeric)):
+        # A title that mentions p and q, or a year, must not make the space a delimiter.
+        return 0, 0
     headings = {cell.lower() for row in rows for cell in row if is_header(cell)}
     return min(len(headings), 2), sum(min(count, 2) for count in numeric)
+
+
+def _is_one_column(sample: list[str]) -> bool:
+    """Whether the commas are decimal ones, which a header of one cell gives away."""
+    if len(sample) < 2 or re.search(r"[,;\t]|^\s*[\d#]", sample[0]):
+        return False
+    cells = [re.fullmatch(r"\s*([-+−]?\d+)(,\d+)?\s*", line) for line in sample[1:]]
+    wholes = [cell[1] for cell in cells if cell and cell[2]]
+    may_be_row_names = len(wholes) == len(cells) and counts_rows(wholes)
+    return all(cells) and bool(wholes) and not may_be_row_names
+
+
+def _has_quoted_row_names(sample: list[str], delimiter: str) -> bool:
+    """R's write.table starts every line with a quote, and gives the row names no heading."""
+    if len(sample) < 2 or not all(line.startswith('"') for line in sample):
+        return False
+    header, *rows = _sampled(sample, delimiter) or [[]]
+    return {len(row) for row in rows} == {len(header) + 1} and any(row[-1] for row in rows)

@@ -2,23 +2,31 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import compress
 from pathlib import Path
-from typing import Any
+
+import numpy as np
 
 import closedform as cf
-from closedform.limits import check_exact
-from closedform.weights import WeightSumError
+from closedform.limits import MAX_EXACT_N, check_exact
+from closedform.weights import Weights, WeightSumError
 from experiments.errors import InputError, Note
-from experiments.files.numbers import NumberError, NumberFormat, looks_numeric
-from experiments.files.sheet import Sheet, read_sheet
-from experiments.files.table import Table
+from experiments.files.layout import find_table, read_column_table
+from experiments.files.numbers import NumberError, NumberFormat, counts_rows
+from experiments.files.sheet import Rows, heading, parse_sheet
+from experiments.files.source import full_name, read_bytes
+from experiments.files.summaries import closing_totals, ends_near_sum, named_summaries, not_data
+from experiments.files.table import LABELS, Table
+from experiments.files.text import abridge
 from experiments.files.writing import from_text_cell
 
-_LABELS = ("label", "labels", "name", "group")
-_GROUP_WEIGHTS = ("q", "weight", "weights", "size", "share")
+_PAIR = ("p", "q")
+_GROUP_WEIGHTS = ("q", "weight", "weights", "share", "size")
+_COUNTS = re.compile(r"counts?|n|freq\w*|prob\w*|proportion|percent\w*|fraction|shares")
+_UNNAMED = re.compile(r"[vx]?\d+|")  # As R and pandas head the columns of a bare matrix.
 
 
 @dataclass(frozen=True)
@@ -28,7 +36,7 @@ class WeightSet:
     source: str
     name: str
     """From the ``instance`` column; empty without one."""
-    vectors: Sequence[Sequence[float | Fraction]]
+    vectors: Sequence[Weights]
     labels: list[str] | None = None
 
     @contextmanager
@@ -47,28 +55,19 @@ def read_pairs(
     path: Path, note: Note, *, exact: bool = False, header: bool | None = None
 ) -> list[WeightSet]:
     """Each instance's p and q."""
-    sheet = read_sheet(path, ("p", "q"), note)
-    table = _headed(sheet, ["p", "q"], note)
-    if table is not None:
-        return _instances(table, [table.column("p"), table.column("q")], note, exact)
-    table = Table.detect(sheet, note)
-    columns = table.numeric_columns()
-    if any(table.header) or len(columns) != 2:
-        raise InputError(f"{sheet.name} needs a column p and a column q; {_found(table)}")
-    note(f"{sheet.name} has no header, so its two columns of numbers are read as p, then q")
-    return _instances(table, columns, note, exact)
+    table = _pair_table(read_bytes(path), full_name(path), header, exact)
+    return _instances(table, dict(zip(_PAIR, _pair_columns(table), strict=True)), note, exact)
 
 
-def read_group_weights(path: Path, note: Note) -> list[WeightSet]:
+def read_group_weights(
+    path: Path, note: Note, *, column: str | None = None, header: bool | None = None
+) -> list[WeightSet]:
     """Each instance's one vector of group sizes."""
-    sheet = read_sheet(path, _GROUP_WEIGHTS, note)
-    for name in _GROUP_WEIGHTS:
-        if (table := _headed(sheet, [name], note)) is not None:
-            return _instances(table, [table.column(name)], note, exact=False)
-    table = Table.detect(sheet, note)
-    if len(columns := table.numeric_columns()) != 1:
-        raise InputError(f"{sheet.name} needs a column q or weight; {_found(table)}")
-    return _instances(table, columns, note, exact=False)
+    table = read_column_table(path, column, _GROUP_WEIGHTS, header)
+    chosen = _weights_column(table) if column is None else None
+    if chosen is None:
+        chosen = table.choose(column, "--weights-column")
+    return _instances(table, {"weights": chosen}, note, exact=False)
 
 
 def select_instance(found: list[WeightSet], name: str | None) -> list[WeightSet]:
@@ -96,89 +95,106 @@ def parse_vector(text: str, flag: str, *, exact: bool = False) -> list[float | F
     return values
 
 
-def _headed(sheet: Sheet, names: list[str], note: Note) -> Table | None:
-    """The table with these headings, whether they head columns or rows."""
-    row = sheet.find_header(names)
-    beside = [] if row is None else sheet.rows[row]
-    if row is not None and not (len(names) == 1 and _numbers_follow(beside)):
-        return Table.below(sheet, row, note)
-    if sheet.kind != "json" and len(sheet.rows) * max(map(len, sheet.rows)) < 10**8:
-        flipped = sheet.transpose()
-        if (row := flipped.find_header(names)) is not None:
-            return Table.below(flipped, row, note)
-    return None
+def _pair_table(data: bytes, name: str, header: bool | None, exact: bool) -> Table:
+    if exact and (ends := abridge(data, longer_than=10 * MAX_EXACT_N)):
+        # The two ends of a long file show its layout, and so spare reading it only to refuse it.
+        with suppress(InputError):
+            _check_exact(_pair_table(ends[0], name, header, exact=False), unseen=ends[1])
+    return find_table(parse_sheet(data, name, _PAIR), [_PAIR], header, in_rows=True)
 
 
-def _numbers_follow(row: list[str]) -> bool:
-    filled = [cell for cell in row if cell]
-    return len(filled) > 1 and all(map(looks_numeric, filled[1:]))
+def _check_exact(table: Table, unseen: int = 0) -> None:
+    if table.column("instance") is None:
+        totals = [row for row, summary in named_summaries(table).items() if summary.is_sure]
+        check_exact(unseen + int(np.isin(table.rows, totals, invert=True).sum()))
 
 
-def _found(table: Table) -> str:
-    if any(table.header):
-        return f"its header has {', '.join(repr(cell) for cell in table.header[:12] if cell)}"
-    return f"it has no header and {len(table.numeric_columns())} columns of numbers"
+def _pair_columns(table: Table) -> list[int]:
+    p, q = map(table.column, _PAIR)
+    if p is not None and q is not None:
+        return [p, q]
+    sheet, columns = table.sheet, table.data_columns()
+    if len(columns) == 3 and not any(table.header) and counts_rows(table.sample(columns[0])):
+        del columns[0]
+    unnamed = all(_UNNAMED.fullmatch(heading(table.header[k])) for k in columns)
+    if len(columns) == 2 and p is q is None and (unnamed or table.header_is_comment):
+        above = " ".join(" ".join(sheet.row(r)) for r in table.left_out if r < table.rows[0])
+        if re.findall(r"\b[pq]\b", above.lower())[-2:] != ["q", "p"]:
+            return columns
+        found = "the text above them names q first, so head them"
+    elif any(table.header):
+        found = f"its header has {', '.join(repr(cell) for cell in table.header[:12] if cell)}"
+    else:
+        found = f"it has no header and {len(columns)} columns of numbers"
+    raise InputError(f"{sheet.name} needs a column p and a column q; {found}")
 
 
-def _instances(table: Table, columns: list[Any], note: Note, exact: bool) -> list[WeightSet]:
-    instance = table.column("instance")
-    groups: dict[str, list[int]] = {"": table.indices} if instance is None else {}
-    if instance is not None:
-        for index, name in zip(table.indices, table.cells(instance), strict=True):
-            is_last_and_alone = index == table.indices[-1] and groups and name not in groups
-            if is_last_and_alone and table.is_total(index):
-                note(f"{table.sheet.where(index)}: ignoring the totals row")
-            elif not name:
-                raise InputError(f"{table.sheet.where(index, instance)}: instance is empty")
-            else:
-                groups.setdefault(name, []).append(index)
-    if exact:
-        check_exact(max(map(len, groups.values())) - 1)  # One of the rows may be a total.
+def _weights_column(table: Table) -> int | None:
+    """The column whose heading says that it holds the weights, if no other has as good a claim."""
+    if (q := table.column("q")) is not None:
+        return q
+    names = {k: heading(table.header[k]) for k in table.data_columns()}
+    usual = [k for k, name in names.items() if name in _GROUP_WEIGHTS]
+    if not usual:
+        return table.column(*_GROUP_WEIGHTS) if not names else None
+    chosen = min(usual, key=lambda k: _GROUP_WEIGHTS.index(names[k]))
+    # A size may as well be that of a shoe, so it has a rival in any other column of numbers.
+    rivals = [
+        k
+        for k, name in names.items()
+        if k in usual
+        or _COUNTS.fullmatch(name)
+        or (names[chosen] == "size" and name not in (*LABELS, "instance"))
+    ]
+    if len(rivals) > 1:
+        with suppress(InputError), np.errstate(all="ignore"):
+            first, *others = (vector / vector.sum() for vector in table.numbers(rivals))
+            # Shares beside the counts that they come from, perhaps rounded, are one reading.
+            if np.allclose(others, first, rtol=0.05, atol=0):
+                return next((k for k in rivals if names[k] == "size"), chosen)
+        return None
+    return chosen
+
+
+def _instances(table: Table, roles: dict[str, int], note: Note, exact: bool) -> list[WeightSet]:
+    columns, instance, named = (
+        list(roles.values()),
+        table.column("instance"),
+        named_summaries(table),
+    )
+    if instance is not None and table.cells(instance)[-1] not in table.cells(instance)[:-1]:
+        table = table.without(closing_totals(table, named))  # That of all the instances.
+    groups = _groups(table, instance)
+    if exact and (most := max(map(len, groups.values()))) > 2 * MAX_EXACT_N:
+        _check_exact(table)
+        check_exact(most)
 
     # One pass over the whole file, so that every instance is read with the same decimal mark.
-    table = table.select([index for indices in groups.values() for index in indices])
     values = table.numbers(columns, exact=exact)
-    label = _label_column(table, {*columns, instance})
-    labels = None if label is None else list(map(from_text_cell, table.cells(label)))
-    found, start = [], 0
-    for name, indices in groups.items():
-        part = slice(start, start := start + len(indices))
-        vectors = [vector[part] for vector in values]
-        names = labels and labels[part]
-        if _ends_in_total(table, indices[-1], vectors, names, note):
-            vectors, names = [vector[:-1] for vector in vectors], names and names[:-1]
-        found.append(WeightSet(table.sheet.name, from_text_cell(name), vectors, names))
+    label = table.label_column({*columns, instance})
+    found, left_out, remarks = [], {}, [f"{len(groups):,} instances"] * (len(groups) > 1)
+    for name, places in groups.items():
+        part, vectors = table.select(table.rows[places]), [vector[places] for vector in values]
+        labels = None if label is None else list(map(from_text_cell, part.cells(label)))
+        if dropped := not_data(part, vectors, named, labels, shares=True):
+            kept = ~np.isin(part.rows, list(dropped))
+            vectors = [vector[kept] for vector in vectors]
+            labels = labels and list(compress(labels, kept))
+            left_out |= dropped
+        elif len(groups) == 1 and ends_near_sum(vectors):
+            remarks.append("the last is close to the sum of the others, but is read as a weight")
+        found.append(WeightSet(table.sheet.name, from_text_cell(name), vectors, labels))
+    note(table.without(left_out).account({**roles, "labels": label}, *remarks))
     return found
 
 
-def _label_column(table: Table, taken: set[int | None]) -> int | None:
-    if (named := table.column(*_LABELS)) is not None and any(table.cells(named)):
-        return named
-    numeric = table.numeric_columns()
-    free = (k for k in range(len(table.header)) if k not in taken and k not in numeric)
-    return next((k for k in free if any(table.cells(k)[:-1])), None)
-
-
-def _ends_in_total(
-    table: Table, last: int, vectors: list[list[Any]], labels: list[str] | None, note: Note
-) -> bool:
-    """Whether the last row adds up the others. If that cannot be told, it is an error."""
-    rows, place = len(vectors[0]), table.sheet.where(last)
-    sums = [(sum(vector[:-1]), vector[-1]) for vector in vectors]
-    # Figures that were rounded for display add up only roughly.
-    roughly, exactly = (all(k * abs(rest - end) <= end for rest, end in sums) for k in (100, 10**6))
-    if rows > 1 and table.is_total(last):
-        if not roughly:
-            raise InputError(f"{place} is called a total but is not the sum of the rows above it")
-    elif rows < 3 or not roughly or all(10**6 * abs(rest + end - 1) <= 1 for rest, end in sums):
-        return False
-    elif not (all(end in (1, 100) for _, end in sums) or (labels and not labels[-1])):
-        if exactly and labels is None:
-            raise InputError(
-                f"{place} equals the sum of the rows above it; delete it if it is a total, "
-                "or else give the rows labels"
-            )
-        note(f"{place} is close to the sum of the rows above it, but is read as a weight")
-        return False
-    note(f"{place}: ignoring the totals row")
-    return True
+def _groups(table: Table, instance: int | None) -> dict[str, Rows]:
+    """Each instance's positions among the table's rows."""
+    if instance is None:
+        return {"": np.arange(len(table.rows))}
+    groups: dict[str, list[int]] = {}
+    for k, name in enumerate(table.cells(instance)):
+        if not name:
+            raise InputError(f"{table.sheet.where(table.rows[k], instance)}: instance is empty")
+        groups.setdefault(name, []).append(k)
+    return {name: np.array(places) for name, places in groups.items()}

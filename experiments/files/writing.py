@@ -4,13 +4,17 @@ import csv
 import math
 import os
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias, TypeVar
 
 from experiments.errors import InputError
 
+Progress: TypeAlias = Callable[[str, int, int], None]
+"""Told what is being written, how many of them are done, and how many there will be."""
+
+_T = TypeVar("_T")
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 PARTIAL_SUFFIX = ".barysimplex-partial"
 
@@ -35,6 +39,16 @@ def to_cell(value: Any) -> str:
     if isinstance(value, float):
         return "" if math.isnan(value) else repr(float(value))
     return "" if value is None else str(value)
+
+
+def tracked(items: Iterable[_T], total: int, what: str, progress: Progress | None) -> Iterator[_T]:
+    """The items, each reported as done when the next is asked for."""
+    for done, item in enumerate(items):
+        if progress:
+            progress(what, done, total)
+        yield item
+    if progress:
+        progress(what, total, total)
 
 
 def check_outputs(outputs: list[Path | None], inputs: list[Path | None]) -> None:

@@ -1,5 +1,6 @@
-"""The files that ``barysimplex synthesize`` writes."""
+"""What ``barysimplex synthesize`` writes and says."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,40 +10,73 @@ import numpy as np
 import pandas as pd
 
 import closedform as cf
+from closedform.limits import MAX_DENSE_N
 from experiments.files.figures import write_figure
 from experiments.files.numbers import looks_numeric
 from experiments.files.samples import Samples
 from experiments.files.sheet import heading
-from experiments.files.writing import Verbatim, write_csv, write_frame
+from experiments.files.writing import Progress, Verbatim, tracked, write_csv, write_frame
 from experiments.plots.groups import draw_groups
+from experiments.report import terminal
 from models.answer import Array
 
 MATRIX, CDFS, QUANTILES, FIGURE = "matrix.csv", "cdf.csv", "quantiles.csv", "groups.png"
 DRAWS, ASSIGNED = "draws.csv", "assigned.csv"
 LEVELS = np.array([0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99])
 _GRID_POINTS = 201
+_MAX_PRINTED_GROUPS = 30
+_QUICK_SIZE = 300
+_DRAWS_AT_ONCE = 10**6
+_MAX_BETA_COMPONENTS = 5_000
+
+
+def most_components(family: str) -> int:
+    """Beta transforms overlap, so the work grows with the square of their number."""
+    return _MAX_BETA_COMPONENTS if family == "beta" else MAX_DENSE_N
+
+
+@dataclass(frozen=True)
+class Synthesized:
+    groups: cf.Groups
+    quantiles: pd.DataFrame
+    findings: list[str]
+    folder: Path
+    files: list[str]
+
+    def show(self) -> None:
+        columns = ["group", "weight", "mean", "q05", "q50", "q95"]
+        terminal.print_frame(self.quantiles[columns].head(_MAX_PRINTED_GROUPS))
+        terminal.say()
+        terminal.say_sentences(self.findings)
+        terminal.say(f"Files in {self.folder}: {', '.join(self.files)}")
 
 
 @dataclass(frozen=True)
 class Grouping:
     groups: cf.Groups
     labels: Sequence[str]
+    progress: Progress
 
     def write_description(self, out: Path, quantity: str) -> pd.DataFrame:
         """Write the matrix, the CDFs, the quantiles and the figure. Returns the quantile table."""
         groups, labels = self.groups, self.labels
         components = [f"S{j + 1}" for j in range(groups.matrix.shape[1])]
-        rows = ([label, *row] for label, row in zip(labels, groups.matrix, strict=True))
+        rows = (
+            [label, *row]
+            for label, row in zip(self._each("rows of U", labels), groups.matrix, strict=True)
+        )
         write_csv(out / MATRIX, ["group", *components], rows)
 
-        quantiles = np.array([group.ppf(LEVELS) for group in groups.conditionals])
+        quantiles = np.array(
+            [group.ppf(LEVELS) for group in self._each("quantiles", groups.conditionals)]
+        )
         table = pd.DataFrame(quantiles, columns=[f"q{100 * level:02.0f}" for level in LEVELS])
-        means = [group.mean() for group in groups.conditionals]
+        means = [group.mean() for group in self._each("means", groups.conditionals)]
         table = pd.DataFrame({"group": labels, "weight": groups.weights, "mean": means}).join(table)
         write_frame(out / QUANTILES, table)
 
         x = self._grid(quantiles.min(), quantiles.max())
-        cdfs = np.array([group.cdf(x) for group in groups.conditionals])
+        cdfs = np.array([group.cdf(x) for group in self._each("CDFs", groups.conditionals)])
         columns = np.vstack([x, (groups.weights @ cdfs).clip(0, 1), cdfs])
         write_csv(out / CDFS, ["x", "mixture", *labels], columns.T)
         write_figure(out / FIGURE, draw_groups, groups, x, labels, quantity)
@@ -50,14 +84,22 @@ class Grouping:
 
     def write_draws(self, out: Path, count: int, rng: np.random.Generator) -> None:
         """``count`` draws of a group by its weight and then of a value from that group."""
-        chosen = rng.choice(len(self.labels), count, p=self.groups.weights)
-        values = np.empty(count)
-        for i, group in enumerate(self.groups.conditionals):
-            members = np.flatnonzero(chosen == i)
-            values[members] = group.rvs(len(members), rng)
-        write_csv(
-            out / DRAWS, ["group", "x"], zip((self.labels[i] for i in chosen), values, strict=True)
-        )
+
+        def rows() -> Iterator[tuple[str, float]]:
+            starts = range(0, count, _DRAWS_AT_ONCE)
+            progress = self.progress if len(starts) > 1 else None
+            for done in tracked(starts, len(starts), "millions of draws", progress):
+                size = min(_DRAWS_AT_ONCE, count - done)
+                chosen, values = (
+                    rng.choice(len(self.labels), size, p=self.groups.weights),
+                    np.empty(size),
+                )
+                for i, group in enumerate(self.groups.conditionals):
+                    members = np.flatnonzero(chosen == i)
+                    values[members] = group.rvs(len(members), rng)
+                yield from zip(map(self.labels.__getitem__, chosen), values.tolist(), strict=True)
+
+        write_csv(out / DRAWS, ["group", "x"], rows())
 
     def write_assigned(self, out: Path, samples: Samples, rng: np.random.Generator) -> None:
         """The user's own rows, each with a group."""
@@ -67,10 +109,42 @@ class Grouping:
         assigned = self.groups.assign(samples.values, rng)
 
         def rows() -> Iterator[list[Any]]:
-            for row, i in zip(samples.rows, assigned, strict=True):
+            for row, i in zip(samples.rows(), assigned, strict=True):
                 yield [*(Verbatim(c) if looks_numeric(c) else c for c in row), self.labels[i]]
 
         write_csv(out / ASSIGNED, [*samples.header, name], rows())
+
+    def findings(self, family: str, method: str) -> Iterator[str]:
+        """Whether the groups are in order and apart, and if not, the flag that cures it."""
+        groups, labels = self.groups, self.labels
+
+        def pairs(places: list[int]) -> str:
+            named = ", ".join(f"{labels[i]} and {labels[i + 1]}" for i in places[:5])
+            return named + f" (and {len(places) - 5} more pairs)" * (len(places) > 5)
+
+        if groups.is_ordered:
+            yield "The groups are stochastically ordered."
+        else:
+            yield (
+                f"Groups {pairs(groups.out_of_order)} cross or are out of order. "
+                "Pass --method monotone to keep the groups in order."
+            )
+        if same := groups.coinciding:
+            least = groups.weights.min()
+            enough = math.ceil(1 / least) if least * most_components(family) >= 1 else None
+            if not np.allclose(
+                groups.matrix[same], groups.matrix[np.add(same, 1)], rtol=0, atol=1e-12
+            ):
+                cure = "The marginal has too few values to tell them apart; try --family beta."
+            elif enough and method == "monotone":
+                cure = f"Pass --components {enough} or more to part them."
+            else:
+                cure = "They are too small to part in order; pass --method trace."
+            yield f"Groups {pairs(same)} coincide. {cure}"
+
+    def _each(self, what: str, items: Sequence[Any]) -> Iterator[Any]:
+        is_long = max(self.groups.matrix.shape) > _QUICK_SIZE
+        return tracked(items, len(items), what, self.progress if is_long else None)
 
     def _grid(self, low: float, high: float) -> Array:
         """Even steps over the bulk of every group; whole numbers if the marginal has no others."""

@@ -1,6 +1,8 @@
 """One solved instance, in each of the forms that ``solve`` can give it."""
 
+import json
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
@@ -13,7 +15,7 @@ from experiments.files.weights import WeightSet
 from experiments.files.writing import write_csv
 from experiments.report import terminal
 
-_SOLVERS = {"trace": cf.max_trace, "permuted": cf.max_permuted_trace, "volume": cf.max_volume}
+OBJECTIVES = {"trace": cf.max_trace, "permuted": cf.max_permuted_trace, "volume": cf.max_volume}
 _MAX_WRITTEN_N = 1_000
 _MAX_PRINTED_N = 12
 _MAX_PRINTED_MATCHING = 40
@@ -33,7 +35,7 @@ class Solved:
     def of(cls, weights: WeightSet, objective: str, normalize: bool) -> "Solved":
         with weights.explained():
             p, q = cf.check_weights(*weights.vectors, normalize=normalize)
-        solution = _SOLVERS[objective](p, q)
+        solution = OBJECTIVES[objective](p, q)
         return cls(weights, objective, p, solution, cf.is_unique(p[solution.matching], q))
 
     @property
@@ -103,6 +105,12 @@ class Solved:
         if -math.inf < logarithm < -700:  # Too small for a float.
             return f"10^{logarithm / math.log(10):.{digits}g}"
         return _text(size, digits)
+
+
+def to_json(results: Sequence[Solved]) -> str:
+    """An object for one instance, and a list for several."""
+    documents = [result.document() for result in results]
+    return json.dumps(documents if len(documents) > 1 else documents[0], allow_nan=False)
 
 
 def _jsonable(value: float | Fraction) -> float | str:

@@ -3,7 +3,9 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from experiments.report import groups
 from tests.command import call, read_rows, refusal, words
+from tests.reference import CASES
 
 
 def test_the_tables_describe_order_statistics_and_mix_back(tmp_path):
@@ -17,6 +19,23 @@ def test_the_tables_describe_order_statistics_and_mix_back(tmp_path):
     assert stats.kstest(draws["x"], stats.expon(scale=2).cdf).pvalue > 1e-3
     assert stats.kstest(draws["x"][draws["group"] == 1], stats.expon().cdf).pvalue > 1e-3
     assert (tmp_path / "groups.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_draws_are_written_in_blocks_with_progress(tmp_path, monkeypatch):
+    monkeypatch.setattr(groups, "_DRAWS_AT_ONCE", 400)
+    done = call("synthesize --weights 1/2,1/2 --marginal norm --draws 1000 --out", tmp_path)
+    assert pd.read_csv(tmp_path / "draws.csv")["x"].nunique() == 1000
+    assert "draws: 3 of 3" in done.stderr
+
+
+def test_each_file_has_its_own_flags(tmp_path):
+    (tmp_path / "s.csv").write_text("0\n3\n6")
+    files = ["--weights", CASES / "misread/year-heading.csv", "--samples", tmp_path / "s.csv"]
+    flags = "--weights-header --weights-column 2 --no-header --normalize --out"
+    assert len(call("synthesize", *files, flags, tmp_path).stderr.splitlines()) == 2
+    table = pd.read_csv(tmp_path / "quantiles.csv")
+    assert table["weight"].tolist() == [0.2, 0.3, 0.5]
+    assert table["weight"] @ table["mean"] == pytest.approx(3)
 
 
 def test_the_users_rows_come_back_with_a_group(tmp_path):
@@ -57,6 +76,8 @@ def test_the_flag_that_is_named_cures_the_fault(tmp_path, arguments, fault, cure
         ("--marginal 'norm(0,-1)'", "parameters"),
         ("--marginal norm --method best", "monotone"),
         ("--marginal norm --assign", "need --samples"),
+        ("--marginal norm --method monotone --components 20000", "limit of 5,000"),
+        ("--marginal norm --weights-column x", "needs a file"),
         ("", "either --marginal or --samples"),
     ],
 )

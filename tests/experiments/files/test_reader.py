@@ -63,6 +63,10 @@ FAULTS = {
 }
 
 
+def listed(weights):
+    return [vector.tolist() for vector in weights.vectors]
+
+
 @pytest.fixture
 def saved(tmp_path):
     def save(text, encoding="utf-8"):
@@ -77,15 +81,15 @@ def saved(tmp_path):
 @pytest.mark.parametrize("kind", [Fraction, float])
 def test_every_form_gives_the_same_weights(saved, form, kind):
     (found,) = read_pairs(saved(SAME_WEIGHTS[form]), ignore, exact=kind is Fraction)
-    assert found.vectors == [list(map(kind, P)), list(map(kind, Q))]
+    assert listed(found) == [list(map(kind, P)), list(map(kind, Q))]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 def test_every_encoding_gives_the_same_labels(saved, encoding):
     notes = []
     (found,) = read_pairs(saved(CLEAN, encoding), notes.append, exact=True)
-    assert (found.labels, found.vectors) == (["Köln", "NA", "Zürich"], [P, Q])
-    assert len(notes) == (encoding == "cp1252")
+    assert (found.labels, listed(found)) == (["Köln", "NA", "Zürich"], [P, Q])
+    assert ["Windows-1252" in note for note in notes] == [encoding == "cp1252"]
 
 
 def test_a_workbook(tmp_path):
@@ -95,17 +99,17 @@ def test_a_workbook(tmp_path):
     for row in (["Title"], [], ["P", "Q"], [0.3, 0.125], [0.4, "3/8"], [0.3, 0.5]):
         sheet.append(row)
     book.save(tmp_path / "w.xlsx")
-    assert read_pairs(tmp_path / "w.xlsx", ignore, exact=True)[0].vectors == [P, Q]
+    assert listed(*read_pairs(tmp_path / "w.xlsx", ignore, exact=True)) == [P, Q]
 
 
 def test_other_cells_settle_what_a_separator_means(saved):
-    assert read_pairs(saved("p;q\n1.234;2,5\n3;4"), ignore)[0].vectors[0] == [1234, 3]
-    assert read_pairs(saved("p;q\n1.234;2.5\n3;4"), ignore)[0].vectors[0] == [1.234, 3]
+    assert read_pairs(saved("p;q\n1.234;2,5\n3;4"), ignore)[0].vectors[0].tolist() == [1234, 3]
+    assert read_pairs(saved("p;q\n1.234;2.5\n3;4"), ignore)[0].vectors[0].tolist() == [1.234, 3]
 
 
 def test_instances_may_be_interleaved(saved):
     found = read_pairs(saved("instance,p,q\nb,1,2\na,1,1\nb,5,3"), ignore)
-    assert {w.name: w.vectors for w in found} == {"b": [[1, 5], [2, 3]], "a": [[1], [1]]}
+    assert {w.name: listed(w) for w in found} == {"b": [[1, 5], [2, 3]], "a": [[1], [1]]}
 
 
 def test_an_empty_label_column_gives_no_labels(saved):
@@ -129,7 +133,7 @@ def test_a_file_past_the_limit_is_refused_unread(tmp_path):
 
 @pytest.mark.parametrize("text", ["0.25\n0.75", "Group;Weight\na;25%\nb;75%", "q,0.25,0.75"])
 def test_group_weights(saved, text):
-    assert read_group_weights(saved(text), ignore)[0].vectors == [[0.25, 0.75]]
+    assert listed(*read_group_weights(saved(text), ignore)) == [[0.25, 0.75]]
 
 
 @pytest.mark.parametrize(
@@ -142,7 +146,7 @@ def test_group_weights(saved, text):
     ],
 )
 def test_samples(saved, text, column):
-    assert read_samples(saved(text), column, ignore).values == [1.5, -2, 30]
+    assert read_samples(saved(text), column, ignore).values.tolist() == [1.5, -2, 30]
 
 
 def test_samples_never_guess_their_column(saved):

@@ -1,8 +1,16 @@
 import re
 import subprocess
 
+import highspy
+import pulp
 import pytest
+from pyomo.contrib.solver.common import results
+from pyomo.opt import TerminationCondition
+from scipy.optimize import linprog
 
+from experiments.api.selection import InstanceFlags
+from experiments.judging import export
+from experiments.judging.statuses import read_status
 from tests.command import call, read_rows, refusal
 from tests.reference import CASES, EXAMPLES, FILE_OPTIMA
 from tests.routes import route
@@ -66,6 +74,73 @@ def test_verdicts(check, tmp_path, answer, verdict):
     assert verdicts(tmp_path) == [verdict]
 
 
+@pytest.mark.parametrize(
+    ("problem", "answer", "cause"),
+    [
+        ("primal", "1.4285714,LOCALLY_SOLVED", ""),
+        ("primal", "1.4,optimal", "suboptimal"),
+        ("primal", "1.5,optimal", "superoptimal"),
+        ("dual", "1.5,optimal", "suboptimal"),
+        ("dual", "1.4,optimal", "superoptimal"),
+        ("primal", ",INF_OR_UNBD", "false_infeasible"),
+        ("primal", ",DualInfeasible", "false_unbounded"),
+        ("primal", "1.4,optimal_inaccurate", "gave_up"),
+        ("primal", "NaN,", "gave_up"),
+        ("primal", "1.4,maxTimeLimit", ""),
+    ],
+)
+def test_causes(tmp_path, problem, answer, cause):
+    call(f"export --problem {problem} --input", CASES / "ninths.csv", "--out", tmp_path)
+    (tmp_path / "a.csv").write_text(f"file,objective,status\n0001-ninths-{problem}-paper,{answer}")
+    assert cause in call("check", tmp_path, tmp_path / "a.csv").stdout
+    assert [row["cause"] for row in read_rows(tmp_path / "verdicts.csv")] == [cause]
+
+
+def test_every_status_of_the_installed_libraries_is_known_and_few_claim_optimality():
+    highs = list(highspy.HighsModelStatus.__members__.values())
+    pyomo = [*TerminationCondition, *results.TerminationCondition, *results.SolutionStatus]
+    texts = [spell(status) for status in highs + pyomo for spell in (str, repr)]
+    texts += map(highspy.Highs().modelStatusToString, highs)
+    texts += map(repr, getattr(pulp, "LpSolveStatus", []))
+    found = {text: read_status(text) for text in texts}
+    assert [text for text, status in found.items() if status is None] == []
+    claims = {text for text, status in found.items() if status == "optimal"}
+    assert claims == {text for text in texts if re.search("[Oo]ptimal|convergence", text)}
+
+
+def test_the_messages_of_scipy():
+    ends = [linprog([1]), linprog([1], [[1]], [-1]), linprog([-1])]
+    assert [read_status(end.message) for end in ends] == ["optimal", "infeasible", "unbounded"]
+
+
+@pytest.mark.parametrize(
+    ("text", "status"),
+    [
+        ("No optimal solution found", None),
+        ("not proven optimal", None),
+        ("not.optimal", "stopped"),
+        ("RuntimeError", None),
+        ("Optimal (time 0.2 s)", None),
+        ("optimal?", None),
+        ("NEAR_OPTIMAL", "stopped"),
+        ("MSK_SOL_STA_INTEGER_OPTIMAL", "optimal"),
+        ("inforunbd", "infeasible"),
+        ("CPXMIP_TIME_LIM_INFEAS", "time_limit"),
+        ("time limit exceeded, no integer solution", "time_limit"),
+        ("INFEASIBLE (INTERMEDIATE)", "stopped"),
+        ("LPStatus.OPTIMAL", "optimal"),
+        ("MIPStatus.LP_OPTIMAL", "stopped"),
+        ("MOI.ALMOST_OPTIMAL", "stopped"),
+        ("GRB.Status.MEM_LIMIT", "memory_limit"),
+        ("solving was interrupted [gap limit reached]", "stopped"),
+        ("Optimal - objective value 1.42857143", "optimal"),
+        ("Stopped on time (no integer solution - continuous used)", "time_limit"),
+    ],
+)
+def test_a_status_is_known_whole_or_not_at_all(text, status):
+    assert read_status(text) == status
+
+
 def test_answers_are_read_as_people_save_them(check, tmp_path):
     check("Run 7\nFile;Objective;Seconds\nC:\\x\\{0};1,4285714;0,5\n{1};1;2\nTotal;2,4;2,5")
     assert verdicts(tmp_path) == ["correct", "wrong"]
@@ -84,6 +159,8 @@ def test_a_lost_sense_and_a_missing_answer_are_pointed_out(check):
         ("file,objective\n{0},1\n{0},1", "answered twice"),
         ("file,objective\n{0},high", "row 2: objective is 'high'"),
         ("file,objective,status\n{0},1,maybe", "status 'maybe'"),
+        ("file,objective,status\n{0},1,2", "status '2' is a code"),
+        ("file,objective,status\n{0},1,ok", "termination condition"),
         ("file,value\n{0},1", "needs the columns file, objective"),
     ],
 )
@@ -96,6 +173,26 @@ def test_an_instances_name_cannot_leave_the_folder(tmp_path):
     call("export --formulation binary --input", tmp_path / "w.csv", "--out", tmp_path / "out")
     names = sorted(path.name for path in (tmp_path / "out").iterdir())
     assert names == ["0001-x-y-perm-binary.mps", "index.csv"]
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [("--formulation columns", "--formulation scaled"), ("--instances 1000000", "12,000,000")],
+)
+def test_what_cannot_be_exported_is_refused_at_once(tmp_path, flags, cause):
+    assert cause in refusal("export", flags, "--out", tmp_path)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_long_export_writes_as_it_goes(tmp_path):
+    def stop_after_two(what, done, total):
+        if done == 2:
+            raise KeyboardInterrupt
+
+    many = InstanceFlags(None, None, 2, 10**6, None, False).select(0)
+    with pytest.raises(KeyboardInterrupt):
+        export.write_export(many, [("dual", "paper")], "lp", tmp_path, False, stop_after_two)
+    assert [path.suffix for path in tmp_path.iterdir()] == [".lp", ".lp"]
 
 
 def test_two_exports_are_not_mixed(tmp_path):

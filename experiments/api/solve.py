@@ -1,0 +1,51 @@
+"""The optimal matrix for a user's weights."""
+
+from pathlib import Path
+
+from experiments.errors import InputError
+from experiments.files.figures import figure_format
+from experiments.files.weights import WeightSet, parse_vector, read_pairs, select_instance
+from experiments.files.writing import check_outputs
+from experiments.report.solution import OBJECTIVES, Solved
+from experiments.report.terminal import note
+from models.errors import check_choice
+
+
+def solve(
+    file: Path | None = None,
+    *,
+    header: bool | None = None,
+    p: str | None = None,
+    q: str | None = None,
+    objective: str = "trace",
+    exact: bool = False,
+    normalize: bool = False,
+    instance: str | None = None,
+    out: Path | None = None,
+    plot: Path | None = None,
+) -> list[Solved]:
+    """Solve each instance of a file, or the one that the texts ``p`` and ``q`` give."""
+    check_choice("objective", objective, OBJECTIVES)
+    check_outputs([out, plot], [file])
+    if out is not None and out.suffix.lower() in (".xlsx", ".xls", ".json", ".gz"):
+        raise InputError(f"--out writes CSV, so {out} would not open; name it .csv")
+    if plot is not None:
+        figure_format(plot)
+    if file is not None and p is None and q is None:
+        found = read_pairs(file, note, exact=exact, header=header)
+    elif file is None and p is not None and q is not None:
+        vectors = [parse_vector(p, "--p", exact=exact), parse_vector(q, "--q", exact=exact)]
+        found = [WeightSet("", "", vectors)]
+    else:
+        raise InputError("give either a FILE or both --p and --q")
+    found = select_instance(found, instance)
+    if len(found) > 1 and (out or plot):
+        source = found[0].source
+        raise InputError(f"{source} has {len(found)} instances; choose one with --instance")
+
+    results = [Solved.of(weights, objective, normalize) for weights in found]
+    if out is not None:
+        note(f"wrote {results[0].write(out)} to {out}")
+    if plot is not None:
+        results[0].draw(plot)
+    return results

@@ -1,0 +1,99 @@
+"""From JSON, in each of the orientations that pandas writes, to a header and rows."""
+
+import json
+import re
+from collections.abc import Callable, Collection
+from itertools import zip_longest
+from typing import Any
+
+from experiments.errors import InputError
+from experiments.files.numbers import counts_rows
+
+_SPACE = re.compile(r"\s*")
+
+
+def is_json(data: bytes) -> bool:
+    return re.match(rb'\s*(\{|\[\s*([-\d"{\[\]]|null|NaN))', data) is not None
+
+
+def json_rows(data: bytes, name: str, is_header: Callable[[str], bool]) -> list[list[str]]:
+    """The first row is the header, and is empty if there is none."""
+    try:
+        header, *rows = _table(_load(data.decode()), is_header)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{name} is not valid JSON: {error}") from None
+    # A row of nulls must not pass for an empty row, which would be skipped.
+    return [list(map(_text, header))] + [
+        list(map(_text, row)) if any(row) else ["null"] * len(row) for row in rows
+    ]
+
+
+def _load(text: str) -> Any:
+    """One value, or a list of those of JSON Lines."""
+    # Numbers stay text, so that exact mode sees the digits that were written.
+    decoder = json.JSONDecoder(
+        parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_unique
+    )
+    values, end = [], 0
+    while (space := _SPACE.match(text, end)) and space.end() < len(text):
+        value, end = decoder.raw_decode(text, space.end())
+        values.append(value)
+    return values[0] if len(values) == 1 else values
+
+
+def _table(value: Any, is_header: Callable[[str], bool]) -> list[Any]:
+    if isinstance(value, list):
+        if all(isinstance(record, dict) for record in value):
+            keys = _keys(value)
+            return [keys, *([record.get(key) for key in keys] for record in value)]
+        return [[], *(row if isinstance(row, list) else [row] for row in value)]
+    if isinstance(data := value.get("data"), list):
+        if "schema" in value:
+            return _table(data, is_header)
+        if value.keys() - {"data", "index"} in ({"columns"}, {"name"}):
+            header = value.get("columns", [value.get("name")])
+            if isinstance(header, list):
+                return _indexed(value.get("index"), header, _table(data, is_header)[1:])
+    if columns := {key: cells for key, cells in value.items() if isinstance(cells, list)}:
+        return [list(columns), *zip_longest(*columns.values())]
+    if nested := {key: cells for key, cells in value.items() if isinstance(cells, dict)}:
+        outer, (inner, *rows) = list(nested), _table(list(nested.values()), is_header)
+        if _are_rows(outer, inner, is_header):
+            return _indexed(outer, inner, rows)
+        return _indexed(inner, outer, list(zip(*rows, strict=True)))
+    return _indexed(list(value), [""], [[cell] for cell in value.values()])
+
+
+def _indexed(index: Any, header: list[Any], rows: list[Any]) -> list[Any]:
+    if not isinstance(index, list):
+        return [header, *rows]
+    return [["index", *header], *([key, *row] for key, row in zip(index, rows, strict=True))]
+
+
+def _are_rows(outer: list[str], inner: list[str], is_header: Callable[[str], bool]) -> bool:
+    """Whether the outer keys of an object of objects name the rows, and not the columns."""
+    if len(inner) == 1 < len(outer) and not inner[0].isdigit():
+        return True
+
+    def headerlike(keys: list[str]) -> tuple[int, bool]:
+        return sum(map(is_header, keys)), not counts_rows(keys)
+
+    return headerlike(inner) > headerlike(outer)
+
+
+def _keys(records: Collection[dict[str, Any]]) -> list[str]:
+    return list(dict.fromkeys(key for record in records for key in record))
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in found:
+            raise ValueError(f"the key {key!r} appears twice")
+        found[key] = value
+    return found
+
+
+def _text(value: Any) -> str:
+    # JSON can spell half a character, which no file can hold.
+    return "" if value is None else str(value).encode(errors="replace").decode()

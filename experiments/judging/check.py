@@ -1,0 +1,104 @@
+"""Judging the objectives and statuses that another program found for an export."""
+
+import math
+from pathlib import Path, PureWindowsPath
+
+import numpy as np
+import pandas as pd
+
+from experiments.errors import InputError, Note
+from experiments.files.layout import read_named_table
+from experiments.files.numbers import is_missing
+from experiments.files.summaries import named_summaries
+from experiments.files.table import Table
+from experiments.jobs import Row
+from experiments.judging.causes import cause
+from experiments.judging.export import INDEX, read_index
+from experiments.judging.statuses import is_only_ok, read_status
+from experiments.judging.verdicts import TOLERANCE, Verdict, gaps, verdict
+from models import Status
+
+
+def judge_answers(folder: Path, answers: Path, note: Note) -> tuple[pd.DataFrame, list[str]]:
+    """A verdict for each answer, from its status and objective alone, and the unanswered files."""
+    index = read_index(folder)
+    by_name = {Path(name).stem: name for name in index} | {name: name for name in index}
+    table, (file, objective) = read_named_table(answers, ["file", "objective"])
+    table = _without_summaries(table, file)
+    stated, timed = table.column("status"), table.column("seconds")
+    said = [""] * len(table.rows) if stated is None else table.cells(stated).tolist()
+    places = list(map(table.sheet.where, table.rows))
+    statuses = list(map(_status, said, _has_values(table, objective), places))
+    objectives = _numbers(table, objective, [status == Status.OPTIMAL for status in statuses])
+    seconds = [math.nan] * len(said) if timed is None else _numbers(table, timed)
+
+    rows: dict[str, Row] = {}
+    for k, text in enumerate(table.cells(file)):
+        name = by_name.get(PureWindowsPath(text).name)  # Takes both kinds of slash.
+        if name is None or name in rows:
+            fault = f"is not in {folder / INDEX}" if name is None else "is answered twice"
+            raise InputError(f"{places[k]}: file {text!r} {fault}")
+        rows[name] = _judged(index[name], statuses[k], objectives[k], seconds[k])
+        if is_only_ok(said[k]) and rows[name]["verdict"] == Verdict.WRONG:
+            raise InputError(
+                f"{places[k]}: the objective is not the optimum, but status {said[k]!r} does not "
+                "say that it should be; give the solver's termination condition"
+            )
+    roles = {"files": file, "objectives": objective, "statuses": stated, "seconds": timed}
+    note(table.account(roles))
+
+    found = pd.DataFrame(rows.values())
+    if missing := [name for name in index if name not in rows]:
+        note(
+            f"{len(missing):,} of {len(index):,} files have no answer, the first being {missing[0]}"
+        )
+    if ((found["objective"] + found["optimum"]).abs() < TOLERANCE * found["optimum"]).any():
+        note("some objectives are the optimum negated; the program may have minimised -objective")
+    return found, missing
+
+
+def _without_summaries(table: Table, file: int) -> Table:
+    """Only a row that names no model can be one."""
+    names = dict(zip(table.rows.tolist(), table.cells(file), strict=True))
+    summaries = named_summaries(table).items()
+    return table.without(
+        {
+            row: s.statistics[0]
+            for row, s in summaries
+            if not any(map(str.isdigit, names.get(row, "0")))
+        }
+    )
+
+
+def _judged(model: Row, status: Status, objective: float, seconds: float) -> Row:
+    row = model | {"objective": objective, **gaps(objective, model["optimum"])}
+    judged = verdict(status, row["rel_gap"]).value
+    row |= {"status": status.value, "verdict": judged, "seconds": seconds}
+    # Without the point there is only the solver's word that it is feasible.
+    return row | {"cause": cause(row | {"residual": 0.0})}
+
+
+def _has_values(table: Table, column: int) -> list[bool]:
+    return [bool(cell) and not is_missing(cell) for cell in table.cells(column)]
+
+
+def _numbers(table: Table, column: int, wanted: list[bool] | None = None) -> list[float]:
+    """NaN in the rows that are not wanted, which by default are those without a value."""
+    wanted = _has_values(table, column) if wanted is None else wanted
+    values = np.full(len(table.rows), math.nan)
+    (values[wanted],) = table.select(table.rows[wanted]).numbers([column], signed=True)
+    return values.tolist()
+
+
+def _status(text: str, has_objective: bool, place: str) -> Status:
+    if (status := read_status(text)) is not None:
+        return status
+    if not text:
+        return Status.OPTIMAL if has_objective else Status.UNKNOWN
+    fault = (
+        "is a code, which differs between solvers" if text.lstrip("-").isdigit() else "is unknown"
+    )
+    raise InputError(
+        f"{place}: status {text!r} {fault}; write the solver's own name for it and nothing else, "
+        f"or one of {', '.join(Status)}"
+    )

@@ -1,0 +1,91 @@
+"""Giving instances to another program as model files, with an index of their optima."""
+
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import models
+from experiments.errors import InputError
+from experiments.files.layout import read_named_table
+from experiments.files.writing import Progress, replacing, tracked, write_csv
+from experiments.instances import Instance
+from experiments.jobs import Row
+from experiments.judging.verdicts import optimum
+
+INDEX = "index.csv"
+MAX_MODELS = 10**6
+_QUICK_CELLS = 10**4
+_INSTANCE_COLUMNS = ["instance", "family", "n", "seed"]
+_INDEX_COLUMNS = ["file", *_INSTANCE_COLUMNS, "problem", "formulation", "sense", "optimum"]
+
+
+def write_export(
+    instances: Sequence[Instance],
+    formulations: Sequence[tuple[str, str]],
+    file_format: str,
+    out: Path,
+    overwrite: bool,
+    progress: Progress,
+) -> int:
+    """Write a file per instance and formulation, and the index. Returns how many models."""
+    if any(formulation == "columns" for _, formulation in formulations):
+        raise InputError(
+            "columns is a way of solving the scaled model in rounds, and no model that a file "
+            "could hold; export --formulation scaled"
+        )
+    if (count := len(instances) * len(formulations)) > MAX_MODELS:
+        raise InputError(
+            f"{count:,} models are past the limit of {MAX_MODELS:,} for an export; "
+            "choose fewer instances, sizes or formulations"
+        )
+
+    def cases() -> Iterator[tuple[Instance, Row]]:
+        pairs = ((instance, model) for instance in instances for model in formulations)
+        for number, (instance, model) in enumerate(pairs, 1):
+            yield instance, _index_row(number, instance, model, file_format)
+
+    def written() -> Iterator[Any]:
+        is_long = count * instances[-1].n ** 2 > _QUICK_CELLS
+        for instance, row in tracked(cases(), count, "models", progress if is_long else None):
+            with replacing(out / row["file"]) as scratch:
+                model = row["problem"], row["formulation"], file_format
+                models.write_model(*instance.weights(), scratch, *model)
+            yield row.values()
+
+    if (out / INDEX).exists():
+        old = {name: row["optimum"] for name, row in read_index(out).items()}
+        if overwrite:
+            _delete(out, list(old))
+        elif len(old) != count or any(old.get(r["file"]) != r["optimum"] for _, r in cases()):
+            raise InputError(
+                f"{out} holds another export; choose another --out, or pass --overwrite"
+            )
+    write_csv(out / INDEX, _INDEX_COLUMNS, written())
+    return count
+
+
+def read_index(folder: Path) -> dict[str, Row]:
+    """What ``check`` needs to know of each file."""
+    names = ["file", "problem", "formulation"]
+    table, (*columns, last) = read_named_table(folder / INDEX, [*names, "optimum"])
+    (optima,) = table.numbers([last])
+    rows = zip(*map(table.cells, columns), optima.tolist(), strict=True)
+    return {row[0]: dict(zip([*names, "optimum"], row, strict=True)) for row in rows}
+
+
+def _delete(folder: Path, names: Sequence[str]) -> None:
+    """The index goes too, lest an export that is cut short leave it beside other models."""
+    for name in names:
+        if Path(name).name == name and name.endswith((".mps", ".lp")):
+            (folder / name).unlink(missing_ok=True)
+    (folder / INDEX).unlink()
+
+
+def _index_row(number: int, instance: Instance, model: tuple[str, str], file_format: str) -> Row:
+    problem, formulation = model
+    slug = re.sub(r"[^A-Za-z0-9]+", "-", instance.name)[:40].strip("-")
+    name = "-".join(filter(None, [f"{number:04d}", slug, problem, formulation]))
+    about = [instance.name, instance.family, instance.n, instance.seed, problem, formulation]
+    answer = ["min" if problem == "dual" else "max", optimum(problem, *instance.weights())]
+    return dict(zip(_INDEX_COLUMNS, [f"{name}.{file_format}", *about, *answer], strict=True))
