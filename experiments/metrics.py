@@ -16,7 +16,7 @@ from experiments.judging.causes import Cause
 VERDICTS = [verdict.value for verdict in Verdict]
 CAUSES = [cause.value for cause in Cause]
 SHIFT_S = 0.01
-FEWEST_PAIRS = 5
+FEWEST_PAIRS = 10
 """With fewer instances than this, no solver is called faster than another."""
 
 
@@ -47,6 +47,11 @@ def tally(counts: pd.DataFrame, what: str = "solves") -> str:
     others = breakdown(counts)
     said = f"{counts['correct'].sum():,} of {counts['instances'].sum():,} {what} were correct"
     return f"{said} (the rest: {others})" if others else said
+
+
+def listed(names: Sequence[str]) -> str:
+    """Such as ``a, b and c``."""
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def with_duals(solves: pd.DataFrame) -> pd.DataFrame:
@@ -90,8 +95,9 @@ def shifted_interval(seconds: pd.Series) -> tuple[float, float]:
 def rank_by_time(seconds: pd.DataFrame) -> pd.DataFrame:
     """``rank`` and ``tied_with`` for times with a row per instance and a column per solver.
 
-    Two solvers are tied unless a paired t-test on the shifted logarithms tells them apart at 5%,
-    shared among all the pairs. The rank is 1 plus the number of solvers that are faster.
+    Two solvers are tied unless Wilcoxon's signed-rank test on the shifted logarithms tells them
+    apart at 5%, shared among all the pairs. A t-test would let a slow solver tie by failing now and
+    then, which widens its spread. The rank is 1 plus the number of solvers that are faster.
     """
     from scipy import stats
 
@@ -100,8 +106,11 @@ def rank_by_time(seconds: pd.DataFrame) -> pd.DataFrame:
     ties: dict[str, list[str]] = {name: [] for name in names}
     for a, b in combinations(names, 2):
         lead = (logs[a] - logs[b]).dropna()
-        testable = len(lead) >= FEWEST_PAIRS and lead.std() > 1e-12
-        if testable and stats.ttest_1samp(lead, 0).pvalue < 0.05 / comb(len(names), 2):
+        lead = lead[lead != 0]
+        # The test speaks of the typical instance, and must not contradict the means.
+        testable = len(lead) >= FEWEST_PAIRS and lead.mean() * lead.median() > 0
+        method = "exact" if len(lead) <= 50 else "asymptotic"
+        if testable and stats.wilcoxon(lead, method=method).pvalue < 0.05 / comb(len(names), 2):
             ranks[a if lead.mean() > 0 else b] += 1
         else:
             ties[a].append(b)

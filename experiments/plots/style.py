@@ -40,7 +40,10 @@ def series(k: int, label: str) -> dict[str, Any]:
 
 STYLES: dict[str, dict[str, Any]] = {
     name: series(k, name)
-    for names in (LAYERS, sorted(SOLVERS, key=lambda name: name != SOLVERS[name].engine))
+    for names in (  # Those that the studies show come first, to get colours of their own.
+        sorted(LAYERS, key=lambda name: bool(LAYERS[name].alias_of)),
+        sorted(SOLVERS, key=lambda name: name != SOLVERS[name].engine or SOLVERS[name].licensed),
+    )
     for k, name in enumerate(names)
 }
 """One colour and one marker for each layer and solver, in every figure."""

@@ -6,12 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from experiments.metrics import CAUSES, FEWEST_PAIRS, VERDICTS
+from experiments.metrics import CAUSES, FEWEST_PAIRS, VERDICTS, listed
 from experiments.report.headline import Headline, headline
 from experiments.report.sections import Section
 from experiments.studies._grid import BARE, is_variant
 
-_CITABLE_INSTANCES, _CITABLE_N = 20, 100
+_CITABLE_INSTANCES, _CITABLE_REPEATS, _CITABLE_N = 20, 5, 100
 
 
 @dataclass
@@ -134,17 +134,17 @@ def _advice(board: pd.DataFrame) -> Iterator[str]:
     model = board["model"].iloc[0]
     if fastest := [name for name, models in board["fastest_on"].items() if model in models]:
         verb = "is fastest" if len(fastest) == 1 else "are tied for fastest"
-        yield f"On {model}, {_listed(fastest)} {verb}."
+        yield f"On {model}, {listed(fastest)} {verb}."
     if (tried := board[board["scaled_solves"] > 0]).size:
         sound = list(tried.index[tried["scaled_correct"] == tried["scaled_solves"]])
         printed = tried["paper_correct"].sum(), tried["paper_solves"].sum()
         yield (
-            f"With hard weights, {_listed(sound) or 'no engine'} got every scaled LP right; "
+            f"With hard weights, {listed(sound) or 'no engine'} got every scaled LP right; "
             f"as printed, the engines got {_of(*printed)}."
         )
     elif (tried := board[board["ordinary_solves"] > 0]).size:
         sound = list(tried.index[tried["ordinary_correct"] == tried["ordinary_solves"]])
-        yield f"On ordinary weights, {_listed(sound) or 'no engine'} got every LP right."
+        yield f"On ordinary weights, {listed(sound) or 'no engine'} got every LP right."
 
 
 def _layer(numbers: Headline) -> Answer:
@@ -157,13 +157,13 @@ def _layer(numbers: Headline) -> Answer:
             "Layer": rows.index,
             "Seconds": map(_spread, rows["total_s"], rows["min_total_s"], rows["max_total_s"]),
             "× bare": (f"{r:.1f}" if pd.notna(r) else "" for r in rows["ratio_to_highspy"]),
-            "Own s": map(_number, rows["overhead_s"]),
+            "Own, s": map(_number, rows["overhead_s"]),
             "MB": map(_number, rows["added_mb"]),
         }
     )
     answer.key = (
-        f"(P) by HiGHS at n = {n:,}: median (range) of {count}. Own s is the time outside the "
-        "solver, and MB the added memory."
+        f"(P) by HiGHS at n = {n:,}: median (range) of {count}. Own is the time outside the "
+        "solver; MB is added memory."
     )
     answer.key += "".join(
         f" `{k}` is not its layer's default route." for k in rows.index if is_variant(k)
@@ -176,7 +176,7 @@ def _layer(numbers: Headline) -> Answer:
         ends = (f"{value:.2g}" for value in dict.fromkeys([ratio.min(), ratio.max()]))
         size = columns["n"].iloc[0]
         answer.text += f" Column generation takes {' to '.join(ends)} times, at n = {size:,}."
-    if count < FEWEST_PAIRS or n < _CITABLE_N:
+    if count < _CITABLE_REPEATS or n < _CITABLE_N:
         answer.limits.append("The instances are too few or too small to rank the layers.")
     return answer
 
@@ -202,12 +202,8 @@ def _ratio(count: int, total: int) -> str:
 
 
 def _number(value: float) -> str:
-    return "" if pd.isna(value) else f"{value:,.0f}" if value >= 10 else f"{value:.2g}"
+    return "" if pd.isna(value) else f"{value:,.0f}" if value >= 9.95 else f"{value:#.2g}"
 
 
 def _spread(value: float, low: float, high: float) -> str:
     return _number(value) + (f" ({_number(low)}–{_number(high)})" if low < high else "")
-
-
-def _listed(names: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

@@ -104,7 +104,7 @@ def progress() -> Iterator[Callable[[str, int, int], None]]:
         bars.update(tasks[study], completed=done)
         is_due = done % max(total // 10, 500) == 0 or monotonic() - said_at > _LOG_EVERY_S
         if not is_live and (is_new or is_due or done == total):
-            note(f"{study}: {done:,} of {total:,} jobs done")
+            note(f"{study}: {done:,} of {total:,} done")
             said_at = monotonic()
 
     with bars:

@@ -15,9 +15,9 @@ and `sgm_low_s` and `sgm_high_s` are its 95% interval. A solve that is not corre
 time limit, so a fast wrong answer earns nothing. `median_correct_s` covers only the correct solves.
 `solver_share` is the median part of the total time that was spent in the engine.
 
-`rank` is 1 plus the number of engines that are significantly faster on the same instances, by a
-paired t-test on those logarithms, at 5% shared among all the pairs of the cell. `tied_with` names
-the engines that the test cannot tell from this one. With fewer than 5 instances, all are tied.
+`rank` is 1 plus the number of engines that are significantly faster on the same instances, by
+Wilcoxon's signed-rank test on those logarithms, at 5% shared among all the pairs of the cell.
+`tied_with` names the engines that it cannot tell from this one. Under 10 instances, all are tied.
 
 `max_distance` is the largest entry of |U − Ū| over the `unique_optima` solves that claim optimality
 on an instance with only one optimum. `duals_judged` counts the correct solves that gave duals, and
@@ -40,7 +40,7 @@ from experiments.study import Plan, Rows
 
 TIMED = True
 TIME_LIMIT = 5
-FAMILIES = ["dirichlet", "loguniform:12", "ties", "dirichlet:0.1"]
+FAMILIES = ["dirichlet", "loguniform:12"]
 MODELS = {
     ("primal", "paper"): "(P)",
     ("primal", "scaled"): "(P) scaled",
@@ -57,7 +57,7 @@ def jobs(plan: Plan) -> Iterator[Job]:
     ways = [routes(plan, [model], ["matrix"], engines()) for model in MODELS]
     sizes = plan.sizes(plan.pick([5], [30], [10, 30, 100]))
     count = plan.instances(plan.pick(2, 10, 20))
-    for n, family in product(sizes, plan.families(FAMILIES[:2])):
+    for n, family in product(sizes, plan.families(FAMILIES)):
         for instance, rivals in product(generate(family, n, plan.seed, count), ways):
             yield from (Solve(instance, setup) for setup in in_turn(rivals, instance.index))
 
@@ -109,7 +109,7 @@ def timed_cells(table: pd.DataFrame) -> pd.DataFrame:
 def leaders(cell: pd.DataFrame) -> list[str]:
     """The engines that none beats and that were ever right, unless there are too few instances."""
     enough = cell["instances"].min() >= metrics.FEWEST_PAIRS
-    first = cell[(cell["rank"] == 1) & (cell["correct"] > 0)].sort_values("sgm_s")
+    first = cell[(cell["rank"] == 1) & (cell["correct"] > 0)]
     return list(first["solver"]) if enough and len(cell) > 1 else []
 
 
@@ -129,7 +129,7 @@ def findings(table: pd.DataFrame) -> Iterator[str]:
     won: dict[str, list[str]] = {}
     for model, cell in cells.groupby("model", sort=False):
         if names := leaders(cell):
-            won.setdefault(" and ".join(names) + " (tied)" * (len(names) > 1), []).append(model)
+            won.setdefault(metrics.listed(names) + " (tied)" * (len(names) > 1), []).append(model)
     where = f"{cells['family'].iloc[0]} weights at n = {cells['n'].iloc[0]}"
     if won:
         cases = (f"{names} on {', '.join(models)}" for names, models in won.items())

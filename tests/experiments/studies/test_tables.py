@@ -54,7 +54,13 @@ def times(rng, count, **factors):
 def test_only_a_real_difference_breaks_a_tie():
     ranks = rank_by_time(times(np.random.default_rng(0), 20, a=1, b=1, c=1.3))
     assert ranks.to_dict("list") == {"rank": [1, 1, 3], "tied_with": ["b", "a", ""]}
-    assert set(rank_by_time(times(np.random.default_rng(0), 4, a=1, b=9))["rank"]) == {1}
+    assert set(rank_by_time(times(np.random.default_rng(0), 9, a=1, b=9))["rank"]) == {1}
+
+
+def test_a_slow_solver_gains_no_tie_by_failing():
+    seconds = times(np.random.default_rng(0), 10, a=1, b=2).clip(upper=1)
+    seconds["b"] += [0.001] * 8 + [500] * 2
+    assert rank_by_time(seconds)["rank"].tolist() == [1, 2]
 
 
 def test_equal_solvers_are_seldom_told_apart():
