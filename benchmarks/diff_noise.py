@@ -3,18 +3,16 @@
 The solver is a file that calls SciPy's HiGHS. Its slow twins solve each program several times.
 """
 
-import subprocess
-import sys
 import tempfile
 from itertools import combinations
 from pathlib import Path
 from statistics import median
 
+import experiments
 from experiments.api.diff import Difference, diff
 
-RUNS = 12
+RUNS = 10
 SLOWDOWNS = (2, 4)
-INSTANCES = ["--family", "dirichlet,loguniform:12", "--sizes", "30", "--instances", "15"]
 SOLVER = """
 from scipy.optimize import milp
 
@@ -35,9 +33,15 @@ def solve(program, options, time_limit):
 def run(out: Path, repeats: int) -> Path:
     solver = out.with_name("mine.py")
     solver.write_text(SOLVER.format(repeats=repeats))
-    command = [sys.executable, "-m", "experiments", "compare", *INSTANCES, "--problem", "primal"]
-    command += ["--solver", str(solver), "--jobs", "1", "--out", str(out)]
-    subprocess.run(command, check=True, capture_output=True)
+    experiments.compare(
+        family=["dirichlet", "loguniform:12"],
+        sizes=30,
+        instances=15,
+        problem="primal",
+        solver=str(solver),
+        jobs=1,
+        out=out,
+    )
     return out
 
 

@@ -167,18 +167,19 @@ def _estimate(logs: pd.Series, control: pd.Series) -> tuple[float, float, float,
     runs, which all of them share. So Student's interval is widened by what the control shows of
     that drift, and by a fixed allowance for what it does not.
     """
-    mean, control = logs.mean(), control.dropna()
-    shift = control.mean() if len(control) else 0.0
+    mean, control = logs.mean(), control.fillna(0)
+    shift = control.mean()
     if len(logs) < _LEAST_PAIRS:
         return math.exp(mean), math.nan, math.nan, math.exp(shift), TOO_FEW
     # Neighbours in time meet the same noise, so only blocks of them count as independent.
     blocks = [block.mean() for block in np.array_split(logs.to_numpy(), min(len(logs), _BLOCKS))]
     noise = stats.t.ppf(0.975, len(blocks) - 1) * stats.sem(blocks)
-    # A busy machine scatters the control. It delays long phases more surely than short ones.
-    scatter = control.std() if len(control) > 1 else 0.0
-    # A slow solver leaves cold caches to the next build, so a steady shift excuses only so much.
-    drift = np.clip(shift, -_STEADY_DRIFT - scatter, _STEADY_DRIFT + scatter)
-    margin = noise + scatter + _UNSEEN_DRIFT
+    # A busy machine delays long phases more surely than a short control, so its shift counts twice.
+    # But a slow solver too delays the next build, by the cold caches that it leaves. So a shift
+    # excuses only so much, and more if it is as erratic as a busy machine makes it.
+    most = _STEADY_DRIFT + control.std()
+    drift = np.clip(2 * shift, -most, most)
+    margin = noise + stats.median_abs_deviation(control, scale="normal") + _UNSEEN_DRIFT
     low, high = mean - max(drift, 0) - margin, mean - min(drift, 0) + margin
     finding = "slower" if low > 0 else "faster" if high < 0 else NO_DIFFERENCE
     return math.exp(mean), math.exp(low), math.exp(high), math.exp(shift), finding
