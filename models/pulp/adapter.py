@@ -62,8 +62,8 @@ def _through_file(problem: pulp.LpProblem, request: Request, clock: Stopwatch) -
             problem.objective, problem.sense = -problem.objective, pulp.LpMaximize
         else:
             problem.writeMPS(str(path))
-        solved = request.route.via(path, request.options, clock.remaining())
-    return by_name(*solved, lambda entry: entry.name, -1 if negated else 1)
+        result, rows, columns = request.route.via(path, request.options, clock.remaining())
+    return by_name(result, rows, columns, lambda entry: entry.name, -1 if negated else 1)
 
 
 def _array(

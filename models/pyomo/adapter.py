@@ -42,12 +42,12 @@ def _through_file(model: pyo.ConcreteModel, request: Request, clock: Stopwatch) 
     with scratch() as folder:
         path = folder / f"model.{request.route.file}"
         _, key = model.write(str(path))
-        solved = request.route.via(path, request.options, clock.remaining())
+        result, rows, columns = request.route.via(path, request.options, clock.remaining())
     symbols = model.solutions.symbol_map[key]
     model.solutions.delete_symbol_map(key)
     # A constraint's name in the file is its symbol or an alias of it, by Pyomo's version.
     names = symbols.byObject | {id(row): name for name, row in symbols.aliases.items()}
-    return by_name(*solved, lambda entry: names.get(id(entry)))
+    return by_name(result, rows, columns, lambda entry: names.get(id(entry)))
 
 
 def _loaded_values(variables: list[Any]) -> list[float]:
