@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
-from models.engine import MORE_LAYERS, PEERS, Engine, Requirement, Route
+from models.engine import MORE_LAYERS, NUMPY, PEERS, Engine, Requirement, Route
 from models.errors import ModelError, NotInstalledError, ScriptError, UnsupportedError, check_choice
 from models.options import Options
 from models.script import Script
@@ -201,7 +201,9 @@ def engine_version(layer: str, solver: AnySolver) -> str:
     """The version of the build that this route runs."""
     found = check_route(layer, solver)
     version = found.version() if callable(found.version) else found.version
-    return str(version or (found.needs and found.needs.package_version()) or "unknown")
+    if not version and found.needs not in (None, NUMPY):
+        version = found.needs and found.needs.package_version()
+    return str(version or "unknown")
 
 
 def versions() -> dict[str, str]:

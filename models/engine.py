@@ -41,6 +41,7 @@ class Requirement:
 
 
 NUMPY = Requirement("numpy", "pip install numpy")
+"""What an engine needs if it names nothing."""
 
 
 @dataclass(frozen=True)

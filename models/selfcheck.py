@@ -27,9 +27,13 @@ def prove(layer: str, solver: AnySolver) -> None:
     if isinstance(as_solver(solver), Script):
         return
     for problem in ("primal", "dual"):
-        duals = make_request(problem, "paper", layer, solver, None).gives_duals
+        request = make_request(problem, "paper", layer, solver, None)
         try:
-            fault = _fault(solve(_P, _Q, problem, "paper", layer, solver, time_limit=60), duals)
+            answer = solve(_P, _Q, problem, "paper", layer, solver, time_limit=60)
+            if answer.status == Status.UNKNOWN and solver != request.engine:
+                # A weak algorithm is a finding. The engine's defaults can still prove the route.
+                answer = solve(_P, _Q, problem, "paper", layer, request.engine, time_limit=60)
+            fault = _fault(answer, request.gives_duals)
         except (MachineError, MemoryError):
             raise
         except Exception as error:

@@ -51,7 +51,8 @@ def test_known_optima(layer, solver, problem, formulation):
 def test_the_self_check_passes_in_silence(layer, solver, capfd):
     selfcheck.prove(layer, solver)
     assert capfd.readouterr() == ("", "")
-    assert catalog.engine_version(layer, solver) != "unknown"
+    if catalog.route(layer, solver).version is not None:
+        assert catalog.engine_version(layer, solver) != "unknown"
 
 
 @pytest.mark.parametrize(("layer", "solver"), ENGINE_ROUTES + routes_of("scip-lp"))
@@ -60,8 +61,9 @@ def test_duals_have_the_signs_of_the_dual_problem(layer, solver, problem, formul
     # The tolerances leave room for an interior-point method; a wrong sign is off by about 1.
     p, q = flat_pair(12)
     answer = models.solve(p, q, problem, formulation, layer, solver)
-    if not make_request(problem, formulation, layer, solver, None).gives_duals:
-        assert (answer.u if problem == "dual" else answer.alpha) is None
+    assert answer.status == "optimal"
+    if (answer.u if problem == "dual" else answer.alpha) is None:
+        assert not make_request(problem, formulation, layer, solver, None).gives_duals
     elif problem == "perm":
         table = gains(p, q)
         assert (answer.alpha + answer.beta[:, None] - table).min() > -1e-4

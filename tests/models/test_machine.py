@@ -15,7 +15,7 @@ import pytest
 import models
 from models import catalog, selfcheck
 from models.errors import SelfCheckError
-from models.solvers import glpk, scip
+from models.solvers import glpk, highs, scip
 from models.stopwatch import solving
 from tests.reference import flat_pair, gains
 from tests.routes import routes_of
@@ -133,6 +133,19 @@ def test_the_self_check_refuses_a_spoiled_route(name, spoiled, message, monkeypa
     monkeypatch.setattr(name, spoiled(resolve_name(name)))
     with pytest.raises(SelfCheckError, match=f"highs through pulp fails.*{message}"):
         selfcheck.prove("pulp", "highs")
+
+
+def test_an_algorithm_that_gives_up_does_not_fail_the_self_check(monkeypatch):
+    # As the first-order method of HiGHS 1.15 does on this instance.
+    real = highs.outcome
+
+    def outcome(native):
+        gives_up = native.getOptionValue("solver")[1] == "pdlp"
+        return real(native)._replace(status=models.Status.UNKNOWN) if gives_up else real(native)
+
+    monkeypatch.setattr(highs, "outcome", outcome)
+    assert models.solve([1], [1], layer="matrix", solver="highs-pdlp").status == "unknown"
+    selfcheck.prove("matrix", "highs-pdlp")
 
 
 def test_threads_take_turns():
