@@ -201,8 +201,8 @@ def engine_version(layer: str, solver: AnySolver) -> str:
     """The version of the build that this route runs."""
     found = check_route(layer, solver)
     version = found.version() if callable(found.version) else found.version
-    if not version and found.needs not in (None, NUMPY):
-        version = found.needs and found.needs.package_version()
+    if not version and found.needs is not None and found.needs != NUMPY:
+        version = found.needs.package_version()
     return str(version or "unknown")
 
 
