@@ -1,6 +1,8 @@
 # Each target sets up its own virtual environment on first use.
 PYTHON ?= python3
 VENV ?= .venv
+# More packages for the tests, such as: make test ALSO="gurobipy cplex"
+ALSO ?=
 BIN := $(VENV)/bin
 
 .PHONY: run test lint results benchmarks
@@ -19,16 +21,14 @@ lint: $(VENV)/.dev
 
 # Always starts afresh. To finish an interrupted run: make results RESTART=
 RESTART ?= --overwrite
-results: $(VENV)/.run
+results: $(VENV)/.layers
 	$(BIN)/barysimplex run --profile full --out results $(RESTART)
 	mv results/report.md results/README.md
 	$(BIN)/pip list --format freeze --exclude-editable --exclude pip --exclude setuptools \
 		> results/constraints.txt
 
 benchmarks: $(VENV)/.run
-	$(BIN)/python benchmarks/tuning.py
-	$(BIN)/python benchmarks/sampling.py
-	$(BIN)/python benchmarks/runner.py
+	set -e; for script in benchmarks/*.py; do echo "== $$script"; $(BIN)/python $$script; done
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
@@ -39,6 +39,10 @@ $(VENV)/.run: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[peers]'
 	touch $@
 
-$(VENV)/.dev: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[cluster,peers,dev]'
+$(VENV)/.layers: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[layers,peers]'
 	touch $@ $(VENV)/.run
+
+$(VENV)/.dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[cluster,layers,peers,dev]' $(ALSO)
+	touch $@ $(VENV)/.layers $(VENV)/.run

@@ -10,17 +10,20 @@ from time import perf_counter
 
 import psutil
 
+from experiments.api.execution import running
 from experiments.errors import ignore
 from experiments.instances import generate
 from experiments.jobs import Job, Setup, Solve
-from experiments.running.runner import Experiment, Settings
-from experiments.store.folder import RUNS, claim
+from experiments.running.runner import Runner
+from experiments.running.survey import survey
+from experiments.store.claiming import claim
+from experiments.store.folder import RUNS
 from experiments.studies import COMPARE, load_study
 from experiments.study import Plan
 
 # In this setup, a solve of this size takes about 20 ms.
 MEDIUM = Setup("primal", "paper", "pyomo"), 25
-TINY = Setup("primal", "paper", "highspy"), 2
+TINY = Setup("primal", "paper", "matrix"), 2
 ROUNDS = 3
 
 
@@ -46,14 +49,13 @@ def cost(setup: Setup, n: int, count: int, jobs: int) -> Cost:
             marks.append((perf_counter(), psutil.Process().memory_info().rss))
 
     study = replace(load_study(COMPARE), jobs=solves)
-    experiment = Experiment([study], Settings("benchmark", jobs=jobs), ignore)
-    manifest = experiment.survey()
+    experiment = survey([study], running(jobs=jobs), None, ignore)
     with (
         tempfile.TemporaryDirectory() as out,
-        closing(experiment.backend()) as backend,
-        claim(Path(out), manifest, overwrite=False) as folder,
+        closing(Runner(experiment, ignore)) as runner,
+        claim(Path(out), experiment.manifest, overwrite=False) as folder,
     ):
-        experiment.run(backend, folder, mark)
+        runner.run(folder, mark)
         (start, first), (end, last) = marks
         growth = max(last, psutil.Process().memory_info().rss) - first
         solving_s = sum(row["total_s"] for row in folder.solves)

@@ -68,7 +68,7 @@ class Plan:
         found = []
         for name in names:
             check_choice("layer or solver", name, entries)
-            if getattr(entries[name], "installed", entries[name].needs.installed):
+            if entries[name].installed:
                 found.append(name)
             else:
                 self.note(f"skipping {name}, which is not installed: {entries[name].needs.install}")

@@ -20,13 +20,13 @@ from experiments.study import Study
 
 
 def running(
-    seed: Any,
-    jobs: Any,
-    time_limit: Any,
-    memory_limit: Any,
-    scheduler: str | None,
-    out: Any,
-    overwrite: bool,
+    seed: Any = 0,
+    jobs: Any = None,
+    time_limit: Any = None,
+    memory_limit: Any = None,
+    scheduler: str | None = None,
+    out: Any = None,
+    overwrite: bool = False,
 ) -> Settings:
     """The flags that say how to run, checked."""
     return Settings(

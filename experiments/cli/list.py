@@ -26,6 +26,6 @@ def show() -> None:
 
 def _availability(entries: Any) -> list[tuple[str, ...]]:
     return [
-        (name, entry.description, "yes" if entry.needs.installed else f"no: {entry.needs.install}")
+        (name, entry.description, "yes" if entry.installed else f"no: {entry.needs.install}")
         for name, entry in entries.items()
     ]

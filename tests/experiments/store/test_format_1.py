@@ -55,6 +55,6 @@ def test_every_released_grid_can_be_resumed(profile, layer, a, b, c):
     grids = json.loads((CASES / "format-1-grids.json").read_text())[profile]
     entries = {name: StudyEntry("", grid, 0, 0, s, None, []) for name, (grid, s) in grids.items()}
     stored = Manifest("", 0, profile, {}, "", entries)
-    settings = replace(running(0, None, None, None, None, None, False), profile=profile)
+    settings = replace(running(), profile=profile)
     wanted = survey([load_study(name) for name in grids], settings, stored, ignore).manifest
     assert stored.difference(wanted) is None
