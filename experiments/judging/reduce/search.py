@@ -149,7 +149,7 @@ def _variants(setup: Setup, named: Setup) -> Iterator[tuple[str, Setup]]:
 
 def _cures(setup: Setup) -> Iterator[tuple[str, Setup]]:
     engine, in_force = catalog.engine_of(setup.target), request_of(setup).options
-    for label, change in [*engine.cures.items(), *engine.settings.values()]:
+    for label, change in engine.cures.items():
         options = tuple((key, str(value)) for key, value in {**in_force, **change}.items())
         yield label, replace(setup, solver=engine.name, options=options)
     yield "default options", replace(setup, solver=engine.name, options=())

@@ -24,6 +24,7 @@ from models import catalog
 
 # Past these, a reader would rather open the file.
 _MAX_WEIGHTS, _MAX_NONZEROS = 12, 150
+_TINY = 1e-9
 
 
 def page(
@@ -54,7 +55,9 @@ def page(
         formulation=_formulation(setup),
         variants=[(variant, _change(setup, variant.setup)) for variant in found.variants],
         plain=catalog.engine_of(setup.target).plain,
-        miss=_miss(case, proof),
+        tiny=_TINY,
+        miss=_miss(case, proof, 0),
+        miss_without_tiny=_miss(case, proof, _TINY),
         command=_command(found.instance, found.named),
         system=f"{platform.system()} {platform.machine()}",
         python=platform.python_version(),
@@ -62,11 +65,11 @@ def page(
     )
 
 
-def _miss(case: Case, proof: Proof) -> float:
-    """By how much the exact solution misses the barycenter once the weights are floats."""
+def _miss(case: Case, proof: Proof, dropped: float) -> float:
+    """By how much the exact solution misses the barycenter in floats, with no q up to ``dropped``."""
     p, q = ([Fraction(w) for w in vector.tolist()] for vector in case.instance.weights())
     for (i, j), u in proof.u.items():
-        p[j] -= q[i] * u
+        p[j] -= q[i] * u if q[i] > dropped else 0
     return float(max(map(abs, p)))
 
 

@@ -12,7 +12,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from experiments.jobs import Row, Setup
 from experiments.judging import TOLERANCE, Verdict
 from experiments.judging.reduce.decimals import text
-from experiments.report.pages import markdown_text
+from models import Status
 
 _TITLES = {"primal": "(P)", "dual": "(D)", "perm": "(P-Perm)"}
 
@@ -27,7 +27,9 @@ def outcome(row: Row) -> str:
         return "correct"
     if row["verdict"] == Verdict.WRONG:
         return f"{row['cause']} (gap {row['rel_gap']:.2g}, residual {row['residual']:.2g})"
-    return f"{row['cause'] or row['verdict']} ({row['message'] or row['status']})"
+    if row["status"] in (Status.INFEASIBLE, Status.UNBOUNDED) and row["cause"]:
+        return str(row["cause"])
+    return f"{row['cause'] or row['verdict']}: {row['message'] or row['status']}"
 
 
 def render(template: str, setup: Setup, **values: Any) -> str:
@@ -39,11 +41,11 @@ def render(template: str, setup: Setup, **values: Any) -> str:
         keep_trailing_newline=True,
     )
     templates.filters.update(
+        code=_code,
         decimal=text,
         fenced=_fenced,
         fraction=_fraction,
         listed=_listed,
-        md=markdown_text,
         outcome=outcome,
         repr=repr,
     )
@@ -51,9 +53,20 @@ def render(template: str, setup: Setup, **values: Any) -> str:
     return templates.get_template(f"{template}.jinja").render(common | values)
 
 
+def _backticks(content: str) -> str:
+    return max(re.findall("`+", content), key=len, default="") + "`"
+
+
+def _code(value: Any) -> str:
+    """A Markdown span for text that is not ours. It may stand in a table."""
+    content = " ".join(str(value).split()).replace("|", r"\|")
+    ticks, pad = _backticks(content), " " * ("`" in content)
+    return f"{ticks}{pad}{content}{pad}{ticks}" if content else ""
+
+
 def _fenced(content: str, language: str = "text") -> str:
     """A Markdown block that nothing in it can close."""
-    fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", content))])
+    fence = _backticks(content).ljust(3, "`")
     return f"{fence}{language}\n{content.strip(chr(10))}\n{fence}"
 
 
