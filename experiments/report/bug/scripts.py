@@ -1,6 +1,5 @@
 """``certificate.py`` and ``reproduce.py``."""
 
-import inspect
 import os
 import signal
 import subprocess
@@ -20,6 +19,7 @@ from experiments.judging.reduce.search import Reduction, is_direct, request_of
 from experiments.judging.verdicts import violations
 from experiments.report.bug.words import render
 from models import Program, catalog, matrix, standalone
+from models.engine import first
 from models.readback import read_back
 from models.stopwatch import Stopwatch
 
@@ -83,10 +83,13 @@ def _through_layer(setup: Setup) -> dict[str, Any]:
     formulations = import_module(f"{package}.formulations")
     build = getattr(formulations, f"{setup.problem}_{setup.formulation}")
     parts = [build, import_module(f"{package}.adapter").Run, Stopwatch, read_back, violations]
-    via = request.route.via
-    code = standalone.source(*parts, *([via] if inspect.isfunction(via) else []))
-    via_text = via.__name__ if inspect.isfunction(via) else repr(via)
-    return {"code": code, "build": build.__name__, "request": request, "via": via_text}
+    route = request.route
+    if route.via.__name__.isidentifier():
+        code, via = standalone.source(*parts, route.via), route.via.__name__
+    else:  # Made by ``first``, so it has no name to look up.
+        code = standalone.source(*parts, first, route.persistent)
+        via = f"first({route.persistent.__name__})"
+    return {"code": code, "build": build.__name__, "request": request, "via": via}
 
 
 def _solver_file(setup: Setup, folder: Path) -> str | None:

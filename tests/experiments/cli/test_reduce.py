@@ -1,0 +1,234 @@
+"""``reduce`` as a user runs it, and the folder that it writes."""
+
+import csv
+import shutil
+import signal
+import subprocess
+import sys
+from fractions import Fraction
+
+import highspy
+import pytest
+
+from experiments.instances import Generated
+from experiments.jobs import Setup, Solve
+from experiments.judging import judge
+from experiments.judging.reduce.search import Search
+from experiments.report import bug
+from experiments.running.rows import solve_row
+from tests.command import call, refusal, started, wait_until
+from tests.reference import CASES, EXAMPLES, ROOT
+
+# It spoils the answer of SciPy's linprog from n = 3, as its option says.
+SPOILER = (EXAMPLES / "linprog.py").read_text().replace("def solve(", "def honest(") + """
+
+def solve(program, options, time_limit):
+    if len(program.cost) < 9:
+        return honest(program, {}, time_limit)
+    if options["how"] == "raise":
+        raise ArithmeticError("a `tick` | <b>bold</b>")
+    if options["how"] in ("infeasible", "unbounded"):
+        return models.Result(options["how"])
+    if options["how"] == "worst":
+        program.maximize = not program.maximize
+    x = honest(program, {}, time_limit).x
+    return models.Result("optimal", x + (options["how"] == "shift"))
+"""
+WITHOUT_US = (
+    "import runpy, sys; sys.modules.update(models=None, experiments=None, closedform=None); "
+    "del sys.argv[0]; runpy.run_path(sys.argv[0], run_name='__main__')"
+)
+
+
+def script(path, *arguments, before=""):
+    command = [sys.executable, "-c", before + WITHOUT_US, path, *arguments]
+    return subprocess.run(command, capture_output=True, text=True, timeout=120)
+
+
+def weights(folder):
+    with (folder / "weights.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    return [[Fraction(row[name]) for row in rows] for name in "pq"]
+
+
+def trial(instance, setup):
+    """In this process, which is quicker."""
+    p, q = instance.weights()
+    answer = setup.solve(p, q, 20)
+    cells = judge(answer, setup.problem, setup.formulation, p, q)
+    return solve_row(Solve(instance, setup), cells | vars(answer))
+
+
+def reduced(instance, setup, folder, trial=trial):
+    search = Search(instance, setup, trial(instance, setup), print)
+    search.run(trial)
+    bug.write(search.result, folder, 20, print)
+    return search.result, (folder / "README.md").read_text()
+
+
+@pytest.fixture(scope="module")
+def report(tmp_path_factory):
+    """HiGHS drops the coefficients up to small_matrix_value, so every version is wrong here."""
+    out = tmp_path_factory.mktemp("reduce")
+    flags = "--family loguniform:12 --sizes 40 --instance 5 --layer pulp"
+    return out, call("reduce", flags, "--out", out)
+
+
+def test_the_case_is_small_exact_and_has_the_cause_of_the_original(report):
+    out, done = report
+    assert {path.name for path in out.iterdir()} == set(bug.FILES)
+    p, q = weights(out)
+    assert len(p) <= 5
+    assert sum(p) == sum(q) == 1
+    assert "superoptimal" in done.stderr.splitlines()[0]
+    assert "superoptimal" in done.stdout
+    assert "n = 20 after" in done.stderr
+    optimum = sum(min(a / b, 1) for a, b in zip(p, q, strict=True))
+    assert f"the optimum is {optimum} " in script(out / "certificate.py").stdout
+
+
+def test_the_script_needs_only_the_engine_and_tells_its_three_endings_apart(report, tmp_path):
+    path = report[0] / "reproduce.py"
+    bare = "import sys; sys.modules.update(scipy=None, pulp=None, pyomo=None); "
+    assert script(path, before=bare).returncode == 1
+    assert script(path, before="import sys; sys.modules['highspy'] = None; ").returncode == 2
+    cured = tmp_path / "cured.py"
+    cured.write_text(path.read_text().replace("\noptions = {", "\noptions = {" + _KEEP_TINY))
+    done = script(cured)
+    assert (done.returncode, done.stdout.splitlines()[-1][-8:]) == (0, "correct.")
+
+
+_KEEP_TINY = "'small_matrix_value': 1e-12, 'presolve': 'off', 'primal_feasibility_tolerance': 1e-10"
+
+
+@pytest.mark.parametrize("name", ["model.lp", "model.mps"])
+def test_the_model_files_hold_the_weights(report, name):
+    highs = highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("small_matrix_value", 1e-12)
+    highs.readModel(str(report[0] / name))
+    p, q = weights(report[0])
+    assert set(highs.getLp().row_lower_) == {1, *map(float, p)}
+    assert set(highs.getLp().a_matrix_.value_) == {1, *map(float, q)}
+
+
+def test_the_report_has_cures_and_says_what_is_not_proved(report):
+    text = (report[0] / "README.md").read_text()
+    assert f"highs {highspy.Highs().version()}" in text
+    assert "This does not prove a bug" in text
+    assert "No modelling layer takes part" in text
+    for cure in ("presolve off", "another algorithm", "tighter tolerances"):
+        assert f"| {cure} |" in text
+    assert "| `scaled` | `correct` | `correct` |" in text
+    for unwanted in ("gurobi", "cplex", "did not show", str(report[0].parent), sys.prefix):
+        assert unwanted not in text + (report[0] / "reproduce.py").read_text()
+
+
+@pytest.mark.parametrize(
+    ("how", "model", "cause"),
+    [
+        ("shift", ("primal", "scaled"), "violation"),
+        ("worst", ("perm", "binary"), "suboptimal"),
+        ("unbounded", ("dual", "paper"), "false_unbounded"),
+        ("raise", ("perm", "joint"), "gave_up"),
+    ],
+)
+def test_a_solver_file_is_reduced_and_its_repair_is_seen(how, model, cause, tmp_path):
+    file, out = tmp_path / "mine.py", tmp_path / "out"
+    file.write_text(SPOILER)
+    setup = Setup(*model, "matrix", str(file), (("how", how),))
+    found, text = reduced(Generated("dirichlet", 4, 0, 0), setup, out)
+    assert found.row["cause"] == cause
+    assert found.case.n <= 3
+    assert "The fault shows." in text
+    assert "needs barysimplex" not in text
+    if how == "raise":
+        assert r"a `tick` \| <b>bold</b>" in text
+        file.write_text(SPOILER.replace("< 9", "< 999"))
+        assert script(out / "reproduce.py").returncode == 0
+        file.unlink()
+        assert script(out / "reproduce.py").returncode == 1
+
+
+def test_a_fault_that_needs_a_layer_is_not_laid_on_the_engine(tmp_path):
+    def sound_on_matrix(instance, setup):
+        row = trial(instance, setup)
+        return row | {"verdict": "correct", "cause": ""} if setup.layer == "matrix" else row
+
+    setup = Setup("primal", "paper", "pulp")
+    found, text = reduced(Generated("loguniform:12", 40, 0, 5), setup, tmp_path, sound_on_matrix)
+    assert found.setup.layer == "pulp"
+    assert "only through the layer pulp" in text
+    assert "nothing of barysimplex" in text
+    assert "The fault shows." in text
+    assert "import pulp" in (tmp_path / "reproduce.py").read_text()
+
+
+def test_a_script_that_does_not_show_the_fault_is_owned_up_to(tmp_path):
+    def imagined(instance, setup):
+        claim = {"verdict": "failed", "cause": "false_infeasible", "status": "infeasible"}
+        return claim | {"message": ""}
+
+    setup = Setup("primal", "paper", "matrix")
+    _, text = reduced(Generated("dirichlet", 3, 0, 0), setup, tmp_path, imagined)
+    assert "the script did not show the fault" in text
+
+
+def test_ctrl_c_keeps_the_best_case_so_far(tmp_path):
+    (tmp_path / "slow.py").write_text(
+        "import pathlib, time, models\n"
+        "def solve(program, options, time_limit):\n"
+        "    if len(program.cost) < 100:\n"
+        "        pathlib.Path(options['mark']).touch()\n"
+        "        time.sleep(100)\n"
+        "    return models.Result('infeasible')\n"
+    )
+    flags = f"--sizes 20 --instance 0 --solver ./slow.py --option mark={tmp_path / 'mark'}"
+    with started("reduce", flags, cwd=tmp_path) as process:
+        wait_until((tmp_path / "mark").exists)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(90) == 130
+        assert "best case so far (n = 10)" in process.stderr.read()
+    assert len(weights(tmp_path / "reduced")[0]) == 10
+    assert "interrupted" in (tmp_path / "reduced" / "README.md").read_text()
+
+
+def test_a_correct_solve_has_nothing_to_reduce(tmp_path):
+    flags = "--formulation scaled --input", CASES / "presolve-infeasible.csv"
+    assert "nothing to reduce" in call("reduce", *flags, "--out", tmp_path / "out").stdout
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_solve_that_ran_out_of_time_is_refused(tmp_path):
+    flags = "--sizes 30 --instance 0 --time-limit 1e-5 --out", tmp_path
+    assert "raise --time-limit" in refusal("reduce", *flags)
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--sizes 5", "name 20 instances"),
+        ("--instance 0", "name 2 instances"),
+        ("--sizes 5 --instance 0 --layer pyomo,pulp", "--layer names 2"),
+        ("--sizes 5 --instance 0 --problem primal,dual", "--problem names 2"),
+        ("--sizes 5 --instance 0", "README.md exists"),
+    ],
+)
+def test_refusals_leave_a_users_files_alone(flags, message, tmp_path):
+    (tmp_path / "README.md").write_text("mine")
+    assert message in refusal("reduce", flags, "--out", tmp_path)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+def test_the_input_is_never_overwritten(tmp_path):
+    file = tmp_path / "weights.csv"
+    shutil.copy(CASES / "presolve-infeasible.csv", file)
+    assert "is an input" in refusal("reduce --overwrite --input", file, "--out", tmp_path)
+
+
+def test_the_kept_report_proves_the_optimum_of_its_weights():
+    folder = ROOT / "results" / "reduced"
+    optimum = sum(min(a / b, 1) for a, b in zip(*weights(folder), strict=True))
+    done = script(folder / "certificate.py")
+    assert done.returncode == 0
+    assert f"the optimum is {optimum} " in done.stdout
