@@ -1,6 +1,7 @@
 """From one solve that is wrong or failed to a bug report that stands alone."""
 
 import os
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ from experiments.files.writing import check_outputs
 from experiments.instances import Instance
 from experiments.jobs import Limits, Row, Setup
 from experiments.judging import Verdict
-from experiments.judging.reduce.search import Reduction, Search
+from experiments.judging.reduce.search import Reduction, Search, Trial
 from experiments.report import bug
 from experiments.report.terminal import note
 from experiments.running.trials import trials
@@ -58,16 +59,18 @@ def reduce(
 
     with trials(Limits(seconds, memory_mb)) as trial:
         fault = trial(chosen, setup)
-    note(f"{chosen.name}, {bug.route(setup)}: {bug.outcome(fault)}")
-    if not fault["cause"]:
-        _check_answered(fault)
-        return None
+        note(f"{chosen.name}, {bug.route(setup)}: {bug.outcome(fault)}")
+        if not fault["cause"]:
+            _check_answered(fault)
+            return None
+        seconds = min(seconds, max(round(_PATIENCE * fault["total_s"]), _LEAST_SECONDS))
+        brief = partial(trial, limits=Limits(seconds, memory_mb))
+        return _carry_out(Search(chosen, setup, fault, note), brief, folder, seconds)
 
-    seconds = min(seconds, max(round(_PATIENCE * fault["total_s"]), _LEAST_SECONDS))
-    search = Search(chosen, setup, fault, note)
+
+def _carry_out(search: Search, trial: Trial, folder: Path, seconds: float) -> Reduction:
     try:
-        with trials(Limits(seconds, memory_mb)) as trial:
-            search.run(trial)
+        search.run(trial)
     finally:  # Whatever ended the search, what it has found is kept.
         if (found := search.result) is not None:
             bug.write(found, folder, seconds, note)

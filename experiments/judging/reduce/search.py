@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from time import monotonic
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from experiments.errors import Note
 from experiments.instances import Instance
@@ -118,9 +118,13 @@ class Search:
 
 
 def _direct(setup: Setup) -> Setup:
-    return replace(
-        setup, layer="matrix", formulation=setup.formulation.replace("columns", "scaled")
-    )
+    formulation = setup.formulation.replace("columns", "scaled")
+    return _with(setup, layer="matrix", formulation=formulation)
+
+
+def _with(setup: Setup, **changes: Any) -> Setup:
+    """A solver file's name alone would not find it again."""
+    return replace(setup, **{"solver": setup.target} | changes)
 
 
 def _if_possible(trial: Trial, instance: Instance, setup: Setup) -> Row:
@@ -133,7 +137,8 @@ def _if_possible(trial: Trial, instance: Instance, setup: Setup) -> Row:
 
 
 def _variants(setup: Setup, named: Setup) -> Iterator[tuple[str, Setup]]:
-    """The other side of the layer, and then each cure that exists and is a change."""
+    """The solve itself, the other side of the layer, and each cure that exists and is a change."""
+    yield "none", setup
     if not is_direct(named):
         yield ("as first found", named) if is_direct(setup) else ("no layer", _direct(setup))
     seen = [(setup.formulation, request_of(setup).engine, request_of(setup).options)]
@@ -152,10 +157,10 @@ def _cures(setup: Setup) -> Iterator[tuple[str, Setup]]:
     for label, change in engine.cures.items():
         options = tuple((key, str(value)) for key, value in {**in_force, **change}.items())
         yield label, replace(setup, solver=engine.name, options=options)
-    yield "default options", replace(setup, solver=engine.name, options=())
+    yield "default options", _with(setup, solver=setup.script or engine.name, options=())
     for formulation in catalog.PROBLEMS[setup.problem]:
         if formulation not in catalog.NAMED_ONLY:
-            yield "another formulation", replace(setup, formulation=formulation)
+            yield "another formulation", _with(setup, formulation=formulation)
     for other in catalog.ENGINES.values():
         if other.name != engine.name and not other.licensed:
             yield "another engine", replace(_direct(setup), solver=other.name, options=())
