@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, takewhile
 from pathlib import Path
 
 import numpy as np
@@ -127,10 +127,15 @@ def _from_first_number(
     while above and _is_marked(sheet, above[-1]):
         comments.append(above.pop())
 
-    if above and not _is_title(sheet.row(above[-1]), cells):
+    # A first row of data whose number is missing or mistyped must not pass for the header.
+    alike = takewhile(lambda row: len(sheet.row(row)) == len(cells), reversed(above))
+    top = next((row for row in alike if _heads(sheet.row(row), cells)), None)
+    if top is None and above and not _is_title(sheet.row(above[-1]), cells):
+        top = above[-1]
+    if top is not None:
         if header is False:
-            return _table(sheet, above[-1], [])
-        return _table(sheet, above[-1] + 1, sheet.row(above[-1]), above[-1])
+            return _table(sheet, top, [])
+        return _table(sheet, top + 1, sheet.row(top), top)
     if header is False:
         return _table(sheet, first, [])
     for row in comments:
@@ -143,10 +148,18 @@ def _from_first_number(
     return replace(table, doubts=table.doubts | {first: HEADING}) if may_be_header else table
 
 
+def _heads(cells: list[str], data: list[str]) -> bool:
+    """Whether a row has words, and no number among them, over the numbers of a row of data."""
+    over = [cell for cell, other in zip(cells, data, strict=True) if looks_numeric(other)]
+    if len(over) > 1 and not cells[0] and looks_numeric(data[0]):
+        del over[0]  # Row names need no heading.
+    words = [word for cell in over for word in cell.split() if not _YEAR.fullmatch(word)]
+    is_title = not cells[-1] and _is_title(cells, data)
+    return all(over) and not any(map(looks_numeric, words)) and not is_title
+
+
 def _is_title(cells: list[str], data: list[str]) -> bool:
-    """Whether a row is one text over several columns, and no heading beside the row names."""
-    is_lone = sum(map(bool, cells)) == 1 < sum(map(bool, data))
-    return is_lone and not (len(cells) == len(data) == 2 and cells[1])
+    return sum(map(bool, cells)) == 1 < sum(map(bool, data))
 
 
 def _is_like(cells: list[str], data: list[str]) -> bool:

@@ -43,7 +43,7 @@ def read_samples(
     table = table.without(closing_totals(table, named))
     (values,) = table.numbers([chosen], signed=True)
     label = table.label_column({chosen})
-    labels = None if label is None else table.cells(label).tolist()
+    labels = None if label is None else table.cells(label)
     kept = table.without(not_data(table, [values], named, labels, shares=False))
     note(kept.account({"samples": chosen}))
     return Samples(table.title(chosen), values[np.isin(table.rows, kept.rows)], kept)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import zip_longest
 from typing import Any, TypeAlias
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,7 +25,7 @@ _INVISIBLE = str.maketrans("", "", "\ufeff\u200b")
 
 def heading(cell: str) -> str:
     """A header cell in the form in which names are compared."""
-    words = " ".join(cell.translate(_INVISIBLE).split())
+    words = " ".join(normalize("NFKC", cell).translate(_INVISIBLE).split())
     return _PERCENT_UNIT.sub("", words.casefold()).lstrip("# ").rstrip(":")
 
 

@@ -14,6 +14,7 @@ import numpy as np
 from closedform.arithmetic import Array
 from experiments.errors import InputError
 from experiments.files.layout import COMMENT, HEADING
+from experiments.files.numbers import Cells
 from experiments.files.sheet import Rows, heading
 from experiments.files.table import Table
 
@@ -81,7 +82,7 @@ def not_data(
     table: Table,
     vectors: Sequence[Array],
     named: dict[int, Summary],
-    labels: Sequence[str] | None,
+    labels: Cells | None,
     *,
     shares: bool,
 ) -> dict[int, str]:
@@ -162,7 +163,7 @@ class _Judge:
         self.kept[list(found)] = False
         return found
 
-    def by_sum(self, labels: Sequence[str] | None) -> dict[int, str]:
+    def by_sum(self, labels: Cells | None) -> dict[int, str]:
         """A first or last row that adds up the others, though its name does not say so."""
         places = np.flatnonzero(self.kept)
         if len(places) < 3 or self._are_whole(self.kept):

@@ -1,7 +1,7 @@
 """The table on a sheet: its columns, its numbers, and the account of what was read."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import chain, groupby
@@ -82,13 +82,8 @@ class Table:
         return column == 0 and any(self.header[1:])
 
     def data_columns(self) -> list[int]:
-        """The columns that hold numbers, or something in their place, and no row names."""
-        found = []
-        for k in range(len(self.header)):
-            cells = list(filter(None, self.sample(k)))
-            quantities = sum(bool(stands_for_number(c) or _WITH_UNIT.fullmatch(c)) for c in cells)
-            if self.is_numeric(k) or (2 * quantities > len(cells) and re.search(r"\d", str(cells))):
-                found.append(k)
+        """The columns of numbers, but for row names."""
+        found = [k for k in range(len(self.header)) if self.is_numeric(k)]
         return found if len(self.header) == 1 else [k for k in found if not self.names_rows(k)]
 
     def label_column(self, taken: Collection[int | None]) -> int | None:
@@ -97,11 +92,12 @@ class Table:
         if named is not None and named not in taken and any(self.sample(named)):
             return named
         free = (k for k in range(len(self.header)) if k not in taken and not self.is_numeric(k))
-        return next((k for k in free if any(self.sample(k)[1:-1] or self.sample(k)[:1])), None)
+        return next((k for k in free if any(self.sample(k)[:-1])), None)
 
     def choose(self, name: str | None, flag: str) -> int:
         """The column with this heading or number; with no name, the only one that can be meant."""
         columns = self.data_columns()
+        columns = sorted({*columns, *self._with_units(after=min(columns, default=-1))})
         if name is not None:
             if (named := self.column(heading(name))) is not None:
                 return named
@@ -119,9 +115,18 @@ class Table:
         choices = ", ".join(repr(self.title(k)) if self.header[k] else str(k + 1) for k in offered)
         raise InputError(f"{self.sheet.name} {cause}; pass {flag} with one of {choices}")
 
+    def _with_units(self, after: int) -> Iterator[int]:
+        """The columns such as $10, and such as 10 kg or <5 past those that could be labels."""
+        for k in range(len(self.header)):
+            cells = [cell for cell in self.sample(k) if re.search(r"\d", cell)]
+            found = cells if k > after else [cell for cell in cells if re.search("[$€£¥₹]", cell)]
+            count = sum(bool(stands_for_number(c) or _WITH_UNIT.fullmatch(c)) for c in found)
+            if 2 * count > len(cells) and not self.is_numeric(k) and not self.names_rows(k):
+                yield k
+
     def _only_counts(self, column: int) -> bool:
-        """Whether it counts the rows, beside a column that may hold numbers in a form unknown."""
-        others = (self.sample(k)[0] for k in range(len(self.header)) if k != column)
+        """Whether it counts the rows, before a column that may hold numbers in a form unknown."""
+        others = (self.sample(k)[0] for k in range(column + 1, len(self.header)))
         counts = len(self.rows) > 2 and counts_rows(self.sample(column))
         return counts and any(re.search(r"\d", cell) for cell in others)
 

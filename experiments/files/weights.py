@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import compress
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +15,7 @@ from closedform.limits import MAX_EXACT_N, check_exact
 from closedform.weights import Weights, WeightSumError
 from experiments.errors import InputError, Note
 from experiments.files.layout import find_table, read_column_table
-from experiments.files.numbers import NumberError, NumberFormat, counts_rows
+from experiments.files.numbers import Cells, NumberError, NumberFormat, counts_rows
 from experiments.files.sheet import Rows, heading, parse_sheet
 from experiments.files.source import full_name, read_bytes
 from experiments.files.summaries import closing_totals, ends_near_sum, named_summaries, not_data
@@ -37,7 +37,12 @@ class WeightSet:
     name: str
     """From the ``instance`` column; empty without one."""
     vectors: Sequence[Weights]
-    labels: list[str] | None = None
+    label_cells: Cells | None = None
+
+    @cached_property
+    def labels(self) -> list[str] | None:
+        """Made when needed, as a million of them take more memory than the weights."""
+        return None if self.label_cells is None else list(map(from_text_cell, self.label_cells))
 
     @contextmanager
     def explained(self) -> Iterator[None]:
@@ -175,11 +180,11 @@ def _instances(table: Table, roles: dict[str, int], note: Note, exact: bool) -> 
     found, left_out, remarks = [], {}, [f"{len(groups):,} instances"] * (len(groups) > 1)
     for name, places in groups.items():
         part, vectors = table.select(table.rows[places]), [vector[places] for vector in values]
-        labels = None if label is None else list(map(from_text_cell, part.cells(label)))
+        labels = None if label is None else part.cells(label)
         if dropped := not_data(part, vectors, named, labels, shares=True):
             kept = ~np.isin(part.rows, list(dropped))
             vectors = [vector[kept] for vector in vectors]
-            labels = labels and list(compress(labels, kept))
+            labels = None if labels is None else labels[kept]
             left_out |= dropped
         elif len(groups) == 1 and ends_near_sum(vectors):
             remarks.append("the last is close to the sum of the others, but is read as a weight")

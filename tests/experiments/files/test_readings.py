@@ -138,6 +138,8 @@ def test_samples(saved, text, options):
         ("year-heading.csv", {"header": False}, [2023, 200, 300, 500]),
         ("size-and-share.csv", {"column": "share"}, [0.2, 0.3, 0.5]),
         ("region,2023 / north,20 / south,80", {}, [20, 80]),
+        ("age,people / <5,1 / 5-9,2 / >9,4", {}, [1, 2, 4]),
+        ("class,pupils / 1a,1 / 1b,2 / 2a,3", {}, [1, 2, 3]),
         ("north,200 / south,300", {}, [200, 300]),
         ("q,1 / r,2 / s,4", {}, [1, 2, 4]),
         ("k,kind,x / p,a,1 / q,a,2 / r,b,4", {}, [1, 2, 4]),
@@ -171,6 +173,8 @@ def test_weights(saved, text, options, expected):
         (samples, "id,answer / 4,yes / 9,no", "no column of numbers"),
         (samples, "missing-first.csv", "row 1: column 1 is 'NaN', which is not a number"),
         (samples, "a,NA / b,1 / c,2", "row 1: column 2 is 'NA'"),
+        (samples, "k,x / a, / b,1 / c,2", "row 2: x is empty"),
+        (samples, "k,x / a,about 3 / b,1 / c,2", "row 2: x is 'about 3'"),
         (samples, "<5 / 7 / 9", "row 1: column 1 is '<5'"),
         (samples, "x / 1 / #N/A / 2", "row 3: x is '#N/A'"),
         (samples, "x / 1 / 2 /  / NaN", "row 5: x is 'NaN'"),
@@ -196,6 +200,10 @@ def test_a_percent_format_counts_only_where_it_scales(tmp_path):
         book.active.cell(k, 1, value).number_format = style
     book.save(tmp_path / "x.xlsx")
     assert samples(tmp_path / "x.xlsx") == [0.07, 0.08, 0.09, 1e-9]
+    book.active["A2"] = "0.07"
+    book.save(tmp_path / "x.xlsx")
+    with pytest.raises(InputError, match="text in a percent format"):
+        samples(tmp_path / "x.xlsx")
 
 
 def test_one_line_says_what_was_read(saved):
