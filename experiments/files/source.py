@@ -27,8 +27,8 @@ def read_bytes(path: Path) -> bytes:
     name = full_name(path)
     try:
         if path == STDIN:
-            if sys.stdin is None:
-                raise InputError("standard input is closed")
+            if not hasattr(sys.stdin, "buffer"):
+                raise InputError("this program has no standard input to read")
             data = _within_limit(sys.stdin.buffer, name)
         else:
             _check_size(path.stat().st_size, name)

@@ -5,8 +5,10 @@ Where they do not decide, the file is refused.
 """
 
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -53,7 +55,7 @@ _CURES = {
 class Summary:
     """What a row's name says that it is."""
 
-    statistics: list[str]
+    statistics: tuple[str, ...]
     is_sure: bool
     """Whether no row of data would have this name."""
 
@@ -61,20 +63,25 @@ class Summary:
 def named_summaries(table: Table) -> dict[int, Summary]:
     found: dict[int, Summary] = {}
     for row, cell in table.sheet.search(_ANY_NAME):
-        name = heading(cell)
-        sure, maybe = (
-            [key for key, about in _STATISTICS.items() if re.fullmatch(about[k], name)]
-            for k in (0, 1)
-        )
-        if name and (sure or (maybe and row not in found)):
-            found[row] = Summary(sure or maybe, bool(sure))
+        if (summary := _summary(cell)) and (summary.is_sure or row not in found):
+            found[row] = summary
     return found
+
+
+@lru_cache
+def _summary(cell: str) -> Summary | None:
+    name = heading(cell)
+    sure, maybe = (
+        tuple(key for key, about in _STATISTICS.items() if re.fullmatch(about[k], name))
+        for k in (0, 1)
+    )
+    return Summary(sure or maybe, bool(sure)) if name and (sure or maybe) else None
 
 
 def closing_totals(table: Table, named: dict[int, Summary]) -> dict[int, str]:
     """The last row if it is called a total, for a table that has no sum to check it against."""
     last = int(table.rows[-1])
-    is_total = len(table.rows) > 1 and named.get(last) == Summary([TOTAL], True)
+    is_total = len(table.rows) > 1 and named.get(last) == Summary((TOTAL,), True)
     return {last: TOTAL} if is_total else {}
 
 
@@ -134,10 +141,11 @@ class _Judge:
         places = [k for k, row in enumerate(rows.tolist()) if row in named]
         if not 0 < len(places) < len(rows):
             return {}
-        # A name that data may have counts only in a block of such rows at either end.
+        # A name that data may have counts only if it stands once, in a block at either end.
+        uses = Counter(named[rows[k]] for k in places)
         ends = {k for i, k in enumerate(places) if k in (i, len(rows) - len(places) + i)}
         sure = [k for k in places if named[rows[k]].is_sure]
-        likely = sorted(ends.difference(sure))
+        likely = [k for k in sorted(ends.difference(sure)) if uses[named[rows[k]]] == 1]
         others = self._without([*sure, *likely, *self._doubtful()])
         found = {k: s for k in likely if (s := self._statistic(k, named[rows[k]], others))}
         if found and not sure:

@@ -149,7 +149,11 @@ def _weights_column(table: Table) -> int | None:
         for k, name in names.items()
         if k in usual
         or _COUNTS.fullmatch(name)
-        or (names[chosen] == "size" and name not in (*LABELS, "instance"))
+        or (
+            names[chosen] == "size"
+            and name not in (*LABELS, "instance")
+            and not counts_rows(table.sample(k))
+        )
     ]
     if len(rivals) > 1:
         with suppress(InputError), np.errstate(all="ignore"):

@@ -140,6 +140,8 @@ def test_samples(saved, text, options):
         ("region,2023 / north,20 / south,80", {}, [20, 80]),
         ("age,people / <5,1 / 5-9,2 / >9,4", {}, [1, 2, 4]),
         ("class,pupils / 1a,1 / 1b,2 / 2a,3", {}, [1, 2, 3]),
+        ("k,size / 1,4 / 2,2 / 3,1", {}, [4, 2, 1]),
+        ("share,unit / 6,min / 6,min / 6,h", {}, [6, 6, 6]),
         ("north,200 / south,300", {}, [200, 300]),
         ("q,1 / r,2 / s,4", {}, [1, 2, 4]),
         ("k,kind,x / p,a,1 / q,a,2 / r,b,4", {}, [1, 2, 4]),
