@@ -34,11 +34,11 @@ class Setup:
     script: Script | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
-        if isinstance(solver := as_solver(self.solver), Script):
-            object.__setattr__(self, "script", solver)
-            object.__setattr__(self, "solver", solver.name)
-        elif self.script is not None and self.script.name != solver:  # After dataclasses.replace.
-            object.__setattr__(self, "script", None)
+        # After dataclasses.replace, ``solver`` may be the name of the script that is there.
+        if self.script is None or self.script.name != self.solver:
+            script = found if isinstance(found := as_solver(self.solver), Script) else None
+            object.__setattr__(self, "script", script)
+            object.__setattr__(self, "solver", script.name if script else found)
         object.__setattr__(self, "options", tuple(dict(self.options).items()))
 
     @property

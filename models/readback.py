@@ -50,7 +50,10 @@ def _perm(run: Solved, formulation: str, p: Array, q: Array) -> dict[str, Any]:
     found: dict[str, Any] = {"assignment": assignment}
     if formulation == "joint":
         found["u"] = run.values("u", (n, n))
+        # The model's objective is Σt. A t that passes its bounds earns nothing by it.
+        terms = np.minimum(run.values("t", (n, n)), found["u"] * assignment)
+    else:
+        terms = gains(p, q) * assignment
     if run.outcome.has_duals:
         found |= {"alpha": run.duals("one_row", (n,)), "beta": run.duals("one_corner", (n,))}
-    entries = found["u"] if formulation == "joint" else gains(p, q)
-    return found | {"objective": float((entries * assignment).sum())}
+    return found | {"objective": float(terms.sum())}
