@@ -27,6 +27,7 @@ PENALTY = 2.0
 restricted model feasible, however the weights were rounded."""
 
 _LEAST_GAIN = 1e-9
+_MOST_SHORTFALL = 1e-6
 
 
 class Cells(NamedTuple):
@@ -45,7 +46,8 @@ class Cells(NamedTuple):
 class Generation(ABC):
     """The rounds of one solve, read like a solved ``scaled`` model.
 
-    A layer supplies the restricted model. Its block ``y`` is a vector, in the order of addition.
+    A layer supplies the restricted model. Its blocks of variables are vectors: ``y`` in the order
+    of addition, and ``shortfall`` with an entry for each constraint.
     """
 
     adapter: Any
@@ -82,6 +84,11 @@ class Generation(ABC):
             clock.switch("build_s")
             cells = pricing.choose(pricing.gainful(*prices))
             if not cells.i.size:
+                # A shortfall breaks (P), but not the model that the solver was given.
+                short = self._last.values("shortfall", (len(p) + len(scaling.columns),)).max()
+                if short > _MOST_SHORTFALL:
+                    message = f"{ended.message}, but a constraint falls short by {short:.2g}"
+                    ended = Outcome(Status.UNKNOWN, message)
                 break
             if (left := clock.remaining()) is not None and left <= 1e-6:
                 ended = Outcome(Status.TIME_LIMIT, "the time ran out")

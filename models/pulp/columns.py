@@ -16,7 +16,7 @@ class Run(Generation):
         names = [f"row_sum_{i}" for i in range(len(kept))]
         names += [f"barycenter_{j}" for j in np.flatnonzero(kept)]
         problem = pulp.LpProblem("P_columns", pulp.LpMaximize)
-        shortfalls = [problem.add_variable(f"short_{name}", lowBound=0) for name in names]
+        shortfalls = [problem.add_variable(f"shortfall_{k}", lowBound=0) for k in range(len(names))]
         problem += linear(shortfalls, [-PENALTY] * len(names)), "trace"
         for name, shortfall in zip(names, shortfalls, strict=True):
             problem += shortfall == 1, name

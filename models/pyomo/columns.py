@@ -17,12 +17,11 @@ class Run(Generation):
         rows, columns = range(len(kept)), np.flatnonzero(kept).tolist()
         model = pyo.ConcreteModel("P_columns")
         model.y = pyo.VarList(domain=pyo.NonNegativeReals, starting_index=0)
-        model.row_short = pyo.Var(rows, domain=pyo.NonNegativeReals)
-        model.column_short = pyo.Var(columns, domain=pyo.NonNegativeReals)
-        model.row_sum = pyo.Constraint(rows, rule=lambda m, i: m.row_short[i] == 1)
-        model.barycenter = pyo.Constraint(columns, rule=lambda m, j: m.column_short[j] == 1)
-        shortfalls = [*model.row_short.values(), *model.column_short.values()]
-        model.trace = pyo.Objective(expr=sum(-PENALTY * x for x in shortfalls), sense=pyo.maximize)
+        model.shortfall = pyo.VarList(domain=pyo.NonNegativeReals, starting_index=0)
+        model.row_sum = pyo.Constraint(rows, rule=lambda m, i: m.shortfall.add() == 1)
+        model.barycenter = pyo.Constraint(columns, rule=lambda m, j: m.shortfall.add() == 1)
+        penalties = sum(-PENALTY * short for short in model.shortfall.values())
+        model.trace = pyo.Objective(expr=penalties, sense=pyo.maximize)
         return model
 
     def add(self, model: pyo.ConcreteModel, cells: Cells) -> None:

@@ -28,6 +28,8 @@ def solve(program, options, time_limit):
     time.sleep(options.get("sleep", 0))
     found = linprog(-program.cost, A_eq=program.matrix, b_eq=program.lower)
     duals = None if options.get("no_duals") else -found.eqlin.marginals * options.get("factor", 1)
+    if options.get("idle"):
+        found.x = 1.0 * (program.cost < 0)
     return models.Result("optimal", found.x, duals, iterations=1)
 """
 
@@ -93,6 +95,12 @@ def test_the_time_limit_holds_between_rounds(solver_file):
 def test_duals_that_are_not_numbers_prove_nothing(solver_file):
     answer = columns(solver=solver_file, options={"factor": np.nan})
     assert (answer.status, answer.u) == ("error", None)
+
+
+def test_a_shortfall_is_not_charged_as_a_violation(solver_file):
+    answer = columns(solver=solver_file, options={"idle": True})
+    assert (answer.status, answer.u) == ("unknown", None)
+    assert "falls short by 1" in answer.message
 
 
 def test_a_round_that_stops_ends_the_solve():
