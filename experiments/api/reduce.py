@@ -53,7 +53,7 @@ def reduce(
     source = selection.InstanceFlags(file, family, sizes, instances, instance, normalize, header)
     chosen = _one_instance(source, values.whole(seed, "--seed", least=0))
     setup = _one_setup(problem, formulation, layer, solver, option)
-    _check_folder(folder, overwrite, [file, setup.script and setup.script.path])
+    _check_folder(folder, overwrite, [file, setup.script.path if setup.script else None])
     seconds = _DEFAULT_SECONDS if time_limit is None else values.seconds(time_limit)
     memory_mb = None if memory_limit is None else values.megabytes(memory_limit)
 
@@ -75,9 +75,7 @@ def _carry_out(search: Search, trial: Trial, folder: Path, seconds: float) -> Re
         if (found := search.result) is not None:
             bug.write(found, folder, seconds, note)
             if not found.finished:
-                note(
-                    f"stopped early; the best case so far (n = {found.case.n}) is in {folder}"
-                )
+                note(f"stopped early; the best case so far (n = {found.case.n}) is in {folder}")
     if found is None:
         raise InputError(
             "the fault does not show again once the weights are decimals that sum to exactly 1; "

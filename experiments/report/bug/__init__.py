@@ -20,6 +20,7 @@ FILES = ("weights.csv", "model.lp", "model.mps", "certificate.py", "reproduce.py
 def write(found: Reduction, folder: Path, seconds: float, note: Note) -> None:
     """``seconds`` is the limit that each trial had."""
     case, setup = found.case, found.setup
+    note("writing the report, and running its script")
     for name in FILES:  # If this is cut short, no file may be left that tells of another case.
         (folder / name).unlink(missing_ok=True)
     write_csv(folder / "weights.csv", "pq", zip(map(text, case.p), map(text, case.q), strict=True))

@@ -58,7 +58,8 @@ def page(
         tiny=_TINY,
         miss=_miss(case, proof, 0),
         miss_without_tiny=_miss(case, proof, _TINY),
-        command=_command(found.instance, found.named),
+        origin=_origin(found.instance, found.named),
+        again=_command("compare", setup, input="weights.csv"),
         system=f"{platform.system()} {platform.machine()}",
         python=platform.python_version(),
         suite=version("barysimplex"),
@@ -66,7 +67,7 @@ def page(
 
 
 def _miss(case: Case, proof: Proof, dropped: float) -> float:
-    """By how much the exact solution misses the barycenter in floats, with no q up to ``dropped``."""
+    """How far the exact solution is from the barycenter in floats, with no q up to ``dropped``."""
     p, q = ([Fraction(w) for w in vector.tolist()] for vector in case.instance.weights())
     for (i, j), u in proof.u.items():
         p[j] -= q[i] * u if q[i] > dropped else 0
@@ -107,13 +108,17 @@ def _formulation(setup: Setup) -> str:
     return inspect.getsource(getattr(module, f"{setup.problem}_{setup.formulation}"))
 
 
-def _command(instance: Instance, setup: Setup) -> str:
-    source: dict[str, Any] = {"input": instance.family, "instance": instance.name}
-    if isinstance(instance, Generated):
-        source = {"family": instance.family, "sizes": instance.n, "seed": instance.seed}
-        source["instance"] = instance.index
+def _origin(instance: Instance, setup: Setup) -> str:
+    """The command that makes this report, unless that would need the user's file."""
+    if not isinstance(instance, Generated):
+        return ""
+    drawn = {"family": instance.family, "sizes": instance.n, "seed": instance.seed}
+    return _command("reduce", setup, **drawn, instance=instance.index)
+
+
+def _command(name: str, setup: Setup, **source: Any) -> str:
     return command_line(
-        "reduce",
+        name,
         **source,
         problem=setup.problem,
         formulation=setup.formulation,

@@ -71,7 +71,10 @@ def _fenced(content: str, language: str = "text") -> str:
 
 
 def _fraction(value: Decimal | Fraction) -> str:
-    return f'F("{text(value) if isinstance(value, Decimal) else value}")'
+    if isinstance(value, Decimal):
+        return f'F("{text(value)}")'
+    # Unlike an int, a Decimal may be printed however long it is.
+    return f'F("{Decimal(value.numerator)}/{Decimal(value.denominator)}")'.replace('/1"', '"')
 
 
 def _listed(items: Iterable[Any]) -> str:

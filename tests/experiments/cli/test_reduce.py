@@ -20,7 +20,9 @@ from tests.command import call, refusal, started, wait_until
 from tests.reference import CASES, EXAMPLES, ROOT
 
 # It spoils the answer of SciPy's linprog from n = 3, as its option says.
-SPOILER = (EXAMPLES / "linprog.py").read_text().replace("def solve(", "def honest(") + """
+SPOILER = (
+    (EXAMPLES / "linprog.py").read_text().replace("def solve(", "def honest(")
+    + """
 
 def solve(program, options, time_limit):
     if len(program.cost) < 9:
@@ -34,6 +36,8 @@ def solve(program, options, time_limit):
     x = honest(program, {}, time_limit).x
     return models.Result("optimal", x + (options["how"] == "shift"))
 """
+)
+KEEP_TINY = "'small_matrix_value': 1e-12, 'presolve': 'off', 'primal_feasibility_tolerance': 1e-10"
 WITHOUT_US = (
     "import runpy, sys; sys.modules.update(models=None, experiments=None, closedform=None); "
     "del sys.argv[0]; runpy.run_path(sys.argv[0], run_name='__main__')"
@@ -93,12 +97,9 @@ def test_the_script_needs_only_the_engine_and_tells_its_three_endings_apart(repo
     assert script(path, before=bare).returncode == 1
     assert script(path, before="import sys; sys.modules['highspy'] = None; ").returncode == 2
     cured = tmp_path / "cured.py"
-    cured.write_text(path.read_text().replace("\noptions = {", "\noptions = {" + _KEEP_TINY))
+    cured.write_text(path.read_text().replace("\noptions = {", "\noptions = {" + KEEP_TINY))
     done = script(cured)
     assert (done.returncode, done.stdout.splitlines()[-1][-8:]) == (0, "correct.")
-
-
-_KEEP_TINY = "'small_matrix_value': 1e-12, 'presolve': 'off', 'primal_feasibility_tolerance': 1e-10"
 
 
 @pytest.mark.parametrize("name", ["model.lp", "model.mps"])

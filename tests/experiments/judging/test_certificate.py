@@ -26,7 +26,9 @@ def source(case, model):
 
 def loaded(text):
     names = {"__name__": "certificate"}
+    limit = sys.get_int_max_str_digits()
     exec(text, names)
+    sys.set_int_max_str_digits(limit)
     return names
 
 
@@ -73,10 +75,11 @@ def test_it_rejects_equal_objectives_of_a_point_that_is_not_optimal(model):
     assert script["main"]() == 1
 
 
-def test_it_needs_no_package_and_no_assert():
+def test_it_needs_no_package_and_takes_numbers_past_the_digits_that_python_prints():
     def status(text):
-        command = [sys.executable, "-I", "-S", "-O", "-c", text]
-        return subprocess.run(command, capture_output=True, timeout=60).returncode
+        command = [sys.executable, "-I", "-S", "-O", "-"]
+        return subprocess.run(command, input=text.encode(), capture_output=True).returncode
 
-    text = source(CASE, MODELS[0])
+    q = Decimal("0.6" + "0" * 5000 + "1"), Decimal("0.3" + "9" * 5001)
+    text = source(Case((Decimal("0.5"),) * 2, q), MODELS[0])
     assert (status(text), status(text.replace("OPTIMUM = ", "OPTIMUM = 1 + "))) == (0, 1)
