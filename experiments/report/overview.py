@@ -115,9 +115,9 @@ def _solver(numbers: Headline) -> Answer:
     }
     answer.table = _frame(columns)
     answer.key = (
-        f"Correct solves of LPs, by kind of weights. Times: {timed['family']}, n = "
-        f"{timed['n']:.0f}, shifted geometric mean (95% interval). `superoptimal` beats the "
-        "optimum within the solver's tolerances."
+        f"Correct LPs, by kind of weights. Time: {timed['family']}, n = {timed['n']:.0f}, shifted "
+        "geometric mean (95% interval), with the time limit charged for a solve that is not "
+        "correct. `superoptimal` beats the optimum within the solver's tolerances."
     )
     answer.text = " ".join(_advice(board))
     if timed["instances"] < FEWEST_PAIRS:

@@ -13,15 +13,17 @@ from experiments.report.overview import overview
 from experiments.report.sections import Section
 from experiments.store.folder import HTML_REPORT, RUNS, Folder
 from experiments.studies import COMPARE
+from experiments.studies.compare import layers_that_round
 
 _LINES = 40
 _ROUTE = ["problem", "formulation", "layer", "solver"]
-_LONGEST_NAME = 30
+_LONGEST_NAME = 50
 
 
 def summarize(folder: Folder, sections: Sequence[Section]) -> None:
     """Print at most 40 lines of 100 columns. Only a path that is longer passes that."""
-    caveats = [line for s in sections for text in s.caveats for line in terminal.bullet(text)]
+    texts = dict.fromkeys(text for section in sections for text in section.caveats)
+    caveats = [line for text in texts for line in terminal.bullet(text)]
     ending = [*_first(caveats, 10, "lines"), "", *_next_steps(folder, sections)]
     is_comparison = [section.study.name for section in sections] == [COMPARE]
     body = _comparison if is_comparison and len(sections[0].solves) else _studies
@@ -38,11 +40,8 @@ def _first(lines: list[str], room: int, what: str) -> list[str]:
 
 def _studies(sections: Sequence[Section], room: int) -> list[str]:
     """Every study's first finding, then the scoreboard, then further findings, while they fit."""
-    solves = sum(len(section.solves) for section in sections)
-    head = [
-        f"{solves:,} solves, of which {sum(len(s.failures) for s in sections):,} were not correct"
-    ]
-    head = [*head, ""] if solves else []
+    solves = pd.concat([section.solves for section in sections])
+    head = [*terminal.wrap(f"{tally(count_verdicts(solves, ['study']))}."), ""] * bool(len(solves))
     counts = [1] * len(sections)
 
     def findings() -> list[str]:
@@ -56,7 +55,8 @@ def _studies(sections: Sequence[Section], room: int) -> list[str]:
     for answer in overview(sections):
         if answer.name == "solver" and answer.table is not None:
             board = answer.table.drop(columns="Why not correct, as printed", errors="ignore")
-            lines = [*_table(board), *(x for t in answer.limits[:1] for x in terminal.wrap(t)), ""]
+            key = " ".join([answer.key.partition(" `")[0], *answer.limits[:1]])
+            lines = [*_table(board), *terminal.wrap(key), ""]
             if len(head) + len(lines) + len(findings()) <= room:
                 head += lines
     for _ in range(max((len(section.findings) for section in sections), default=0)):
@@ -72,7 +72,8 @@ def _comparison(sections: Sequence[Section], room: int) -> list[str]:
     shared = [c for c in ("family", "n", "layer", "solver") if solves[c].nunique() == 1]
     about = ", ".join(f"{column} {solves[column].iloc[0]}" for column in shared)
     said = f"{tally(count_verdicts(solves, ['study']))}" + (f"; {about}" if about else "")
-    head = [*terminal.wrap(said)[:4], ""]
+    warnings = " ".join(layers_that_round(sections[0].table))
+    head = [*terminal.wrap(f"{said}. {warnings}")[:6], ""]
     routes, instances = _table(_by_route(solves, shared)), _table(_by_instance(solves))
     room -= len(head) + bool(instances)
     instances = _first(instances, max(room - len(routes), room // 3), "instances")
@@ -119,16 +120,19 @@ def _rest(counts: pd.DataFrame) -> list[str]:
 
 
 def _table(frame: pd.DataFrame) -> list[str]:
-    """Lines that fit. The time goes first, and then the end of the last column."""
+    """Lines that fit. What goes first is all but the commonest cause, and then the time."""
     frame = frame.loc[:, (frame != "").any()]
     if frame.empty:
         return []
     words = {*_ROUTE, "instance", "the rest", "Engine"}
     rows = frame.head(_LINES).itertuples(index=False)
     lines = terminal.table_lines(list(frame), rows, [name not in words for name in frame])
-    short = [terminal.shorten(line) for line in lines]
-    if short != lines and "median s" in frame:
-        return _table(frame.drop(columns="median s"))
+    short = list(map(terminal.shorten, lines))
+    if short != lines:
+        if not (brief := frame.replace({"the rest": {r", .*": ", …"}}, regex=True)).equals(frame):
+            return _table(brief)
+        if "median s" in frame:
+            return _table(frame.drop(columns="median s"))
     return short + [""] * (len(frame) - _LINES)  # Rows past a screenful are only counted.
 
 

@@ -16,9 +16,10 @@ import pandas as pd
 
 from experiments.instances import Instance
 from experiments.jobs import Job, Setup, Solve
-from experiments.metrics import count_verdicts, outcomes, tally, with_duals
+from experiments.metrics import count_verdicts, listed, outcomes, tally, with_duals
 from experiments.plots.style import WIDTH, Figure, panels, plain, verdict_bars
 from experiments.study import Plan, Rows
+from models.catalog import rounding
 
 KEYS = ["family", "n", "problem", "formulation", "layer", "solver"]
 
@@ -47,11 +48,23 @@ def table(rows: Rows) -> pd.DataFrame:
 
 def findings(table: pd.DataFrame) -> Iterator[str]:
     yield f"{tally(table)}."
+    yield from layers_that_round(table)
     if len(names := table["first_failure"].dropna().unique()):
         yield f"The failures include {', '.join(names[:3])}."
     if wrong := table["duals_wrong"].sum():
         judged = table["duals_judged"].sum()
         yield f"Of {judged:,} correct solves that gave duals, {wrong:,} gave wrong ones."
+
+
+def layers_that_round(table: pd.DataFrame) -> Iterator[str]:
+    """A warning for each layer that rounds the model on a route with failures."""
+    failing = table.loc[table["wrong"] + table["failed"] > 0, ["layer", "solver"]].drop_duplicates()
+    for layer, part in failing.groupby("layer", sort=False):
+        if solvers := [solver for solver in part["solver"] if rounding(layer, solver)]:
+            yield (
+                f"{layer} rounds the model for {listed(solvers)}, so a failure there may be the "
+                "layer's; --layer matrix judges the engine alone."
+            )
 
 
 def figure(table: pd.DataFrame, rows: Rows) -> Figure:

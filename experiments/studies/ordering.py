@@ -34,7 +34,9 @@ METHODS = ["trace", "permuted", "volume", "monotone"]
 def jobs(plan: Plan) -> Iterator[Job]:
     sizes = plan.pick([2, 4], [2, 3, 4, 10], [2, 3, 4, 6, 10, 20])
     count = plan.instances(plan.pick(5, 30, 300))
-    for case in product(FAMILIES, METHODS, plan.sizes(sizes)):
+    if 1 in (sizes := plan.sizes(sizes)):
+        plan.note("ordering skips n = 1, since one group has no order")
+    for case in product(FAMILIES, METHODS, [n for n in sizes if n > 1]):
         yield Measure(measure_order, (*case, plan.seed, count))
 
 

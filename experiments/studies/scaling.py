@@ -141,14 +141,14 @@ def findings(table: pd.DataFrame) -> Iterator[str]:
     whole = largest(table).dropna(subset="ratio_to_highspy")
     for bare in whole[whole["method"].isin(BARE)].itertuples():
         others = whole.drop(bare.Index).itertuples()
-        cases = ", ".join(f"{r.ratio_to_highspy:.1f} times that in {r.method}" for r in others)
+        cases = ", ".join(f"{r.method} {r.ratio_to_highspy:.1f}" for r in others)
         said = f"At n = {bare.n:,}, (P) took {bare.total_s:.2g} s through {bare.method}"
-        yield f"{said}; {cases}." if cases else f"{said}."
+        yield f"{said}; as a multiple of that, {cases}." if cases else f"{said}."
     if len(columns := largest(table, "columns").dropna(subset="ratio_to_highspy")):
-        cases = ", ".join(f"{r.ratio_to_highspy:.2g} in {r.layer}" for r in columns.itertuples())
+        cases = ", ".join(f"{r.layer} {r.ratio_to_highspy:.2g}" for r in columns.itertuples())
         yield (
-            f"At n = {columns['n'].iloc[0]:,}, column generation multiplied the time of the whole "
-            f"model on matrix by {cases}."
+            f"At n = {columns['n'].iloc[0]:,}, column generation took this multiple of the "
+            f"whole model's time on matrix: {cases}."
         )
     if missed := (table["repeats"] - table["correct"]).sum():
         yield f"{missed:,} of the {table['repeats'].sum():,} timed answers were not correct."

@@ -127,12 +127,12 @@ def groups(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
 def findings(table: pd.DataFrame) -> Iterator[str]:
     cells, parts = timed_cells(table), groups(table)
     won: dict[str, list[str]] = {}
-    for model, cell in cells.groupby("model", sort=False):
+    for model, cell in cells[cells["formulation"] != "scaled"].groupby("model", sort=False):
         if names := leaders(cell):
             won.setdefault(metrics.listed(names) + " (tied)" * (len(names) > 1), []).append(model)
     where = f"{cells['family'].iloc[0]} weights at n = {cells['n'].iloc[0]}"
     if won:
-        cases = (f"{names} on {', '.join(models)}" for names, models in won.items())
+        cases = (f"{names} on {metrics.listed(models)}" for names, models in won.items())
         yield f"Fastest with {where}: {'; '.join(cases)}."
     else:
         yield "This run has too few instances or engines to call one engine faster than another."

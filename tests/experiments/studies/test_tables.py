@@ -9,7 +9,7 @@ from scipy import stats
 
 from experiments.metrics import rank_by_time, shifted_interval
 from experiments.store.columns import COLUMNS
-from experiments.studies import conditioning, solvers
+from experiments.studies import compare, conditioning, solvers
 from experiments.study import Rows
 
 SOLVE = dict.fromkeys(COLUMNS, np.nan) | {
@@ -77,3 +77,9 @@ def test_what_a_layer_loses_is_laid_on_the_layer():
     findings = " ".join(conditioning.findings(table))
     assert "1 of 1 solves of the LPs as printed were correct" in findings
     assert "pulp lost 1 and gained 0" in findings
+
+
+def test_a_comparison_warns_of_a_layer_that_rounds():
+    ways = [WRONG | {"layer": layer, "solver": "cbc"} for layer in ("matrix", "pyomo", "pulp")]
+    (warning,) = compare.layers_that_round(compare.table(rows(*ways)))
+    assert warning.startswith("pulp rounds the model for cbc")
