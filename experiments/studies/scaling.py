@@ -184,7 +184,8 @@ def figure(table: pd.DataFrame, rows: Rows) -> Figure:
         time.vlines(part["n"], part["min_total_s"], part["max_total_s"], color=look["color"])
         memory.plot(part["n"], part["added_mb"].where(part["added_mb"] > 0), **look)
     for axes, label in ((time, "total time (s)"), (memory, "added memory (MB)")):
-        axes.set(ylabel=label, yscale="log")
+        # An axis with no data cannot be logarithmic.
+        axes.set(ylabel=label, yscale="log" if axes.dataLim.y1 > 0 else "linear")
     style.size_axis(memory, table["n"])
     style.legend(drawing, 3)
     return drawing
