@@ -53,7 +53,7 @@ def synthesize(
     written += [name for name, wanted in optional.items() if wanted]
     sizes = _sizes(weights, weights_column, header if weights_header is None else weights_header)
     check_outputs([out / name for name in written], [samples, Path(sizes.source)])
-    observed = samples and read_samples(samples, column, terminal.note, header=header)
+    observed = samples and read_samples(samples, column or None, terminal.note, header=header)
     law = observed.values if observed else parse_marginal(marginal or "")
     with sizes.explained():
         groups = cf.synthesize(

@@ -1,4 +1,4 @@
-"""Finding the table on a sheet: its header, its row names, and the text around it."""
+"""Finding the table on a sheet: where its header is, if it has one."""
 
 import re
 from collections.abc import Collection, Iterator, Sequence
@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from experiments.errors import InputError
-from experiments.files.numbers import counts_rows, is_missing, looks_numeric, stands_for_number
-from experiments.files.sheet import Rows, Sheet, heading, parse_sheet
+from experiments.files.body import is_marked, table_from
+from experiments.files.numbers import counts_rows, looks_numeric, stands_for_number
+from experiments.files.sheet import Sheet, heading, parse_sheet
 from experiments.files.source import full_name, read_bytes
-from experiments.files.table import LABELS, Table
+from experiments.files.table import HEADING, Table
 
-HEADING, COMMENT = "heading", "comment"
 _YEAR = re.compile(r"(19|20)\d\d(/\d\d|/20\d\d)?")
 _MAX_TRANSPOSED_CELLS = 10**8
 
@@ -53,15 +53,15 @@ def find_table(
     at the start of rows.
     """
     if sheet.kind == "json":
-        return _table(sheet, 1, sheet.row(0))
+        return table_from(sheet, 1, sheet.row(0))
     for names in wanted:
         found = _rows_naming(sheet, names)
         if header is not False and (row := _header_among(sheet, found, names)) is not None:
-            return _table(sheet, row + 1, sheet.row(row), row)
+            return table_from(sheet, row + 1, sheet.row(row), row)
         if in_rows and _has_vectors_in_rows(sheet, found, names):
             flipped = sheet.transpose()
             if (row := _header_among(flipped, _rows_naming(flipped, names), names)) is not None:
-                return _table(flipped, row + 1, flipped.row(row), row)
+                return table_from(flipped, row + 1, flipped.row(row), row)
     return _from_first_number(sheet, wanted, header)
 
 
@@ -87,7 +87,7 @@ def _header_among(sheet: Sheet, found: dict[int, set[str]], names: Collection[st
         if is_label and (numbers == len(cells) - 1 or next(_numeric_rows(sheet)) < row):
             continue
         # Between spaces, a comment that only mentions the names would have them as cells too.
-        if not (sheet.kind == " " and _is_marked(sheet, row)):
+        if not (sheet.kind == " " and is_marked(sheet, row)):
             chosen = row
     return chosen
 
@@ -107,16 +107,10 @@ def _numeric_rows(sheet: Sheet, start: int = 0) -> Iterator[int]:
     return (int(row) for row in rows if any(map(looks_numeric, sheet.row(row))))
 
 
-def _is_marked(sheet: Sheet, row: int) -> bool:
-    """Whether a row starts as a comment does."""
-    first = "".join(sheet.row(row)[:1])
-    return first.startswith("#") and not is_missing(first) and (first != "#" or sheet.kind == " ")
-
-
 def _from_first_number(
     sheet: Sheet, wanted: Sequence[Collection[str]], header: bool | None
 ) -> Table:
-    plain = (row for row in _numeric_rows(sheet) if not _is_marked(sheet, row))
+    plain = (row for row in _numeric_rows(sheet) if not is_marked(sheet, row))
     if (first := next(plain, next(_numeric_rows(sheet), None))) is None:
         raise InputError(f"{sheet.name} holds no numbers")
     cells = sheet.row(first)
@@ -124,7 +118,7 @@ def _from_first_number(
     while above and _is_like(sheet.row(above[-1]), cells):
         first = above.pop()
     comments = []
-    while above and _is_marked(sheet, above[-1]):
+    while above and is_marked(sheet, above[-1]):
         comments.append(above.pop())
 
     # A first row of data whose number is missing or mistyped must not pass for the header.
@@ -134,17 +128,17 @@ def _from_first_number(
         top = above[-1]
     if top is not None:
         if header is False:
-            return _table(sheet, top, [])
-        return _table(sheet, top + 1, sheet.row(top), top)
+            return table_from(sheet, top, [])
+        return table_from(sheet, top + 1, sheet.row(top), top)
     if header is False:
-        return _table(sheet, first, [])
+        return table_from(sheet, first, [])
     for row in comments:
         if names := _commented_header(sheet.row(row), len(cells), wanted, row == comments[0]):
-            return replace(_table(sheet, row + 1, names, row), header_is_comment=True)
-    table, cells = _table(sheet, first, []), sheet.row(first)
+            return replace(table_from(sheet, row + 1, names, row), header_is_comment=True)
+    table, cells = table_from(sheet, first, []), sheet.row(first)
     may_be_header = _may_be_header(table, cells)
     if header or (may_be_header and not cells[0]):  # An empty corner heads the row names.
-        return _table(sheet, first + 1, cells, first)
+        return table_from(sheet, first + 1, cells, first)
     return replace(table, doubts=table.doubts | {first: HEADING}) if may_be_header else table
 
 
@@ -195,83 +189,3 @@ def _may_be_header(table: Table, cells: list[str]) -> bool:
     if names[0] != "0" or not counts_rows(names) or any(cells[: columns[0]]):
         return False
     return not cells[0] or not all(cells[k] in table.sample(k)[1:] for k in columns)
-
-
-def _table(sheet: Sheet, start: int, header: list[str], header_row: int = 0) -> Table:
-    """The table whose data starts at a row, less the comments and the footnote."""
-    rows = sheet.filled[sheet.filled >= start]
-    if not len(rows):
-        raise InputError(f"{sheet.name} has no rows below its header")
-    above = sheet.filled[sheet.filled < start].tolist()
-    left_out = {row: COMMENT if _is_marked(sheet, row) else "above the table" for row in above}
-    if header:
-        left_out.pop(header_row, None)
-    table = _without_comments(Table(sheet, header, rows, left_out))
-    table = table.without(dict.fromkeys(_footnote(sheet, table.rows), "footnote"))
-    is_empty = np.ones(table.rows[-1], bool)
-    is_empty[: table.rows[0]] = is_empty[rows[rows < len(is_empty)]] = False
-    table.left_out.update(dict.fromkeys(np.flatnonzero(is_empty).tolist(), "empty"))
-    if not any(header):
-        return replace(table, header=[""] * int(sheet.widths(table.rows).max()))
-    return _aligned(table) if sheet.is_text and not sheet.transposed else table
-
-
-def _without_comments(table: Table) -> Table:
-    """A row that starts with # is a comment, unless that could as well be the start of a label."""
-    sheet = table.sheet
-    if sheet.kind == "json":
-        return table
-    hashed = table.rows[sheet.initials[sheet.starts[table.rows]] == "#"].tolist()
-    marked = [row for row in hashed if _is_marked(sheet, row)]
-    labelled = {
-        row
-        for row in marked
-        if (cells := sheet.row(row))[0].strip("#") and any(map(looks_numeric, cells[1:]))
-    }
-    if len(marked) < len(table.rows):
-        has_labels = not table.without(dict.fromkeys(marked, COMMENT)).is_numeric(0)
-        doubts = dict.fromkeys(sorted(labelled) if has_labels else [], COMMENT)
-        table, labelled = replace(table, doubts=doubts), set(doubts)
-    return table.without({row: COMMENT for row in marked if row not in labelled})
-
-
-def _footnote(sheet: Sheet, rows: Rows) -> list[int]:
-    """A block of lone text cells that an empty row sets apart from the table."""
-    end = len(rows)
-    while end and not any((cells := sheet.row(rows[end - 1]))[1:]):
-        if stands_for_number(cells[0]):
-            break
-        end -= 1
-    is_apart = 0 < end < len(rows) and not any(sheet.row(rows[end] - 1))
-    return rows[end:].tolist() if is_apart else []
-
-
-def _aligned(table: Table) -> Table:
-    """With a heading over each column. R and pandas may give the row names none."""
-    sheet, header = table.sheet, table.header
-    widths = sheet.widths(table.rows)
-    if (widths == len(header) + 1).all() and table.is_numeric(len(header)):
-        names = table.sample(0)
-        are_words = not any(map(looks_numeric, names))
-        if len(set(names)) == len(names) and (are_words or all(map(str.isdigit, names))):
-            # A comma between two whole numbers may be a decimal comma.
-            may_be_split = sheet.kind == "," and all(map(str.isdigit, table.sample(len(header))))
-            is_headed = table.names_rows(0) or heading(header[0]) in LABELS
-            if (are_words or counts_rows(names)) and not (may_be_split or is_headed):
-                return replace(table, header=["", *header])
-            raise _too_long(sheet, table.rows[0])
-    if sheet.kind in ", ":
-        width = max(k for k, cell in enumerate(header) if cell) + 1
-        for k in range(width, widths.max()):
-            longer = table.rows[widths > k]
-            for row in longer[sheet.column(k, longer) != ""]:
-                if looks_numeric(sheet.row(row)[k]):
-                    raise _too_long(sheet, row)
-    return table
-
-
-def _too_long(sheet: Sheet, row: int) -> InputError:
-    return InputError(
-        f"{sheet.where(row)} has more cells than the header; give every column a heading, or "
-        "if a cell holds the separator, as a decimal comma does, put it in quotes"
-    )

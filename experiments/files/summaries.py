@@ -15,10 +15,9 @@ import numpy as np
 
 from closedform.arithmetic import Array
 from experiments.errors import InputError
-from experiments.files.layout import COMMENT, HEADING
 from experiments.files.numbers import Cells
 from experiments.files.sheet import Rows, heading
-from experiments.files.table import Table
+from experiments.files.table import COMMENT, HEADING, Table
 
 TOTAL = "total"
 _TOTALS = (

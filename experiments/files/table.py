@@ -20,6 +20,7 @@ from experiments.files.numbers import (
 )
 from experiments.files.sheet import Rows, Sheet, heading, is_percent_heading
 
+HEADING, COMMENT = "heading", "comment"
 LABELS = ("label", "labels", "name", "group")
 _ROW_NAMES = re.compile(r"id|index|no\.?|nr\.?|row|unnamed: 0|.*[ _]id")
 _WITH_UNIT = re.compile(r"[-+]?[\d.,]+ ?(?!st|nd|rd|th|[ap]m)[a-zµ°][^\d\s]*|[A-Z]{3} [\d.,]+")

@@ -54,7 +54,14 @@ def judge_answers(folder: Path, answers: Path, note: Note) -> tuple[pd.DataFrame
         )
     if ((found["objective"] + found["optimum"]).abs() < TOLERANCE * found["optimum"]).any():
         note("some objectives are the optimum negated; the program may have minimised -objective")
+    if any(map(_is_rounded, rows.values())):
+        note("some wrong objectives are the optimum rounded; have the program print more digits")
     return found, missing
+
+
+def _is_rounded(row: Row) -> bool:
+    shortened = (float(f"{row['optimum']:.{digits}g}") for digits in range(3, 7))
+    return row["verdict"] == Verdict.WRONG and row["objective"] in shortened
 
 
 def _without_summaries(table: Table, file: int) -> Table:

@@ -117,6 +117,7 @@ _NAMES = {
         "empty, model empty",
         "numeric",  # Gurobi
         "fail feas, fail infeas, fail feasible, fail infeasible, error termination",  # CPLEX
+        "fail feas no tree, fail infeas no tree",
         "LP nonconvex",  # Xpress
         "abnormal, model invalid, invalid solver parameters, incompatible options",  # OR-Tools
         "solver type unavailable",

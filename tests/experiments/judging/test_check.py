@@ -149,6 +149,8 @@ def test_answers_are_read_as_people_save_them(check, tmp_path):
 def test_a_lost_sense_and_a_missing_answer_are_pointed_out(check):
     notes = check("file,objective\n{0},-1.4285714", "--strict", status=1).stderr
     assert "negated" in notes
+    assert "rounded" not in notes
+    assert "rounded" in check("file,objective\n{0},1.429").stderr
     assert "1 of 2 files have no answer" in notes
 
 
