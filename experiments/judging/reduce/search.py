@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from time import monotonic
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from experiments.errors import Note
 from experiments.instances import Instance
@@ -119,12 +119,7 @@ class Search:
 
 def _direct(setup: Setup) -> Setup:
     formulation = setup.formulation.replace("columns", "scaled")
-    return _with(setup, layer="matrix", formulation=formulation)
-
-
-def _with(setup: Setup, **changes: Any) -> Setup:
-    """A solver file's name alone would not find it again."""
-    return replace(setup, **{"solver": setup.target} | changes)
+    return replace(setup, layer="matrix", formulation=formulation)
 
 
 def _if_possible(trial: Trial, instance: Instance, setup: Setup) -> Row:
@@ -157,10 +152,10 @@ def _cures(setup: Setup) -> Iterator[tuple[str, Setup]]:
     for label, change in engine.cures.items():
         options = tuple((key, str(value)) for key, value in {**in_force, **change}.items())
         yield label, replace(setup, solver=engine.name, options=options)
-    yield "default options", _with(setup, solver=setup.script or engine.name, options=())
+    yield "default options", replace(setup, solver=engine.name, options=())
     for formulation in catalog.PROBLEMS[setup.problem]:
         if formulation not in catalog.NAMED_ONLY:
-            yield "another formulation", _with(setup, formulation=formulation)
+            yield "another formulation", replace(setup, formulation=formulation)
     for other in catalog.ENGINES.values():
         if other.name != engine.name and not other.licensed:
             yield "another engine", replace(_direct(setup), solver=other.name, options=())

@@ -43,6 +43,6 @@ def show(found: Reduction | None, folder: Path) -> None:
     if found is None:
         say("The solver's answer is right: nothing to reduce.")
         return
-    where = "with no layer" if is_direct(found.setup) else f"only through {found.setup.layer}"
+    where = "with no layer" if is_direct(found.setup) else f"only as {route(found.setup)}"
     say(f"Reduced from n = {found.instance.n} to n = {found.case.n}: {outcome(found.row)}")
     say(f"It shows {where}. The report is {folder / 'README.md'}")

@@ -129,9 +129,9 @@ def test_the_report_has_cures_and_says_what_is_not_proved(report):
     ("how", "model", "cause"),
     [
         ("shift", ("primal", "scaled"), "violation"),
-        ("worst", ("perm", "binary"), "suboptimal"),
+        ("worst", ("perm", "joint"), "suboptimal"),
         ("unbounded", ("dual", "paper"), "false_unbounded"),
-        ("raise", ("perm", "joint"), "gave_up"),
+        ("raise", ("perm", "binary"), "gave_up"),
     ],
 )
 def test_a_solver_file_is_reduced_and_its_repair_is_seen(how, model, cause, tmp_path):
