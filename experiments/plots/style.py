@@ -128,8 +128,8 @@ def stacked_bars(axes: Axes, parts: Any, looks: dict[str, tuple[str, str]]) -> N
     left = np.zeros(len(parts))
     for name, (colour, hatch) in looks.items():
         if name in parts and (widths := parts[name].fillna(0).to_numpy(float)).any():
-            look = {"color": colour, "hatch": hatch, "edgecolor": "#333333", "linewidth": 0.5}
-            axes.barh(range(len(parts)), widths, 0.7, left, label=name, **look)
+            places = range(len(parts))
+            axes.barh(places, widths, 0.7, left, label=name, fc=colour, hatch=hatch, ec="k", lw=0.5)
             left += widths
     row_axis(axes, parts.index)
 

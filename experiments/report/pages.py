@@ -49,6 +49,7 @@ def write_pages(folder: Folder, sections: Sequence[Section]) -> None:
         sample=_sample,
         shown=cells.shown,
         informative=cells.informative,
+        narrowed=cells.narrowed,
         is_numeric=cells.is_numeric,
     )
     content = {
@@ -65,7 +66,8 @@ def _sample(section: Section) -> pd.DataFrame:
     """The failures that the page lists: all, or else some of each solver and cause."""
     kinds = section.solves.loc[section.failures.index, ["solver", "verdict", "cause"]]
     turns = kinds.groupby(list(kinds), dropna=False).cumcount().sort_values(kind="stable")
-    return section.failures.loc[turns.index[:_LISTED_FAILURES].sort_values()]
+    listed = section.failures.loc[turns.index[:_LISTED_FAILURES].sort_values()]
+    return listed.join(section.solves[["problem", "formulation", "layer", "solver"]])
 
 
 def _with_code(text: str) -> Markup:

@@ -18,8 +18,8 @@ function sortBy(heading) {
 
 function filter(input) {
   const words = input.value.toLowerCase().split(/\s+/);
-  for (const row of input.closest("details").querySelectorAll("tbody tr")) {
-    const text = [...row.cells].map((cell) => cell.textContent.toLowerCase()).join(" ");
+  for (const row of input.closest("details").querySelectorAll("tbody tr, li")) {
+    const text = [...row.childNodes].map((cell) => cell.textContent.toLowerCase()).join(" ");
     row.hidden = !words.every((word) => text.includes(word));
   }
 }

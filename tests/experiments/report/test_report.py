@@ -72,15 +72,16 @@ def test_it_opens_with_findings_and_closes_with_versions(page, out):
 
 def test_a_table_sorts_by_number(page):
     page.locator(".table summary").click()
+    assert "family w.csv" in page.locator(".table").inner_text()  # Said once, to save a column.
     table = page.locator(".table table")
     for expected in ("2 2 3 3 10 10", "10 10 3 3 2 2"):
-        table.locator("th").nth(1).click()
-        assert table.locator("td:nth-child(2)").all_inner_texts() == expected.split()
+        table.locator("th").first.click()
+        assert table.locator("td:first-child").all_inner_texts() == expected.split()
 
 
 def test_labels_and_messages_stay_text(page):
     page.locator(".failures summary").click()
-    cells = page.locator(".failures td").all_inner_texts()
+    cells = page.locator(".failures span, .failures q").all_inner_texts()
     assert {NAME, MESSAGE} <= set(cells)
     assert page.title() == "barysimplex report"
 
@@ -89,7 +90,7 @@ def test_the_failures_can_be_filtered(page):
     page.locator(".failures summary").click()
     for words, count in (("superoptimal highspy", 1), ("wrong glpk", 0)):
         page.locator(".failures input").fill(words)
-        assert page.locator(".failures tbody tr:visible").count() == count
+        assert page.locator(".failures li:visible").count() == count
 
 
 def test_the_command_beside_a_wrong_solve_reproduces_it(page, out):
