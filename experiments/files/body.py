@@ -40,7 +40,7 @@ def _without_comments(table: Table) -> Table:
     sheet = table.sheet
     if sheet.kind == "json":
         return table
-    hashed = table.rows[sheet.initials[sheet.starts[table.rows]] == "#"].tolist()
+    hashed = sheet.starting_with("#", table.rows).tolist()
     marked = [row for row in hashed if is_marked(sheet, row)]
     labelled = {
         row

@@ -6,8 +6,6 @@ from dataclasses import replace
 from itertools import islice, takewhile
 from pathlib import Path
 
-import numpy as np
-
 from experiments.errors import InputError
 from experiments.files.body import is_marked, table_from
 from experiments.files.numbers import counts_rows, looks_numeric, stands_for_number
@@ -69,7 +67,7 @@ def _rows_naming(sheet: Sheet, names: Collection[str]) -> dict[int, set[str]]:
     """Which of these headings each row has."""
     starts = "|".join(re.escape(name.partition(" ")[0]) for name in names)
     found: dict[int, set[str]] = {}
-    for row, cell in sheet.search(re.compile(rf"\W*({starts})(?!\w)", re.IGNORECASE)):
+    for row, cell in sheet.search(re.compile(rf"\W*({starts})(?!\w)")):
         if heading(cell) in names:
             found.setdefault(row, set()).add(heading(cell))
     return found
@@ -94,7 +92,7 @@ def _header_among(sheet: Sheet, found: dict[int, set[str]], names: Collection[st
 
 def _has_vectors_in_rows(sheet: Sheet, found: dict[int, set[str]], names: Collection[str]) -> bool:
     """Whether the named rows are vectors, and not some of the many rows of a table."""
-    size = (len(sheet.starts) - 1) * int(np.diff(sheet.starts).max())
+    size = sheet.height * int(sheet.widths(sheet.filled).max())
     if len(set().union(*found.values())) < len(names) or size > _MAX_TRANSPOSED_CELLS:
         return False
     length = max(sum(map(looks_numeric, sheet.row(row)[:1000])) for row in islice(found, 10))

@@ -54,6 +54,17 @@ def counts_rows(cells: Sequence[str]) -> bool:
     return any(all(cell == str(k) for k, cell in enumerate(cells, start)) for start in (0, 1))
 
 
+def parse_plain(cells: list[bytes]) -> NDArray[np.float64]:
+    """At once, cells that are all as a program writes floats; otherwise NaN for each."""
+    if (
+        not b"".join(cells).translate(None, b"0123456789.e-+E")
+        and max(map(len, cells)) <= MAX_LENGTH
+    ):
+        with suppress(ValueError):  # Such as 1-2.
+            return np.fromiter(map(float, cells), float, len(cells))
+    return np.full(len(cells), np.nan)
+
+
 def _decimal_marks(cells: Iterable[str]) -> set[str]:
     """The decimal marks that the unambiguous cells use."""
     marks = set()
@@ -88,17 +99,6 @@ class NumberFormat:
         if len(marks) == 1:
             return cls("." in marks, "," in marks, exact)
         return cls(None if marks or continental else True, None, exact)
-
-    def parse_plain(self, cells: Cells) -> NDArray[np.float64]:
-        """At once, the cells for which ``parse`` would only call ``float``. The others are NaN."""
-        values = np.full(len(cells), np.nan)
-        if self.point_is_decimal:
-            plain = (np.strings.lstrip(cells, "0123456789.e-+E") == "") & (cells != "")
-            plain &= np.strings.str_len(cells) <= MAX_LENGTH
-            with suppress(ValueError), np.errstate(all="ignore"):  # Such as 1-2.
-                values[plain] = cells[plain].astype(float)
-            values[(values == 0) | np.isinf(values)] = np.nan  # These may be out of range.
-        return values
 
     def parse(self, cell: str) -> float | Fraction:
         if not cell:

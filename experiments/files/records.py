@@ -95,5 +95,5 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _text(value: Any) -> str:
-    # JSON can spell half a character, which no file can hold.
-    return "" if value is None else str(value).encode(errors="replace").decode()
+    # JSON can spell NUL and half a character, which no text file holds.
+    return "" if value is None else str(value).encode(errors="replace").decode().replace("\0", "?")

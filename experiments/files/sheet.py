@@ -1,11 +1,10 @@
 """The one reader: any file that a user gives becomes a sheet of text cells."""
 
 import re
-from array import array
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import zip_longest
+from itertools import chain, compress, zip_longest
 from typing import Any, TypeAlias
 from unicodedata import normalize
 
@@ -14,12 +13,14 @@ from numpy.typing import NDArray
 
 from experiments.errors import InputError
 from experiments.files import records, text, workbook
+from experiments.files.grid import Grid
 from experiments.files.numbers import Cells, NumberFormat
 
 Rows: TypeAlias = NDArray[np.intp]
 """Places of rows in a sheet, in order."""
 
 _PERCENT_UNIT = re.compile(r"\s*[(\[]?(in )?%[)\]]?$")
+_BLOCK = 2**15
 _INVISIBLE = str.maketrans("", "", "\ufeff\u200b")
 
 
@@ -40,60 +41,56 @@ class Sheet:
     name: str
     kind: str
     """The delimiter of a text file, or ``xlsx`` or ``json``."""
-    cells: Cells
-    """Row after row, and then an empty cell that stands for all those past a row's end."""
-    starts: Rows
+    grid: Grid
     remark: str = ""
     """What had to be assumed or chosen to get these cells."""
     transposed: bool = False
-
-    @classmethod
-    def of(cls, name: str, kind: str, rows: Iterable[Sequence[str]], remark: str = "") -> "Sheet":
-        widths = array("q", [0])
-
-        def cells() -> Iterator[str]:
-            for row in rows:
-                widths.append(len(row))
-                yield from row
-            yield ""
-
-        found = np.fromiter(map(str.strip, cells()), np.dtypes.StringDType())
-        return cls(name, kind, found, np.cumsum(widths), remark)
 
     @property
     def is_text(self) -> bool:
         return len(self.kind) == 1
 
+    @property
+    def height(self) -> int:
+        return len(self.grid.starts) - 1
+
     def row(self, index: Any) -> list[str]:
-        return self.cells[self.starts[index] : self.starts[index + 1]].tolist()
+        places = np.arange(*self.grid.starts[index : index + 2])
+        return list(map(bytes.decode, self.grid.cells(places)))
 
     def widths(self, rows: Rows) -> NDArray[np.intp]:
-        return self.starts[rows + 1] - self.starts[rows]
+        return self.grid.starts[rows + 1] - self.grid.starts[rows]
+
+    def encoded(self, k: int, rows: Rows) -> Iterator[list[bytes]]:
+        """The cells of a column, a block at a time."""
+        for block in _blocks(rows):
+            yield self.grid.cells(self.grid.starts[block] + k, k < self.widths(block))
 
     def column(self, k: int, rows: Rows) -> Cells:
-        return self.cells[np.where(k < self.widths(rows), self.starts[rows] + k, -1)]
+        cells = map(bytes.decode, chain.from_iterable(self.encoded(k, rows)))
+        return np.fromiter(cells, np.dtypes.StringDType(), len(rows))
 
     @cached_property
     def filled(self) -> Rows:
         """The rows that are not empty."""
-        empty = np.searchsorted(np.flatnonzero(self.cells == ""), self.starts)
-        return np.flatnonzero(np.diff(self.starts) > np.diff(empty))
+        grid = self.grid
+        return np.flatnonzero(np.diff(grid.edges[grid.starts]) > np.diff(grid.starts))
 
-    @cached_property
-    def initials(self) -> NDArray[np.str_]:
-        return self.cells.astype("U1")
+    def starting_with(self, sign: str, rows: Rows) -> Rows:
+        return rows[self.grid.initials()[self.grid.starts[rows]] == ord(sign)]
 
     def search(self, pattern: re.Pattern[str]) -> Iterator[tuple[int, str]]:
-        """The row and the text of each cell that starts with this pattern, and with no digit."""
-        places = np.flatnonzero((self.initials > "9") | (self.initials < "0"))
-        for block in np.array_split(places, len(places) // 10_000 + 1):
-            for place, cell in zip(block.tolist(), self.cells[block].tolist(), strict=True):
-                if pattern.match(cell):
-                    yield int(self.starts.searchsorted(place, "right")) - 1, cell
+        """The row and text of each cell that starts, in lower case, with this and with no digit."""
+        grid, initials = self.grid, self.grid.initials()
+        for block in _blocks(np.flatnonzero((initials > ord("9")) | (initials < ord("0")))):
+            cells = grid.cells(block)
+            folded = b"\0".join(cells).decode().casefold().split("\0")
+            for k in compress(range(len(cells)), map(pattern.match, folded)):
+                yield int(grid.starts.searchsorted(block[k], "right")) - 1, cells[k].decode()
 
     def transpose(self) -> "Sheet":
-        columns = zip_longest(*map(self.row, range(len(self.starts) - 1)), fillvalue="")
-        return replace(Sheet.of(self.name, self.kind, columns, self.remark), transposed=True)
+        columns = zip_longest(*map(self.row, range(self.height)), fillvalue="")
+        return replace(self, grid=Grid.of(columns), transposed=True)
 
     @property
     def unit(self) -> str:
@@ -115,6 +112,10 @@ class Sheet:
         return NumberFormat.infer(cells, continental=self.kind == ";", exact=exact)
 
 
+def _blocks(places: Rows) -> Iterator[Rows]:
+    return (places[k : k + _BLOCK] for k in range(0, len(places), _BLOCK))
+
+
 def parse_sheet(data: bytes, name: str, names: Collection[str]) -> Sheet:
     """Read CSV, TSV, xlsx or JSON. ``names`` are the headings that the caller hopes to find."""
 
@@ -128,10 +129,10 @@ def parse_sheet(data: bytes, name: str, names: Collection[str]) -> Sheet:
     else:
         data, remark = text.as_utf8(data, name)
         if records.is_json(data):
-            sheet = Sheet.of(name, "json", records.json_rows(data, name, is_header), remark)
+            sheet = Sheet(name, "json", Grid.of(records.json_rows(data, name, is_header)), remark)
         else:
-            rows, delimiter = text.split(data, name, is_header)
-            sheet = Sheet.of(name, delimiter, rows, remark)
+            grid, delimiter = text.split(data, name, is_header)
+            sheet = Sheet(name, delimiter, grid, remark)
     if not len(sheet.filled):
         raise InputError(f"{name} is empty")
     return sheet
@@ -148,4 +149,6 @@ def _pick_sheet(tabs: dict[str, list[list[str]]], name: str, names: Collection[s
     if len(chosen) > 1:
         raise InputError(f"{name} has data on several sheets ({', '.join(chosen)}); keep one")
     title = next(iter(chosen), "")
-    return Sheet.of(name, "xlsx", chosen.get(title, []), f"sheet {title!r}" * (len(filled) > 1))
+    return Sheet(
+        name, "xlsx", Grid.of(chosen.get(title, [])), f"sheet {title!r}" * (len(filled) > 1)
+    )

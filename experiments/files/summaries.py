@@ -42,7 +42,6 @@ _STATISTICS: dict[str, tuple[str, str, Callable[[Array], Any]]] = {
 }
 _ANY_NAME = re.compile(
     rf"\W*({'|'.join(filter(None, (p for s in _STATISTICS.values() for p in s[:2])))})[\s:%()]*$",
-    re.IGNORECASE,
 )
 _CURES = {
     HEADING: "may be a header or data; pass --header or --no-header",

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from itertools import chain, groupby
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from experiments.files.numbers import (
     NumberError,
     counts_rows,
     looks_numeric,
+    parse_plain,
     stands_for_number,
 )
 from experiments.files.sheet import Rows, Sheet, heading, is_percent_heading
@@ -26,7 +27,6 @@ _ROW_NAMES = re.compile(r"id|index|no\.?|nr\.?|row|unnamed: 0|.*[ _]id")
 _WITH_UNIT = re.compile(r"[-+]?[\d.,]+ ?(?!st|nd|rd|th|[ap]m)[a-zµ°][^\d\s]*|[A-Z]{3} [\d.,]+")
 _SAMPLE_ROWS = 100
 _MAX_LISTED = 8
-_BLOCK = 2**16
 
 
 @dataclass(frozen=True)
@@ -135,18 +135,20 @@ class Table:
         self, columns: Sequence[int], *, exact: bool = False, signed: bool = False
     ) -> list[Array]:
         """Each column's values, or an error that names the first bad cell."""
-        blocks = [self.select(self.rows[k : k + _BLOCK]) for k in range(0, len(self.rows), _BLOCK)]
-        texts = chain.from_iterable(b.cells(k).tolist() for k in columns for b in blocks)
+        found = [self._plain(column) for column in columns]
+        # Only cells that are not plain, or semicolons, can make a point anything but a decimal one.
+        are_plain = self.sheet.kind != ";" and not any(np.isnan(v).any() for v in found)
+        texts = (cell for k in columns if not are_plain for cell in self.cells(k))
         number_format = self.sheet.number_format(texts, exact)
         parse = lru_cache(1000)(number_format.parse)
-        found = [np.full(len(self.rows), np.nan, object if exact else float) for _ in columns]
+        found = [values.astype(object) for values in found] if exact else found
         for column, values in zip(columns, found, strict=True):
             unit = "%" if is_percent_heading(self.header[column]) else ""
-            if blocks and not (exact or unit):
-                values[:] = np.concat([number_format.parse_plain(b.cells(column)) for b in blocks])
             rest = np.arange(len(values))
-            if not exact:
-                rest = rest[np.isnan(values) if signed else ~(values > 0)]
+            if number_format.point_is_decimal and not (exact or unit):
+                # A 0 may be a number too small for a float, and is looked at again.
+                sizes = abs(values) if signed else values
+                rest = rest[~((sizes > 0) & (sizes < np.inf))]
             for k, text in zip(rest, self.sheet.column(column, self.rows[rest]), strict=True):
                 try:
                     values[k] = parse(text + unit if text[-1:].isdigit() else text)
@@ -158,6 +160,9 @@ class Table:
                     cause = f"{error}{'; the lengths differ' * bool(ended)}"
                     raise InputError(f"{place}: {self.title(column)} {cause}") from None
         return found
+
+    def _plain(self, column: int) -> Array:
+        return np.concat([[], *map(parse_plain, self.sheet.encoded(column, self.rows))])
 
     def account(self, roles: dict[str, int | None], *remarks: str) -> str:
         """One line that says what was read: the file, the columns, the rows and those left out."""

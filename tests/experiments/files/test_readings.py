@@ -1,5 +1,6 @@
 """What other programs write is read, what has two readings is refused, and all of it is said."""
 
+import csv
 import gzip
 import io
 import sys
@@ -8,10 +9,14 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import closedform as cf
 from experiments.errors import InputError, ignore
+from experiments.files.grid import Grid
 from experiments.files.samples import read_samples
+from experiments.files.sheet import Sheet
 from experiments.files.weights import read_group_weights, read_pairs
 from tests.command import call, refusal
 from tests.reference import CASES
@@ -224,6 +229,15 @@ def test_standard_input(monkeypatch, pack):
     done = call("solve - --exact")
     assert "10/3" in done.stdout
     assert done.stderr.startswith("read standard input: ")
+
+
+@given(st.text("1aé,,  \t\n\n\r\xa0", min_size=1, max_size=12), st.sampled_from(", \t"))
+def test_the_fast_split_is_that_of_the_csv_module(text, delimiter):
+    if (fast := Grid.of_plain(text.encode(), delimiter)) is not None:
+        rows = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter)
+        sheet = Sheet("", delimiter, fast)
+        expected = [[cell.strip() for cell in row] or [""] for row in rows]
+        assert list(map(sheet.row, range(sheet.height))) == expected
 
 
 def test_gzip(tmp_path):
