@@ -145,6 +145,10 @@ class Table:
         for column, values in zip(columns, found, strict=True):
             unit = "%" if is_percent_heading(self.header[column]) else ""
             rest = np.arange(len(values))
+            # A cell that has lost the percent format of its column still holds 0.3 for 30%.
+            are_formatted = (
+                unit and self.sheet.kind == "xlsx" and "%" in "".join(self.cells(column))
+            )
             if number_format.point_is_decimal and not (exact or unit):
                 # A 0 may be a number too small for a float, and is looked at again.
                 sizes = abs(values) if signed else values
@@ -152,6 +156,8 @@ class Table:
             for k, text in zip(rest, self.sheet.column(column, self.rows[rest]), strict=True):
                 try:
                     values[k] = parse(text + unit if text[-1:].isdigit() else text)
+                    if are_formatted and values[k] and "%" not in text:
+                        raise NumberError(f"is {text!r}; give it the percent format of the others")
                     if values[k] < 0 and not signed:
                         raise NumberError(f"is {text!r}, which is negative")
                 except NumberError as error:

@@ -8,7 +8,6 @@ from decimal import Decimal
 from typing import Any
 
 from experiments.errors import InputError
-from experiments.files.numbers import looks_numeric
 from experiments.files.source import MAX_BYTES
 
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].')
@@ -40,10 +39,6 @@ def _text(cell: Any) -> str:
     """A percentage keeps its sign, so that a heading such as p (%) does not divide it again."""
     if cell.value is None:
         return ""
-    text = str(cell.value).strip()
-    if "%" not in _LITERAL.sub("", cell.number_format):
-        return text
-    if cell.data_type == "n":
-        return f"{Decimal(text) * 100:g}%"
-    # The format does not apply to text, so 0.3 may mean 30% or 0.3%. This will not read as either.
-    return f"{text} (text in a percent format)" if looks_numeric(text) and "%" not in text else text
+    if cell.data_type == "n" and "%" in _LITERAL.sub("", cell.number_format):
+        return f"{Decimal(str(cell.value)) * 100:g}%"
+    return str(cell.value).strip()

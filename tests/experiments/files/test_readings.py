@@ -201,16 +201,18 @@ def test_two_readings_are_refused_with_the_cure(saved, read, text, cause):
 
 
 def test_a_percent_format_counts_only_where_it_scales(tmp_path):
-    book = openpyxl.Workbook()
-    book.active.append(["x (%)"])
-    for k, (value, style) in enumerate([(0.07, "0%"), (8, '0"%"'), (9, "0"), (1e-9, "0%")], 2):
-        book.active.cell(k, 1, value).number_format = style
-    book.save(tmp_path / "x.xlsx")
-    assert samples(tmp_path / "x.xlsx") == [0.07, 0.08, 0.09, 1e-9]
-    book.active["A2"] = "0.07"
-    book.save(tmp_path / "x.xlsx")
-    with pytest.raises(InputError, match="text in a percent format"):
-        samples(tmp_path / "x.xlsx")
+    def read(*cells):
+        book = openpyxl.Workbook()
+        book.active.append(["x (%)"])
+        for k, (value, style) in enumerate(cells, 2):
+            book.active.cell(k, 1, value).number_format = style
+        book.save(tmp_path / "x.xlsx")
+        return samples(tmp_path / "x.xlsx")
+
+    assert read((0.07, "0%"), (1e-9, "0.0%")) == [0.07, 1e-9]
+    assert read((8, '0"%"'), (9, "0")) == [0.08, 0.09]
+    with pytest.raises(InputError, match=r"row 3: .* percent format"):
+        read((0.07, "0%"), (0.08, "General"))
 
 
 def test_one_line_says_what_was_read(saved):
