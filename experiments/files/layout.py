@@ -36,7 +36,7 @@ def read_column_table(
     sheet = parse_sheet(read_bytes(path), full_name(path), [] if is_number else names)
     table = find_table(sheet, [[name] for name in names], header, in_rows=bool(usual))
     if is_number and header is None and not any(table.header):
-        is_place = column in map(str, range(1, len(table.header) + 1))
+        is_place = column in [str(k + 1) for k in range(len(table.header))]
         if column in sheet.row(table.rows[0]) and not is_place:
             return find_table(sheet, [], header=True)
     return table

@@ -70,7 +70,7 @@ def named_summaries(table: Table) -> dict[int, Summary]:
 def _summary(cell: str) -> Summary | None:
     name = heading(cell)
     sure, maybe = (
-        tuple(key for key, about in _STATISTICS.items() if re.fullmatch(about[k], name))
+        tuple(key for key, about in _STATISTICS.items() if re.fullmatch(about[:2][k], name))
         for k in (0, 1)
     )
     return Summary(sure or maybe, bool(sure)) if name and (sure or maybe) else None

@@ -181,7 +181,8 @@ def _instances(table: Table, roles: dict[str, int], note: Note, exact: bool) -> 
     # One pass over the whole file, so that every instance is read with the same decimal mark.
     values = table.numbers(columns, exact=exact)
     label = table.label_column({*columns, instance})
-    found, left_out, remarks = [], {}, [f"{len(groups):,} instances"] * (len(groups) > 1)
+    left_out: dict[int, str] = {}
+    found, remarks = [], [f"{len(groups):,} instances"] * (len(groups) > 1)
     for name, places in groups.items():
         part, vectors = table.select(table.rows[places]), [vector[places] for vector in values]
         labels = None if label is None else part.cells(label)
