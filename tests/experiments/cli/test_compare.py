@@ -47,7 +47,7 @@ def test_on_binomials_only_the_scaled_formulation_is_correct(tmp_path):
 
 def test_the_scaled_formulations_are_correct_on_every_sample_file(tmp_path):
     lines = [
-        f"{path.name},{p!r},{q!r}"
+        f"{path.name},{float(p)!r},{float(q)!r}"
         for path in FILE_OPTIMA
         for p, q in zip(*read_pairs(path, ignore)[0].vectors, strict=True)
     ]
