@@ -10,8 +10,9 @@ BIN := $(VENV)/bin
 run: $(VENV)/.run
 	$(BIN)/barysimplex run $(ARGS)
 
+# The tests start hundreds of processes, which must not each compile our code afresh.
 test: $(VENV)/.dev
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -47,7 +47,7 @@ def scratch() -> Iterator[Path]:
     except OSError as error:
         where = tempfile.tempdir or "the temporary folder"
         raise MachineError(
-            f"cannot keep a solver's files in {where}: {error.strerror}; "
+            f"cannot keep a solver's files in {where}: {error.strerror or error}; "
             "make room there or set TMPDIR"
         ) from error
 

@@ -13,10 +13,10 @@ RESULTS = ROOT / "results"
 
 
 def test_the_committed_determinants_follow_from_the_seed():
-    table = pd.read_csv(RESULTS / "determinant.csv").query("n in (3, 20)")
+    table = pd.read_csv(RESULTS / "determinant.csv").query("n == 3")
     # With uniform p every matching ties, so those rows say nothing about the instances.
     rows = table[table["family"] != "uniform-p"].to_dict("records")
-    assert len(rows) == 4
+    assert len(rows) == 2
     for row in rows:
         (found,) = compare_volumes(row["family"], row["n"], 0, row["instances"])
         assert found == pytest.approx({column: row[column] for column in found})

@@ -60,8 +60,7 @@ def compare(
         "layer": ordered("layer", layer),
         "solver": ordered("solver", solver),
     }
-    options = selection.option_texts(option)
-    options = options and ordered("option", options)
+    options = ordered("option", selection.option_texts(option))
 
     study = load_study(COMPARE)
     file = None if input is None else values.path(input, "--input")
@@ -98,7 +97,7 @@ def _in_earlier_order(earlier: dict[str, list[str]], flag: str, value: Any) -> l
     given = value if flag == "option" or value is None else values.names(value, f"--{flag}")
     then, now = earlier.get(flag, default), given or default
     if earlier and _short(now) != then and sorted(_short(now)) == sorted(then):
-        return sorted(now, key=lambda item: then.index(*_short([item])))
+        return sorted(now, key=lambda item: then.index(_short([item])[0]))
     return given
 
 

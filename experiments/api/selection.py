@@ -9,7 +9,7 @@ import closedform as cf
 import models
 from experiments.api.values import MAX_INSTANCES, listed, names, whole
 from experiments.errors import InputError
-from experiments.files.source import short_name
+from experiments.files.source import STDIN, short_name
 from experiments.files.weights import read_pairs, select_instance
 from experiments.instances import Draws, Given, Instance, parse_family
 from experiments.jobs import Setup, setups
@@ -50,7 +50,7 @@ class InstanceFlags:
             with weights.explained():
                 p, q = cf.check_weights(*weights.vectors, normalize=self.normalize)
             name = " ".join((weights.name or short_name(self.input)).split()) or "input"
-            found.append(Given(self.input.name, name, p, q))
+            found.append(Given("stdin" if self.input == STDIN else self.input.name, name, p, q))
         return found
 
     def _generated(self, seed: int) -> Draws:

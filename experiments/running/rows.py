@@ -6,7 +6,7 @@ from experiments.judging import Verdict, cause, optimum
 
 def solve_row(job: Solve, cells: Row) -> Row:
     instance, setup = job.instance, job.setup
-    row = {
+    row: Row = {
         "instance": instance.name,
         "family": instance.family,
         "n": instance.n,

@@ -26,7 +26,7 @@ from experiments.judging import Verdict
 from experiments.running import worker
 from experiments.running.memory import resident_mb
 from experiments.running.tasks import Proof, Task, owner
-from experiments.running.watch import DisturbedError, OverLimitError, out_of_memory_kills, watch
+from experiments.running.watch import DisturbedError, CasualtyError, out_of_memory_kills, watch
 from models import ModelError
 from models.errors import MachineError
 
@@ -118,9 +118,9 @@ class Sandbox:
             cells: Row = self._call(worker.execute, (task, limits), seconds, memory_mb)
         except (ModelError, InputError, DisturbedError):
             raise
-        except Exception as error:
+        except BaseException as error:  # The worker's, since no signal interrupts this thread.
             if isinstance(error, OSError) and not isinstance(error, ProcessExpired):
-                raise MachineError(f"a worker could not do its job: {error}") from None
+                raise MachineError(str(error)) from None
             cells = _casualty(error) | {"total_s": round(monotonic() - started, 3)}
             self._close()
         if cells.get("verdict") == Verdict.CRASHED and out_of_memory_kills() != kills:
@@ -165,16 +165,18 @@ class Sandbox:
         self._builds.clear()
 
 
-def _describe(error: Exception) -> str:
+def _describe(error: BaseException) -> str:
     if isinstance(error, ProcessExpired):
         code = error.exitcode
         return f"the worker ended: {signal.strsignal(-code) if code < 0 else f'status {code}'}"
-    return str(error) if isinstance(error, OverLimitError) else f"{type(error).__name__}: {error}"
+    if isinstance(error, CasualtyError):
+        return str(error)
+    return f"{type(error).__name__}: {error}".removesuffix(": ")
 
 
-def _casualty(error: Exception) -> Row:
+def _casualty(error: BaseException) -> Row:
     verdict = Verdict.MEMORY_LIMIT if isinstance(error, MemoryError) else Verdict.CRASHED
-    verdict = error.verdict if isinstance(error, OverLimitError) else verdict
+    verdict = error.verdict if isinstance(error, CasualtyError) else verdict
     message = worker.without_paths(_describe(error))
     return {"status": verdict, "verdict": verdict, "message": message}
 

@@ -97,7 +97,8 @@ def _digest(jobs: Iterable[Job]) -> str:
 
 
 def _add(experiment: Experiment, study: Study) -> None:
-    settings, notes, counts = experiment.settings, [], {Solve: 0, Measure: 0}
+    settings, counts = experiment.settings, {Solve: 0, Measure: 0}
+    notes: list[str] = []
     plan = settings.plan(notes.append)
     if study.script is not None:
         _add_script(experiment, study.script)

@@ -15,6 +15,7 @@ from experiments.running.memory import resident_mb
 _POLL_S = 0.05
 _RECOUNT_S = 0.25
 _FROZEN_S = 1.0
+_REPORT_S = 2.0
 SUSPENDED = "the worker was suspended"
 
 
@@ -22,7 +23,9 @@ class DisturbedError(Exception):
     """The machine got in the way, so the attempt says nothing about the job."""
 
 
-class OverLimitError(Exception):
+class CasualtyError(Exception):
+    """The job has ended without an answer."""
+
     def __init__(self, verdict: Verdict, message: str) -> None:
         super().__init__(message)
         self.verdict = verdict
@@ -38,15 +41,20 @@ def watch(
         now = monotonic()
         if now - polled > _FROZEN_S:  # We stood still ourselves.
             raise DisturbedError(SUSPENDED)
+        # pebble reports every end of a worker but that with status 0.
+        if not worker.is_running():
+            if wait([future], _REPORT_S).done:
+                break
+            raise CasualtyError(Verdict.CRASHED, "the worker ended without an answer")
         with suppress(psutil.Error):
             if now - counted > _RECOUNT_S:
                 programs, counted = _programs(worker), now
             if any(member.status() == psutil.STATUS_STOPPED for member in (worker, *programs)):
                 raise DisturbedError(SUSPENDED)
             if memory_mb and (used := sum(map(resident_mb, [worker, *programs]))) > memory_mb:
-                raise OverLimitError(Verdict.MEMORY_LIMIT, f"killed at {used:.0f} MB")
+                raise CasualtyError(Verdict.MEMORY_LIMIT, f"killed at {used:.0f} MB")
         if now - started > seconds:
-            raise OverLimitError(Verdict.TIME_LIMIT, f"killed after {seconds:g} s")
+            raise CasualtyError(Verdict.TIME_LIMIT, f"killed after {seconds:g} s")
         polled = now
     return future.result()
 

@@ -142,12 +142,12 @@ def _plain(value: Any) -> Any:
         return list(map(_plain, value))
     if isinstance(value, dict):
         return _plain_rows([value])[0]
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return None
     for kind in (bool, int, float, str):
-        if isinstance(value, kind):  # A subclass of the user's could not be unpickled.
-            return None if kind is float and math.isnan(value) else kind(value)
-    if value is not None:
-        raise InputError(f"a Measure's rows hold numbers and text, not {type(value).__name__}")
-    return None
+        if isinstance(value, kind):
+            return kind(value)  # A subclass of the user's could not be unpickled.
+    raise InputError(f"a Measure's rows hold numbers and text, not {type(value).__name__}")
 
 
 def without_paths(message: str) -> str:

@@ -24,6 +24,10 @@ def solve(program, options, time_limit):
         os.abort()
     if n == 4:
         raise KeyError("pivot")
+    if n == 8:
+        os._exit(0)
+    if n == 9:
+        raise KeyboardInterrupt
     x = {5: np.full(n * n, np.nan), 6: np.zeros(3), 7: np.full(n * n, 1 / n)}[n]
     return models.Result("optimal", x)
 """
@@ -44,7 +48,7 @@ def test_the_example_is_correct_with_duals_beside_a_built_in_solver():
 def unruly(tmp_path_factory):
     home = tmp_path_factory.mktemp("unruly")
     (file := home / "mine.py").write_text(UNRULY)
-    flags = {"sizes": range(2, 8), "solver": file, "time_limit": 1, "out": home / "out"}
+    flags = {"sizes": range(2, 10), "solver": file, "time_limit": 1, "out": home / "out"}
     return file, flags, experiments.compare(**ONE_MODEL, **flags)
 
 
@@ -57,6 +61,8 @@ def test_each_misdeed_gets_a_truthful_row(unruly):
         ("wrong", "violation"),
         ("failed", "gave_up"),
         ("wrong", "violation"),
+        ("crashed", ""),
+        ("crashed", ""),
     ]
     assert "mine.py, line 14: KeyError" in runs["message"][2]
 

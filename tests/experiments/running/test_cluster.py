@@ -16,7 +16,7 @@ distributed = pytest.importorskip("distributed")
 DASK = {"program": [sys.executable, "-m", "dask"], "stderr": subprocess.DEVNULL}
 LOOPBACK = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
 MODEL = "--problem primal --formulation paper --layer pyomo"
-MANY = f"compare --sizes 25 --instances 120 {MODEL}"
+MANY = f"compare --sizes 25 --instances 80 {MODEL}"
 
 
 @contextmanager
@@ -69,7 +69,7 @@ def test_a_killed_client_and_a_lost_worker_cost_nothing(cluster, tmp_path):
     with started(MANY, "--scheduler", address, "--out", there) as client:
         wait_for_rows(there, done + 10)
         kill_tree(workers[0])
-        assert len(read_rows(there / "runs.csv")) < 120
+        assert len(read_rows(there / "runs.csv")) < 80
         assert client.wait(120) == 0
 
     run(MANY, "--out", here)

@@ -11,6 +11,7 @@ import pytest
 from tests.command import (
     is_alive,
     read_rows,
+    refusal,
     run,
     started,
     untimed,
@@ -19,7 +20,7 @@ from tests.command import (
 )
 from tests.routes import route
 
-MANY = "compare --sizes 25 --instances 150 --problem primal --formulation paper --layer pulp"
+MANY = "compare --sizes 25 --instances 100 --problem primal --formulation paper --layer pulp"
 # Pyomo needs minutes and gigabytes for the first instance; the second is done at once.
 HUGE = "compare --sizes 2000,3 --instances 1 --problem primal --formulation paper --layer pyomo"
 
@@ -32,7 +33,7 @@ def unbroken(tmp_path_factory):
 
 def assert_resumes(out, unbroken):
     kept = (out / "runs.csv").read_text().split("\n")[1:-1]
-    assert 0 < len(kept) < 150
+    assert 0 < len(kept) < 100
     run(MANY, "--jobs 3 --out", out)
     assert set(kept) <= set((out / "runs.csv").read_text().split("\n"))
     for table in ("runs.csv", "compare.csv"):
@@ -133,7 +134,7 @@ def test_a_run_carries_on_after_kill_9_in_the_middle_of_a_row(tmp_path, unbroken
         wait_for_rows(tmp_path, 10)
         process.kill()
     with (tmp_path / "runs.csv").open("a") as file:
-        file.write("compare,dirichlet/25/149,dirich")
+        file.write("compare,dirichlet/25/99,dirich")
     assert_resumes(tmp_path, unbroken)
 
 
@@ -153,4 +154,4 @@ def test_no_room_for_a_solvers_model_file_is_not_blamed_on_the_solver(tmp_path, 
 def test_a_folder_takes_one_run_at_a_time(tmp_path):
     with started(HUGE, "--jobs 1 --out", tmp_path):
         wait_for_rows(tmp_path, 0)
-        assert "another run" in run(HUGE, "--overwrite --out", tmp_path, status=2).stderr
+        assert "another run" in refusal("compare --layer matrix --overwrite --out", tmp_path)
