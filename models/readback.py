@@ -31,7 +31,9 @@ def read_back(run: Solved, problem: str, formulation: str, p: Array, q: Array) -
     found: dict[str, Any] = {"u": u, "alpha": alpha, "beta": beta}
     if problem == "primal":
         return found | {"objective": float(found["u"].trace())}
-    return found | {"objective": float(p @ found["alpha"] + found["beta"].sum())}
+    # α and β may be near 1e10 and cancel, which a sum in doubles would charge to the solver.
+    terms = p.astype(np.longdouble) * found["alpha"] + found["beta"]
+    return found | {"objective": float(terms.sum())}
 
 
 def _unscaled_alpha(a: Array, beta: Array, p: Array, q: Array) -> Array:

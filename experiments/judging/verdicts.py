@@ -62,7 +62,9 @@ def judge(answer: Answer, problem: str, formulation: str, p: Array, q: Array) ->
 
 def violations(answer: Any, problem: str, formulation: str, p: Array, q: Array) -> list[float]:
     if problem == "dual":
-        shortfall = np.eye(len(p)) - np.outer(q, answer.alpha) - answer.beta[:, None]
+        # α and β may be near 1e10 and cancel, and our own rounding must not make a violation.
+        left = np.outer(q.astype(np.longdouble), answer.alpha) + answer.beta[:, None]
+        shortfall = (np.eye(len(p)) - left).astype(float)
         # Weighted by the largest value that u_ij can take, which is the most that it can cost.
         return [0, (shortfall.clip(0) * _ratio(p[None, :], q[:, None])).max()]
     if problem == "primal":
@@ -77,7 +79,7 @@ def violations(answer: Any, problem: str, formulation: str, p: Array, q: Array) 
 def _dual_cells(answer: Any, problem: str, best: float, p: Array, q: Array) -> dict[str, float]:
     """The duals of (P) or (D), judged as a solution of the other."""
     if problem == "primal" and answer.alpha is not None:
-        other, objective = "dual", p @ answer.alpha + answer.beta.sum()
+        other, objective = "dual", (p.astype(np.longdouble) * answer.alpha + answer.beta).sum()
     elif problem == "dual" and answer.u is not None:
         other, objective = "primal", answer.u.trace()
     else:

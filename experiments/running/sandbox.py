@@ -26,7 +26,7 @@ from experiments.judging import Verdict
 from experiments.running import worker
 from experiments.running.memory import resident_mb
 from experiments.running.tasks import Proof, Task, owner
-from experiments.running.watch import DisturbedError, CasualtyError, out_of_memory_kills, watch
+from experiments.running.watch import CasualtyError, DisturbedError, out_of_memory_kills, watch
 from models import ModelError
 from models.errors import MachineError
 

@@ -33,7 +33,7 @@ def prove(case: Case, problem: str) -> Proof:
         matching, dual = list(range(case.n)), cf.dual(p, q)
         alpha, beta = dual.alpha.tolist(), dual.beta.tolist()
     u = _vertex(p, q, matching)
-    optimum = sum((u.get(cell, 0) for cell in enumerate(matching)), Fraction())
+    optimum = sum((u.get(cell, Fraction()) for cell in enumerate(matching)), Fraction())
     return Proof(optimum, u, matching, alpha, beta)
 
 

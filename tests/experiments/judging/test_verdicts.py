@@ -1,10 +1,15 @@
+from fractions import Fraction
+
 import numpy as np
 import pandas as pd
 import pytest
 
+import models
+from experiments.instances import generate
 from experiments.judging import cause, judge
 from experiments.metrics import performance_ratios, shifted_geometric_mean, wilson_interval
 from models import Answer, Status
+from tests.routes import route
 
 # By hand: the optimum of (P) is 1 + 0.5 / 0.8, and both matchings tie.
 P, Q = np.array([0.5, 0.5]), np.array([0.2, 0.8])
@@ -120,3 +125,18 @@ def test_duals_are_judged_as_a_solution_of_the_other_problem():
     assert identity["dual_gap"] == pytest.approx(0.375 / 1.625)
     assert identity["dual_residual"] == pytest.approx(0.3)
     assert "dual_gap" not in judged("primal", objective=1.625, u=U)
+
+
+@pytest.mark.skipif(np.finfo(np.longdouble).eps > 1e-18, reason="long doubles are doubles here")
+@pytest.mark.parametrize("solver", [route("cbc")])
+def test_our_rounding_is_not_charged_to_a_solver_that_ends_far_out(solver):
+    for instance in generate("dirichlet", 4, 0, 5):
+        p, q = instance.weights()
+        answer = models.solve(p, q, "dual", "paper", "matrix", solver)
+        exact = (np.array([*map(Fraction, v)]) for v in (p, q, answer.alpha, answer.beta))
+        a, b, alpha, beta = exact
+        shortfall = np.eye(4, dtype=int) - np.outer(b, alpha) - beta[:, None]
+        residual = max(0, (shortfall * np.minimum(a / b[:, None], 1)).max())
+        cells = judge(answer, "dual", "paper", p, q)
+        assert cells["objective"] == pytest.approx(float(a @ alpha + beta.sum()), abs=2e-8)
+        assert cells["residual"] == pytest.approx(float(residual), abs=2e-8)
