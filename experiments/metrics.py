@@ -13,6 +13,18 @@ import pandas as pd
 from experiments.judging import TOLERANCE, Verdict
 from experiments.judging.causes import Cause
 
+__all__ = [
+    "CAUSES",
+    "VERDICTS",
+    "count_verdicts",
+    "performance_ratios",
+    "race",
+    "shifted_geometric_mean",
+    "shifted_interval",
+    "wilson_interval",
+    "with_checks",
+]
+
 VERDICTS = [verdict.value for verdict in Verdict]
 CAUSES = [cause.value for cause in Cause]
 SHIFT_S = 0.01

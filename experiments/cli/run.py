@@ -1,7 +1,7 @@
 """``run``."""
 
 from enum import StrEnum
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -41,5 +41,5 @@ def run(
     scheduler: flags.Scheduler = None,
 ) -> None:
     """Run studies, and write their tables, figures and report."""
-    given = locals() | {"profile": profile.value}
+    given: dict[str, Any] = locals() | {"profile": profile.value}
     experiments.run(*given.pop("studies") or (), **given).summarize()
