@@ -162,8 +162,8 @@ def _layer(numbers: Headline) -> Answer:
         }
     )
     answer.key = (
-        f"(P) by HiGHS at n = {n:,}: median (range) of {count}. Own is the time outside the "
-        "solver; MB is added memory."
+        f"(P) by HiGHS without presolve at n = {n:,}: median (range) of {count}. Own is the time "
+        "outside the solver; MB is added memory."
     )
     answer.key += "".join(
         f" `{k}` is not its layer's default route." for k in rows.index if is_variant(k)

@@ -5,7 +5,7 @@ medians; a side that takes under 20 ms is called again until that much has passe
 `ratio` is the closed form's time, validation included, over the reference's. `growth` is
 its time over that at the size before, which in the profiles has a tenth of the points.
 
-In a *long chain* the sorted values of p and q alternate, which is the worst case for
+In a `long chain` the sorted values of p and q alternate, which is the worst case for
 `max_permuted_trace`.
 
 `agrees` says that both sides found the same optimum. Sorting finds none, so there it says that the

@@ -13,7 +13,7 @@ above its size before the solve.
 
 A method that ends in `columns` solves the scaled model by column generation: it adds variables to a
 small model and solves again, `rounds` times. At the largest size of the `full` profile, the whole
-model is solved through `matrix` alone, since it takes about a minute.
+model is solved through `matrix` alone, since it takes up to a minute.
 
 The reference lines need no LP solver. The closed form and POT solve (P). SciPy's assignment
 solver solves (P-Perm) on the same weights.
@@ -60,12 +60,7 @@ _LOOKS = {
 
 def jobs(plan: Plan) -> Iterator[Job]:
     whole = routes(plan, [("primal", "paper")], layers(variants=True), ["highs-tuned"])
-    columns = routes(
-        plan,
-        [("primal", "columns")],
-        layers(),
-        ["highs-tuned"],
-    )
+    columns = routes(plan, [("primal", "columns")], layers(), ["highs-tuned"])
     everyone = plan.pick([20], [30, 150], [10, 30, 100, 300])
     sizes = plan.sizes(everyone + plan.pick([], [], [1000]))
     count = plan.instances(plan.pick(1, 3, 5))

@@ -185,23 +185,26 @@ options = {}
 
 
 def attempt():
-    """The objective and the violation are worked out here, from the point that comes back."""
+    """The objective and the violation are worked out here, exactly, from the point returned."""
     import copy
+    from fractions import Fraction
 
     result = solve(copy.deepcopy(program), options, None)
     if result.status != "optimal":
         return result.status, result.message, None, None, None
-    x, matrix = [float(value) for value in result.x], program.matrix
-    objective = sum(float(cost) * value for cost, value in zip(program.cost, x, strict=True))
-    rows = [0.0] * len(program.lower)
+    point, matrix = [float(value) for value in result.x], program.matrix
+    if not all(abs(value) < inf for value in point):
+        return result.status, result.message, float("nan"), inf, point
+    x = [Fraction(value) for value in point]
+    objective = sum(Fraction(float(cost)) * value for cost, value in zip(program.cost, x, strict=True))
+    rows = [0] * len(program.lower)
     for column, value in enumerate(x):
         for k in range(matrix.indptr[column], matrix.indptr[column + 1]):
-            rows[matrix.indices[k]] += float(matrix.data[k]) * value
+            rows[matrix.indices[k]] += Fraction(float(matrix.data[k])) * value
     bounded = [*zip(program.lower, rows, program.upper), *zip(program.x_lower, x, program.x_upper)]
-    misses = [max(low - value, value - high) for low, value, high in bounded]
+    misses = [max(low - float(value), float(value) - high) for low, value, high in bounded]
     misses += [min(abs(value), abs(value - 1)) for value, whole in zip(x, program.binary) if whole]
-    violation = float(max(0, *misses)) if all(abs(value) < inf for value in x) else inf
-    return result.status, result.message, objective, violation, x
+    return result.status, result.message, float(objective), float(max(0, *misses)), point
 
 
 def main():
