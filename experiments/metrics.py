@@ -104,30 +104,40 @@ def shifted_interval(seconds: pd.Series) -> tuple[float, float]:
     return max(float(low), 0), float(high)
 
 
-def rank_by_time(seconds: pd.DataFrame) -> pd.DataFrame:
+def rank_by_time(*clocks: pd.DataFrame) -> pd.DataFrame:
     """``rank`` and ``tied_with`` for times with a row per instance and a column per solver.
 
-    Two solvers are tied unless Wilcoxon's signed-rank test on the shifted logarithms tells them
-    apart at 5%, shared among all the pairs. A t-test would let a slow solver tie by failing now and
-    then, which widens its spread. The rank is 1 plus the number of solvers that are faster.
+    Two solvers are tied unless the same one is faster by every clock, at 5% shared among all the
+    pairs. The rank is 1 plus the number of solvers that are faster.
     """
-    from scipy import stats
-
-    logs, names = np.log(seconds + SHIFT_S), list(seconds.columns)
+    names = list(clocks[0].columns)
     ranks = dict.fromkeys(names, 1)
     ties: dict[str, list[str]] = {name: [] for name in names}
     for a, b in combinations(names, 2):
-        lead = (logs[a] - logs[b]).dropna()
-        lead = lead[lead != 0]
-        # The test speaks of the typical instance, and must not contradict the means.
-        testable = len(lead) >= FEWEST_PAIRS and lead.mean() * lead.median() > 0
-        method = "exact" if len(lead) <= 50 else "asymptotic"
-        if testable and stats.wilcoxon(lead, method=method).pvalue < 0.05 / comb(len(names), 2):
-            ranks[a if lead.mean() > 0 else b] += 1
+        found = {_slower(seconds, a, b, 0.05 / comb(len(names), 2)) for seconds in clocks}
+        if found in ({a}, {b}):
+            ranks[a if a in found else b] += 1
         else:
             ties[a].append(b)
             ties[b].append(a)
     return pd.DataFrame({"rank": ranks, "tied_with": {k: " ".join(v) for k, v in ties.items()}})
+
+
+def _slower(seconds: pd.DataFrame, a: str, b: str, level: float) -> str | None:
+    """The slower solver, if Wilcoxon's signed-rank test on the shifted logarithms can tell.
+
+    A t-test would let a slow solver tie by failing now and then, which widens its spread.
+    """
+    from scipy import stats
+
+    lead = np.log((seconds[a] + SHIFT_S) / (seconds[b] + SHIFT_S)).dropna()
+    lead = lead[lead != 0]
+    # The test speaks of the typical instance, and must not contradict the means.
+    testable = len(lead) >= FEWEST_PAIRS and lead.mean() * lead.median() > 0
+    method = "exact" if len(lead) <= 50 else "asymptotic"
+    if testable and stats.wilcoxon(lead, method=method).pvalue < level:
+        return a if lead.mean() > 0 else b
+    return None
 
 
 def performance_ratios(solves: pd.DataFrame) -> pd.Series:

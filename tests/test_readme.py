@@ -48,9 +48,14 @@ def engines(runs):
     timed = runs.query("study == 'solvers' and family == 'dirichlet' and n == 100")
     timed = timed.query("problem == 'primal' and formulation == 'paper'")
     assert correct(timed) == len(timed)
-    ms = 1000 * (np.exp(np.log(timed["total_s"] + 0.01).groupby(timed["solver"]).mean()) - 0.01)
-    assert ms.idxmin() == "glop"
-    yield f"n = 100, GLOP is fastest with {ms['glop']:.0f} ms, and HiGHS takes {ms['highs']:.0f} ms"
+    ms = 1000 * (np.exp(np.log(timed["solve_s"] + 0.01).groupby(timed["solver"]).mean()) - 0.01)
+    ranked = pd.read_csv(RESULTS / "solvers.csv").merge(
+        timed[["family", "n", "problem", "formulation"]][:1]
+    )
+    assert set(ranked.query("rank == 1")["solver"]) == {"glop", "glpk", "cbc"}
+    yield "n = 100, GLOP, GLPK and CBC tie for fastest"
+    yield "spend {glop:.0f}, {glpk:.0f} and {cbc:.0f} ms".format_map(ms)
+    yield f"in the engine, and HiGHS {ms['highs']:.0f}"
 
 
 def layers(runs):

@@ -85,7 +85,7 @@ def _engines(table: pd.DataFrame) -> pd.DataFrame:
     board = board.join(causes.sum().reindex(board.index, fill_value=0))
 
     primal = cells[cells["model"] == cells["model"].iloc[0]]
-    times = ["layer", "model", "family", "n", "instances", "sgm_s", "sgm_low_s", "sgm_high_s"]
+    times = ["layer", "model", "family", "n", "instances", *primal.filter(like="sgm_")]
     won = {model: solvers.leaders(cell) for model, cell in cells.groupby("model", sort=False)}
     fastest = [[model for model in won if name in won[model]] for name in board.index]
     board = board.join(primal.set_index("solver")[times]).assign(fastest_on=fastest)

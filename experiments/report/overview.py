@@ -112,12 +112,14 @@ def _solver(numbers: Headline) -> Answer:
             _spread(1000 * r.sgm_s, 1000 * r.sgm_low_s, 1000 * r.sgm_high_s)
             for r in board.itertuples()
         ),
+        "In engine": map(_number, 1000 * board["sgm_engine_s"]),
     }
     answer.table = _frame(columns)
     answer.key = (
         f"Correct LPs, by kind of weights. Time: {timed['family']}, n = {timed['n']:.0f}, shifted "
         "geometric mean (95% interval), with the time limit charged for a solve that is not "
-        "correct. `superoptimal` beats the optimum within the solver's tolerances."
+        "correct. 'In engine' leaves out handing the model over, and a lead must show in both. "
+        "`superoptimal` beats the optimum within the solver's tolerances."
     )
     answer.text = " ".join(_advice(board))
     if timed["instances"] < FEWEST_PAIRS:

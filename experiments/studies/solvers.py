@@ -16,7 +16,9 @@ time limit, so a fast wrong answer earns nothing. `median_correct_s` covers only
 `solver_share` is the median part of the total time that was spent in the engine.
 
 `rank` is 1 plus the number of engines that are significantly faster on the same instances, by
-Wilcoxon's signed-rank test on those logarithms, at 5% shared among all the pairs of the cell.
+Wilcoxon's signed-rank test on those logarithms, at 5% shared among all the pairs of the cell. The
+lead must show both in the total time and in the engine's own, so that the cost of handing a model
+over, by a file or a Python binding, decides no rank. `sgm_engine_s` is the mean of the latter.
 `tied_with` names the engines that it cannot tell from this one. Under 10 instances, all are tied.
 
 `max_distance` is the largest entry of |U − Ū| over the `unique_optima` solves that claim optimality
@@ -70,6 +72,7 @@ def table(rows: Rows) -> pd.DataFrame:
         **{name: claimed & (error <= tolerance) for name, tolerance in TOLERANCES.items()},
         false_claim=(~correct).astype(float).where(claimed),
         charged_s=solves["total_s"].where(correct, rows.time_limit),
+        engine_s=solves["solve_s"].where(correct, rows.time_limit),
         correct_s=solves["total_s"].where(correct),
         share=solves["solve_s"] / solves["total_s"],
     )
@@ -81,6 +84,7 @@ def table(rows: Rows) -> pd.DataFrame:
         sgm_s=("charged_s", metrics.shifted_geometric_mean),
         sgm_low_s=("charged_s", lambda seconds: metrics.shifted_interval(seconds)[0]),
         sgm_high_s=("charged_s", lambda seconds: metrics.shifted_interval(seconds)[1]),
+        sgm_engine_s=("engine_s", metrics.shifted_geometric_mean),
         median_correct_s=("correct_s", "median"),
         solver_share=("share", "median"),
         unique_optima=("distance", "count"),
@@ -89,13 +93,14 @@ def table(rows: Rows) -> pd.DataFrame:
         duals_wrong=("duals_wrong", "sum"),
     )
     intervals = pd.DataFrame(map(metrics.wilson_interval, counts["correct"], counts["instances"]))
-    ranks = solves.groupby(CELL)[["instance", "solver", "charged_s"]].apply(_ranks)
+    ranks = solves.groupby(CELL)[["instance", "solver", "charged_s", "engine_s"]].apply(_ranks)
     counts = counts.assign(success_low=intervals["ci_low"], success_high=intervals["ci_high"])
     return counts.join(ranks, on=[*CELL, "solver"])
 
 
 def _ranks(cell: pd.DataFrame) -> pd.DataFrame:
-    return metrics.rank_by_time(cell.pivot(index="instance", columns="solver", values="charged_s"))
+    seconds = cell.pivot(index="instance", columns="solver")
+    return metrics.rank_by_time(seconds["charged_s"], seconds["engine_s"])
 
 
 def timed_cells(table: pd.DataFrame) -> pd.DataFrame:
@@ -153,7 +158,7 @@ def findings(table: pd.DataFrame) -> Iterator[str]:
 
 def figure(table: pd.DataFrame, rows: Rows) -> Figure:
     """The mean time of each engine, with its 95% interval. A solve that is not correct is charged
-    the time limit."""
+    the time limit. A lead counts only if it also shows in the time spent in the engine."""
     cells = timed_cells(table)
     names, parts = list(cells["solver"].unique()), cells.groupby("model", sort=False)
     height = 0.6 + 0.2 * len(names)
@@ -170,6 +175,8 @@ def figure(table: pd.DataFrame, rows: Rows) -> Figure:
             axes.hlines(places, part["sgm_low_s"], part["sgm_high_s"], color="black", lw=1)
             if places:
                 axes.plot(part["sgm_s"], places, "o", color="black", mfc=fill, ms=5, label=label)
+        places = [names.index(name) for name in cell["solver"]]
+        axes.plot(cell["sgm_engine_s"], places, "|", color="black", ms=9, label="in the engine")
         axes.set_title(model, fontsize=11)
         style.row_axis(axes, names)
     for axes in grid[-1]:

@@ -57,6 +57,19 @@ def test_only_a_real_difference_breaks_a_tie():
     assert set(rank_by_time(times(np.random.default_rng(0), 9, a=1, b=9))["rank"]) == {1}
 
 
+def test_the_cost_of_handing_a_model_over_decides_no_rank():
+    phases = {"bare": (1, 0), "filed": (1, 1), "quick": (0.5, 1), "slow": (3, 0)}
+    solves = [
+        {"instance": str(k), "solver": name, "solve_s": own / k, "total_s": (own + more) / k}
+        for k in range(1, 21)
+        for name, (own, more) in phases.items()
+    ]
+    table = solvers.table(rows(*solves)).set_index("solver")
+    assert table["rank"].to_dict() == {"bare": 1, "filed": 2, "quick": 1, "slow": 4}
+    assert table.loc["bare", "tied_with"] == "filed quick"
+    assert table.loc["filed", "sgm_engine_s"] == pytest.approx(table.loc["bare", "sgm_s"])
+
+
 def test_a_slow_solver_gains_no_tie_by_failing():
     seconds = times(np.random.default_rng(0), 10, a=1, b=2).clip(upper=1)
     seconds["b"] += [0.001] * 8 + [500] * 2
