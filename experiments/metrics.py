@@ -15,6 +15,7 @@ from experiments.judging.causes import Cause
 
 __all__ = [
     "CAUSES",
+    "SHIFT_S",
     "VERDICTS",
     "count_verdicts",
     "performance_ratios",
