@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+import experiments
 from experiments.cli.flags import flag
 
 
@@ -17,10 +18,9 @@ def diff(
     ] = None,
 ) -> None:
     """Show which verdicts and times differ between two result folders."""
-    from experiments.api.diff import diff as compare_folders
     from experiments.report.diff import show
 
-    found = compare_folders(old, new, out=out)
+    found = experiments.diff(old, new, out=out)
     show(found)
     if strict and found.counts["regressed"]:
         raise typer.Exit(1)

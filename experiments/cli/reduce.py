@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
+import experiments
 from experiments.cli import flags
 from experiments.cli.flags import MODELS, flag
 
@@ -37,10 +38,9 @@ def reduce(
     memory_limit: flags.MemoryLimit = None,
 ) -> None:
     """Shrink one wrong or failed solve to a bug report. The flags must name a single solve."""
-    from experiments.api.reduce import reduce as reduce_solve
     from experiments.report import bug
 
-    found = reduce_solve(
+    found = experiments.reduce(
         input=input_file,
         family=family,
         sizes=sizes,

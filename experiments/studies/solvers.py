@@ -160,7 +160,8 @@ def figure(table: pd.DataFrame, rows: Rows) -> Figure:
     """The mean time of each engine, with its 95% interval. A solve that is not correct is charged
     the time limit. A lead counts only if it also shows in the time spent in the engine."""
     cells = timed_cells(table)
-    names, parts = list(cells["solver"].unique()), cells.groupby("model", sort=False)
+    places, names = cells["solver"].factorize()
+    parts = cells.assign(place=places).groupby("model", sort=False)
     height = 0.6 + 0.2 * len(names)
     drawing, grid = style.panels(
         -(-len(parts) // 2), 2, WIDTH / 2, height, sharex=True, sharey=True
@@ -171,14 +172,12 @@ def figure(table: pd.DataFrame, rows: Rows) -> Figure:
             (cell[first], "black", "fastest, or tied for it"),
             (cell[~first], "white", "not shown to be fastest"),
         ):
-            places = [names.index(name) for name in part["solver"]]
-            axes.hlines(places, part["sgm_low_s"], part["sgm_high_s"], color="black", lw=1)
-            if places:
-                axes.plot(part["sgm_s"], places, "o", color="black", mfc=fill, ms=5, label=label)
-        places = [names.index(name) for name in cell["solver"]]
-        axes.plot(cell["sgm_engine_s"], places, "|", color="black", ms=9, label="in the engine")
+            axes.hlines(part["place"], part["sgm_low_s"], part["sgm_high_s"], color="black", lw=1)
+            if len(part):
+                axes.plot(part["sgm_s"], part["place"], "ko", mfc=fill, ms=5, label=label)
+        axes.plot(cell["sgm_engine_s"], cell["place"], "k|", ms=9, label="in the engine")
         axes.set_title(model, fontsize=11)
-        style.row_axis(axes, names)
+        style.row_axis(axes, list(names))
     for axes in grid[-1]:
         style.log_axis(axes, f"seconds, {cells['family'].iloc[0]}, n = {cells['n'].iloc[0]}")
     style.legend(drawing)
