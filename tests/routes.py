@@ -1,20 +1,37 @@
 """Test parameters for the layers and solvers, skipped where one is not installed."""
 
+import shutil
+from importlib.util import find_spec
+
 import pytest
 
 import models
 from models.catalog import ENGINES, installed
 
+PROGRAMS = ("glpsol", "esolver", "chromium", "pdflatex")
 
-def route(*names):
+
+def _is_installed(name):
+    if name in models.LAYERS:
+        return installed(name, "highs")
+    if name in models.SOLVERS:
+        return models.SOLVERS[name].needs.installed
+    return bool(shutil.which(name) if name in PROGRAMS else find_spec(name))
+
+
+def needs(*names):
+    """Skip a test unless each of these layers, solvers, programs and modules is installed."""
+    missing = [name for name in names if not _is_installed(name)]
+    return pytest.mark.skipif(bool(missing), reason=f"not installed: {', '.join(missing)}")
+
+
+def route(first, solver=None):
     """A layer, a solver, or a layer and a solver."""
-    if len(names) == 2:
-        present = installed(*names)
-    elif names[0] in models.LAYERS:
-        present = installed(names[0], "highs")
-    else:
-        present = models.SOLVERS[names[0]].needs.installed
-    return pytest.param(*names, marks=pytest.mark.skipif(not present, reason=f"no {names}"))
+    if solver is None:
+        return pytest.param(first, marks=needs(first))
+    reason = f"not installed: {solver} for {first}"
+    missing = pytest.mark.skipif(not installed(first, solver), reason=reason)
+    return pytest.param(first, solver, marks=missing)
 
 
 MODELS = [
