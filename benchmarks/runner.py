@@ -14,8 +14,8 @@ from experiments.api.execution import running
 from experiments.errors import ignore
 from experiments.instances import generate
 from experiments.jobs import Job, Setup, Solve
+from experiments.running.experiment import survey
 from experiments.running.runner import Runner
-from experiments.running.survey import survey
 from experiments.store.claiming import claim
 from experiments.store.folder import RUNS
 from experiments.studies import COMPARE, load_study

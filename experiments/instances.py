@@ -12,7 +12,7 @@ import numpy as np
 import closedform as cf
 from experiments.errors import InputError
 from models.answer import Array
-from models.data import checked
+from models.weights import checked
 
 __all__ = ["FAMILIES", "Generated", "Given", "Instance", "generate"]
 

@@ -11,9 +11,9 @@ import models
 from experiments.errors import Note, ignore
 from experiments.instances import Instance
 from models.catalog import as_solver
-from models.data import Weights
 from models.request import make_request
-from models.script import Script
+from models.user_files.script import Script
+from models.weights import Weights
 
 __all__ = ["Job", "Limits", "Measure", "Row", "Setup", "Solve", "setups"]
 

@@ -14,7 +14,7 @@ import models
 from experiments.errors import InputError, Note, ignore
 from experiments.jobs import Job
 from models.errors import check_choice
-from models.script import Script
+from models.user_files.script import Script
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,7 +27,7 @@ PROFILES = ("smoke", "quick", "full")
 
 
 @dataclass(frozen=True)
-class Grid:
+class GridOverride:
     """What ``--family``, ``--sizes`` and ``--instances`` put in the place of a profile's values."""
 
     family: Sequence[str] | None = None
@@ -42,7 +42,7 @@ class Plan:
     profile: str
     seed: int
     note: Note = ignore
-    grid: Grid = Grid()
+    grid: GridOverride = GridOverride()
     asked: set[str] = field(default_factory=set, compare=False)
     """The parts of the grid that the study has asked for."""
 

@@ -3,18 +3,19 @@
 Each layer's package, such as ``models.pyomo`` or ``models.matrix``, loads on first use.
 """
 
+import sys
 from importlib import import_module
 from types import ModuleType
 
 from models.answer import Answer, Result, Status
-from models.program import Program
+from models.lp import Program
 
 # The catalog imports the engines' files, which may use the names above as a solver file does.
 # isort: split
 from models.catalog import LAYERS, PROBLEMS, SOLVERS
-from models.driver import solve
 from models.errors import MachineError, ModelError, NotInstalledError, UnsupportedError
-from models.export import write_model
+from models.lpfile import write_model
+from models.solve import solve
 
 __all__ = [
     "LAYERS",
@@ -31,6 +32,14 @@ __all__ = [
     "solve",
     "write_model",
 ]
+
+# Programs that were written against release 0.2 import these modules by their names of then.
+for _then, _now in (
+    ("data", "weights"),
+    ("engine", "solvers._engine"),
+    ("script", "user_files.script"),
+):
+    sys.modules[f"models.{_then}"] = globals()[_then] = import_module(f"models.{_now}")
 
 
 def __getattr__(name: str) -> ModuleType:

@@ -99,7 +99,7 @@ class Outcome(NamedTuple):
     rounds: int | None = None
 
 
-class Solved(Protocol):
+class SolvedModel(Protocol):
     """A solved model, as each layer's ``adapter.Run`` presents it.
 
     Blocks of variables and constraints have the same names in every layer. An entry that the

@@ -4,8 +4,8 @@ from types import ModuleType
 from typing import Any, Protocol
 
 from models.catalog import PROBLEMS, check_formulation
-from models.data import Weights, checked
 from models.errors import UnsupportedError
+from models.weights import Weights, checked
 
 
 class Builder(Protocol):

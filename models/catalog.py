@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
-from models.engine import MORE_LAYERS, NUMPY, PEERS, Engine, Requirement, Route
 from models.errors import ModelError, NotInstalledError, ScriptError, UnsupportedError, check_choice
-from models.options import Options
-from models.script import Script
-from models.solverfile import engine_in
 from models.solvers import discover
+from models.solvers._engine import MORE_LAYERS, NUMPY, PEERS, Engine, Requirement, Route
+from models.solvers._options import Options
+from models.user_files.script import Script
+from models.user_files.solver import engine_in
 
 AnySolver: TypeAlias = str | os.PathLike[str] | Script
 """A key of ``SOLVERS``, or a solver file or its path."""
@@ -179,7 +179,7 @@ def installed(layer: str, solver: AnySolver) -> bool:
 def preload(layer: str, solver: AnySolver) -> tuple[str, ...]:
     """The modules that a worker should import before it times this route."""
     found = route(layer, solver)
-    own = () if found.needs is None or found.starts_program else (found.needs.name,)
+    own = () if found.needs is None or found.starts_executable else (found.needs.name,)
     return (f"{LAYERS[layer].package}.adapter", *own, *found.modules)
 
 

@@ -31,7 +31,7 @@ class MachineError(OSError):
     """The fault is the machine's, such as a full disk, and says nothing about the solver."""
 
 
-class ProgramError(Exception):
+class ExecutableError(Exception):
     """A solver's program ended without an answer. ``models.solve`` finds out whose fault it is."""
 
     def __init__(self, message: str, crashed: bool = False) -> None:

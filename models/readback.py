@@ -4,12 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from models.answer import Array, Solved
-from models.data import gains
+from models.answer import Array, SolvedModel
+from models.weights import gains
 
 
 @np.errstate(all="ignore")  # A solver may return anything; the judge sees what comes of it.
-def read_back(run: Solved, problem: str, formulation: str, p: Array, q: Array) -> dict[str, Any]:
+def read_back(
+    run: SolvedModel, problem: str, formulation: str, p: Array, q: Array
+) -> dict[str, Any]:
     """The fields of an ``Answer`` that hold values."""
     if problem == "perm":
         return _perm(run, formulation, p, q)
@@ -46,7 +48,7 @@ def _unscaled_alpha(a: Array, beta: Array, p: Array, q: Array) -> Array:
     return alpha.clip(-np.finfo(float).max, np.finfo(float).max)
 
 
-def _perm(run: Solved, formulation: str, p: Array, q: Array) -> dict[str, Any]:
+def _perm(run: SolvedModel, formulation: str, p: Array, q: Array) -> dict[str, Any]:
     n = len(p)
     assignment = run.values("m", (n, n))
     found: dict[str, Any] = {"assignment": assignment}

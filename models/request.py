@@ -7,11 +7,11 @@ from importlib.util import find_spec
 from typing import Any
 
 from models import catalog
-from models.engine import Engine, Route
 from models.errors import ModelError, UnsupportedError
-from models.options import Options, OptionValue
-from models.script import Script
+from models.solvers._engine import Engine, Route
+from models.solvers._options import Options, OptionValue
 from models.stopwatch import ONE_AT_A_TIME
+from models.user_files.script import Script
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ import numpy as np
 
 from models.answer import Answer, Status
 from models.catalog import AnySolver, as_solver
-from models.driver import solve
 from models.errors import MachineError, SelfCheckError
 from models.request import make_request
-from models.script import Script
+from models.solve import solve
+from models.user_files.script import Script
 
 _P, _Q = np.array([0.5, 0.3, 0.2]), np.array([0.1, 0.4, 0.5])
 _OPTIMUM = 1 + 0.3 / 0.4 + 0.2 / 0.5

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from experiments.files.writing import check_outputs, write_frame
 from experiments.judging.check import judge_answers
-from experiments.report.answers import Checked
+from experiments.report.console.check import Checked
 from experiments.report.terminal import note
 
 VERDICTS = "verdicts.csv"

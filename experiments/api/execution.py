@@ -12,8 +12,8 @@ from experiments.api import values
 from experiments.api.results import Results, write_results
 from experiments.errors import NotAllCorrectError, terminated_like_ctrl_c
 from experiments.report import terminal
+from experiments.running.experiment import Settings, survey
 from experiments.running.runner import Runner
-from experiments.running.survey import Settings, survey
 from experiments.store.claiming import check_claim, claim
 from experiments.store.folder import stored_manifest
 from experiments.study import Study

@@ -8,7 +8,7 @@ from experiments.api.selection import InstanceFlags, select_formulations
 from experiments.judging.export import write_export
 from experiments.report import terminal
 from models.errors import check_choice
-from models.export import FORMATS
+from models.lpfile import FORMATS
 
 
 def export(

@@ -8,9 +8,9 @@ import pandas as pd
 
 from experiments.api import values
 from experiments.report import terminal
+from experiments.report.console.run import summarize
 from experiments.report.pages import write_pages
 from experiments.report.sections import Section, read_sections, write_section
-from experiments.report.summary import summarize
 from experiments.store.columns import COLUMNS
 from experiments.store.folder import Folder
 from experiments.study import Study

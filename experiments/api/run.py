@@ -11,7 +11,7 @@ from experiments.errors import InputError
 from experiments.store.claiming import check_study_name
 from experiments.store.commandline import command_line
 from experiments.studies import COMPARE, load_script, load_study, study_names
-from experiments.study import PROFILES, Grid, Study
+from experiments.study import PROFILES, GridOverride, Study
 
 
 def run(
@@ -38,7 +38,7 @@ def run(
     if profile not in PROFILES:
         raise InputError(f"unknown profile {profile!r}; choose from {', '.join(PROFILES)}")
     # Sorted, so that the order of a list makes no other experiment.
-    grid = Grid(
+    grid = GridOverride(
         None if family is None else sorted(selection.select_families(family)),
         None if sizes is None else sorted(selection.select_sizes(sizes)),
         selection.select_count(instances),

@@ -9,14 +9,14 @@ import closedform as cf
 import models
 from experiments.api.values import MAX_INSTANCES, listed, names, whole
 from experiments.errors import InputError
-from experiments.files.source import STDIN, short_name
+from experiments.files.reader.source import STDIN, short_name
 from experiments.files.weights import read_pairs, select_instance
 from experiments.instances import Draws, Given, Instance, parse_family
 from experiments.jobs import Setup, setups
 from experiments.report.terminal import note
 from models import catalog
-from models.data import check_size
 from models.errors import check_choice
+from models.weights import check_size
 
 DEFAULTS = {
     "family": ["dirichlet"],

@@ -6,7 +6,7 @@ from experiments.errors import InputError
 from experiments.files.figures import figure_format
 from experiments.files.weights import WeightSet, parse_vector, read_pairs, select_instance
 from experiments.files.writing import check_outputs
-from experiments.report.solution import OBJECTIVES, Solved
+from experiments.report.console.solve import OBJECTIVES, SolvedInstance
 from experiments.report.terminal import note
 from models.errors import check_choice
 
@@ -23,7 +23,7 @@ def solve(
     instance: str | None = None,
     out: Path | None = None,
     plot: Path | None = None,
-) -> list[Solved]:
+) -> list[SolvedInstance]:
     """Solve each instance of a file, or the one that the texts ``p`` and ``q`` give."""
     check_choice("objective", objective, OBJECTIVES)
     check_outputs([out, plot], [file])
@@ -43,7 +43,7 @@ def solve(
         source = found[0].source
         raise InputError(f"{source} has {len(found)} instances; choose one with --instance")
 
-    results = [Solved.of(weights, objective, normalize) for weights in found]
+    results = [SolvedInstance.of(weights, objective, normalize) for weights in found]
     if out is not None:
         note(f"wrote {results[0].write(out)} to {out}")
     if plot is not None:

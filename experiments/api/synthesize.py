@@ -9,13 +9,13 @@ import numpy as np
 import closedform as cf
 from experiments.errors import InputError
 from experiments.files.marginal import parse_marginal
+from experiments.files.reader.source import STDIN
 from experiments.files.samples import read_samples
-from experiments.files.source import STDIN
 from experiments.files.weights import WeightSet, parse_vector, read_group_weights
 from experiments.files.writing import check_outputs
-from experiments.report import groups as files
 from experiments.report import terminal
-from experiments.report.groups import Grouping, Synthesized
+from experiments.report.console import synthesize as files
+from experiments.report.console.synthesize import Grouping, Synthesized
 
 
 def synthesize(

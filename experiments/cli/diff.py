@@ -18,7 +18,7 @@ def diff(
     ] = None,
 ) -> None:
     """Show which verdicts and times differ between two result folders."""
-    from experiments.report.diff import show
+    from experiments.report.console.diff import show
 
     found = experiments.diff(old, new, out=out)
     show(found)

@@ -42,7 +42,7 @@ def solve(
 ) -> None:
     """Find the optimal matrix for your own weights, in closed form."""
     from experiments.api.solve import solve
-    from experiments.report.solution import to_json
+    from experiments.report.console.solve import to_json
 
     if exact:
         sys.set_int_max_str_digits(0)  # A sum of thousands of fractions has that many digits.

@@ -7,7 +7,7 @@ from typing import Any
 from scipy import stats
 
 from experiments.errors import InputError
-from experiments.files.numbers import NumberError, NumberFormat
+from experiments.files.reader.numbers import NumberError, NumberFormat
 
 _CALL = re.compile(r"(?:scipy\.)?(?:stats\.)?(\w+) *(?:\(([^()]*)\))?", re.ASCII)
 

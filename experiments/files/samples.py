@@ -8,9 +8,9 @@ import numpy as np
 
 from closedform.arithmetic import Array
 from experiments.errors import Note
-from experiments.files.layout import read_column_table
-from experiments.files.summaries import closing_totals, named_summaries, not_data
-from experiments.files.table import Table
+from experiments.files.reader.header import read_column_table
+from experiments.files.reader.table import Table
+from experiments.files.reader.total_rows import closing_totals, named_summaries, not_data
 
 
 @dataclass(frozen=True)

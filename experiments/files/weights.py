@@ -14,13 +14,18 @@ import closedform as cf
 from closedform.limits import MAX_EXACT_N, check_exact
 from closedform.weights import Weights, WeightSumError
 from experiments.errors import InputError, Note
-from experiments.files.layout import find_table, read_column_table
-from experiments.files.numbers import Cells, NumberError, NumberFormat, counts_rows
-from experiments.files.sheet import Rows, heading, parse_sheet
-from experiments.files.source import full_name, read_bytes
-from experiments.files.summaries import closing_totals, ends_near_sum, named_summaries, not_data
-from experiments.files.table import LABELS, Table
-from experiments.files.text import abridge
+from experiments.files.reader.delimited import abridge
+from experiments.files.reader.header import find_table, read_column_table
+from experiments.files.reader.numbers import Cells, NumberError, NumberFormat, counts_rows
+from experiments.files.reader.sheet import Rows, heading, parse_sheet
+from experiments.files.reader.source import full_name, read_bytes
+from experiments.files.reader.table import LABELS, Table
+from experiments.files.reader.total_rows import (
+    closing_totals,
+    ends_near_sum,
+    named_summaries,
+    not_data,
+)
 from experiments.files.writing import from_text_cell
 
 _PAIR = ("p", "q")

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from experiments.errors import InputError, Note
-from experiments.files.layout import read_named_table
-from experiments.files.numbers import is_missing
-from experiments.files.summaries import named_summaries
-from experiments.files.table import Table
+from experiments.files.reader.header import read_named_table
+from experiments.files.reader.numbers import is_missing
+from experiments.files.reader.table import Table
+from experiments.files.reader.total_rows import named_summaries
 from experiments.jobs import Row
 from experiments.judging.causes import cause
 from experiments.judging.export import INDEX, read_index

@@ -7,7 +7,7 @@ from typing import Any
 
 import models
 from experiments.errors import InputError
-from experiments.files.layout import read_named_table
+from experiments.files.reader.header import read_named_table
 from experiments.files.writing import Progress, replacing, tracked, write_csv
 from experiments.instances import Instance
 from experiments.jobs import Row

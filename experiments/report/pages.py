@@ -11,8 +11,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, select_autoescap
 from markupsafe import Markup, escape
 
 from experiments.files.writing import write_frame, write_text
-from experiments.report import cells
-from experiments.report.overview import overview
+from experiments.report import formatting as cells
+from experiments.report.first_screen import overview
 from experiments.report.sections import Section
 from experiments.store.folder import FAILURES, HTML_REPORT, MARKDOWN_REPORT, Folder
 

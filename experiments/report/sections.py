@@ -13,7 +13,7 @@ from experiments.files.writing import write_frame
 from experiments.jobs import Row
 from experiments.report.failures import failures
 from experiments.store.folder import Folder
-from experiments.store.manifest import Kept, StudyEntry
+from experiments.store.manifest import StoredStudy, StudyEntry
 from experiments.studies import COMPARE, load_study, study_names
 from experiments.study import Rows, Study, explained, paragraphs
 
@@ -100,7 +100,7 @@ def _flat(table: Any, name: str) -> pd.DataFrame:
 def _stored_section(
     folder: Folder, name: str, entry: StudyEntry, rows: Rows, caveats: list[str]
 ) -> Section:
-    kept = entry.kept or Kept("", [], {})
+    kept = entry.kept or StoredStudy("", [], {})
     study = Study(name, kept.question, kept.definitions, lambda plan: (), lambda rows: None)
     table = folder.stored_table(study.table_file, kept.text_columns)
     if table is None:

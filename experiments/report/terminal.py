@@ -76,7 +76,7 @@ def print_table(
 
 def print_frame(frame: Any) -> None:
     """Print a pandas DataFrame."""
-    from experiments.report.cells import informative, is_numeric, shown
+    from experiments.report.formatting import informative, is_numeric, shown
 
     frame = informative(frame)
     header = list(frame.columns)

@@ -5,8 +5,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Protocol, TypeAlias
 
 from experiments.jobs import Limits, Row
+from experiments.running.supervisor_client import Workers
 from experiments.running.tasks import Task
-from experiments.running.workers import Workers
 from experiments.store.environment import available_cores, environment
 
 Result: TypeAlias = tuple[Row, Row]

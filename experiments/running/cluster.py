@@ -11,8 +11,8 @@ from time import monotonic
 from experiments.errors import InputError, Note
 from experiments.jobs import Limits
 from experiments.running.backend import LostJobError, Result
+from experiments.running.supervisor_client import Workers
 from experiments.running.tasks import Task
-from experiments.running.workers import Workers
 from experiments.store.environment import environment
 from models.errors import MachineError, ModelError
 

@@ -9,9 +9,9 @@ from experiments.errors import Note
 from experiments.files.writing import write_csv
 from experiments.jobs import Limits, Measure, Row, Solve
 from experiments.running.backend import Backend, LocalBackend, LostJobError, Result
+from experiments.running.experiment import Experiment
 from experiments.running.rows import solve_row
-from experiments.running.survey import Experiment
-from experiments.running.tasks import Proof, ScriptMeasure, Task
+from experiments.running.tasks import ScriptMeasure, SelfCheck, Task
 from experiments.store.folder import Folder
 from experiments.study import Study
 
@@ -40,7 +40,7 @@ class Runner:
 
     def prove_routes(self) -> None:
         """Raise unless each route solves a known instance, and record the build that it runs."""
-        proofs = {f"{s.layer}/{s.solver}": Proof(s) for s in self._experiment.setups}
+        proofs = {f"{s.layer}/{s.solver}": SelfCheck(s) for s in self._experiment.setups}
         self._backend.set_width(self._settings.jobs)
         builds = {
             route: cells["build"]

@@ -25,8 +25,8 @@ from experiments.jobs import Limits, Row, Setup, Solve
 from experiments.judging import Verdict
 from experiments.running import worker
 from experiments.running.memory import resident_mb
-from experiments.running.tasks import Proof, Task, owner
-from experiments.running.watch import CasualtyError, DisturbedError, out_of_memory_kills, watch
+from experiments.running.tasks import SelfCheck, Task, owner
+from experiments.running.watchdog import CasualtyError, DisturbedError, out_of_memory_kills, watch
 from models import ModelError
 from models.errors import MachineError
 
@@ -64,7 +64,7 @@ class Sandbox:
         raise MachineError(f"{reason}, in each of {_ATTEMPTS} attempts")
 
     def _attempt(self, task: Task, limits: Limits) -> Row:
-        if isinstance(task, Proof):
+        if isinstance(task, SelfCheck):
             return {"build": self._prove(task.setup)}
         if task.fresh:
             self._close()

@@ -9,11 +9,11 @@ from experiments.errors import InputError
 from experiments.jobs import Measure, Row, Setup, Solve
 from experiments.study import explained
 from models import catalog
-from models.script import Script
+from models.user_files.script import Script
 
 
 @dataclass(frozen=True)
-class Proof:
+class SelfCheck:
     """Prove a route on a known instance, and name the ``build`` of the engine that it runs."""
 
     setup: Setup
@@ -45,11 +45,11 @@ class ScriptMeasure:
             return rows if isinstance(rows, dict) or not isinstance(rows, Iterable) else list(rows)
 
 
-Task: TypeAlias = Solve | Measure | ScriptMeasure | Proof
+Task: TypeAlias = Solve | Measure | ScriptMeasure | SelfCheck
 
 
 def owner(task: Task) -> object:
     """Whose code a task runs. Owners share no process, so none can make another crash."""
-    if isinstance(task, Solve | Proof):
+    if isinstance(task, Solve | SelfCheck):
         return task.setup.script or catalog.SOLVERS[task.setup.solver].engine
     return task.script if isinstance(task, ScriptMeasure) else None

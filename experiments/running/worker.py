@@ -22,10 +22,10 @@ from experiments.jobs import Limits, Measure, Row, Setup, Solve
 from experiments.judging import Verdict, judge
 from experiments.running.memory import peak_mb, reset_peak
 from experiments.running.tasks import ScriptMeasure
-from experiments.running.watch import SUSPENDED, DisturbedError
+from experiments.running.watchdog import SUSPENDED, DisturbedError
 from models import Status, catalog
 from models.errors import UnsupportedError
-from models.face import optimal_face_width
+from models.optimal_face import optimal_face_width
 from models.selfcheck import prove
 
 _TIMES = ("build_s", "handover_s", "solve_s", "readback_s", "total_s")

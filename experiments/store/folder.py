@@ -14,7 +14,7 @@ from experiments.store.columns import COLUMNS
 from experiments.store.environment import environment_id
 from experiments.store.journal import Journal, MeasurementJournal, SolveJournal
 from experiments.store.manifest import Manifest
-from models.script import Script
+from models.user_files.script import Script
 
 MANIFEST, RUNS, MEASUREMENTS = "manifest.json", "runs.csv", "measurements.jsonl"
 FAILURES, HTML_REPORT, MARKDOWN_REPORT = "failures.csv", "report.html", "report.md"

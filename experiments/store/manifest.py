@@ -12,7 +12,7 @@ FORMAT_VERSION = 2
 
 
 @dataclass
-class Kept:
+class StoredStudy:
     """What a report needs of a user's study, so that it can be made without running the script."""
 
     question: str
@@ -35,7 +35,7 @@ class StudyEntry:
     time_limit: float
     memory_limit_mb: float | None
     notes: list[str]
-    kept: Kept | None = None
+    kept: StoredStudy | None = None
     """None for a built-in study."""
 
     @property
@@ -131,4 +131,4 @@ class Manifest:
 
 
 def _entry(kept: dict[str, Any] | None = None, **fields: Any) -> StudyEntry:
-    return StudyEntry(**fields, kept=None if kept is None else Kept(**kept))
+    return StudyEntry(**fields, kept=None if kept is None else StoredStudy(**kept))

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from experiments.errors import InputError
 from experiments.study import Study
-from models.script import Script
+from models.user_files.script import Script
 
 COMPARE = "compare"
 # The order of the report. Any other study follows these.

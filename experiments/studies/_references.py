@@ -3,7 +3,7 @@
 import numpy as np
 
 from models.answer import Array
-from models.data import gains
+from models.weights import gains
 
 
 def pot_trace(p: Array, q: Array) -> float:

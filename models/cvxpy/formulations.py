@@ -6,7 +6,7 @@ import cvxpy as cp
 import numpy as np
 
 from models.answer import Array
-from models.data import Scaling, gains
+from models.weights import Scaling, gains
 
 
 def primal_paper(p: Array, q: Array) -> cp.Problem:

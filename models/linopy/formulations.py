@@ -6,7 +6,7 @@ import pandas as pd
 import xarray as xr
 
 from models.answer import Array
-from models.data import Scaling, gains
+from models.weights import Scaling, gains
 
 
 def primal_paper(p: Array, q: Array) -> linopy.Model:

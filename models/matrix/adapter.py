@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse  # noqa: F401  A Program needs it, and no solve should be charged for the import.
 
 from models.answer import Array, Outcome, Result, Shape, Status
-from models.program import Program, gather
+from models.lp import Program, gather
 from models.request import Request
 from models.stopwatch import Stopwatch
 

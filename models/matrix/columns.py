@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from models.columns import PENALTY, Cells, Generation, Mask
+from models.column_generation import PENALTY, Generation, Mask, NewVariables
+from models.lp import Program
 from models.matrix import adapter
-from models.program import Program
 
 
 class Run(Generation):
@@ -19,7 +19,7 @@ class Run(Generation):
         lp.variables["y"] = every[:0]
         return lp
 
-    def add(self, model: Program, cells: Cells) -> None:
+    def add(self, model: Program, cells: NewVariables) -> None:
         earlier, y = model.variables["y"], model.add_variables("y", cells.cost)
         model.add_entries(model.constraints["row_sum"][cells.i], y, cells.s)
         model.add_entries(model.constraints["barycenter"][cells.j], y, cells.c)

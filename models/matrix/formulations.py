@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.answer import Array
-from models.data import Scaling, gains
-from models.program import Program
+from models.lp import Program
+from models.weights import Scaling, gains
 
 
 def primal_paper(p: Array, q: Array) -> Program:

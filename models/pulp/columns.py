@@ -3,7 +3,7 @@
 import numpy as np
 import pulp
 
-from models.columns import PENALTY, Cells, Generation, Mask
+from models.column_generation import PENALTY, Generation, Mask, NewVariables
 from models.pulp import adapter
 from models.pulp.compat import CAN_RESOLVE, add_column, linear
 
@@ -24,7 +24,7 @@ class Run(Generation):
         self._count = 0
         return problem
 
-    def add(self, model: pulp.LpProblem, cells: Cells) -> None:
+    def add(self, model: pulp.LpProblem, cells: NewVariables) -> None:
         for i, j, cost, s, c in cells.each():
             entries = [(self._rows[f"row_sum_{i}"], s)]
             if c:

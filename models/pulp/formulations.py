@@ -5,8 +5,8 @@ from typing import Any, TypeAlias
 import pulp
 
 from models.answer import Array
-from models.data import Scaling, gains
 from models.pulp.compat import linear
+from models.weights import Scaling, gains
 
 Matrix: TypeAlias = list[list[pulp.LpVariable]]
 

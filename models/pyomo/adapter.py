@@ -12,8 +12,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from models.answer import Array, Outcome, Shape
-from models.programs import by_name, scratch
 from models.request import Request
+from models.solvers._executables.process import by_name, scratch
 from models.stopwatch import Stopwatch
 
 

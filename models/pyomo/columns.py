@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from models.columns import PENALTY, Cells, Generation, Mask
+from models.column_generation import PENALTY, Generation, Mask, NewVariables
 from models.pyomo import adapter
 
 
@@ -24,7 +24,7 @@ class Run(Generation):
         model.trace = pyo.Objective(expr=penalties, sense=pyo.maximize)
         return model
 
-    def add(self, model: pyo.ConcreteModel, cells: Cells) -> None:
+    def add(self, model: pyo.ConcreteModel, cells: NewVariables) -> None:
         # A changed constraint goes to the solver whole, so each is changed once.
         terms: dict[Any, list[Any]] = defaultdict(list)
         gains = []

@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression
 
 from models.answer import Array
-from models.data import Scaling, gains
+from models.weights import Scaling, gains
 
 Model: TypeAlias = pyo.ConcreteModel
 

@@ -13,7 +13,7 @@ import pyoptinterface as poi
 from pyoptinterface import highs
 
 from models.answer import Array
-from models.data import Scaling, gains
+from models.weights import Scaling, gains
 
 Model: TypeAlias = highs.Model
 MAXIMIZE, MINIMIZE = poi.ObjectiveSense.Maximize, poi.ObjectiveSense.Minimize

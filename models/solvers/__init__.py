@@ -1,4 +1,4 @@
-"""One file per engine, with all that is known about it. ``models.engine.Engine`` lists the names.
+"""One file per engine, with all that is known about it.
 
 Every file here is imported with ``models``, so it imports its engine's package only in functions.
 """
@@ -6,7 +6,7 @@ Every file here is imported with ``models``, so it imports its engine's package 
 from importlib import import_module
 from pkgutil import iter_modules
 
-from models.engine import Engine
+from models.solvers._engine import Engine
 
 
 def discover() -> dict[str, Engine]:

@@ -6,12 +6,19 @@ from array import array
 from pathlib import Path
 
 from models.answer import Result, Status
-from models.engine import Requirement, Route
-from models.options import Options, listed, positive, word
-from models.program import Program
-from models.programs import cut_short, run, scratch, version_of, write_lp, written
+from models.lp import Program
+from models.solvers._engine import Requirement, Route
+from models.solvers._executables.process import (
+    cut_short,
+    run,
+    scratch,
+    version_of,
+    write_lp,
+    written,
+)
+from models.solvers._options import Options, listed, positive, word
 
-NEEDS = Requirement("cbc", "apt-get install coinor-cbc", is_program=True)
+NEEDS = Requirement("cbc", "apt-get install coinor-cbc", is_executable=True)
 RANK = 3
 INTEGERS = PLAIN = True
 CURES = {

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from models.answer import Result, Status
-from models.engine import PEERS, Requirement
-from models.options import Options, OptionValue, convert
-from models.program import Program
+from models.lp import Program
+from models.solvers._engine import PEERS, Requirement
+from models.solvers._options import Options, OptionValue, convert
 from models.stopwatch import solving
 
 NEEDS = Requirement("clarabel", f"pip install clarabel, or {PEERS}")

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from models.answer import Outcome, Result, Status
-from models.engine import Requirement, Route, first
 from models.errors import MachineError, SizeLimitError
-from models.options import Options, OptionValue, convert
-from models.program import Program
+from models.lp import Program
+from models.solvers._engine import Requirement, Route, first
+from models.solvers._options import Options, OptionValue, convert
 from models.stopwatch import solving
 
 NEEDS = Requirement("cplex", "pip install cplex")

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from models.answer import Result, Status
-from models.engine import PEERS, Requirement, Route
-from models.options import Options, OptionValue, convert, word
-from models.program import Program
+from models.lp import Program
+from models.solvers._engine import PEERS, Requirement, Route
+from models.solvers._options import Options, OptionValue, convert, word
 from models.stopwatch import solving
 
 

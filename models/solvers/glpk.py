@@ -10,14 +10,21 @@ from pathlib import Path
 from typing import Any
 
 from models.answer import Result, Status
-from models.engine import PEERS, Requirement, Route
 from models.errors import ModelError, UnsupportedError
-from models.options import Options, listed, word
-from models.program import Program
-from models.programs import cut_short, run, scratch, version_of, write_lp, written
+from models.lp import Program
+from models.solvers._engine import PEERS, Requirement, Route
+from models.solvers._executables.process import (
+    cut_short,
+    run,
+    scratch,
+    version_of,
+    write_lp,
+    written,
+)
+from models.solvers._options import Options, listed, word
 from models.stopwatch import solving
 
-NEEDS = Requirement("glpsol", "apt-get install glpk-utils", is_program=True)
+NEEDS = Requirement("glpsol", "apt-get install glpk-utils", is_executable=True)
 RANK = 4
 INTEGERS = DUALS = PLAIN = True
 CURES = {

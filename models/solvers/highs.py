@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from models.answer import Outcome, Result, Status
-from models.engine import MORE_LAYERS, Requirement, Route, first
 from models.errors import ModelError, NoOptimumError, UnsupportedError
-from models.options import Options, OptionValue, convert
-from models.program import Program
-from models.programs import scratch
+from models.lp import Program
+from models.solvers._engine import MORE_LAYERS, Requirement, Route, first
+from models.solvers._executables.process import scratch
+from models.solvers._options import Options, OptionValue, convert
 from models.stopwatch import solving
 
 NEEDS = Requirement("highspy", "pip install highspy")

@@ -5,9 +5,9 @@ import threading
 from typing import Any
 
 from models.answer import Outcome, Result, Status
-from models.engine import PEERS, Requirement, Route
-from models.options import Options, OptionValue, convert
-from models.program import Program
+from models.lp import Program
+from models.solvers._engine import PEERS, Requirement, Route
+from models.solvers._options import Options, OptionValue, convert
 from models.stopwatch import Stopwatch, solving
 
 # SCIP has no dual postsolve: its duals are the model's only if no bound or row has been changed.

@@ -20,7 +20,7 @@ from models.stopwatch import solving
 from tests.reference import flat_pair, gains
 from tests.routes import routes_of
 
-PROGRAMS = [r for r in routes_of("cbc", "glpk") if catalog.route(*r.values).starts_program]
+PROGRAMS = [r for r in routes_of("cbc", "glpk") if catalog.route(*r.values).starts_executable]
 every_program = pytest.mark.parametrize(("layer", "solver"), PROGRAMS)
 
 

@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 import pytest
 
 import models
-from models.face import optimal_face_width
+from models.optimal_face import optimal_face_width
 from tests.reference import flat_pair
 from tests.routes import MODELS
 

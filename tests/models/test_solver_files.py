@@ -12,8 +12,9 @@ import numpy as np
 import pytest
 
 import models
-from models import catalog, standalone
-from models.script import Script
+from experiments.report.bug import standalone
+from models import catalog
+from models.user_files.script import Script
 from tests.reference import flat_pair, gains
 
 # It solves the models whose rows are all equations.
@@ -153,7 +154,8 @@ def test_a_new_engine_is_one_file_and_none_is_imported_before_its_use(tmp_path):
     code = """
         import sys; sys.path.insert(0, ".")
         import models
-        from models import catalog, selfcheck, standalone
+        from models import catalog, selfcheck
+        from experiments.report.bug import standalone
         needed = {entry.needs.name for entry in [*models.SOLVERS.values(), *models.LAYERS.values()]}
         assert needed & set(sys.modules) == {"numpy"}, needed & set(sys.modules)
         assert "newcomer" in models.LAYERS["matrix"].engines

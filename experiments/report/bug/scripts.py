@@ -17,10 +17,11 @@ from experiments.judging.reduce.decimals import Case
 from experiments.judging.reduce.proof import Proof
 from experiments.judging.reduce.search import Reduction, is_direct, request_of
 from experiments.judging.verdicts import violations
+from experiments.report.bug import standalone
 from experiments.report.bug.words import render
-from models import Program, catalog, matrix, standalone
-from models.engine import first
+from models import Program, catalog, matrix
 from models.readback import read_back
+from models.solvers._engine import first
 from models.stopwatch import Stopwatch
 
 _START_UP_S = 60

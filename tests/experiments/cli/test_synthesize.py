@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from experiments.report import groups
+from experiments.report.console import synthesize as groups
 from tests.command import call, read_rows, refusal, words
 from tests.reference import CASES
 

@@ -14,9 +14,9 @@ from hypothesis import strategies as st
 
 import closedform as cf
 from experiments.errors import InputError, ignore
-from experiments.files.grid import Grid
+from experiments.files.reader.cell_buffer import CellBuffer
+from experiments.files.reader.sheet import Sheet
 from experiments.files.samples import read_samples
-from experiments.files.sheet import Sheet
 from experiments.files.weights import read_group_weights, read_pairs
 from tests.command import call, refusal
 from tests.reference import CASES
@@ -235,7 +235,7 @@ def test_standard_input(monkeypatch, pack):
 
 @given(st.text("1aé,,  \t\n\n\r\xa0", min_size=1, max_size=12), st.sampled_from(", \t"))
 def test_the_fast_split_is_that_of_the_csv_module(text, delimiter):
-    if (fast := Grid.of_plain(text.encode(), delimiter)) is not None:
+    if (fast := CellBuffer.of_plain(text.encode(), delimiter)) is not None:
         rows = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter)
         sheet = Sheet("", delimiter, fast)
         expected = [[cell.strip() for cell in row] or [""] for row in rows]

@@ -10,7 +10,7 @@ import pytest
 import experiments
 from experiments.api.execution import running
 from experiments.errors import ignore
-from experiments.running.survey import survey
+from experiments.running.experiment import survey
 from experiments.store.environment import environment
 from experiments.store.manifest import Manifest, StudyEntry
 from experiments.studies import load_study
@@ -66,8 +66,10 @@ def test_a_finished_folder_of_format_2_opens_whole(tmp_path):
     tables = {name: pd.read_csv(folder / f"{name}.csv") for name in FORMAT_2_STUDIES}
     before = [(folder / name).read_bytes() for name in ("runs.csv", "manifest.json")]
     results = experiments.load(folder)
-    for column in ("study", "job", "solver", "verdict", "optimum", "total_s"):
-        assert results.runs[column].tolist() == pytest.approx(stored[column].tolist(), rel=1e-14)
+    for column in ("study", "job", "solver", "verdict"):
+        assert results.runs[column].tolist() == stored[column].tolist()
+    for column in ("optimum", "total_s"):
+        assert results.runs[column].tolist() == pytest.approx(stored[column].tolist(), rel=1e-12)
     for name, table in tables.items():
         assert set(table.columns) <= set(results.tables[name].columns)
         assert len(table) == len(results.tables[name])

@@ -8,11 +8,11 @@ import models
 from experiments.jobs import Solve
 from experiments.studies import load_study, study_names
 from experiments.studies.determinant import compare_volumes
-from experiments.study import Grid, Plan
+from experiments.study import GridOverride, Plan
 
 
 def solves(name, profile="full", **grid):
-    jobs = load_study(name).jobs(Plan(profile, 0, grid=Grid(**grid)))
+    jobs = load_study(name).jobs(Plan(profile, 0, grid=GridOverride(**grid)))
     return [job for job in jobs if isinstance(job, Solve)]
 
 

@@ -5,9 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from experiments.errors import InputError
-from experiments.files.numbers import counts_rows, is_missing, looks_numeric, stands_for_number
-from experiments.files.sheet import Rows, Sheet, heading
-from experiments.files.table import COMMENT, LABELS, Table
+from experiments.files.reader.numbers import (
+    counts_rows,
+    is_missing,
+    looks_numeric,
+    stands_for_number,
+)
+from experiments.files.reader.sheet import Rows, Sheet, heading
+from experiments.files.reader.table import COMMENT, LABELS, Table
 
 
 def is_marked(sheet: Sheet, row: int) -> bool:

@@ -16,7 +16,7 @@ _MANY, _SHORT = 100, 100
 
 
 @dataclass(frozen=True)
-class Grid:
+class CellBuffer:
     text: bytes
     """The cells in UTF-8, without stray spaces, each followed by one byte."""
     edges: Places
@@ -25,7 +25,7 @@ class Grid:
     """The first cell of each row, and the number of cells. An empty row has one cell."""
 
     @classmethod
-    def of(cls, rows: Iterable[Sequence[str]]) -> "Grid":
+    def of(cls, rows: Iterable[Sequence[str]]) -> "CellBuffer":
         joined, widths = io.BytesIO(), array("q", [0])
         for row in rows:
             joined.write("\0".join(map(str.strip, row)).encode() + b"\0")
@@ -34,7 +34,7 @@ class Grid:
         return cls(text, _after(np.frombuffer(text, np.uint8) == 0), np.cumsum(widths))
 
     @classmethod
-    def of_plain(cls, text: bytes, delimiter: str) -> "Grid | None":
+    def of_plain(cls, text: bytes, delimiter: str) -> "CellBuffer | None":
         """The rows that a CSV reader gives, but faster. None if there are quotes or padding."""
         if b'"' in text or (not text.isascii() and re.search(r"[^\S\0-\x7f]", text.decode())):
             return None

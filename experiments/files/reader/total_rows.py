@@ -15,9 +15,9 @@ import numpy as np
 
 from closedform.arithmetic import Array
 from experiments.errors import InputError
-from experiments.files.numbers import Cells
-from experiments.files.sheet import Rows, heading
-from experiments.files.table import COMMENT, HEADING, Table
+from experiments.files.reader.numbers import Cells
+from experiments.files.reader.sheet import Rows, heading
+from experiments.files.reader.table import COMMENT, HEADING, Table
 
 TOTAL = "total"
 _TOTALS = (

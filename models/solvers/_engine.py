@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from types import ModuleType
 from typing import Any, TypeAlias
 
-from models.options import Options, OptionValue
+from models.solvers._options import Options, OptionValue
 
 Version: TypeAlias = str | Callable[[], str]
 
@@ -22,20 +22,20 @@ class Requirement:
 
     name: str
     install: str
-    is_program: bool = False
+    is_executable: bool = False
     package: str = ""
     """The name that pip knows, if it is not the module's."""
 
     @property
     def installed(self) -> bool:
         try:
-            return bool(shutil.which(self.name) if self.is_program else find_spec(self.name))
+            return bool(shutil.which(self.name) if self.is_executable else find_spec(self.name))
         except ModuleNotFoundError:
             return False
 
     def package_version(self) -> str | None:
         try:
-            return None if self.is_program else version(self.package or self.name)
+            return None if self.is_executable else version(self.package or self.name)
         except PackageNotFoundError:
             return None
 
@@ -73,8 +73,8 @@ class Route:
         return self.needs is None or self.needs.installed
 
     @property
-    def starts_program(self) -> bool:
-        return self.needs is not None and self.needs.is_program
+    def starts_executable(self) -> bool:
+        return self.needs is not None and self.needs.is_executable
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,9 +7,9 @@ import pandas as pd
 
 from experiments.metrics import breakdown, count_verdicts, tally
 from experiments.report import terminal
-from experiments.report.cells import shown
 from experiments.report.failures import reduce_command
-from experiments.report.overview import overview
+from experiments.report.first_screen import overview
+from experiments.report.formatting import shown
 from experiments.report.sections import Section
 from experiments.store.folder import HTML_REPORT, RUNS, Folder
 from experiments.studies import COMPARE

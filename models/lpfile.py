@@ -3,8 +3,8 @@
 from os import PathLike, fspath
 
 from models.catalog import check_formulation
-from models.data import Weights
 from models.errors import check_choice
+from models.weights import Weights
 
 FORMATS = ("mps", "lp")
 

@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import Any
 
 from experiments.errors import InputError
-from experiments.files.source import MAX_BYTES
+from experiments.files.reader.source import MAX_BYTES
 
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].')
 

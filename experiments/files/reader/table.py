@@ -11,7 +11,7 @@ import numpy as np
 
 from closedform.arithmetic import Array
 from experiments.errors import InputError
-from experiments.files.numbers import (
+from experiments.files.reader.numbers import (
     Cells,
     NumberError,
     counts_rows,
@@ -19,7 +19,7 @@ from experiments.files.numbers import (
     parse_plain,
     stands_for_number,
 )
-from experiments.files.sheet import Rows, Sheet, heading, is_percent_heading
+from experiments.files.reader.sheet import Rows, Sheet, heading, is_percent_heading
 
 HEADING, COMMENT = "heading", "comment"
 LABELS = ("label", "labels", "name", "group")

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from models.answer import Array, Status
-from models.data import Weights, checked
 from models.matrix import formulations
 from models.matrix.adapter import Run
 from models.request import make_request
 from models.stopwatch import Stopwatch
+from models.weights import Weights, checked
 
 
 def optimal_face_width(

@@ -13,12 +13,12 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from models.answer import Array, Outcome, Shape, Solved, Status
-from models.data import Scaling
-from models.engine import Route
+from models.answer import Array, Outcome, Shape, SolvedModel, Status
 from models.errors import UnsupportedError
 from models.request import Request
+from models.solvers._engine import Route
 from models.stopwatch import Stopwatch
+from models.weights import Scaling
 
 Mask: TypeAlias = NDArray[np.bool_]
 
@@ -30,7 +30,7 @@ _LEAST_GAIN = 1e-9
 _MOST_SHORTFALL = 1e-6
 
 
-class Cells(NamedTuple):
+class NewVariables(NamedTuple):
     """Variables y_ij to add, with their coefficients in the objective, row i and column j."""
 
     i: NDArray[np.intp]
@@ -59,7 +59,7 @@ class Generation(ABC):
         """The model with no cells: ``row_sum``, and ``barycenter`` for the columns ``kept``."""
 
     @abstractmethod
-    def add(self, model: Any, cells: Cells) -> None: ...
+    def add(self, model: Any, cells: NewVariables) -> None: ...
 
     def __init__(self, p: Array, q: Array, request: Request, clock: Stopwatch) -> None:
         scaling = Scaling.of(p, q)
@@ -71,7 +71,7 @@ class Generation(ABC):
         while True:
             self.add(model, cells)
             clock.switch("handover_s")
-            self._last: Solved = self.adapter(model, request, clock)
+            self._last: SolvedModel = self.adapter(model, request, clock)
             clock.switch("readback_s")
             endings.append(ended := self._last.outcome)
             if ended.status != Status.OPTIMAL:
@@ -144,11 +144,11 @@ class _Pricing:
         self._random = np.random.default_rng(0)
         self.order: list[NDArray[np.intp]] = []
 
-    def choose(self, wanted: Mask) -> Cells:
+    def choose(self, wanted: Mask) -> NewVariables:
         self.order.append(np.flatnonzero(wanted & self._outside))
         i, j = np.unravel_index(self.order[-1], wanted.shape)
         self._outside[i, j] = False
-        return Cells(i, j, self._s[i, j] * (i == j), self._s[i, j], self._c[i, j])
+        return NewVariables(i, j, self._s[i, j] * (i == j), self._s[i, j], self._c[i, j])
 
     @np.errstate(all="ignore")  # A solver may return any duals.
     def gainful(self, beta: Array, a: Array) -> Mask:

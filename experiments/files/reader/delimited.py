@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 
 from experiments.errors import InputError
-from experiments.files.grid import Grid
-from experiments.files.numbers import counts_rows, looks_numeric
-from experiments.files.records import is_json
+from experiments.files.reader.cell_buffer import CellBuffer
+from experiments.files.reader.json_records import is_json
+from experiments.files.reader.numbers import counts_rows, looks_numeric
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -47,11 +47,11 @@ def as_utf8(data: bytes, name: str) -> tuple[bytes, str]:
     return data.rstrip(b"\x1a"), remark
 
 
-def split(data: bytes, name: str, is_header: Callable[[str], bool]) -> tuple[Grid, str]:
+def split(data: bytes, name: str, is_header: Callable[[str], bool]) -> tuple[CellBuffer, str]:
     """The rows of a delimited file, and its delimiter."""
     if declared := re.match(rb'"?sep=([\t -~])"?(?=[\r\n])', data):
         delimiter, data = declared[1].decode(), data[declared.end() :]
-        return Grid.of(_checked(_rows(_lines(data), delimiter), name)), delimiter
+        return CellBuffer.of(_checked(_rows(_lines(data), delimiter), name)), delimiter
     # Cut long lines short, as a file with p and q in rows may have a million cells in each.
     sample = [line[:5000] for line in islice(filter(str.strip, _lines(data)), _SAMPLE_ROWS)]
     plain = [line for line in sample if not line.lstrip().startswith("#")]
@@ -63,7 +63,7 @@ def split(data: bytes, name: str, is_header: Callable[[str], bool]) -> tuple[Gri
     rows = _checked(_rows(_lines(data), delimiter), name)
     if _has_quoted_row_names(sample, delimiter):
         rows = chain([["", *next(filter(any, rows))]], rows)
-    return Grid.of_plain(data, delimiter) or Grid.of(rows), delimiter
+    return CellBuffer.of_plain(data, delimiter) or CellBuffer.of(rows), delimiter
 
 
 def abridge(data: bytes, longer_than: int) -> tuple[bytes, int] | None:

@@ -12,9 +12,9 @@ import pandas as pd
 import closedform as cf
 from closedform.limits import MAX_DENSE_N
 from experiments.files.figures import write_figure
-from experiments.files.numbers import looks_numeric
+from experiments.files.reader.numbers import looks_numeric
+from experiments.files.reader.sheet import heading
 from experiments.files.samples import Samples
-from experiments.files.sheet import heading
 from experiments.files.writing import Progress, Verbatim, tracked, write_csv, write_frame
 from experiments.plots.groups import draw_groups
 from experiments.report import terminal

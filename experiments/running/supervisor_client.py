@@ -72,7 +72,7 @@ class _Host:
             arguments = [str(listener.fileno()), str(scratch), *preload]
             with self._log.open("wb") as log:
                 self._process = subprocess.Popen(
-                    [sys.executable, "-m", "experiments.running.host", *arguments],
+                    [sys.executable, "-m", "experiments.running.supervisor", *arguments],
                     stdin=subprocess.PIPE,
                     stdout=log,
                     stderr=log,

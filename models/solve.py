@@ -7,11 +7,11 @@ from typing import Any
 
 from models.answer import Answer, Array, Outcome, Status
 from models.catalog import LAYERS, AnySolver
-from models.data import Weights, checked
-from models.errors import MachineError, ModelError, ProgramError
+from models.errors import ExecutableError, MachineError, ModelError
 from models.readback import read_back
 from models.request import Request, make_request
 from models.stopwatch import ONE_AT_A_TIME, Stopwatch, collector_paused
+from models.weights import Weights, checked
 
 
 def solve(
@@ -62,7 +62,7 @@ def solve(
             with clock.running(), collector_paused():
                 found = _build_and_solve(request, p, q, clock)
             clock.switch("readback_s")
-        except ProgramError as error:
+        except ExecutableError as error:
             clock.switch("readback_s")
             _check_program(request)
             found = _ending(Outcome(Status.ERROR, str(error))) | {"crashed": error.crashed}
@@ -95,5 +95,5 @@ def _check_program(request: Request) -> None:
     try:
         with clock.running():
             _build_and_solve(simplest, *checked([0.5, 0.5], [0.2, 0.8]), clock)
-    except ProgramError as error:
+    except ExecutableError as error:
         raise MachineError(f"{request.engine} is broken: on the simplest model, {error}") from None

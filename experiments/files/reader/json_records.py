@@ -7,7 +7,7 @@ from itertools import zip_longest
 from typing import Any
 
 from experiments.errors import InputError
-from experiments.files.numbers import counts_rows
+from experiments.files.reader.numbers import counts_rows
 
 _SPACE = re.compile(r"\s*")
 

@@ -18,9 +18,9 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from models.answer import Outcome, Result, Status
-from models.errors import MachineError, ProgramError
-from models.options import Options
-from models.program import Program
+from models.errors import ExecutableError, MachineError
+from models.lp import Program
+from models.solvers._options import Options
 from models.stopwatch import solving
 
 FileSolver: TypeAlias = Callable[[Path, Options, float | None], tuple[Result, list[str], list[str]]]
@@ -70,11 +70,13 @@ def run(command: list[str], folder: Path, time_limit: float | None) -> str | Non
     # A shell script around the program reports a signal as 128 more than its number.
     number = -ended.returncode if ended.returncode < 0 else ended.returncode - 128
     if number not in signal.valid_signals():
-        raise ProgramError(f"{name} ended with status {ended.returncode}{last_words(ended.stdout)}")
+        raise ExecutableError(
+            f"{name} ended with status {ended.returncode}{last_words(ended.stdout)}"
+        )
     message = f"{name} was ended by signal {number} ({signal.strsignal(number)})"
     if number in _FROM_OUTSIDE:
         raise MachineError(message)
-    raise ProgramError(message + last_words(ended.stdout), crashed=True)
+    raise ExecutableError(message + last_words(ended.stdout), crashed=True)
 
 
 def _start(
@@ -102,7 +104,7 @@ def last_words(output: str) -> str:
 def written(path: Path, name: str, output: str) -> bytes:
     """A file that the program ``name`` should have written."""
     if not path.exists():
-        raise ProgramError(f"{name} wrote no solution{last_words(output)}")
+        raise ExecutableError(f"{name} wrote no solution{last_words(output)}")
     return path.read_bytes()
 
 

@@ -7,11 +7,11 @@ from itertools import islice, takewhile
 from pathlib import Path
 
 from experiments.errors import InputError
-from experiments.files.body import is_marked, table_from
-from experiments.files.numbers import counts_rows, looks_numeric, stands_for_number
-from experiments.files.sheet import Sheet, heading, parse_sheet
-from experiments.files.source import full_name, read_bytes
-from experiments.files.table import HEADING, Table
+from experiments.files.reader.data_rows import is_marked, table_from
+from experiments.files.reader.numbers import counts_rows, looks_numeric, stands_for_number
+from experiments.files.reader.sheet import Sheet, heading, parse_sheet
+from experiments.files.reader.source import full_name, read_bytes
+from experiments.files.reader.table import HEADING, Table
 
 _YEAR = re.compile(r"(19|20)\d\d(/\d\d|/20\d\d)?")
 _MAX_TRANSPOSED_CELLS = 10**8

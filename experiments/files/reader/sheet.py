@@ -12,9 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from experiments.errors import InputError
-from experiments.files import records, text, workbook
-from experiments.files.grid import Grid
-from experiments.files.numbers import Cells, NumberFormat
+from experiments.files.reader import delimited as text
+from experiments.files.reader import json_records as records
+from experiments.files.reader import xlsx as workbook
+from experiments.files.reader.cell_buffer import CellBuffer
+from experiments.files.reader.numbers import Cells, NumberFormat
 
 Rows: TypeAlias = NDArray[np.intp]
 """Places of rows in a sheet, in order."""
@@ -41,7 +43,7 @@ class Sheet:
     name: str
     kind: str
     """The delimiter of a text file, or ``xlsx`` or ``json``."""
-    grid: Grid
+    grid: CellBuffer
     remark: str = ""
     """What had to be assumed or chosen to get these cells."""
     transposed: bool = False
@@ -90,7 +92,7 @@ class Sheet:
 
     def transpose(self) -> "Sheet":
         columns = zip_longest(*map(self.row, range(self.height)), fillvalue="")
-        return replace(self, grid=Grid.of(columns), transposed=True)
+        return replace(self, grid=CellBuffer.of(columns), transposed=True)
 
     @property
     def unit(self) -> str:
@@ -129,7 +131,9 @@ def parse_sheet(data: bytes, name: str, names: Collection[str]) -> Sheet:
     else:
         data, remark = text.as_utf8(data, name)
         if records.is_json(data):
-            sheet = Sheet(name, "json", Grid.of(records.json_rows(data, name, is_header)), remark)
+            sheet = Sheet(
+                name, "json", CellBuffer.of(records.json_rows(data, name, is_header)), remark
+            )
         else:
             grid, delimiter = text.split(data, name, is_header)
             sheet = Sheet(name, delimiter, grid, remark)
@@ -150,5 +154,5 @@ def _pick_sheet(tabs: dict[str, list[list[str]]], name: str, names: Collection[s
         raise InputError(f"{name} has data on several sheets ({', '.join(chosen)}); keep one")
     title = next(iter(chosen), "")
     return Sheet(
-        name, "xlsx", Grid.of(chosen.get(title, [])), f"sheet {title!r}" * (len(filled) > 1)
+        name, "xlsx", CellBuffer.of(chosen.get(title, [])), f"sheet {title!r}" * (len(filled) > 1)
     )

@@ -12,13 +12,13 @@ from experiments.errors import InputError, Note, ignore
 from experiments.instances import Generated, Given, parse_family
 from experiments.jobs import Job, Limits, Measure, Setup, Solve
 from experiments.store.environment import environment
-from experiments.store.manifest import Kept, Manifest, StudyEntry
+from experiments.store.manifest import Manifest, StoredStudy, StudyEntry
 from experiments.studies import as_in_format_1
-from experiments.study import Grid, Plan, Study, explained, paragraphs
+from experiments.study import GridOverride, Plan, Study, explained, paragraphs
 from models import catalog
-from models.data import check_size
 from models.request import make_request
-from models.script import Script
+from models.user_files.script import Script
+from models.weights import check_size
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Settings:
     overwrite: bool
     command: str = ""
     profile: str | None = None
-    grid: Grid = field(default_factory=Grid)
+    grid: GridOverride = field(default_factory=GridOverride)
 
     @property
     def flags(self) -> dict[str, Any]:
@@ -75,7 +75,7 @@ def survey(
     )
     experiment = Experiment(settings, manifest)
     for study in studies:
-        if stored and study.name in stored.studies and settings.grid == Grid():
+        if stored and study.name in stored.studies and settings.grid == GridOverride():
             study = _as_it_was_started(study, stored.studies[study.name], settings)
         _add(experiment, study)
     for message in dict.fromkeys(text for e in manifest.studies.values() for text in e.notes):
@@ -135,9 +135,9 @@ def _add(experiment: Experiment, study: Study) -> None:
     )
 
 
-def _kept(study: Study) -> Kept:
+def _kept(study: Study) -> StoredStudy:
     captions = {name: " ".join(paragraphs(draw)) for name, draw in study.figures.items()}
-    return Kept(study.question, study.definitions, captions)
+    return StoredStudy(study.question, study.definitions, captions)
 
 
 def _add_solve(experiment: Experiment, study: Study, job: Solve) -> None:

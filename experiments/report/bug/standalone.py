@@ -13,9 +13,9 @@ from typing import Any
 
 from models.answer import Result, Status
 from models.catalog import AnySolver, as_solver, engine_of
-from models.program import Program
+from models.lp import Program
 from models.request import make_request
-from models.script import Script
+from models.user_files.script import Script
 
 _VECTORS = ("cost", "lower", "upper", "x_lower", "x_upper")
 # With no clock to switch, this is all that is left of ``solving``.

@@ -23,7 +23,7 @@ _MAX_PRINTED_DIGITS = 60
 
 
 @dataclass(frozen=True)
-class Solved:
+class SolvedInstance:
     weights: WeightSet
     objective: str
     p: Array
@@ -32,7 +32,7 @@ class Solved:
     """Whether no other matrix is optimal for this matching. For (P) there is only one matching."""
 
     @classmethod
-    def of(cls, weights: WeightSet, objective: str, normalize: bool) -> "Solved":
+    def of(cls, weights: WeightSet, objective: str, normalize: bool) -> "SolvedInstance":
         with weights.explained():
             p, q = cf.check_weights(*weights.vectors, normalize=normalize)
         solution = OBJECTIVES[objective](p, q)
@@ -107,7 +107,7 @@ class Solved:
         return _text(size, digits)
 
 
-def to_json(results: Sequence[Solved]) -> str:
+def to_json(results: Sequence[SolvedInstance]) -> str:
     """An object for one instance, and a list for several."""
     documents = [result.document() for result in results]
     return json.dumps(documents if len(documents) > 1 else documents[0], allow_nan=False)

@@ -6,12 +6,12 @@ from functools import partial
 from typing import Any
 
 from models.answer import Result, Status
-from models.engine import Engine, summary
 from models.errors import MachineError, ScriptError
-from models.options import Options
-from models.program import Program
-from models.script import Script
+from models.lp import Program
+from models.solvers._engine import Engine, summary
+from models.solvers._options import Options
 from models.stopwatch import solving
+from models.user_files.script import Script
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 

@@ -1,0 +1,1 @@
+"""Running the solvers that are command-line programs."""

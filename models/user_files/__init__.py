@@ -1,0 +1,1 @@
+"""The Python files that users bring: solvers, formulations, families and studies."""
