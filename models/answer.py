@@ -36,6 +36,10 @@ class Result:
     """The derivatives of the optimum with respect to the rows' bounds."""
     iterations: int | None = None
     message: str = ""
+    engine_s: float | None = None
+    """The engine's own time, if the solver knows it."""
+    warning: str = ""
+    """What the engine said while it loaded the model."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +74,10 @@ class Answer:
     """How many restricted models ``columns`` solved."""
     crashed: bool = False
     """Whether the status is ``error`` because the solver's program died on this model."""
+    engine_s: float | None = None
+    """The engine's own time: for an executable, without its start and its files."""
+    warning: str = ""
+    """What the engine said while it loaded the model, such as that it ignored tiny coefficients."""
 
     @property
     def total_s(self) -> float:
@@ -97,6 +105,8 @@ class Outcome(NamedTuple):
     duals: Callable[[list[Any]], Iterable[float]] | None = None
     """The same for constraints."""
     rounds: int | None = None
+    engine_s: float | None = None
+    warning: str = ""
 
 
 class SolvedModel(Protocol):

@@ -85,7 +85,8 @@ def _build_and_solve(request: Request, p: Array, q: Array, clock: Stopwatch) -> 
 
 
 def _ending(outcome: Outcome) -> dict[str, Any]:
-    return {name: getattr(outcome, name) for name in ("status", "message", "iterations", "rounds")}
+    names = ("status", "message", "iterations", "rounds", "engine_s", "warning")
+    return {name: getattr(outcome, name) for name in names}
 
 
 def _check_program(request: Request) -> None:

@@ -118,6 +118,8 @@ def _solve(job: Solve, limits: Limits) -> tuple[Row, float]:
     cells |= {name: round(getattr(answer, name), 7) for name in _TIMES}
     cells |= {"status": answer.status, "iterations": answer.iterations, "rounds": answer.rounds}
     cells["message"] = without_paths(answer.message)
+    cells["warning"] = without_paths(answer.warning)
+    cells["engine_s"] = None if answer.engine_s is None else round(answer.engine_s, 7)
     if answer.crashed:
         cells["status"] = cells["verdict"] = Verdict.CRASHED
     elif answer.total_s > limits.seconds:
