@@ -14,6 +14,7 @@ import closedform as cf
 from closedform.limits import MAX_EXACT_N, check_exact
 from closedform.weights import Weights, WeightSumError
 from experiments.errors import InputError, Note
+from experiments.files.reader import ReadOptions
 from experiments.files.reader.delimited import abridge
 from experiments.files.reader.header import find_table, read_column_table
 from experiments.files.reader.numbers import Cells, NumberError, NumberFormat, counts_rows
@@ -62,9 +63,15 @@ class WeightSet:
 
 
 def read_pairs(
-    path: Path, note: Note, *, exact: bool = False, header: bool | None = None
+    path: Path,
+    note: Note,
+    options: ReadOptions | None = None,
+    *,
+    exact: bool = False,
+    header: bool | None = None,
 ) -> list[WeightSet]:
     """Each instance's p and q."""
+    header = options.header if options else header
     table = _pair_table(read_bytes(path), full_name(path), header, exact)
     return _instances(table, dict(zip(_PAIR, _pair_columns(table), strict=True)), note, exact)
 

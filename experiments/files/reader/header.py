@@ -9,6 +9,7 @@ from pathlib import Path
 from experiments.errors import InputError
 from experiments.files.reader.data_rows import is_marked, table_from
 from experiments.files.reader.numbers import counts_rows, looks_numeric, stands_for_number
+from experiments.files.reader.options import ReadOptions
 from experiments.files.reader.sheet import Sheet, heading, parse_sheet
 from experiments.files.reader.source import full_name, read_bytes
 from experiments.files.reader.table import HEADING, Table
@@ -17,10 +18,12 @@ _YEAR = re.compile(r"(19|20)\d\d(/\d\d|/20\d\d)?")
 _MAX_TRANSPOSED_CELLS = 10**8
 
 
-def read_named_table(path: Path, names: Sequence[str]) -> tuple[Table, list[int]]:
+def read_named_table(
+    path: Path, names: Sequence[str], options: ReadOptions | None = None
+) -> tuple[Table, list[int]]:
     """The table that has all these columns, and their places."""
     sheet = parse_sheet(read_bytes(path), full_name(path), names)
-    table = find_table(sheet, [names], None)
+    table = find_table(sheet, [names], options.header if options else None)
     columns = [k for name in names if (k := table.column(name)) is not None]
     if len(columns) < len(names):
         raise InputError(f"{sheet.name} needs the columns {', '.join(names)}")

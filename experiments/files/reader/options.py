@@ -1,0 +1,46 @@
+"""What the user says about how to read a file. ``--help`` imports this, so it needs no NumPy."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, fields
+from typing import Any
+
+from experiments.errors import InputError
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The reader's flags. Where one is None, the reader decides or refuses the file."""
+
+    header: bool | None = None
+    p_column: str | int | None = None
+    """A heading, or a position from 1. So are the next two, and ``sheet``."""
+    q_column: str | int | None = None
+    label_column: str | int | None = None
+    sheet: str | int | None = None
+    decimal: str | None = None
+    skip_missing: bool = False
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"--decimal takes . or , and not {self.decimal!r}")
+
+    @classmethod
+    def from_keywords(cls, keywords: Mapping[str, Any]) -> "ReadOptions":
+        """Pick the reader's options out of all the arguments of a command."""
+        return cls(**{f.name: keywords[f.name] for f in fields(cls) if f.name in keywords})
+
+    @property
+    def flags(self) -> dict[str, str | bool]:
+        """The options that were given, named as on the command line but with underscores."""
+        given = asdict(self) | {"no_header": self.header is False}
+        return {
+            name: value if value is True else str(value)
+            for name, value in given.items()
+            if value is not None and value is not False
+        }
+
+    def check_unused(self, needed: str) -> None:
+        """Refuse the options when there is no file for them. ``needed`` is what would give one."""
+        for name in self.flags:
+            if name not in ("header", "no_header"):  # These have always been accepted.
+                raise InputError(f"--{name.replace('_', '-')} needs {needed}")
