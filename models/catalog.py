@@ -3,12 +3,14 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, TypeAlias
 
 from models.errors import ModelError, NotInstalledError, ScriptError, UnsupportedError, check_choice
 from models.solvers import discover
 from models.solvers._engine import MORE_LAYERS, NUMPY, PEERS, Engine, Requirement, Route
-from models.solvers._options import Options
+from models.solvers._options import Options, OptionValue
+from models.stopwatch import ONE_AT_A_TIME
 from models.user_files.script import Script
 from models.user_files.solver import engine_in
 
@@ -166,6 +168,69 @@ def check_route(layer: str, solver: AnySolver) -> Route:
             where = f" for {layer}" if name in SOLVERS and SOLVERS[str(name)].installed else ""
             raise NotInstalledError(f"{name} is not installed{where}; run {needs.install}")
     return found
+
+
+def checked_options(layer: str, solver: AnySolver, options: Mapping[str, object] | None) -> Options:
+    """The solver's own settings and the caller's options, or ``ModelError`` if one is not valid."""
+    solver, engine = as_solver(solver), engine_of(solver)
+    given: dict[str, Any] = dict(options or {})
+    if engine.check_option is not None:
+        # Going through text treats a value from Python like one from the command line.
+        given = {key: _checked_option(engine, key, str(value)) for key, value in given.items()}
+    fixed = SOLVERS[solver].options if isinstance(solver, str) else {}
+    for key, value in fixed.items():
+        if given.get(key, value) != value:
+            raise ModelError(f"{solver} means {key}={value}; use {engine.name} to choose another")
+    merged, found = {**fixed, **given}, route(layer, solver)
+    for key in merged.keys() & found.refused.keys():
+        raise ModelError(f"option {key} has no effect through {layer}: {found.refused[key]}")
+    return merged
+
+
+@cache
+def _checked_option(engine: Engine, key: str, text: str) -> OptionValue:
+    assert engine.check_option is not None
+    try:
+        with ONE_AT_A_TIME:  # A check may solve.
+            return engine.check_option(key, text)
+    except (KeyError, ValueError, OverflowError) as error:
+        raise ModelError(
+            f"option {key}={text} is not valid for {engine.name}: {error.args[0]}"
+        ) from None
+
+
+def check_integers(solver: AnySolver, options: Options, model: str, general: bool = False) -> None:
+    """Raise ``UnsupportedError`` unless the solver with its checked options takes integers."""
+    engine = engine_of(solver)
+    if not engine.integers:
+        raise UnsupportedError(f"{engine.name} solves only LPs, and {model} has integers")
+    if engine.lp_only and (reason := engine.lp_only(options)):
+        raise UnsupportedError(f"{reason}, and {model} has integers")
+    if general and not engine.general_integers:
+        raise UnsupportedError(
+            f"{engine.name} takes only binary variables, and {model} has other integers; "
+            "a solver file that reads program.integer can set GENERAL_INTEGERS = True"
+        )
+
+
+@dataclass(frozen=True)
+class Abilities:
+    """What a solver can take and give with certain options."""
+
+    integers: bool
+    general_integers: bool
+    duals: bool
+
+
+def abilities(
+    solver: AnySolver, options: Mapping[str, object] | None = None, layer: str = "matrix"
+) -> Abilities:
+    """What a solver can take and give with these options."""
+    engine, found = engine_of(solver), check_route(layer, solver)
+    in_force = checked_options(layer, solver, options)
+    integers = engine.integers and not (engine.lp_only and engine.lp_only(in_force))
+    duals = engine.duals(in_force) if callable(engine.duals) else engine.duals
+    return Abilities(integers, integers and engine.general_integers, duals and found.duals)
 
 
 def installed(layer: str, solver: AnySolver) -> bool:

@@ -1,64 +1,160 @@
-"""Passing a program to an engine's ``solve``, which is the route's ``via``, and reading it back."""
+"""Passing a ``Program`` to an engine, and checking the form of what it returns."""
 
+import math
 import operator
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Real
 
 import numpy as np
 import scipy.sparse  # noqa: F401  A Program needs it, and no solve should be charged for the import.
 
+from models import catalog
 from models.answer import Array, Outcome, Result, Shape, Status
+from models.errors import ExecutableError, MachineError, ModelError
 from models.lp import Program, gather
 from models.request import Request
-from models.stopwatch import Stopwatch
+from models.solvers._engine import Route
+from models.solvers._options import Options
+from models.stopwatch import ONE_AT_A_TIME, Stopwatch
+
+
+@dataclass(frozen=True, eq=False)
+class CheckedResult(Result):
+    """A well-formed result. It has ``x`` if and only if its status is optimal."""
+
+    status: Status
+    x: Array | None = None
+    duals: Array | None = None
+    crashed: bool = False
+    """Whether the status is ``error`` because the solver's executable died on this program."""
+
+
+def solve_program(
+    program: Program,
+    solver: catalog.AnySolver = "highs",
+    options: Mapping[str, object] | None = None,
+    time_limit: float | None = None,
+) -> CheckedResult:
+    """Solve any program with any kind of solver.
+
+    Parameters
+    ----------
+    program : Program
+    solver : str or path
+        A key of ``SOLVERS``, or the path of a solver file or an executable.
+    options : mapping, optional
+        The solver's own options.
+    time_limit : float, optional
+        Seconds. A solver in this process is asked to stop then, not killed.
+
+    Returns
+    -------
+    CheckedResult
+        A solver that fails, or returns something malformed, gives the status ``error``.
+
+    Raises
+    ------
+    ModelError
+        If an option would not be in force, or the solver cannot take the program's integers.
+    MachineError
+        If the fault is the machine's, such as a full disk or a broken executable.
+    """
+    if time_limit is not None and not time_limit > 0:
+        raise ModelError(f"time_limit is {time_limit}; it must be positive")
+    with ONE_AT_A_TIME:
+        solver = catalog.as_solver(solver)
+        route, name = catalog.check_route("matrix", solver), catalog.engine_of(solver).name
+        in_force = catalog.checked_options("matrix", solver, options)
+        if (integer := program.integer).any():
+            general = bool((integer & ~program.binary).any())
+            catalog.check_integers(solver, in_force, "the program", general=general)
+        try:
+            return _solve_alone(program, route, name, in_force, time_limit)
+        except ExecutableError as error:
+            try:
+                _solve_alone(Program.from_arrays([1], [[1]], lower=1), route, name, {}, 30)
+            except ExecutableError as again:
+                raise MachineError(f"{name} is broken: on the simplest model, {again}") from None
+            return CheckedResult(Status.ERROR, message=str(error), crashed=error.crashed)
+
+
+def _solve_alone(
+    program: Program, route: Route, engine: str, options: Options, time_limit: float | None
+) -> CheckedResult:
+    clock = Stopwatch(time_limit)
+    with clock.running():
+        return _checked(route.via(program, options, clock.remaining()), program, engine)
 
 
 class Run:
-    """One solve of a program."""
+    """One solve of a program. Its variables and constraints are their positions."""
 
     def __init__(self, program: Program, request: Request, clock: Stopwatch) -> None:
         self._program = program
         _ = program.matrix  # Assembling it is handover.
         clock.switch("handover_s")
         before = dict(clock.seconds)
-        result = request.route.via(program, request.options, clock.remaining())
+        returned = request.route.via(program, request.options, clock.remaining())
         clock.switch("readback_s")
         if clock.seconds["solve_s"] == before["solve_s"]:
             # An engine that does not mark its own run is charged with the whole call.
             clock.seconds["solve_s"] += clock.seconds["handover_s"] - before["handover_s"]
             clock.seconds["handover_s"] = before["handover_s"]
-        try:
-            self.outcome = self._read(result)
-        except _MalformedError as error:
-            self.outcome = Outcome(Status.ERROR, f"{request.engine} returned {error}")
+        self.result = result = _checked(returned, program, request.engine)
+        self.outcome = Outcome(
+            result.status,
+            result.message,
+            result.iterations,
+            has_duals=result.duals is not None,
+            values=None if result.x is None else result.x.take,
+            duals=None if result.duals is None else result.duals.take,
+            engine_s=result.engine_s,
+            warning=result.warning,
+        )
 
     def values(self, name: str, shape: Shape) -> Array:
-        return gather(self._x, self._program.variables[name])
+        assert self.result.x is not None
+        return gather(self.result.x, self._program.variables[name])
 
     def duals(self, name: str, shape: Shape) -> Array:
-        return gather(self._duals, self._program.constraints[name])
-
-    def _read(self, result: Any) -> Outcome:
-        if not isinstance(result, Result):
-            raise _MalformedError(f"{type(result).__name__}, not a models.Result")
-        if not (isinstance(result.status, str) and result.status in list(Status)):
-            raise _MalformedError(f"the status {result.status!r}; choose from {', '.join(Status)}")
-        status, has_duals = Status(result.status), False
-        if status == Status.OPTIMAL:
-            self._x = _vector(result.x, "x", len(self._program.cost))
-            if has_duals := result.duals is not None and not self._program.binary.any():
-                self._duals = _vector(result.duals, "duals", len(self._program.lower))
-        return Outcome(status, str(result.message or ""), _count(result.iterations), has_duals)
+        assert self.result.duals is not None
+        return gather(self.result.duals, self._program.constraints[name])
 
 
 class _MalformedError(Exception):
     """What a solver returned, in place of a well-formed result."""
 
 
-def _vector(given: Any, name: str, length: int) -> Array:
+def _checked(result: object, program: Program, engine: str) -> CheckedResult:
+    try:
+        if not isinstance(result, Result):
+            raise _MalformedError(f"{type(result).__name__}, not a models.Result")
+        if not (isinstance(result.status, str) and result.status in list(Status)):
+            raise _MalformedError(f"the status {result.status!r}; choose from {', '.join(Status)}")
+        x = duals = None
+        if result.status == Status.OPTIMAL:
+            x = _vector(result.x, "x", len(program.cost))
+            if result.duals is not None and not program.integer.any():
+                duals = _vector(result.duals, "duals", len(program.lower))
+        return CheckedResult(
+            Status(result.status),
+            x,
+            duals,
+            _count(result.iterations),
+            str(result.message or ""),
+            _seconds(result.engine_s),
+            str(result.warning or ""),
+        )
+    except _MalformedError as error:
+        return CheckedResult(Status.ERROR, message=f"{engine} returned {error}")
+
+
+def _vector(given: object, name: str, length: int) -> Array:
     if given is None:
         raise _MalformedError(f"the status optimal with no {name}")
     try:
-        if np.iscomplexobj(given):
+        if np.iscomplexobj(np.asarray(given)):
             raise TypeError
         vector = np.array(given, dtype=float)
     except (TypeError, ValueError, OverflowError):
@@ -69,11 +165,19 @@ def _vector(given: Any, name: str, length: int) -> Array:
     return vector
 
 
-def _count(given: Any) -> int | None:
-    """Some interfaces count in floats."""
+def _count(given: int | float | None) -> int | None:
     if given is None:
         return None
     try:
+        # Some interfaces count in floats.
         return int(given) if isinstance(given, float) else operator.index(given)
     except (TypeError, ValueError, OverflowError):
         raise _MalformedError(f"iterations={given!r}, which is not a count") from None
+
+
+def _seconds(given: object) -> float | None:
+    if given is None:
+        return None
+    if not (isinstance(given, Real) and 0 <= float(given) < math.inf):
+        raise _MalformedError(f"engine_s={given!r}, which is not a number of seconds")
+    return float(given)

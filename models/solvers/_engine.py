@@ -110,6 +110,10 @@ class Engine:
     """Converts a value or raises ``ValueError``. Without it, options are passed as they come."""
     check_request: Callable[[Any], None] | None = None
     """Raises ``ModelError`` for a ``Request`` whose parts do not go together."""
+    general_integers: bool = False
+    lp_only: Callable[[Options], str] | None = None
+    best_setting: str = ""
+    ignores_below: float = 0.0
 
     @classmethod
     def of(cls, name: str, module: ModuleType) -> "Engine":

@@ -19,7 +19,8 @@ from models.stopwatch import solving
 
 NEEDS = Requirement("highspy", "pip install highspy")
 RANK = 1
-INTEGERS = DUALS = PLAIN = True
+INTEGERS = GENERAL_INTEGERS = DUALS = PLAIN = True
+IGNORES_BELOW = 1e-9
 SETTINGS = {
     "highs-simplex": ("HiGHS, simplex", {"solver": "simplex"}),
     "highs-ipx": ("HiGHS, interior point with crossover", {"solver": "ipx"}),
@@ -100,7 +101,7 @@ def load(program: Program, options: Options) -> Any:
     highs.passModel(
         *(*sizes, highspy.MatrixFormat.kColwise, sense, 0.0, program.cost),
         *(program.x_lower, program.x_upper, program.lower, program.upper),
-        *(matrix.indptr, matrix.indices, matrix.data, np.asarray(program.binary, dtype=np.int32)),
+        *(matrix.indptr, matrix.indices, matrix.data, np.asarray(program.integer, dtype=np.int32)),
     )
     return highs
 
@@ -360,6 +361,12 @@ def _configure_highsbox(model: Any, options: Options) -> None:
             ) from None
 
 
+def _lp_only(options: Options) -> str:
+    algorithm = options.get("solver", "choose")
+    return "" if algorithm == "choose" else f"the algorithm {algorithm} solves only LPs"
+
+
+LP_ONLY = _lp_only
 VERSION = _version
 ROUTES = {
     "pyomo": Route(

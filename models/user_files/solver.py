@@ -20,12 +20,14 @@ def engine_in(script: Script) -> Engine:
     module = script.load()
     if not callable(getattr(module, "solve", None)):
         raise ScriptError(f"{script.name}.py has no function solve(program, options, time_limit)")
+    general = bool(getattr(module, "GENERAL_INTEGERS", False))
     return Engine(
         script.name,
         summary(module) or script.name,
         partial(_solve, script),
         version=str(getattr(module, "VERSION", "")) or "unknown",
-        integers=bool(getattr(module, "INTEGERS", False)),
+        integers=general or bool(getattr(module, "INTEGERS", False)),
+        general_integers=general,
         # Only its answer can tell, so a formulation that needs duals lets it try.
         duals=True,
     )
