@@ -4,20 +4,23 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
+
+if TYPE_CHECKING:
+    from experiments.api.results import Results
 
 Note: TypeAlias = Callable[[str], None]
 """Tells the user something that is worth knowing but does not stop the work."""
 
 
 class InputError(ValueError):
-    """A mistake that the user can mend: one message, without a traceback, and exit status 2."""
+    """A mistake that the user can mend. The command prints its message and exits with 2."""
 
 
 class NotAllCorrectError(RuntimeError):
-    """What ``strict=True`` raises where ``--strict`` exits with 1. The run is in ``results``."""
+    """Raised by ``strict=True`` where ``--strict`` exits with 1. ``results`` holds the run."""
 
-    def __init__(self, results: Any) -> None:
+    def __init__(self, results: "Results") -> None:
         super().__init__(f"not every answer in {results.folder} is correct")
         self.results = results
 
@@ -28,10 +31,9 @@ def ignore(message: str) -> None:
 
 @contextmanager
 def terminated_like_ctrl_c() -> Iterator[None]:
-    """Make SIGTERM and SIGHUP raise ``KeyboardInterrupt``, unless the caller has seen to them."""
-    unhandled = [
-        n for n in (signal.SIGTERM, signal.SIGHUP) if signal.getsignal(n) == signal.SIG_DFL
-    ]
+    """Make SIGTERM and SIGHUP raise ``KeyboardInterrupt``, unless they have handlers already."""
+    present = [number for number in signal.Signals if number.name in ("SIGTERM", "SIGHUP")]
+    unhandled = [number for number in present if signal.getsignal(number) == signal.SIG_DFL]
     if threading.current_thread() is not threading.main_thread():
         unhandled = []
     for number in unhandled:

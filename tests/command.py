@@ -3,6 +3,7 @@
 import csv
 import io
 import shlex
+import signal
 import subprocess
 import sys
 import time
@@ -50,6 +51,8 @@ def run(*parts, status=0, **options):
 def started(*parts, program=PROGRAM, **options):
     """A process in a group of its own, as a shell would start it. Nothing outlives the block."""
     options = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE} | options
+    # A test run that a script started in the background has SIGINT ignored, and would pass that on.
+    options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     with psutil.Popen([*program, *words(*parts)], text=True, process_group=0, **options) as process:
         try:
             yield process
@@ -90,5 +93,5 @@ def read_rows(path):
 
 def untimed(path):
     """A table's rows without the cells that differ from run to run."""
-    unsteady = (*TIMINGS, "median_total_s", "worker")
+    unsteady = (*TIMINGS, "engine_s", "median_total_s", "worker")
     return [{k: v for k, v in row.items() if k not in unsteady} for row in read_rows(path)]

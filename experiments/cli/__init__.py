@@ -1,17 +1,23 @@
-"""The ``barysimplex`` command. Each command imports what it needs, so that help is instant."""
+"""The ``barysimplex`` command. A command imports its work only when it runs, so help is quick."""
 
 import io
 import sys
 from collections.abc import Sequence
+from typing import TYPE_CHECKING, TextIO
 
 from experiments.errors import terminated_like_ctrl_c
 
+if TYPE_CHECKING:
+    from _typeshed import ReadableBuffer
+
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    """Exit with 0 when the work was done, 2 for bad input and 130 after Ctrl-C or SIGTERM."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # For terminals that lack Ū or ≥.
+    """Run a command, and exit.
+
+    The status is 0 when the work was done, 1 when a gate such as ``--strict`` fails, 2 for bad
+    input, and 130 after Ctrl-C or SIGTERM.
+    """
+    sys.stdout, sys.stderr = _forgiving(sys.stdout), _forgiving(sys.stderr)
     try:
         with terminated_like_ctrl_c():
             from experiments.cli.app import invoke
@@ -19,3 +25,25 @@ def main(arguments: Sequence[str] | None = None) -> None:
             invoke(arguments)
     except KeyboardInterrupt:
         sys.exit(130)
+
+
+class _Pipe(io.FileIO):
+    """Drops its output once the reader has gone, as ``head`` does, so that the work goes on."""
+
+    def write(self, data: "ReadableBuffer") -> int:
+        try:
+            return super().write(data)
+        except BrokenPipeError:
+            return memoryview(data).nbytes
+
+
+def _forgiving(stream: TextIO) -> TextIO:
+    """A stream that no closed pipe, and no character that its encoding lacks, can make raise."""
+    if not isinstance(stream, io.TextIOWrapper):
+        return stream
+    if stream in (sys.__stdout__, sys.__stderr__) and not stream.isatty():
+        stream.flush()
+        pipe = io.BufferedWriter(_Pipe(stream.fileno(), "w", closefd=False))
+        stream = io.TextIOWrapper(pipe, stream.encoding, line_buffering=stream.line_buffering)
+    stream.reconfigure(errors="backslashreplace")
+    return stream

@@ -1,4 +1,4 @@
-"""The commands put together, and the errors that are the user's to mend."""
+"""The commands put together, and their errors turned into messages."""
 
 import sys
 from collections.abc import Sequence
@@ -6,14 +6,10 @@ from typing import Annotated
 
 import typer
 
-import closedform as cf
-import models
 from experiments.cli import check, compare, diff, export, reduce, report, run, solve, synthesize
 from experiments.cli import list as listing
 from experiments.errors import InputError, NotAllCorrectError
 from experiments.report import terminal
-
-_USER_ERRORS = (InputError, cf.LimitError, cf.SynthesisError, cf.WeightsError, models.ModelError)
 
 app = typer.Typer(
     add_completion=False,
@@ -51,13 +47,23 @@ def _program(
     """Benchmark modelling layers and solvers on problems whose exact optimum is known."""
 
 
+def _user_errors() -> tuple[type[Exception], ...]:
+    """The errors that get a message and no traceback. Importing them loads NumPy."""
+    import closedform as cf
+    import models
+
+    return InputError, cf.LimitError, cf.SynthesisError, cf.WeightsError, models.ModelError
+
+
 def invoke(arguments: Sequence[str] | None) -> None:
     try:
         app(arguments, prog_name="barysimplex")
     except NotAllCorrectError as error:
         error.results.summarize()
         sys.exit(1)
-    except _USER_ERRORS as error:
+    except SystemExit:  # How every command ends. The next clause would load NumPy for nothing.
+        raise
+    except _user_errors() as error:
         terminal.note(f"error: {error}")
         sys.exit(2)
     except OSError as error:

@@ -1,16 +1,22 @@
-"""Where jobs run: the interface, and the implementation for this machine."""
+"""The interface of a place where tasks run, and its implementation for this machine."""
 
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Protocol, TypeAlias
+from typing import NamedTuple, Protocol
 
 from experiments.jobs import Limits, Row
-from experiments.running.supervisor_client import Workers
+from experiments.running.supervisor_client import SupervisorClient
 from experiments.running.tasks import Task
 from experiments.store.environment import available_cores, environment
 
-Result: TypeAlias = tuple[Row, Row]
-"""A job's cells, and the environment that produced them."""
+
+class Finished(NamedTuple):
+    cells: Row
+    environment: Row
+    """The software and hardware of the machine that ran the task."""
+
+
+Result = Finished
 
 
 class LostJobError(Exception):
@@ -18,24 +24,26 @@ class LostJobError(Exception):
 
 
 class Backend(Protocol):
+    """What a ``Pool`` needs of the place where its tasks run."""
+
     def set_width(self, jobs: int | None) -> None:
         """Run at most so many jobs at once from now on. None means as many as fit."""
 
     def window(self) -> int:
         """How many jobs to keep submitted."""
 
-    def submit(self, task: Task, limits: Limits) -> Future[Result]: ...
+    def submit(self, task: Task, limits: Limits) -> Future[Finished]: ...
 
-    def result(self, future: Future[Result]) -> Result: ...
+    def result(self, future: Future[Finished]) -> Finished: ...
 
     def close(self) -> None: ...
 
 
 class LocalBackend:
-    """A thread per job in progress, each waiting on its own worker."""
+    """Each task in progress has a thread here, which waits for that task's worker process."""
 
     def __init__(self, preload: Sequence[str]) -> None:
-        self._workers = Workers(preload)
+        self._workers = SupervisorClient(preload)
         self._width, self._threads = 1, ThreadPoolExecutor(1)
 
     def set_width(self, jobs: int | None) -> None:
@@ -46,11 +54,11 @@ class LocalBackend:
     def window(self) -> int:
         return 2 * self._width  # So that no worker waits while a row is written.
 
-    def submit(self, task: Task, limits: Limits) -> Future[Result]:
+    def submit(self, task: Task, limits: Limits) -> Future[Finished]:
         made_in = environment()
-        return self._threads.submit(lambda: (self._workers.run(task, limits), made_in))
+        return self._threads.submit(lambda: Finished(self._workers.run(task, limits), made_in))
 
-    def result(self, future: Future[Result]) -> Result:
+    def result(self, future: Future[Finished]) -> Finished:
         return future.result()
 
     def close(self) -> None:

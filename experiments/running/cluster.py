@@ -10,8 +10,8 @@ from time import monotonic
 
 from experiments.errors import InputError, Note
 from experiments.jobs import Limits
-from experiments.running.backend import LostJobError, Result
-from experiments.running.supervisor_client import Workers
+from experiments.running.backend import Finished, LostJobError
+from experiments.running.supervisor_client import SupervisorClient
 from experiments.running.tasks import Task
 from experiments.store.environment import environment
 from models.errors import MachineError, ModelError
@@ -26,15 +26,16 @@ except ImportError:
 _CONNECT_S = 5
 _RECOUNT_S = 2
 
-# On a Dask worker: the processes of each run that has sent it jobs.
-_runs: dict[str, Workers] = {}
+# This lives on a Dask worker, and holds the processes of each run that has sent it jobs.
+_runs: dict[str, SupervisorClient] = {}
 
 
-def _run_on_worker(run: str, preload: Sequence[str], task: Task, limits: Limits) -> Result:
+def _run_on_worker(run: str, preload: Sequence[str], task: Task, limits: Limits) -> Finished:
     if run not in _runs:
         for other in list(_runs.values()):  # A client that was killed could not clean up.
-            other.rest()
-    return _runs.setdefault(run, Workers(preload)).run(task, limits), environment()
+            other.stop_if_idle()
+    cells = _runs.setdefault(run, SupervisorClient(preload)).run(task, limits)
+    return Finished(cells, environment())
 
 
 def _end_on_worker(run: str) -> None:
@@ -72,11 +73,11 @@ class ClusterBackend:
             self._threads, self._counted = self._count_threads(), monotonic()
         return self._jobs or max(2 * self._threads, 1)
 
-    def submit(self, task: Task, limits: Limits) -> Future[Result]:
+    def submit(self, task: Task, limits: Limits) -> Future[Finished]:
         self._check_connection()
         return self._executor.submit(_run_on_worker, self._run, self._preload, task, limits)
 
-    def result(self, future: Future[Result]) -> Result:
+    def result(self, future: Future[Finished]) -> Finished:
         try:
             return future.result()
         except distributed.KilledWorker:

@@ -15,7 +15,7 @@ from contextlib import ExitStack, suppress
 from dataclasses import replace
 from tempfile import TemporaryDirectory
 from time import monotonic
-from typing import Any
+from typing import TypeVar
 
 import psutil
 from pebble import ProcessExpired, ProcessPool
@@ -25,30 +25,35 @@ from experiments.jobs import Limits, Row, Setup, Solve
 from experiments.judging import Verdict
 from experiments.running import worker
 from experiments.running.memory import resident_mb
-from experiments.running.tasks import SelfCheck, Task, owner
-from experiments.running.watchdog import CasualtyError, DisturbedError, out_of_memory_kills, watch
+from experiments.running.tasks import Call, SelfCheck, Task, isolation_key
+from experiments.running.watchdog import DisturbedError, NoAnswerError, out_of_memory_kills, watch
 from models import ModelError
 from models.errors import MachineError
 
+T = TypeVar("T")
 GRACE_S = 2.0
+"""How long after the time limit a solver may take to stop by itself, before it is killed."""
 FRESH_FROM_N = 200
 """From this size a new process costs little beside the solve, so memory is always measured."""
 _START_LIMIT_S = 300
-_PROOF_LIMIT_S = 60
+_SELF_CHECK_LIMIT_S = 60
 _ATTEMPTS = 5
 # A worker that a job left this much larger is replaced, or it would count against later jobs.
 _MAX_GROWTH_MB = 50
 
 
 class Sandbox:
-    """Runs one task at a time. A fault of the job gives cells; one of the machine is raised."""
+    """Runs one task at a time.
+
+    A crash or a limit is the task's result. A fault of the machine raises ``MachineError``.
+    """
 
     def __init__(self, scratch: str) -> None:
         self._scratch = scratch
         self._resources = ExitStack()
         self._process: psutil.Process | None = None
         self._builds: dict[tuple[str, str], str] = {}
-        """The routes that this process has proved."""
+        """The engine's version for each setup that has passed its self-check in this process."""
 
     def run(self, task: Task, limits: Limits) -> Row:
         if isinstance(task, Solve) and task.instance.n >= FRESH_FROM_N:
@@ -65,12 +70,12 @@ class Sandbox:
 
     def _attempt(self, task: Task, limits: Limits) -> Row:
         if isinstance(task, SelfCheck):
-            return {"build": self._prove(task.setup)}
+            return {"build": self._self_check(task.setup)}
         if task.fresh:
             self._close()
         is_reused = self._process is not None
-        if isinstance(task, Solve):
-            self._prove(task.setup)
+        if isinstance(task, Solve | Call):
+            self._self_check(task.setup)
             cells = self._execute(task, limits, limits.seconds + GRACE_S, limits.memory_mb)
         else:
             self._start()
@@ -84,10 +89,17 @@ class Sandbox:
     def _start(self) -> None:
         if self._process is not None:
             return
+        context = multiprocessing.get_context("forkserver")
+        try:
+            context.Lock()
+        except (OSError, ImportError) as error:
+            raise MachineError(
+                f"worker processes need POSIX semaphores, which cannot be made here ({error}); "
+                "mount a writable /dev/shm"
+            ) from None
         try:
             folder = TemporaryDirectory(dir=self._scratch, ignore_cleanup_errors=True)
             arguments = [self._resources.enter_context(folder)]
-            context = multiprocessing.get_context("forkserver")
             self._pool = ProcessPool(1, 0, worker.start, arguments, context)
             self._resources.callback(self._kill)
             self._process = psutil.Process(self._pool.schedule(os.getpid).result(_START_LIMIT_S))
@@ -95,14 +107,16 @@ class Sandbox:
         except Exception as error:
             raise DisturbedError(f"a worker could not start: {_describe(error)}") from None
 
-    def _prove(self, setup: Setup) -> str:
-        """This also pays for imports and first calls before any timer runs."""
+    def _self_check(self, setup: Setup) -> str:
+        """Run the self-check once per process. It also keeps imports out of the timed solves."""
         self._start()
         assert self._process is not None
         if (route := (setup.layer, setup.solver)) not in self._builds:
             failure = f"{setup.solver} through {setup.layer} fails on a small known instance"
             try:
-                self._builds[route] = self._call(worker.warm_up, (setup,), _PROOF_LIMIT_S, None)
+                self._builds[route] = self._call(
+                    worker.warm_up, (setup,), _SELF_CHECK_LIMIT_S, None
+                )
                 self._size_mb = resident_mb(self._process)
             except (ModelError, MachineError, DisturbedError):
                 raise
@@ -118,10 +132,12 @@ class Sandbox:
             cells: Row = self._call(worker.execute, (task, limits), seconds, memory_mb)
         except (ModelError, InputError, DisturbedError):
             raise
-        except BaseException as error:  # The worker's, since no signal interrupts this thread.
+        except (
+            BaseException
+        ) as error:  # Signals never interrupt this thread, so the worker raised it.
             if isinstance(error, OSError) and not isinstance(error, ProcessExpired):
                 raise MachineError(str(error)) from None
-            cells = _casualty(error) | {"total_s": round(monotonic() - started, 3)}
+            cells = _cells_without_answer(error) | {"total_s": round(monotonic() - started, 3)}
             self._close()
         if cells.get("verdict") == Verdict.CRASHED and out_of_memory_kills() != kills:
             raise DisturbedError("the machine ran out of memory, which fewer --jobs may prevent")
@@ -129,11 +145,11 @@ class Sandbox:
 
     def _call(
         self,
-        function: Callable[..., Any],
-        arguments: tuple[Any, ...],
+        function: Callable[..., T],
+        arguments: tuple[object, ...],
         seconds: float,
         memory_mb: float | None,
-    ) -> Any:
+    ) -> T:
         assert self._process is not None
         # A worker that died before it took the job says nothing about the job.
         idle_death = DisturbedError("an idle worker ended")
@@ -169,27 +185,27 @@ def _describe(error: BaseException) -> str:
     if isinstance(error, ProcessExpired):
         code = error.exitcode
         return f"the worker ended: {signal.strsignal(-code) if code < 0 else f'status {code}'}"
-    if isinstance(error, CasualtyError):
+    if isinstance(error, NoAnswerError):
         return str(error)
     return f"{type(error).__name__}: {error}".removesuffix(": ")
 
 
-def _casualty(error: BaseException) -> Row:
+def _cells_without_answer(error: BaseException) -> Row:
     verdict = Verdict.MEMORY_LIMIT if isinstance(error, MemoryError) else Verdict.CRASHED
-    verdict = error.verdict if isinstance(error, CasualtyError) else verdict
+    verdict = error.verdict if isinstance(error, NoAnswerError) else verdict
     message = worker.without_paths(_describe(error))
     return {"status": verdict, "verdict": verdict, "message": message}
 
 
 class Sandboxes:
-    """As many sandboxes as there are threads that call ``run`` at one time, for each owner."""
+    """For each isolation key, as many sandboxes as there are threads that call ``run`` at once."""
 
     def __init__(self, scratch: str) -> None:
         self._scratch = scratch
         self._idle: defaultdict[object, list[Sandbox]] = defaultdict(list)
 
     def run(self, task: Task, limits: Limits) -> Row:
-        idle = self._idle[owner(task)]
+        idle = self._idle[isolation_key(task)]
         try:
             sandbox = idle.pop()
         except IndexError:

@@ -1,9 +1,9 @@
-"""The program that owns a run's worker processes, and serves their jobs over a socket.
+"""The supervisor: the process that starts a run's workers, and takes their tasks from a socket.
 
 Workers started by the caller itself would import its main script again, and would need changes to
-its environment and its ``multiprocessing`` settings. The host is in a session of its own, so Ctrl-C
-and Ctrl-Z reach the caller alone. It ends when its standard input does, even if the caller was
-killed, and then leaves no process and no file.
+its environment and its ``multiprocessing`` settings. The supervisor is in a session of its own, so
+Ctrl-C and Ctrl-Z reach the caller alone. It ends when its standard input closes, even if the caller
+was killed, and then leaves no process and no file.
 """
 
 import os
@@ -15,26 +15,31 @@ import threading
 from contextlib import suppress
 from multiprocessing import forkserver, resource_tracker
 from multiprocessing.connection import Connection
-from typing import Any
+from typing import TYPE_CHECKING
 
 import psutil
 
+if TYPE_CHECKING:
+    from experiments.running.sandbox import Sandboxes
+
 
 def main(descriptor: str, scratch: str, *preload: str) -> None:
-    signal.signal(signal.SIGTERM, lambda *_: None)  # The caller gets it too, and then ends us.
-    # Every thread of every worker inherits this, and can so tell that it has been suspended.
+    # A batch scheduler sends this to every process. The caller saves its rows, and then ends us.
+    signal.signal(signal.SIGTERM, lambda *_: None)
+    # Workers inherit this mask, so a pending SIGCONT tells them that they have been suspended.
     signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGCONT])
     spared: list[psutil.Process] = []
     ending = threading.Thread(target=_end_with_caller, args=(scratch, spared), daemon=True)
     resource_tracker.ensure_running()
-    spared += psutil.Process().children()  # It deletes the semaphores when we are gone.
+    spared += psutil.Process().children()  # The tracker must outlive us, to delete the semaphores.
     ending.start()
     # The fork server loads the libraries once, so that a new worker is ready in milliseconds. It
     # never solves anything itself: a process forked after a threaded solve can hang.
     forkserver.set_forkserver_preload(list(preload))
     forkserver.ensure_running()
 
-    from experiments.running.sandbox import Sandboxes  # While the server loads.
+    # Imported only now, so that it loads at the same time as the fork server does.
+    from experiments.running.sandbox import Sandboxes
 
     sandboxes = Sandboxes(scratch)
     with socket.socket(fileno=int(descriptor)) as listener:
@@ -43,7 +48,7 @@ def main(descriptor: str, scratch: str, *preload: str) -> None:
             threading.Thread(target=_serve, args=(connection, sandboxes), daemon=True).start()
 
 
-def _serve(connection: Connection, sandboxes: Any) -> None:
+def _serve(connection: Connection, sandboxes: "Sandboxes") -> None:
     with connection:
         try:
             answer = sandboxes.run(*connection.recv())
@@ -57,8 +62,9 @@ def _end_with_caller(scratch: str, spared: list[psutil.Process]) -> None:
     for process in set(psutil.Process().children(recursive=True)) - set(spared):
         with suppress(psutil.Error):
             process.kill()
-    for folder in 2 * [scratch, os.environ["TMPDIR"]]:  # A dying solver may add a last file.
-        shutil.rmtree(folder, ignore_errors=True)
+    for _ in range(2):  # A dying solver may add a last file during the first pass.
+        shutil.rmtree(scratch, ignore_errors=True)
+        shutil.rmtree(os.environ["TMPDIR"], ignore_errors=True)
     os._exit(0)
 
 

@@ -1,4 +1,4 @@
-"""The worker processes of one run on this machine, reached through their host."""
+"""Starting the supervisor of this machine's workers, and sending it tasks over a socket."""
 
 import os
 import shutil
@@ -23,13 +23,13 @@ _MAX_SOCKET_FOLDER = 30
 _END_S = 5
 
 
-class Workers:
+class SupervisorClient:
     """Runs as many jobs at once as there are threads that call ``run``."""
 
     def __init__(self, preload: Sequence[str]) -> None:
         self._preload = preload
         self._lock = threading.Lock()
-        self._host: _Host | None = None
+        self._host: _Supervisor | None = None
         self._busy = 0
         self._closed = False
 
@@ -37,15 +37,15 @@ class Workers:
         with self._lock:
             if self._closed:
                 raise CancelledError
-            host = self._host = self._host or _Host(self._preload)
+            supervisor = self._host = self._host or _Supervisor(self._preload)
             self._busy += 1
         try:
-            return host.run(task, limits)
+            return supervisor.run(task, limits)
         finally:
             with self._lock:
                 self._busy -= 1
 
-    def rest(self) -> None:
+    def stop_if_idle(self) -> None:
         """End the processes unless one is at work. A later job starts them again."""
         with self._lock:
             if self._host is not None and not self._busy:
@@ -59,14 +59,14 @@ class Workers:
                 self._host.close()
 
 
-class _Host:
-    """Our end of ``host.py``."""
+class _Supervisor:
+    """A running ``supervisor.py``, with its socket and its temporary folders."""
 
     def __init__(self, preload: Sequence[str]) -> None:
         with ExitStack() as stack, socket.socket(socket.AF_UNIX) as listener:
             scratch = _temporary(stack, tempfile.gettempdir())
             home = _temporary(stack, _short_folder())
-            self._address, self._log = str(home / "host"), home / "log"
+            self._address, self._log = str(home / "supervisor"), home / "log"
             listener.bind(self._address)
             listener.listen(socket.SOMAXCONN)
             arguments = [str(listener.fileno()), str(scratch), *preload]
@@ -89,8 +89,8 @@ class _Host:
                 answer: Row | Exception = connection.recv()
         except (EOFError, ConnectionError, FileNotFoundError):
             answer = MachineError("the process that runs the workers has ended")
-        if isinstance(answer, MachineError) and (complaint := self._complaint()):
-            raise MachineError(f"{answer} ({complaint})")
+        if isinstance(answer, MachineError) and (printed := self._last_error()):
+            raise MachineError(f"{answer} ({printed})")
         if isinstance(answer, Exception):
             raise answer
         return answer
@@ -103,7 +103,7 @@ class _Host:
             except subprocess.TimeoutExpired:
                 self._process.kill()
 
-    def _complaint(self) -> str:
+    def _last_error(self) -> str:
         """The last error that a process printed before it could take a job."""
         with suppress(OSError):
             lines = self._log.read_text(errors="replace").splitlines()
@@ -133,7 +133,7 @@ def _environment(home: Path) -> dict[str, str]:
         **dict.fromkeys(_ONE_THREAD, "1"),
         "TMPDIR": str(home),
         "MPLBACKEND": "agg",
-        # Workers import what we would, and not a user's models.py from the working folder.
+        # Workers import what the caller would, and never a models.py in the working folder.
         "PYTHONSAFEPATH": "1",
         "PYTHONPATH": os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path),
     }

@@ -1,7 +1,7 @@
-"""What is sent to a worker: a study's jobs, and two things that only the runner asks for."""
+"""The tasks that a worker takes: a study's jobs, self-checks, and calls of other functions."""
 
 import pickle
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -14,9 +14,25 @@ from models.user_files.script import Script
 
 @dataclass(frozen=True)
 class SelfCheck:
-    """Prove a route on a known instance, and name the ``build`` of the engine that it runs."""
+    """Solve a known instance with a setup, and return the version of its engine as ``build``."""
 
     setup: Setup
+
+
+@dataclass(frozen=True)
+class Call:
+    """Call a module-level function that uses a solver and returns a dict, under the hard limits.
+
+    If the worker crashes or is killed at a limit, the result has only ``status``, ``verdict``,
+    ``message`` and ``total_s``, as that of a ``Solve`` would.
+    """
+
+    function: Callable[..., Row]
+    arguments: tuple[object, ...]
+    setup: Setup
+    """Names the solver that the function uses, which passes its self-check first."""
+    fresh: bool = False
+    """Whether to use a new process, and end it afterwards."""
 
 
 @dataclass(frozen=True)
@@ -45,11 +61,11 @@ class ScriptMeasure:
             return rows if isinstance(rows, dict) or not isinstance(rows, Iterable) else list(rows)
 
 
-Task: TypeAlias = Solve | Measure | ScriptMeasure | SelfCheck
+Task: TypeAlias = Solve | Measure | ScriptMeasure | SelfCheck | Call
 
 
-def owner(task: Task) -> object:
-    """Whose code a task runs. Owners share no process, so none can make another crash."""
-    if isinstance(task, Solve | SelfCheck):
+def isolation_key(task: Task) -> object:
+    """Tasks with different keys never share a process, so no solver can make another crash."""
+    if isinstance(task, Solve | SelfCheck | Call):
         return task.setup.script or catalog.SOLVERS[task.setup.solver].engine
     return task.script if isinstance(task, ScriptMeasure) else None

@@ -1,17 +1,18 @@
-"""Watching a busy worker from outside: its limits, and what the machine does to it."""
+"""Watching a busy worker from outside, to enforce its limits and to notice a suspension."""
 
 import re
 from concurrent.futures import Future, wait
 from contextlib import suppress
 from pathlib import Path
 from time import monotonic, time
-from typing import Any
+from typing import TypeVar
 
 import psutil
 
 from experiments.judging import Verdict
 from experiments.running.memory import resident_mb
 
+T = TypeVar("T")
 _POLL_S = 0.05
 _RECOUNT_S = 0.25
 _FROZEN_S = 1.0
@@ -23,46 +24,44 @@ class DisturbedError(Exception):
     """The machine got in the way, so the attempt says nothing about the job."""
 
 
-class CasualtyError(Exception):
-    """The job has ended without an answer."""
+class NoAnswerError(Exception):
+    """The worker crashed or passed a limit, so the job ends without an answer."""
 
     def __init__(self, verdict: Verdict, message: str) -> None:
         super().__init__(message)
         self.verdict = verdict
 
 
-def watch(
-    future: Future[Any], worker: psutil.Process, seconds: float, memory_mb: float | None
-) -> Any:
+def watch(future: Future[T], worker: psutil.Process, seconds: float, memory_mb: float | None) -> T:
     """The future's result, unless a limit is passed or the worker is disturbed first."""
     started = polled = counted = monotonic()
-    programs: list[psutil.Process] = []
+    children: list[psutil.Process] = []
     while not wait([future], _POLL_S).done:
         now = monotonic()
-        if now - polled > _FROZEN_S:  # We stood still ourselves.
+        if now - polled > _FROZEN_S:  # This process was suspended too, so the timing is void.
             raise DisturbedError(SUSPENDED)
-        # pebble reports every end of a worker but that with status 0.
+        # pebble reports the death of a worker, unless it exited with status 0.
         if not worker.is_running():
             if wait([future], _REPORT_S).done:
                 break
-            raise CasualtyError(Verdict.CRASHED, "the worker ended without an answer")
+            raise NoAnswerError(Verdict.CRASHED, "the worker ended without an answer")
         with suppress(psutil.Error):
             if now - counted > _RECOUNT_S:
-                programs, counted = _programs(worker), now
-            if any(member.status() == psutil.STATUS_STOPPED for member in (worker, *programs)):
+                children, counted = _children(worker), now
+            if any(member.status() == psutil.STATUS_STOPPED for member in (worker, *children)):
                 raise DisturbedError(SUSPENDED)
-            if memory_mb and (used := sum(map(resident_mb, [worker, *programs]))) > memory_mb:
-                raise CasualtyError(Verdict.MEMORY_LIMIT, f"killed at {used:.0f} MB")
+            if memory_mb and (used := sum(map(resident_mb, [worker, *children]))) > memory_mb:
+                raise NoAnswerError(Verdict.MEMORY_LIMIT, f"killed at {used:.0f} MB")
         if now - started > seconds:
-            raise CasualtyError(Verdict.TIME_LIMIT, f"killed after {seconds:g} s")
+            raise NoAnswerError(Verdict.TIME_LIMIT, f"killed after {seconds:g} s")
         polled = now
     return future.result()
 
 
-def _programs(worker: psutil.Process) -> list[psutil.Process]:
+def _children(worker: psutil.Process) -> list[psutil.Process]:
     """The processes that a worker has started.
 
-    One that has yet to load its program shows the worker's memory as its own, and is left out.
+    One that has yet to load its executable shows the worker's memory as its own, and is left out.
     """
     return [
         child

@@ -13,7 +13,6 @@ import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from multiprocessing.connection import wait
-from typing import Any
 
 import numpy as np
 
@@ -21,7 +20,7 @@ from experiments.errors import InputError
 from experiments.jobs import Limits, Measure, Row, Setup, Solve
 from experiments.judging import Verdict, judge
 from experiments.running.memory import peak_mb, reset_peak
-from experiments.running.tasks import ScriptMeasure
+from experiments.running.tasks import Call, ScriptMeasure
 from experiments.running.watchdog import SUSPENDED, DisturbedError
 from models import Status, catalog
 from models.errors import UnsupportedError
@@ -33,10 +32,14 @@ _FOLDER = re.compile(r"(?<![\w.])/(?:[^\s/'\"]+/)+")
 
 
 def start(scratch: str) -> None:
-    """Set a worker up so that it, and any solver program that it starts, can be ended at once."""
+    """Set a worker up so that it, and any executable that it starts, can be ended at once."""
     os.setpgid(0, 0)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)  # A Python handler would wait for the solver.
     _die_with_parent()
+    # A solver file may start processes of its own, just as it can in a plain script.
+    multiprocessing.current_process().daemon = False
+    multiprocessing.set_start_method(None, force=True)
+    os.register_at_fork(after_in_child=lambda: signal.signal(signal.SIGTERM, signal.SIG_DFL))
     tempfile.tempdir = os.environ["TMPDIR"] = scratch
     null = os.open(os.devnull, os.O_RDWR)
     for stream in (0, 1, 2):
@@ -67,9 +70,12 @@ def warm_up(setup: Setup) -> str:
     return catalog.engine_version(setup.layer, setup.target)
 
 
-def execute(job: Solve | Measure | ScriptMeasure, limits: Limits) -> Row:
-    """The cells that a job's result fills in."""
-    before, programs = reset_peak(), _work_of_programs()
+def execute(job: Solve | Measure | ScriptMeasure | Call, limits: Limits) -> Row:
+    """Carry out a task, and return the cells that its result fills in."""
+    if isinstance(job, Call):
+        with _undisturbed():
+            return job.function(*job.arguments)
+    before, children = reset_peak(), _page_faults_of_children()
     if isinstance(job, Solve):
         try:
             with _undisturbed():
@@ -79,31 +85,39 @@ def execute(job: Solve | Measure | ScriptMeasure, limits: Limits) -> Row:
     else:
         rows = job.rows() if isinstance(job, ScriptMeasure) else job.function(*job.arguments)
         cells, peak = {"rows": _plain_rows(rows)}, peak_mb()
-    # A used process holds memory that it need not ask for again, and a program's is not ours.
-    if job.fresh and _work_of_programs() == programs:
+    # Memory is measured only where the figure is true. A reused process still holds memory from
+    # earlier jobs, and what a child process uses does not show in ours.
+    if job.fresh and _page_faults_of_children() == children:
         cells |= {"peak_mb": round(peak, 1), "added_mb": round(max(peak - before, 0), 1)}
     return cells
 
 
 @contextmanager
 def _undisturbed() -> Iterator[None]:
-    """Keep a scheduler's signals from showing as the solver's crash or its time."""
+    """Void the attempt if a batch scheduler suspends or terminates this process meanwhile.
+
+    Its signals must not be recorded as the solver's crash or as its time.
+    """
     _was_continued()
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)  # The caller gets it too, and then ends us.
+    received: list[int] = []
+    signal.signal(signal.SIGTERM, lambda number, _: received.append(number))
     try:
         yield
     finally:
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
         if _was_continued():
             raise DisturbedError(SUSPENDED)
+        if received:
+            raise DisturbedError("the worker was told to terminate")
 
 
 def _was_continued() -> bool:
-    """Since the last call. The host blocks SIGCONT for us, so it stays pending."""
+    """Whether SIGCONT has come since the last call. It is blocked, and so stays pending."""
     return signal.SIGCONT in signal.sigpending() and bool(signal.sigwait([signal.SIGCONT]))
 
 
-def _work_of_programs() -> int:
+def _page_faults_of_children() -> int:
+    """A count that grows whenever a child process has run."""
     return resource.getrusage(resource.RUSAGE_CHILDREN).ru_minflt
 
 
@@ -113,7 +127,7 @@ def _solve(job: Solve, limits: Limits) -> tuple[Row, float]:
     answer = setup.solve(p, q, limits.seconds)
     peak = peak_mb()
     if answer.status == Status.ERROR:
-        prove(setup.layer, setup.target)  # Unless the route still works, this is no verdict.
+        prove(setup.layer, setup.target)  # This raises if the installation is at fault.
     cells = judge(answer, setup.problem, setup.formulation, p, q)
     cells |= {name: round(getattr(answer, name), 7) for name in _TIMES}
     cells |= {"status": answer.status, "iterations": answer.iterations, "rounds": answer.rounds}
@@ -131,14 +145,14 @@ def _solve(job: Solve, limits: Limits) -> tuple[Row, float]:
     return cells, peak
 
 
-def _plain_rows(rows: Any) -> list[Row]:
-    """As JSON can hold them."""
+def _plain_rows(rows: object) -> list[Row]:
+    """Convert a ``Measure``'s rows to values that JSON can hold."""
     if not isinstance(rows, list) or not all(isinstance(row, Mapping) for row in rows):
         raise InputError(f"a Measure's function must return a list of dicts, not {rows!r:.60}")
     return [{str(name): _plain(value) for name, value in row.items()} for row in rows]
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> object:
     value = value.tolist() if isinstance(value, np.generic | np.ndarray) else value
     if isinstance(value, list | tuple):
         return list(map(_plain, value))
@@ -153,4 +167,5 @@ def _plain(value: Any) -> Any:
 
 
 def without_paths(message: str) -> str:
+    """Shorten a message, and remove its folders, which would identify a machine or a user."""
     return _FOLDER.sub("", message)[:500]
