@@ -1,6 +1,6 @@
 """The columns of ``runs.csv`` and their types. ``docs/results.md`` defines them."""
 
-COLUMNS: dict[str, type] = {
+_FORMAT_1: dict[str, type] = {
     **dict.fromkeys(["study", "instance", "family"], str),
     **dict.fromkeys(["n", "seed"], int),
     **dict.fromkeys(["problem", "formulation", "layer", "solver", "options"], str),
@@ -13,9 +13,9 @@ COLUMNS: dict[str, type] = {
     **dict.fromkeys(["added_mb", "distance", "face_width", "log_det_gap"], float),
     **dict.fromkeys(["unique", "job"], int),
     "worker": str,
-    "cause": str,
-    **dict.fromkeys(["dual_gap", "dual_residual"], float),
-    "rounds": int,
 }
+_FORMAT_2 = _FORMAT_1 | {"cause": str, "dual_gap": float, "dual_residual": float, "rounds": int}
+COLUMNS = _FORMAT_2 | {"engine_s": float, "warning": str}
 
-FORMAT_1_COLUMNS = list(COLUMNS)[: list(COLUMNS).index("cause")]
+HEADERS = [list(columns) for columns in (_FORMAT_1, _FORMAT_2, COLUMNS)]
+"""The header of each format, oldest first. A new format only adds columns at the end."""

@@ -15,7 +15,7 @@ from experiments.errors import InputError
 from experiments.files.writing import from_text_cell, replacing, to_cell
 from experiments.jobs import Row
 from experiments.judging import cause
-from experiments.store.columns import COLUMNS, FORMAT_1_COLUMNS
+from experiments.store.columns import COLUMNS, HEADERS
 
 _SYNC_INTERVAL_S = 1.0
 _CONTROL = re.compile(r"[\x00-\x1f]")
@@ -114,7 +114,7 @@ class Journal(ABC):
 
 
 class SolveJournal(Journal):
-    """``runs.csv``, in either format, as we wrote it or as a spreadsheet has saved it again."""
+    """``runs.csv``, in any format, as we wrote it or as a spreadsheet has saved it again."""
 
     header = ",".join(COLUMNS).encode() + b"\n"
 
@@ -136,11 +136,10 @@ class SolveJournal(Journal):
         return row | {"job": int(row["job"]), "cause": cause(row)}
 
     def _read_header(self, line: bytes) -> None:
-        formats = [list(COLUMNS), FORMAT_1_COLUMNS]
-        self.resaved = all(line != ",".join(names).encode() + b"\n" for names in formats)
+        self.resaved = all(line != ",".join(names).encode() + b"\n" for names in HEADERS)
         self._delimiter = max(",;\t", key=lambda mark: line.count(mark.encode()))
         self._columns = self._split(line)
-        if self._columns not in formats:
+        if self._columns not in HEADERS:
             raise ValueError("the header has changed")
 
     def _split(self, line: bytes) -> list[str]:

@@ -8,7 +8,7 @@ from typing import Any
 from experiments.errors import InputError
 from experiments.files.writing import write_text
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 @dataclass

@@ -75,8 +75,8 @@ def test_other_library_versions_are_another_experiment(out):
 
 
 def test_a_newer_format_is_left_alone(out):
-    edit_manifest(out, lambda old: {"format_version": 3})
-    assert_refused(out, "format_version 3")
+    edit_manifest(out, lambda old: {"format_version": 4})
+    assert_refused(out, "format_version 4")
     assert "upgrade barysimplex" in refusal("report out")
 
 

@@ -49,11 +49,11 @@ def test_its_rows_get_a_cause_and_its_files_stay_as_they_are(old):
     assert [(old / name).read_bytes() for name in ("runs.csv", "manifest.json")] == before
 
 
-def test_an_unfinished_run_is_completed_in_format_2(old):
+def test_an_unfinished_run_is_completed_in_the_current_format(old):
     whole, lines = read_rows(old / "runs.csv"), (old / "runs.csv").read_text().splitlines(True)
     (old / "runs.csv").write_text("".join(lines[:-5]) + lines[-5][:30])
     results = experiments.run("determinant", profile="smoke", out=old)
-    assert results.manifest["format_version"] == 2
+    assert results.manifest["format_version"] == 3
     now = [{name: row[name] for name in whole[0]} for row in read_rows(old / "runs.csv")]
     assert now[:-5] == whole[:-5]
     same = ("study", "job", "instance", "layer", "verdict", "optimum")
