@@ -1,5 +1,6 @@
 """Summaries that several studies share."""
 
+import re
 from collections.abc import Callable, Sequence
 from itertools import combinations
 from math import comb
@@ -31,6 +32,23 @@ CAUSES = [cause.value for cause in Cause]
 SHIFT_S = 0.01
 FEWEST_PAIRS = 10
 """With fewer instances than this, no solver is called faster than another."""
+
+
+def is_hard(family: str) -> bool:
+    """Whether a family's weights span more orders of magnitude than solvers' tolerances resolve.
+
+    That is ``loguniform`` past 6 and ``dirichlet`` under 0.5. Nothing is assumed of a user's file.
+    """
+    match = re.fullmatch(r"(loguniform|dirichlet):(\d*\.?\d+(?:e[-+]?\d+)?)", str(family))
+    if match is None:
+        return False
+    return float(match[2]) > 6 if match[1] == "loguniform" else float(match[2]) < 0.5
+
+
+def on_one_layer(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows on which solvers are compared: ``matrix``, or else the layer with most solvers."""
+    reach = table.groupby("layer", sort=False)["solver"].nunique()
+    return table[table["layer"] == ("matrix" if "matrix" in reach else reach.idxmax())]
 
 
 def count_verdicts(solves: pd.DataFrame, keys: Sequence[str], **more: Any) -> pd.DataFrame:

@@ -9,7 +9,8 @@ import pandas as pd
 from experiments.metrics import CAUSES, FEWEST_PAIRS, VERDICTS, listed
 from experiments.report.headline import Headline, headline
 from experiments.report.sections import Section
-from experiments.studies._grid import BARE, is_variant
+from experiments.studies._grid import BARE
+from experiments.study import is_variant
 
 _CITABLE_INSTANCES, _CITABLE_REPEATS, _CITABLE_N = 20, 5, 100
 

@@ -44,11 +44,13 @@ def load_script(path: Path) -> Study:
     return study
 
 
-def as_in_format_1(study: Study) -> Study | None:
-    """A built-in study with the grid that format-1 folders have, if its grid has changed since."""
-    from experiments.studies._format1 import GRIDS
+def former_versions(study: Study) -> list[Study]:
+    """A built-in study with each list of jobs that it had in earlier releases, the newest first."""
+    from experiments.studies._former_grids import GRIDS
 
-    if study.script is not None or study.name not in GRIDS:
-        return None
-    jobs, time_limit = GRIDS[study.name]
-    return replace(study, jobs=jobs, time_limit=time_limit)
+    grids = GRIDS.get(study.name, []) if study.script is None else []
+    return [replace(study, jobs=jobs, time_limit=time_limit) for jobs, time_limit in grids]
+
+
+def as_in_format_1(study: Study) -> Study | None:
+    return next(reversed(former_versions(study)), None)

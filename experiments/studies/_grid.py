@@ -1,68 +1,21 @@
-"""What the studies run on: the routes that are installed, and the kinds of weights."""
+"""Names that copies of the studies of release 0.2 import. New studies use `experiments.study`.
 
-from collections.abc import Iterable, Sequence
-from itertools import product
-from typing import TypeVar
+The layers and engines are those of that release, so that such a copy can resume its folder.
+"""
 
-import pandas as pd
+from experiments.metrics import is_hard, on_one_layer
+from experiments.study import Plan, in_turn
 
-import models
-from experiments.jobs import Setup, setups
-from experiments.study import Plan
+__all__ = ["BARE", "engines", "in_turn", "is_hard", "layers", "on_one_layer", "routes"]
 
-T = TypeVar("T")
 BARE = ("matrix", "highspy")
-"""The names, in new folders and in old ones, of solving with no modelling layer between."""
+routes = Plan.setups
 
 
 def layers(variants: bool = False) -> list[str]:
-    """Each layer once, and if asked for, its routes that are not the default."""
-    names = [name for name, layer in models.LAYERS.items() if not layer.alias_of]
-    return [name for name in names if variants or not is_variant(name)]
-
-
-def is_variant(layer: str) -> bool:
-    """Such as ``linopy-direct``."""
-    return "-" in layer
+    names = ["pyomo", "pulp", "linopy", "linopy-direct", "cvxpy", "pyoptinterface", "matrix"]
+    return [name for name in names if variants or name != "linopy-direct"]
 
 
 def engines() -> list[str]:
-    """Each engine with its defaults, but for those whose licence forbids publishing figures."""
-    solvers = models.SOLVERS.items()
-    return [name for name, solver in solvers if name == solver.engine and not solver.licensed]
-
-
-def routes(
-    plan: Plan,
-    formulations: Sequence[tuple[str, str]],
-    layers: Iterable[str],
-    solvers: Iterable[str],
-) -> list[Setup]:
-    """Every combination that exists and is installed, with a note on what is not installed."""
-    found = []
-    for layer, solver in product(layers, solvers):
-        try:
-            found += setups(formulations, [layer], [solver])
-        except models.NotInstalledError as error:
-            plan.note(f"skipping: {error}")
-    return sorted(found, key=lambda way: formulations.index((way.problem, way.formulation)))
-
-
-def in_turn(ways: Sequence[T], turn: int) -> list[T]:
-    """Rotated, so that each goes first as often as another, and drift falls on all alike."""
-    start = turn % max(len(ways), 1)
-    return [*ways[start:], *ways[:start]]
-
-
-def is_hard(family: str) -> bool:
-    """Whether the weights span more decades than a solver's tolerances resolve."""
-    name, _, parameter = family.partition(":")
-    if name == "loguniform":
-        return float(parameter) > 6
-    return name == "dirichlet" and float(parameter or 1) < 0.5
-
-
-def on_one_layer(table: pd.DataFrame) -> pd.DataFrame:
-    """The rows on which engines are compared: those of `matrix`, if the folder has them."""
-    reach = table.groupby("layer", sort=False)["solver"].nunique()
-    return table[table["layer"] == ("matrix" if "matrix" in reach else reach.idxmax())]
+    return ["highs", "scip", "cbc", "glpk", "glop", "clarabel"]
