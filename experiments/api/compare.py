@@ -11,6 +11,7 @@ from experiments.api import selection, values
 from experiments.api.execution import carry_out, running
 from experiments.api.results import Results
 from experiments.errors import InputError
+from experiments.files.reader import ReadOptions
 from experiments.files.writing import check_outputs
 from experiments.instances import Given, Instance
 from experiments.store.commandline import command_line, list_flags
@@ -65,7 +66,7 @@ def compare(
     study = load_study(COMPARE)
     file = None if input is None else values.path(input, "--input")
     drawn = ordered("family", family), ordered("sizes", sizes), instances, instance
-    source = selection.InstanceFlags(file, *drawn, normalize, header)
+    source = selection.InstanceFlags(file, *drawn, normalize, ReadOptions(header))
     chosen: Sequence[Instance]
     if p is None and q is None:
         chosen = source.select(settings.seed)
@@ -81,8 +82,7 @@ def compare(
         check_outputs([settings.out / study.input_file], [file])
     lists = {"family": source.family, "sizes": source.sizes} | model
     flags = vars(source) | {name: _joined(items) for name, items in lists.items()}
-    if flags.pop("header") is not None:
-        flags["header" if header else "no_header"] = True
+    flags |= flags.pop("reading").flags
     command = command_line("compare", **flags, option=options, **settings.flags)
     study = replace(study, jobs=partial(comparison.jobs, instances=chosen, setups=setups))
     return carry_out([study], replace(settings, command=command), strict)

@@ -7,8 +7,9 @@ from typing import Any
 
 import closedform as cf
 import models
-from experiments.api.values import MAX_INSTANCES, listed, names, whole
+from experiments.api.values import MAX_INSTANCES, listed, names, path, whole
 from experiments.errors import InputError
+from experiments.files.reader import ReadOptions
 from experiments.files.reader.source import STDIN, short_name
 from experiments.files.weights import read_pairs, select_instance
 from experiments.instances import Draws, Given, Instance, parse_family
@@ -36,16 +37,23 @@ class InstanceFlags:
     instances: int | None
     instance: str | int | None
     normalize: bool
-    header: bool | None = None
+    reading: ReadOptions = ReadOptions()
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.reading, ReadOptions):
+            object.__setattr__(self, "reading", ReadOptions(header=self.reading))
+        if self.input is not None:
+            object.__setattr__(self, "input", path(self.input, "--input"))
 
     def select(self, seed: int) -> Sequence[Instance]:
         if self.input is None:
+            self.reading.check_unused("--input")
             return self._generated(seed)
         if any(value is not None for value in (self.family, self.sizes, self.instances)):
             raise InputError("--input does not go with --family, --sizes or --instances")
         found: list[Instance] = []
         wanted = None if self.instance is None else str(self.instance)
-        for weights in select_instance(read_pairs(self.input, note, header=self.header), wanted):
+        for weights in select_instance(read_pairs(self.input, note, self.reading), wanted):
             check_size(len(weights.vectors[0]))
             with weights.explained():
                 p, q = cf.check_weights(*weights.vectors, normalize=self.normalize)

@@ -13,7 +13,7 @@ from experiments.instances import Generated, Given, parse_family
 from experiments.jobs import Job, Limits, Measure, Setup, Solve
 from experiments.store.environment import environment
 from experiments.store.manifest import Manifest, StoredStudy, StudyEntry
-from experiments.studies import as_in_format_1
+from experiments.studies import former_versions
 from experiments.study import GridOverride, Plan, Study, explained, paragraphs
 from models import catalog
 from models.request import make_request
@@ -75,7 +75,7 @@ def survey(
     )
     experiment = Experiment(settings, manifest)
     for study in studies:
-        if stored and study.name in stored.studies and settings.grid == GridOverride():
+        if stored and study.name in stored.studies:
             study = _as_it_was_started(study, stored.studies[study.name], settings)
         _add(experiment, study)
     for message in dict.fromkeys(text for e in manifest.studies.values() for text in e.notes):
@@ -85,8 +85,8 @@ def survey(
 
 
 def _as_it_was_started(study: Study, entry: StudyEntry, settings: Settings) -> Study:
-    former = as_in_format_1(study)
-    return former if former and _digest(former.jobs(settings.plan())) == entry.grid else study
+    formers = former_versions(study)
+    return next((s for s in formers if _digest(s.jobs(settings.plan())) == entry.grid), study)
 
 
 def _digest(jobs: Iterable[Job]) -> str:

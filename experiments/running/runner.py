@@ -1,50 +1,34 @@
 """Carrying out an experiment: run the jobs that are not yet done, and store each row."""
 
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, wait
-from itertools import islice
-from typing import TypeVar
+from collections.abc import Callable, Iterator
 
 from experiments.errors import Note
 from experiments.files.writing import write_csv
 from experiments.jobs import Limits, Measure, Row, Solve
-from experiments.running.backend import Backend, LocalBackend, LostJobError, Result
 from experiments.running.experiment import Experiment
+from experiments.running.pool import Pool
 from experiments.running.rows import solve_row
-from experiments.running.tasks import ScriptMeasure, SelfCheck, Task
+from experiments.running.tasks import ScriptMeasure, SelfCheck
 from experiments.store.folder import Folder
 from experiments.study import Study
-
-Key = TypeVar("Key")
-_WAKE_S = 1
 
 
 class Runner:
     def __init__(self, experiment: Experiment, note: Note) -> None:
         self._experiment, self._settings, self._note = experiment, experiment.settings, note
         self._said: set[str] = set()
-        self._backend: Backend
-        modules = sorted(experiment.modules)
-        if self._settings.scheduler is None:
-            self._backend = LocalBackend(modules)
-        else:
-            from experiments.running.cluster import ClusterBackend
-
-            self._backend = ClusterBackend(self._settings.scheduler, modules, note)
-        self._is_open = True
+        self._pool = Pool(experiment.modules, self._settings.scheduler, note)
 
     def close(self) -> None:
-        if self._is_open:
-            self._is_open = False
-            self._backend.close()
+        self._pool.close()
 
     def prove_routes(self) -> None:
         """Raise unless each route solves a known instance, and record the build that it runs."""
         proofs = {f"{s.layer}/{s.solver}": SelfCheck(s) for s in self._experiment.setups}
-        self._backend.set_width(self._settings.jobs)
+        self._pool.set_width(self._settings.jobs)
         builds = {
             route: cells["build"]
-            for route, _, (cells, _) in self._complete(sorted(proofs.items()), Limits(1))
+            for route, _, (cells, _) in self._pool.complete(sorted(proofs.items()), Limits(1))
         }
         self._experiment.manifest.builds = dict(sorted(builds.items()))
 
@@ -69,14 +53,16 @@ class Runner:
         if given := self._experiment.given.get(study.name):
             rows = ((g.name, *pair) for g in given.values() for pair in zip(g.p, g.q, strict=True))
             write_csv(folder.path / study.input_file, ["instance", "p", "q"], rows)
-        self._backend.set_width(self._settings.jobs or (1 if study.timed else None))
+        self._pool.set_width(self._settings.jobs or (1 if study.timed else None))
         script = study.script
         waiting = (
             (number, ScriptMeasure.of(job, script) if script and isinstance(job, Measure) else job)
             for number, job in enumerate(study.jobs(self._settings.plan()))
             if number not in finished
         )
-        for number, task, (cells, made_in) in self._complete(waiting, self._settings.limits(study)):
+        for number, task, (cells, made_in) in self._pool.complete(
+            waiting, self._settings.limits(study)
+        ):
             row: Row = {"study": study.name, "job": number}
             if "skipped" in cells:
                 self._say_once(f"skipping: {cells['skipped']}")
@@ -85,26 +71,6 @@ class Runner:
             else:
                 folder.record(folder.measurements, row | {"rows": []} | cells, made_in)
             yield
-
-    def _complete(
-        self, tasks: Iterable[tuple[Key, Task]], limits: Limits
-    ) -> Iterator[tuple[Key, Task, Result]]:
-        """Each task with its result, as it finishes."""
-        backend, waiting = self._backend, iter(tasks)
-        running: dict[Future[Result], tuple[Key, Task]] = {}
-        while True:
-            for key, task in islice(waiting, max(backend.window() - len(running), 0)):
-                running[backend.submit(task, limits)] = key, task
-            if not running:
-                return
-            for future in wait(running, _WAKE_S, FIRST_COMPLETED).done:
-                key, task = running.pop(future)
-                try:
-                    result = backend.result(future)
-                except LostJobError:
-                    running[backend.submit(task, limits)] = key, task
-                else:
-                    yield key, task, result
 
     def _say_once(self, message: str) -> None:
         if message not in self._said:
