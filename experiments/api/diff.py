@@ -7,10 +7,11 @@ from collections import defaultdict
 from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
+import models
+from experiments.api import values
 from experiments.errors import InputError
 from experiments.files.writing import from_text_cell, write_frame
 from experiments.judging.diff import (
@@ -32,13 +33,29 @@ _MAX_ROUTES = 8
 def diff(
     old: str | PathLike[str], new: str | PathLike[str], *, out: str | PathLike[str] | None = None
 ) -> Difference:
-    """What differs between two result folders. ``out`` gets the row of each solve, as CSV.
+    """Find what differs between two result folders.
 
-    Raises ``InputError`` if they have no solve in common.
+    Parameters
+    ----------
+    old, new
+        The folders, in any format. They are only read.
+    out
+        A CSV file to write, with a row per solve.
+
+    Returns
+    -------
+    Difference
+        The settings, verdicts, times and iterations that differ. Its ``alarms`` are the
+        conditions of ``--fail-on``.
+
+    Raises
+    ------
+    InputError
+        If a folder cannot be read, or the two have no solve in common.
     """
-    folders = Folder(Path(old)), Folder(Path(new))
+    folders = Folder(values.path(old, "OLD")), Folder(values.path(new, "NEW"))
     if out is not None:
-        _check_output(Path(out), folders)
+        _check_output(out := values.path(out, "--out"), folders)
     before, after = map(_solves, folders)
     pairs = pair_solves(before, after)
     paired = pairs[pairs["old_verdict"].notna() & pairs["new_verdict"].notna()]
@@ -55,8 +72,13 @@ def diff(
     settings |= _builds(folders[0].manifest, folders[1].manifest, set(settings.values()))
     route = ["solver", "layer"]
     keys = route if paired.groupby(route).ngroups <= _MAX_ROUTES else route[:1]
-    new_layers = set(true_layer(paired["layer"])) & set(settings)
-    found = Difference(settings, pairs, time_ratios(paired, keys, new_layers))
+    changed = {Path(name).stem for name in settings if name.endswith(".py")}
+    changed |= {
+        name
+        for name, layer in models.LAYERS.items()
+        if layer.needs.name in settings and name not in ("matrix", "highspy")
+    }
+    found = Difference(settings, pairs, time_ratios(paired, keys, changed))
     if out is not None:
         write_frame(Path(out), found.solves)
     return found
@@ -65,7 +87,7 @@ def diff(
 def _check_output(out: Path, folders: Iterable[Folder]) -> None:
     if out.is_file() and any(out.resolve().is_relative_to(f.path.resolve()) for f in folders):
         with out.open("rb") as file:
-            if not file.read(1024).startswith(",".join(COLUMNS).encode()):
+            if not file.read(1024).startswith(",".join(COLUMNS[:9]).encode()):
                 raise InputError(f"{out} belongs to a result folder; write elsewhere")
 
 
@@ -98,18 +120,18 @@ def _input_file(folder: Folder, study: str) -> Path:
 def _digests(folder: Folder, study: str) -> dict[str, str]:
     """A digest of the weights of each instance that no seed can regenerate."""
     path = _input_file(folder, study)
-    hashes: dict[str, Any] = defaultdict(hashlib.sha256)
+    weights: dict[str, list[tuple[float, float]]] = defaultdict(list)
     try:
         with path.open(encoding="utf-8", newline="") as file:
             for row in csv.DictReader(file):
                 name = " ".join(from_text_cell(row["instance"]).split())
-                hashes[name].update(repr((float(row["p"]), float(row["q"]))).encode())
+                weights[name].append((float(row["p"]), float(row["q"])))
     except (OSError, ValueError, KeyError, TypeError, AttributeError, csv.Error) as error:
         state = "missing" if isinstance(error, FileNotFoundError) else f"damaged ({error!r})"
         raise InputError(
             f"{path} is {state}, and solves are paired by the weights in it; restore the file"
         ) from None
-    return {name: found.hexdigest() for name, found in hashes.items()}
+    return {name: hashlib.sha256(repr(w).encode()).hexdigest() for name, w in weights.items()}
 
 
 def _setting(manifest: Manifest, solves: pd.DataFrame, studies: set[str]) -> dict[str, str]:
@@ -153,6 +175,7 @@ def _listed(values: Iterable[object]) -> str:
 
 
 def _why_not(old: pd.DataFrame, new: pd.DataFrame) -> str:
+    """Why two runs have no solve in common."""
     several = old["solver"].nunique() > 1 or new["solver"].nunique() > 1
     sides = [
         {

@@ -1,4 +1,4 @@
-"""``diff``."""
+"""The command ``diff``."""
 
 from pathlib import Path
 from typing import Annotated
@@ -6,7 +6,11 @@ from typing import Annotated
 import typer
 
 import experiments
+from experiments.api import values
 from experiments.cli.flags import flag
+from experiments.errors import InputError
+
+_CONDITIONS = ("regressed", "worse", "duals", "missing", "iterations")
 
 
 def diff(
@@ -16,11 +20,26 @@ def diff(
     out: Annotated[
         Path | None, flag("--out", "Write a row per solve to this CSV file.", metavar="FILE")
     ] = None,
+    fail_on: Annotated[
+        str | None,
+        flag(
+            "--fail-on", f"Exit with 1 on any of: {', '.join(_CONDITIONS)}; or all.", metavar="LIST"
+        ),
+    ] = None,
 ) -> None:
     """Show which verdicts and times differ between two result folders."""
+    from experiments.report import terminal
     from experiments.report.console.diff import show
 
+    asked = [] if fail_on is None else values.names(fail_on.lower(), "--fail-on")
+    for word in asked:
+        if word not in (*_CONDITIONS, "all"):
+            raise InputError(f"--fail-on takes {', '.join(_CONDITIONS)} or all, not {word!r}")
+    if strict:
+        asked.append("regressed")
     found = experiments.diff(old, new, out=out)
     show(found)
-    if strict and found.counts["regressed"]:
+    met = [word for word, count in found.alarms.items() if count and {word, "all"} & set(asked)]
+    if met:
+        terminal.note(f"failing on: {', '.join(met)}")
         raise typer.Exit(1)

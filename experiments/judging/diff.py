@@ -4,18 +4,20 @@ import math
 import shlex
 from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from scipy import stats
 
-from experiments.judging.verdicts import Verdict
+from experiments.judging.verdicts import TOLERANCE, Verdict
 
 CHANGES = ("same", "fixed", "regressed", "changed", "only_old", "only_new")
 COLUMNS = (
     *("study", "instance", "problem", "formulation", "layer", "solver"),
     *("old_verdict", "new_verdict", "change", "time_ratio"),
+    *("old_cause", "new_cause", "iteration_ratio"),
 )
 NO_DIFFERENCE, TOO_FEW = "no difference", "too few solves"
 
@@ -26,6 +28,7 @@ _TIME_FACTOR, _TIME_JITTER_S, _MEMORY_FACTOR = 2, 0.05, 1.25
 _BLOCKS, _LEAST_PAIRS = 10, 3
 _UNSEEN_DRIFT, _STEADY_DRIFT = math.log(1.1), math.log(1.5)
 _CLOCK_TICK_S = 1e-7
+_MORE_ITERATIONS = 1.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,17 +40,44 @@ class Difference:
     pairs: pd.DataFrame
     """``solves``, with every cell of both runs: ``old_cause``, ``new_total_s`` and so on."""
     times: pd.DataFrame
-    """Per solver, the ``ratio`` of times, its interval ``low`` to ``high``, and the ``finding``."""
+    """Per solver, the ``ratio`` of times and the ``finding``. The interval ``low`` to ``high`` is a
+    heuristic, with no stated level of confidence."""
 
     @property
     def solves(self) -> pd.DataFrame:
-        """A row per solve, with its verdicts, its ``change`` and its ``time_ratio``."""
+        """A row per solve, with its verdicts, its ``change`` and its ratios."""
         return self.pairs[list(COLUMNS)]
 
     @property
     def counts(self) -> dict[str, int]:
         """The number of solves with each ``change``."""
         return {change: int((self.pairs["change"] == change).sum()) for change in CHANGES}
+
+    @cached_property
+    def iterations(self) -> pd.DataFrame:
+        """The ``ratio`` of iterations for each solver and model, and over all of its models.
+
+        ``more`` marks a ratio above 1.2 that is significantly above 1.
+        """
+        return iteration_ratios(self.pairs)
+
+    @property
+    def alarms(self) -> dict[str, int]:
+        """For each word of ``--fail-on``, how many solves show it (for iterations, groups)."""
+        pairs = self.pairs
+        was_bad, is_bad = (
+            pairs[f"{run}_verdict"].isin([Verdict.WRONG, Verdict.CRASHED]) for run in ("old", "new")
+        )
+        old_error, new_error = (
+            pairs[[f"{run}_dual_gap", f"{run}_dual_residual"]].max(axis=1) for run in ("old", "new")
+        )
+        return {
+            "regressed": self.counts["regressed"],
+            "worse": int((is_bad & ~was_bad & pairs["old_verdict"].notna()).sum()),
+            "duals": int(((old_error <= TOLERANCE) & (new_error > TOLERANCE)).sum()),
+            "missing": self.counts["only_old"],
+            "iterations": int(self.iterations["more"].sum()),
+        }
 
 
 def pair_solves(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
@@ -57,7 +87,7 @@ def pair_solves(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
     ``weights``, a text that two rows share only if they claim the same weights.
     """
     old, new = old.reset_index(drop=True), new.reset_index(drop=True)
-    matches = _without_impostors(_match(old, new), old, new)
+    matches = _with_equal_optima(_match(old, new), old, new)
     partner = pd.Series(matches["old"].to_numpy(), matches["new"]).reindex(new.index, fill_value=-1)
     alone = old.index.difference(matches["old"])
     old = old.reindex([*partner, *alone]).reset_index(drop=True)
@@ -69,10 +99,13 @@ def pair_solves(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
         **names,
         change=_changes(old, new),
         time_ratio=_ratio(new["total_s"], old["total_s"]).where(correct),
+        # Presolve may leave no iterations at all, which counts as one.
+        iteration_ratio=(new["iterations"].clip(1) / old["iterations"].clip(1)).where(correct),
     )
 
 
 def true_layer(layers: pd.Series) -> pd.Series:
+    """``highspy`` is an older name of ``matrix``."""
     return layers.replace("highspy", "matrix")
 
 
@@ -109,18 +142,18 @@ def _match(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(found, ignore_index=True).astype(int)
 
 
-def _without_impostors(matches: pd.DataFrame, old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
+def _with_equal_optima(matches: pd.DataFrame, old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
     """Drop the pairs whose optima show that their weights differ after all."""
     before, after = (
         run.loc[matches[name]].reset_index(drop=True) for name, run in (("old", old), ("new", new))
     )
     differs = pd.Series(~np.isclose(before["optimum"], after["optimum"], _OPTIMUM_ROUNDING, 0))
-    # Other weights can have the same optimum, so a generator that changed taints its whole family.
+    # Other weights can have the same optimum, so one mismatch unpairs its whole family.
     tainted = after["seed"].notna() & after["family"].isin(after["family"][differs])
     return matches[~(differs | tainted)]
 
 
-def _changes(old: pd.DataFrame, new: pd.DataFrame) -> Any:
+def _changes(old: pd.DataFrame, new: pd.DataFrame) -> NDArray[np.str_]:
     cases = {
         "only_old": new["verdict"].isna(),
         "only_new": old["verdict"].isna(),
@@ -142,15 +175,16 @@ def _near_limit(finished: pd.DataFrame, stopped: pd.DataFrame) -> pd.Series:
     )
 
 
-def time_ratios(pairs: pd.DataFrame, keys: list[str], new_layers: Collection[str]) -> pd.DataFrame:
+def time_ratios(pairs: pd.DataFrame, keys: list[str], changed: Collection[str]) -> pd.DataFrame:
     """Per group, the geometric mean of ``time_ratio``, an interval for it, and the ``finding``.
 
     ``machine`` is the same ratio for a phase that did the same work in both runs: building the
-    model, or solving it in the ``new_layers``, whose versions differ.
+    model, or else solving it, if its layer or its formulation is among those that have ``changed``.
     """
     timed = pairs[pairs["time_ratio"].notna()]
     build, solve = (_ratio(timed[f"new_{t}"], timed[f"old_{t}"]) for t in ("build_s", "solve_s"))
-    timed = timed.assign(control=solve.where(timed["layer"].isin(new_layers), build))
+    builds_differently = timed["layer"].isin(changed) | timed["formulation"].isin(changed)
+    timed = timed.assign(control=solve.where(builds_differently, build))
     rows = [
         (*group, len(part), *_estimate(np.log(part["time_ratio"]), np.log(part["control"])))
         for group, part in timed.groupby(keys)
@@ -161,7 +195,7 @@ def time_ratios(pairs: pd.DataFrame, keys: list[str], new_layers: Collection[str
 
 
 def _estimate(logs: pd.Series, control: pd.Series) -> tuple[float, float, float, float, str]:
-    """From the logarithms of the ratios, in the order of the jobs.
+    """Estimate a ratio of times from the logarithms of its solves' ratios, in the jobs' order.
 
     More solves shrink the noise of single solves, but not the drift of the machine between the
     runs, which all of them share. So Student's interval is widened by what the control shows of
@@ -174,15 +208,33 @@ def _estimate(logs: pd.Series, control: pd.Series) -> tuple[float, float, float,
     # Neighbours in time meet the same noise, so only blocks of them count as independent.
     blocks = [block.mean() for block in np.array_split(logs.to_numpy(), min(len(logs), _BLOCKS))]
     noise = stats.t.ppf(0.975, len(blocks) - 1) * stats.sem(blocks)
-    # A busy machine delays long phases more surely than a short control, so its shift counts twice.
-    # But a slow solver too delays the next build, by the cold caches that it leaves. So a shift
-    # excuses only so much, and more if it is as erratic as a busy machine makes it.
+    # A busy machine delays a long phase more surely than the short control, so the control's shift
+    # is doubled. A slow solver also delays the next build, by leaving the caches cold, so the shift
+    # is capped. The cap is higher when the control is erratic, as it is on a busy machine.
     most = _STEADY_DRIFT + control.std()
     drift = np.clip(2 * shift, -most, most)
     margin = noise + stats.median_abs_deviation(control, scale="normal") + _UNSEEN_DRIFT
     low, high = mean - max(drift, 0) - margin, mean - min(drift, 0) + margin
     finding = "slower" if low > 0 else "faster" if high < 0 else NO_DIFFERENCE
     return math.exp(mean), math.exp(low), math.exp(high), math.exp(shift), finding
+
+
+def iteration_ratios(pairs: pd.DataFrame) -> pd.DataFrame:
+    """The geometric means of ``iteration_ratio``, and which of them are too high.
+
+    Each is tested by Student's t on the logarithms, one-sided, at 2.5% shared among the rows.
+    """
+    counted = pairs[pairs["iteration_ratio"].notna()]
+    counted = counted.assign(model=counted["problem"] + " " + counted["formulation"])
+    several = counted.groupby("solver")["model"].transform("nunique") > 1
+    both = pd.concat([counted[several].assign(model="all models"), counted])
+    logs = np.log(both["iteration_ratio"]).groupby([both["solver"], both["model"]], sort=False)
+    found = logs.agg(solves="size", mean="mean", error="sem").reset_index()
+    reach = stats.t.ppf(1 - 0.025 / max(len(found), 1), found["solves"] - 1) * found["error"]
+    is_significant = (found["solves"] >= _LEAST_PAIRS) & (found["mean"] > reach)
+    ratio = np.exp(found["mean"])
+    more = is_significant & (ratio > _MORE_ITERATIONS)
+    return found[["solver", "model", "solves"]].assign(ratio=ratio, more=more)
 
 
 def _ratio(new_s: pd.Series, old_s: pd.Series) -> pd.Series:

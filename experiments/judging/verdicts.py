@@ -1,5 +1,6 @@
 """Judging a solver's answer against the closed form."""
 
+import math
 from enum import StrEnum
 from typing import Any
 
@@ -14,6 +15,8 @@ TOLERANCE = 1e-6
 
 
 class Verdict(StrEnum):
+    """What we make of a solve."""
+
     CORRECT = "correct"
     """Claims optimality, and both the gap and the residual are within the tolerance."""
     WRONG = "wrong"
@@ -26,6 +29,7 @@ class Verdict(StrEnum):
 
 
 def optimum(problem: str, p: Array, q: Array) -> float:
+    """The optimal objective of a problem, from the closed form."""
     return float(_closed_form(problem, p, q).trace)
 
 
@@ -34,11 +38,13 @@ def _closed_form(problem: str, p: Array, q: Array) -> cf.Solution:
 
 
 def gaps(objective: float, best: float) -> dict[str, float]:
+    """The cells ``abs_gap`` and ``rel_gap``. No optimum is below 1, but for rounding."""
     gap = abs(objective - best)
     return {"abs_gap": gap, "rel_gap": gap / max(1, best)}
 
 
 def verdict(status: Status, *errors: float) -> Verdict:
+    """The verdict on a solver's claim, given its gap and any other error that must be small."""
     if status == Status.OPTIMAL:
         return Verdict.CORRECT if all(error <= TOLERANCE for error in errors) else Verdict.WRONG
     limits = {Status.TIME_LIMIT: Verdict.TIME_LIMIT, Status.MEMORY_LIMIT: Verdict.MEMORY_LIMIT}
@@ -60,26 +66,27 @@ def judge(answer: Answer, problem: str, formulation: str, p: Array, q: Array) ->
     return cells | {"objective": answer.objective, "optimum": best, "verdict": found}
 
 
-def violations(answer: Any, problem: str, formulation: str, p: Array, q: Array) -> list[float]:
+def violations(answer: Answer, problem: str, formulation: str, p: Array, q: Array) -> list[float]:
+    """The largest violation of each kind of constraint, for an answer that claims optimality."""
     if problem == "dual":
+        assert answer.alpha is not None and answer.beta is not None
         # α and β may be near 1e10 and cancel, and our own rounding must not make a violation.
-        left = np.outer(q.astype(np.longdouble), answer.alpha) + answer.beta[:, None]
-        shortfall = (np.eye(len(p)) - left).astype(float)
+        product, error = _exact_product(q[:, None], answer.alpha)
+        shortfall = np.eye(len(p)) - ((product + answer.beta[:, None]) + error)
         # Weighted by the largest value that u_ij can take, which is the most that it can cost.
         return [0, (shortfall.clip(0) * _ratio(p[None, :], q[:, None])).max()]
-    if problem == "primal":
-        return _stochastic(answer.u, q, p)
-    ones, m = np.ones(len(p)), answer.assignment
-    found = _stochastic(m, ones, ones)
-    if formulation in INTEGER_FORMULATIONS:
-        found.append(np.abs(m - m.round()).max())
-    return found + (_stochastic(answer.u, q, p) if formulation == "joint" else [])
+    found = [] if answer.u is None else _stochastic(answer.u, q, p)
+    if (m := answer.assignment) is not None:
+        found += _stochastic(m, np.ones(len(p)), np.ones(len(p)))
+        if formulation in INTEGER_FORMULATIONS:
+            found.append(np.abs(m - m.round()).max())
+    return found
 
 
-def _dual_cells(answer: Any, problem: str, best: float, p: Array, q: Array) -> dict[str, float]:
+def _dual_cells(answer: Answer, problem: str, best: float, p: Array, q: Array) -> dict[str, float]:
     """The duals of (P) or (D), judged as a solution of the other."""
-    if problem == "primal" and answer.alpha is not None:
-        other, objective = "dual", (p.astype(np.longdouble) * answer.alpha + answer.beta).sum()
+    if problem == "primal" and answer.alpha is not None and answer.beta is not None:
+        other, objective = "dual", _exact_sum(*_exact_product(p, answer.alpha), answer.beta)
     elif problem == "dual" and answer.u is not None:
         other, objective = "primal", answer.u.trace()
     else:
@@ -90,7 +97,27 @@ def _dual_cells(answer: Any, problem: str, best: float, p: Array, q: Array) -> d
     return {"dual_gap": dual_gap, "dual_residual": dual_residual}
 
 
+def _exact_product(a: Array, b: Array) -> tuple[Array, Array]:
+    """The rounded product and its rounding error, by Dekker's method, on any processor."""
+
+    def halves(x: Array) -> tuple[Array, Array]:
+        mantissa, exponent = np.frexp(x)
+        high = np.ldexp(np.trunc(mantissa * 2**26), exponent - 26)
+        return high, x - high
+
+    (a_high, a_low), (b_high, b_low), product = halves(a), halves(b), a * b
+    return product, (a_high * b_high - product) + a_high * b_low + a_low * b_high + a_low * b_low
+
+
+def _exact_sum(*parts: Array) -> float:
+    try:
+        return math.fsum(np.concatenate(parts))
+    except (OverflowError, ValueError):
+        return math.nan
+
+
 def _stochastic(matrix: Array, weights: Array, target: Array) -> list[float]:
+    """The violations of matrix ≥ 0, of its rows summing to 1, and of weights @ matrix = target."""
     rows, columns = matrix.sum(axis=1) - 1, weights @ matrix - target
     return [0 - matrix.min(), np.abs(rows).max(), np.abs(columns).max()]
 
@@ -110,5 +137,5 @@ def _solution_cells(
 
 
 def _ratio(a: Array, b: Array) -> Array:
-    """Not the models' own: a fault there must not reach their judge."""
+    """min(a / b, 1). The models have their own, so that a fault in it cannot hide itself here."""
     return np.fmin(a / b, 1)

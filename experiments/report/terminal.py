@@ -5,18 +5,23 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from time import monotonic
-from typing import Any
+from typing import TYPE_CHECKING
 
 from rich import box
+from rich.cells import cell_len, set_cell_size
 from rich.console import Console
 from rich.markup import escape
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _UNLIMITED = 10_000
 _WIDTH = 100
+_NARROWEST = 8
 _LOG_EVERY_S = 15
 
 
@@ -54,9 +59,19 @@ def say_sentences(sentences: Iterable[str]) -> None:
 
 
 def table_lines(
-    header: Sequence[str], rows: Iterable[Sequence[str]], numeric: Sequence[bool] = ()
+    header: Sequence[str],
+    rows: Iterable[Sequence[str]],
+    numeric: Sequence[bool] = (),
+    *,
+    fit: bool = False,
 ) -> list[str]:
-    """A table as wide as it needs to be: a number that is cut short is worse than a long line."""
+    """Lay out a table, with the ``numeric`` columns aligned right.
+
+    With ``fit``, the widest columns of text are shortened until it fits the screen. A number is
+    never cut short, since that is worse than a long line.
+    """
+    if fit:
+        header, *rows = _fitted([header, *rows], numeric or [False] * len(header))
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for k, name in enumerate(header):
         table.add_column(
@@ -68,14 +83,37 @@ def table_lines(
     return ["".join(segment.text for segment in line).rstrip() for line in lines]
 
 
+def _fitted(rows: list[Sequence[str]], numeric: Sequence[bool]) -> list[Sequence[str]]:
+    rows = [list(map(_harmless, row)) for row in rows]
+    widths = [min(max(map(cell_len, column)), _WIDTH) for column in zip(*rows, strict=True)]
+    texts = [k for k, is_number in enumerate(numeric) if not is_number]
+    while texts and sum(widths) + 2 * (len(widths) - 1) > _WIDTH:
+        if widths[widest := max(texts, key=widths.__getitem__)] <= _NARROWEST:
+            break
+        widths[widest] -= 1
+    return [list(map(_without_middle, row, widths)) for row in rows]
+
+
+def _without_middle(text: str, width: int) -> str:
+    """Shorten a cell in its middle, since names and options tend to differ at their ends."""
+    if cell_len(text) <= width:
+        return text
+    tail = set_cell_size(text[::-1], width // 2)[::-1]
+    return f"{set_cell_size(text, (width - 1) // 2)}…{tail}"
+
+
 def print_table(
-    header: Sequence[str], rows: Iterable[Sequence[str]], numeric: Sequence[bool] = ()
+    header: Sequence[str],
+    rows: Iterable[Sequence[str]],
+    numeric: Sequence[bool] = (),
+    *,
+    fit: bool = False,
 ) -> None:
-    print(*table_lines(header, rows, numeric), sep="\n")
+    print(*table_lines(header, rows, numeric, fit=fit), sep="\n")
 
 
-def print_frame(frame: Any) -> None:
-    """Print a pandas DataFrame."""
+def print_frame(frame: "pd.DataFrame") -> None:
+    """Print a DataFrame with rounded numbers, and without the columns that say nothing."""
     from experiments.report.formatting import informative, is_numeric, shown
 
     frame = informative(frame)
@@ -86,7 +124,10 @@ def print_frame(frame: Any) -> None:
 
 @contextmanager
 def progress() -> Iterator[Callable[[str, int, int], None]]:
-    """A bar per study on a terminal. In a log or a notebook, a line now and then."""
+    """Yield ``update(study, done, total)``, which draws a bar per study on a terminal.
+
+    In a log or a notebook it writes a line when a study ends, and every 15 seconds until then.
+    """
     # Rich would draw in a notebook only with ipywidgets, and otherwise warn and show nothing.
     console = Console(stderr=True, force_jupyter=False)
     columns = ("{task.description}", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
@@ -98,12 +139,10 @@ def progress() -> Iterator[Callable[[str, int, int], None]]:
 
     def update(study: str, done: int, total: int) -> None:
         nonlocal said_at
-        is_new = study not in tasks
-        if is_new:
+        if study not in tasks:
             tasks[study] = bars.add_task(escape(_harmless(study)), total=total)
         bars.update(tasks[study], completed=done)
-        is_due = done % max(total // 10, 500) == 0 or monotonic() - said_at > _LOG_EVERY_S
-        if not is_live and (is_new or is_due or done == total):
+        if not is_live and (done == total or monotonic() - said_at > _LOG_EVERY_S):
             note(f"{study}: {done:,} of {total:,} done")
             said_at = monotonic()
 

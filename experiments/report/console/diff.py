@@ -3,13 +3,11 @@
 from collections.abc import Sequence
 
 import pandas as pd
-from rich.cells import cell_len, set_cell_size
 
 from experiments.judging.diff import NO_DIFFERENCE, Difference
 from experiments.report import terminal
 
-_WIDTH = 100
-_MAX_SETTINGS, _MAX_MODELS, _MAX_REGRESSIONS = 10, 6, 4
+_MAX_SETTINGS, _MAX_MODELS, _MAX_REGRESSIONS = 8, 5, 4
 _INCIDENTAL = ("python", "numpy", "scipy", "pandas", "matplotlib", "pot")
 _MOVES = ["regressed", "fixed", "changed"]
 _NOTABLE_DRIFT = 1.25
@@ -21,6 +19,7 @@ def show(found: Difference) -> None:
     _verdicts(found)
     terminal.say()
     _times(found.times)
+    _iterations(found.iterations)
 
 
 def _settings(settings: dict[str, tuple[str, str]]) -> None:
@@ -32,7 +31,7 @@ def _settings(settings: dict[str, tuple[str, str]]) -> None:
     rows = [(name, *(value or "-" for value in settings[name])) for name in names[:_MAX_SETTINGS]]
     _table(("differs", "old", "new"), rows)
     if rest := names[_MAX_SETTINGS:]:
-        terminal.say(_cut(f"and {len(rest)} more: {', '.join(rest)}", _WIDTH))
+        terminal.say(terminal.shorten(f"and {len(rest)} more: {', '.join(rest)}"))
 
 
 def _verdicts(found: Difference) -> None:
@@ -40,8 +39,10 @@ def _verdicts(found: Difference) -> None:
     old, new = counts.pop("only_old"), counts.pop("only_new")
     parts = ", ".join(f"{counts[change]:,} {change}" for change in (*_MOVES, "same"))
     terminal.say(f"Verdicts of {sum(counts.values()):,} paired solves: {parts}.")
-    if old or new:
-        terminal.say(f"Not paired: {old:,} only in the old run, {new:,} only in the new.")
+    alarms = found.alarms
+    terminal.say(f"worse: {alarms['worse']:,} became a false claim of optimality or a crash.")
+    terminal.say(f"duals: {alarms['duals']:,} went from right duals to wrong ones.")
+    terminal.say(f"missing: {old:,} only in the old run (and {new:,} only in the new).")
     moved = found.pairs[found.pairs["change"].isin(_MOVES)]
     if moved.empty:
         return
@@ -83,10 +84,21 @@ def _times(times: pd.DataFrame) -> None:
         ]
         for row in times.to_dict("records")
     ]
-    _table([*keys, "time", "solves", "new / old", "interval"], rows, numbers=3)
+    _table([*keys, "time", "solves", "new / old", "heuristic interval"], rows, numbers=3)
     drifts = times["machine"][times["finding"] != NO_DIFFERENCE]
     if len(drifts) and not 1 / _NOTABLE_DRIFT < (drift := drifts.median()) < _NOTABLE_DRIFT:
         terminal.say(f"Even unchanged work took {_factor(drift)} times as long: check the machine.")
+
+
+def _iterations(ratios: pd.DataFrame) -> None:
+    if ratios.empty:
+        terminal.say("iterations: no solve is correct and has a count in both runs.")
+        return
+    worst = ratios.sort_values(["more", "ratio"]).iloc[-1]
+    found = "significantly more" if worst["more"] else "no significant rise of over 1.2 times"
+    ratio = f"new / old is up to {_factor(worst['ratio'])}"
+    where = f"{worst['solver']}, {worst['model']}, {worst['solves']:,} solves"
+    terminal.say(terminal.shorten(f"iterations: {found}; {ratio} ({where})."))
 
 
 def _factor(ratio: float) -> str:
@@ -99,19 +111,6 @@ def _more(count: int) -> None:
 
 
 def _table(header: Sequence[str], rows: Sequence[Sequence[str]], numbers: int = 0) -> None:
-    """The widest columns are cut until it fits. The last ``numbers`` columns align right."""
-    rows = [["".join(c if c.isprintable() else " " for c in cell) for cell in row] for row in rows]
-    widths = [max(map(cell_len, column)) for column in zip(header, *rows, strict=True)]
-    widths = [min(width, _WIDTH) for width in widths]
-    while sum(widths) + 2 * (len(widths) - 1) > _WIDTH:
-        widths[widths.index(max(widths))] -= 1
+    """The last so many columns hold numbers."""
     numeric = [k >= len(header) - numbers for k in range(len(header))]
-    terminal.print_table(header, (list(map(_cut, row, widths)) for row in rows), numeric)
-
-
-def _cut(text: str, width: int) -> str:
-    """Without its middle, since names and options tend to differ at their ends."""
-    if cell_len(text) <= width:
-        return text
-    tail = set_cell_size(text[::-1], width // 2)[::-1]
-    return f"{set_cell_size(text, (width - 1) // 2)}…{tail}"
+    terminal.print_table(header, rows, numeric, fit=True)

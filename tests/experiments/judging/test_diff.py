@@ -12,7 +12,7 @@ from tests.command import call, read_rows, refusal, run
 from tests.reference import CASES
 
 RELEASED = CASES / "format-1"
-HEADER = (RELEASED / "runs.csv").read_text().partition("\n")[0].split(",")
+HEADER = (CASES / "format-2" / "runs.csv").read_text().partition("\n")[0].split(",")
 SOLVE = {
     **{"study": "compare", "family": "ties", "n": 5, "seed": 0, "optimum": 4.5, "peak_mb": 100},
     **{"problem": "primal", "formulation": "paper", "layer": "pyomo", "solver": "highs"},
@@ -22,7 +22,7 @@ SOLVE = {
 
 @pytest.fixture
 def folder(tmp_path):
-    """Writes a folder in the released format, from the cells in which rows differ from SOLVE."""
+    """Writes a folder in a released format, from the cells in which rows differ from SOLVE."""
 
     def write(*rows, versions=None, weights=None, **limits):
         path = tmp_path / str(len(list(tmp_path.iterdir())))
@@ -60,13 +60,14 @@ def test_each_change_and_the_exit_status(folder, tmp_path):
     assert "1 regressed, 1 fixed, 1 changed, 1 same" in screen
     assert ["highs", "1.16.1", "2.0"] in [line.split() for line in screen.splitlines()]
     assert out.read_text().splitlines() == [
-        "study,instance,problem,formulation,layer,solver,old_verdict,new_verdict,change,time_ratio",
-        "compare,ties/5/0,primal,paper,pyomo,highs,correct,correct,same,3.0",
-        "compare,ties/5/1,primal,paper,pyomo,highs,wrong,correct,fixed,",
-        "compare,ties/5/2,primal,paper,pyomo,highs,correct,crashed,regressed,",
-        "compare,ties/5/3,primal,paper,pyomo,highs,wrong,failed,changed,",
-        "compare,ties/5/9,primal,paper,pyomo,highs,,correct,only_new,",
-        "compare,ties/5/4,primal,paper,pyomo,highs,correct,,only_old,",
+        "study,instance,problem,formulation,layer,solver,old_verdict,new_verdict,change,time_ratio"
+        ",old_cause,new_cause,iteration_ratio",
+        "compare,ties/5/0,primal,paper,pyomo,highs,correct,correct,same,3.0,,,",
+        "compare,ties/5/1,primal,paper,pyomo,highs,wrong,correct,fixed,,violation,,",
+        "compare,ties/5/2,primal,paper,pyomo,highs,correct,crashed,regressed,,,,",
+        "compare,ties/5/3,primal,paper,pyomo,highs,wrong,failed,changed,,violation,gave_up,",
+        "compare,ties/5/9,primal,paper,pyomo,highs,,correct,only_new,,,,",
+        "compare,ties/5/4,primal,paper,pyomo,highs,correct,,only_old,,,,",
     ]
     call("diff --strict", old, new, status=1)
     call("diff --strict", old, folder(*verdicts("correct", "correct")))
@@ -156,6 +157,60 @@ def test_times_allow_for_a_machine_that_drifts(folder, machine, solver, layer, f
     assert found["finding"] == finding
     assert found["ratio"] == pytest.approx(machine * effect, rel=0.01)
     assert found["low"] < effect < found["high"]
+
+
+def test_a_slower_layer_shows_under_each_of_its_names(folder):
+    def timed(build):
+        phases = {"build_s": build, "solve_s": 0.1, "total_s": build + 0.1}
+        return [{"layer": "linopy-direct", **phases}] * 20
+
+    found = diff(folder(*timed(0.4)), folder(*timed(0.65), versions={"linopy": "9"}))
+    assert found.times["finding"].tolist() == ["slower"]
+
+
+SOUND = {"dual_gap": 0, "dual_residual": 1e-9, "iterations": 50}
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "alarms"),
+    [
+        ([SOUND] * 5, [SOUND] * 6, []),
+        (verdicts("correct"), verdicts("failed"), ["regressed"]),
+        (verdicts("correct"), verdicts("wrong"), ["regressed", "worse"]),
+        (verdicts("failed"), verdicts("crashed"), ["worse"]),
+        (verdicts("time_limit"), verdicts("wrong"), ["worse"]),
+        (verdicts("wrong"), verdicts("crashed", "wrong"), []),
+        ([SOUND], [SOUND | {"dual_residual": "inf"}], ["duals"]),
+        ([SOUND | {"dual_gap": 1}, {}], [SOUND | {"dual_gap": 2}] * 2, []),
+        ([SOUND] * 20, [SOUND] * 2, ["missing"]),
+        ([SOUND] * 5, [SOUND | {"iterations": 5000}] * 5, ["iterations"]),
+        ([SOUND] * 5, [SOUND | {"iterations": 59}] * 5, []),
+        ([SOUND] * 4, [SOUND | {"iterations": count} for count in (20, 400, 30, 90)], []),
+        (
+            [SOUND] * 40 + [SOUND | {"problem": "dual"}] * 4,
+            [SOUND] * 40 + [SOUND | {"problem": "dual", "iterations": 150}] * 4,
+            ["iterations"],
+        ),
+    ],
+)
+def test_each_condition_of_the_gate(folder, old, new, alarms):
+    old, new = folder(*old), folder(*new)
+    done = call("diff --fail-on all", old, new, status=int(bool(alarms)))
+    assert done.stderr == (f"failing on: {', '.join(alarms)}\n" if alarms else "")
+    words = ["regressed", "worse", "duals", "missing", "iterations"]
+    assert all(word in done.stdout for word in words)
+    call("diff --fail-on", ",".join(word for word in words if word not in alarms), old, new)
+
+
+def test_a_misspelt_condition_is_refused():
+    assert "not 'slower'" in refusal("diff --fail-on worse,slower", RELEASED, RELEASED)
+
+
+def test_the_home_folder_is_expanded(folder, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    name = folder({}).name
+    assert diff(f"~/{name}", f"~/{name}", out="~/diff.csv").counts["same"] == 1
+    assert len(read_rows(tmp_path / "diff.csv")) == 1
 
 
 def test_the_screen_fits_whatever_the_names(folder):

@@ -3,7 +3,10 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
+import closedform as cf
 import models
 from experiments.instances import generate
 from experiments.judging import cause, judge
@@ -127,7 +130,6 @@ def test_duals_are_judged_as_a_solution_of_the_other_problem():
     assert "dual_gap" not in judged("primal", objective=1.625, u=U)
 
 
-@pytest.mark.skipif(np.finfo(np.longdouble).eps > 1e-18, reason="long doubles are doubles here")
 @pytest.mark.parametrize("solver", [route("cbc")])
 def test_our_rounding_is_not_charged_to_a_solver_that_ends_far_out(solver):
     for instance in generate("dirichlet", 4, 0, 5):
@@ -140,3 +142,20 @@ def test_our_rounding_is_not_charged_to_a_solver_that_ends_far_out(solver):
         cells = judge(answer, "dual", "paper", p, q)
         assert cells["objective"] == pytest.approx(float(a @ alpha + beta.sum()), abs=2e-8)
         assert cells["residual"] == pytest.approx(float(residual), abs=2e-8)
+
+
+@given(st.integers(0, 2**32), st.sampled_from([1e6, 1e10, 1e14, 1e300]))
+def test_the_dual_residual_is_that_of_exact_arithmetic(seed, size):
+    """(D) has a ray of optima, and far along it the terms of each constraint cancel."""
+    p, q = np.random.default_rng(seed).dirichlet(np.ones(4), 2)
+    best = cf.dual(p, q)
+    alpha, beta = best.alpha + size, best.beta - size * q
+    answer = Answer(Status.OPTIMAL, "", None, 0, 0, 0, 0, 1.0, alpha=alpha, beta=beta)
+    exact = max(
+        float((i == j) - Fraction(q[i]) * Fraction(alpha[j]) - Fraction(beta[i]))
+        * min(p[j] / q[i], 1)
+        for i in range(4)
+        for j in range(4)
+    )
+    found = judge(answer, "dual", "paper", p, q)["residual"]
+    assert found == pytest.approx(max(exact, 0), rel=1e-12, abs=1e-14)

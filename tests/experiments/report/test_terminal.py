@@ -53,4 +53,4 @@ def test_a_log_shows_slow_progress_even_in_a_notebook(capsys, monkeypatch):
     with terminal.progress() as update:
         for done, now[0] in enumerate([0, 1, 60, 61, 62]):
             update("slow", done, 4)
-    assert capsys.readouterr().err.splitlines() == [f"slow: {k} of 4 done" for k in (0, 2, 4)]
+    assert capsys.readouterr().err.splitlines() == [f"slow: {k} of 4 done" for k in (2, 4)]
