@@ -37,13 +37,14 @@ $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.run: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[peers]'
-	touch $@
+	$(BIN)/python tools/install.py peers
+	@touch $@
 
 $(VENV)/.layers: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[layers,peers]'
-	touch $@ $(VENV)/.run
+	$(BIN)/python tools/install.py layers peers
+	@touch $@ $(VENV)/.run
 
 $(VENV)/.dev: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[cluster,layers,peers,dev]' $(ALSO)
-	touch $@ $(VENV)/.layers $(VENV)/.run
+	$(BIN)/python tools/install.py cluster layers peers dev
+	$(if $(ALSO),$(BIN)/pip install --quiet --disable-pip-version-check $(ALSO))
+	@touch $@ $(VENV)/.layers $(VENV)/.run

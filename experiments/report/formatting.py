@@ -1,6 +1,6 @@
 """How a table's values are shown to people. The CSV files keep every digit."""
 
-from typing import Any
+import math
 
 import pandas as pd
 
@@ -10,7 +10,8 @@ _PRECISE = ("objective", "optimum")
 _NARROW = 12
 
 
-def shown(value: Any, column: str = "") -> str:
+def shown(value: object, column: str = "") -> str:
+    """A cell of a whole table. Objectives keep enough digits to be told from the optimum."""
     if pd.isna(value):
         return ""
     if not isinstance(value, float):
@@ -22,14 +23,30 @@ def shown(value: Any, column: str = "") -> str:
     return f"{value:.2g}" if abs(value) < 1e-4 else f"{value:.4g}"
 
 
+def rounded(column: pd.Series) -> list[str]:
+    """A column of a main table, with the same decimals in every row where that is readable."""
+    if not is_numeric(column):
+        return list(map(shown, column))
+    sizes = column.astype(float).abs()
+    sizes = sizes[(sizes > 0) & (sizes < math.inf)]
+    if not (sizes % 1).any():
+        form = ",.0f"
+    elif sizes.min() < 1e-3 or sizes.max() > 1e9:
+        form = ".1e"
+    else:  # Enough decimals for three digits in the largest number, and two in the smallest.
+        largest, smallest = (math.floor(math.log10(size)) for size in (sizes.max(), sizes.min()))
+        form = f",.{max(2 - largest, 1 - smallest, 0)}f"
+    return ["" if pd.isna(x) else format(x, form) if x else "0" for x in column]
+
+
 def informative(table: pd.DataFrame) -> pd.DataFrame:
-    """Without the columns that are empty, and the counts of causes and limits that are all 0."""
+    """The table without the columns that are empty, and the counts of causes and limits that are all 0."""
     unused = [name for name in (*CAUSES, *VERDICTS[3:]) if name in table and not table[name].any()]
     return table.drop(columns=unused).dropna(axis=1, how="all")
 
 
-def narrowed(table: pd.DataFrame) -> tuple[dict[str, Any], pd.DataFrame]:
-    """Of a wide table, the values that all rows share, and the other columns."""
+def narrowed(table: pd.DataFrame) -> tuple[dict[str, object], pd.DataFrame]:
+    """Split a wide table into the values that all its rows share, and the other columns."""
     is_same = table.astype(str).nunique(dropna=False) == 1
     if len(table.columns) <= _NARROW or is_same.all() or not is_same.any():
         return {}, table

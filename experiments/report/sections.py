@@ -1,8 +1,9 @@
 """Each study's table, findings and figures, from the stored rows alone."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from math import nan
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -20,6 +21,8 @@ from experiments.study import Rows, Study, explained, paragraphs
 
 @dataclass
 class Section:
+    """One study's part of the report."""
+
     study: Study
     entry: StudyEntry
     rows: Rows
@@ -32,11 +35,17 @@ class Section:
     captions: dict[str, str] = field(default_factory=dict)
     """By the figure's file name."""
     is_stored: bool = False
-    """Whether the table and figures are the folder's own, since the study's code was not named."""
+    """Whether the table and figures were read from the folder, as for a script that was not run."""
 
     @property
     def solves(self) -> pd.DataFrame:
         return self.rows.solves
+
+    @property
+    def main_table(self) -> pd.DataFrame:
+        """The few rows and columns that answer the study's question, if it names them."""
+        with explained(self.study.script):
+            return self.study.main_table(self.table)
 
 
 def read_sections(folder: Folder, solves: pd.DataFrame, named: Sequence[Study]) -> list[Section]:
@@ -86,8 +95,8 @@ def _section(
     return section
 
 
-def _flat(table: Any, name: str) -> pd.DataFrame:
-    """With the keys of a group-by as columns, since the file holds no index."""
+def _flat(table: object, name: str) -> pd.DataFrame:
+    """A study's table with its index turned into columns, since the CSV file holds no index."""
     if not isinstance(table, pd.DataFrame | pd.Series):
         raise InputError(f"the table of {name} must be a DataFrame, not {type(table).__name__}")
     frame = pd.DataFrame(table)
@@ -121,11 +130,21 @@ def write_section(folder: Folder, section: Section) -> None:
         is_number = table.infer_objects().dtypes.map(pd.api.types.is_numeric_dtype)
         kept.text_columns = [name for name, numeric in is_number.items() if not numeric]
         folder.save_manifest()
-    for name, draw in study.figures.items():
-        write_figure(folder.path / name, _drawn, study, draw, table, section.rows)
+    write_figures(folder, section, ".png")
 
 
-def _drawn(study: Study, draw: Any, table: pd.DataFrame, rows: Rows) -> Any:
+def write_figures(folder: Folder, section: Section, suffix: str) -> list[Path]:
+    """Draw a study's figures into the folder, in the format that ``suffix`` names."""
+    figures = section.study.figures
+    paths = [(folder.path / name).with_suffix(suffix) for name in figures]
+    for path, draw in zip(paths, figures.values(), strict=True):
+        write_figure(path, _drawn, section.study, draw, section.table, section.rows)
+    return paths
+
+
+def _drawn(
+    study: Study, draw: Callable[[pd.DataFrame, Rows], object], table: pd.DataFrame, rows: Rows
+) -> Any:
     with explained(study.script):
         drawing = draw(table, rows)
         drawing = getattr(drawing, "figure", drawing)  # pandas' plots return their axes.

@@ -1,0 +1,20 @@
+"""Check that a run of every study found what is known to be true, whatever the versions."""
+
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+folder = Path(sys.argv[1])
+runs = pd.read_csv(folder / "runs.csv")
+highs = runs[runs["solver"].isin(["highs", "highs-tuned"])]
+must_be_correct = {
+    "ordinary weights": highs[highs["study"].isin(["examples", "gaps", "uniqueness", "scaling"])],
+    "the scaled formulation": highs[highs["formulation"] == "scaled"],
+}
+for what, solves in must_be_correct.items():
+    if solves.empty or len(others := solves[solves["verdict"] != "correct"]):
+        sys.exit(f"HiGHS must be correct with {what}:\n{solves if solves.empty else others}")
+if (runs["verdict"] == "crashed").any() or "was lost" in (folder / "report.md").read_text():
+    sys.exit("a job crashed")
+print(f"The findings of {len(runs):,} solves are as expected.")

@@ -1,0 +1,98 @@
+"""Figures and tables to put in a paper: vector graphics, and LaTeX with booktabs rules."""
+
+import re
+import textwrap
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from experiments.errors import InputError
+from experiments.files.writing import write_text
+from experiments.report import terminal
+from experiments.report.formatting import informative, is_numeric, rounded
+from experiments.report.sections import Section, write_figures
+from experiments.store.folder import Folder
+
+_FIGURE_FORMATS = ("pdf", "svg")
+_HEADING_WIDTH = 11
+_SIGNS = {
+    **{"|": "|", "<": "<", ">": ">", "−": "-", "²": "^2", "ᵀ": r"^\top", "Σ": r"\Sigma"},
+    **{"α": r"\alpha", "β": r"\beta", "≤": r"\le", "≥": r"\ge", "×": r"\times", "∞": r"\infty"},
+}
+_ESCAPES = str.maketrans(
+    {
+        **{sign: rf"\{sign}" for sign in "&%$#_{}"},
+        # After the end of a row, LaTeX would read these as its arguments.
+        **{sign: f"{{{sign}}}" for sign in "[]*"},
+        **{sign: f"${command}$" for sign, command in _SIGNS.items()},
+        **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
+        "`": r"\textasciigrave{}",
+    }
+)
+
+
+def write_for_paper(
+    folder: Folder, sections: Sequence[Section], figures: str | None, latex: bool
+) -> list[Path]:
+    """Write each study's figures in the format ``figures``, and with ``latex`` its main table."""
+    if figures not in (None, *_FIGURE_FORMATS):
+        raise InputError(f"--figures takes {' or '.join(_FIGURE_FORMATS)}, not {figures!r}")
+    written = []
+    for section in sections:
+        if section.table is None:
+            continue
+        if figures and section.is_stored and section.captions:
+            terminal.note(
+                f"the figures of {section.study.name} stay PNG: only its script can draw them, "
+                "and report runs no code from a result folder"
+            )
+        elif figures:
+            written += write_figures(folder, section, f".{figures}")
+        if latex and len(section.table.columns):
+            written.append(path := folder.path / f"{section.study.name}.tex")
+            write_text(path, latex_table(section.main_table, section.study.question))
+    return written
+
+
+def latex_table(table: pd.DataFrame, caption: str) -> str:
+    """A floating table, for a document that loads the packages booktabs and graphicx."""
+    columns = [column for _, column in informative(table).items()]
+    cells = [list(map(_number if is_numeric(c) else _text, rounded(c))) for c in columns]
+    lines = [
+        r"% This needs \usepackage{booktabs,graphicx}.",
+        r"\begin{table}[htbp]",
+        r"\centering\small",
+        rf"\caption{{{_text(caption)}}}",
+        r"% The table is scaled down only if it is wider than the text.",
+        r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+        rf"\begin{{tabular}}{{{''.join('r' if is_numeric(c) else 'l' for c in columns)}}}",
+        r"\toprule",
+        " & ".join(map(_heading, columns)) + r" \\",
+        r"\midrule",
+        *(" & ".join(row) + r" \\" for row in zip(*cells, strict=True)),
+        r"\bottomrule",
+        r"\end{tabular}}",
+        r"\end{table}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _heading(column: pd.Series) -> str:
+    """A column's heading, in several lines if it is long."""
+    lines = textwrap.wrap(str(column.name), _HEADING_WIDTH, break_long_words=False)
+    side, body = "r" if is_numeric(column) else "l", r"\\".join(map(_text, lines))
+    if len(lines) < 2:
+        return body
+    return rf"\begin{{tabular}}[b]{{@{{}}{side}@{{}}}}{body}\end{{tabular}}"
+
+
+def _text(text: str) -> str:
+    """Any text as LaTeX that prints it, and does nothing else."""
+    plain = re.sub(r"[\s\x00-\x1f\x7f]+", " ", text).translate(_ESCAPES)
+    return re.sub(r"-(?=-)", "-{}", plain)
+
+
+def _number(text: str) -> str:
+    text = re.sub(r"e\+?(-?)0*(\d+)", r"\\times 10^{\1\2}", text)
+    return text and "$" + text.replace("inf", r"\infty").replace(",", "{,}") + "$"
