@@ -1,19 +1,21 @@
 """Drawing synthesized groups: their transforms and their CDFs."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import matplotlib
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 import closedform as cf
-from experiments.plots.style import MARKERS, SERIES, Figure, legend, panels, plain
+from experiments.plots.canvas import MARKERS, SERIES, legend, panels, plain
 from models.answer import Array
 
 _MAX_NAMED = 12
 
 
 def draw_groups(groups: cf.Groups, x: Array, labels: Sequence[str], quantity: str) -> Figure:
+    """A figure of the groups' transforms, and of their CDFs at the values x of ``quantity``."""
     figure, (pair,) = panels(1, 2, width=4.6, height=4)
     plot_groups(pair, groups, x, labels)
     pair[0].set_title("Transforms")
@@ -22,8 +24,8 @@ def draw_groups(groups: cf.Groups, x: Array, labels: Sequence[str], quantity: st
     return figure
 
 
-def plot_groups(pair: Sequence[Any], groups: cf.Groups, x: Array, labels: Sequence[str]) -> None:
-    """The transforms on the first axes and the CDFs on the second, each with their mixture."""
+def plot_groups(pair: Sequence[Axes], groups: cf.Groups, x: Array, labels: Sequence[str]) -> None:
+    """Draw the groups' transforms on the first axes, and their CDFs at x on the second."""
     n, z = len(labels), np.linspace(0, 1, 401)
     colours = SERIES if n < len(SERIES) else matplotlib.colormaps["viridis"](np.linspace(0, 0.9, n))
     cdfs = np.array([group.cdf(x) for group in groups.conditionals])

@@ -2,16 +2,18 @@
 
 from collections.abc import Sequence
 from itertools import combinations
-from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.colors import PowerNorm
+from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
+from mpl_toolkits.mplot3d import Axes3D
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 from scipy import sparse
 
 import closedform as cf
-from experiments.plots.style import SERIES, Figure, legend, plain
+from experiments.plots.canvas import SERIES, legend, plain
 from models.answer import Array
 
 _CORNERS = {
@@ -26,7 +28,11 @@ _FILL = {"facecolor": SERIES[0], "edgecolor": SERIES[0], "alpha": 0.25}
 def draw_solutions(
     solutions: dict[str, cf.Solution], p: Array, labels: Sequence[str] | None = None
 ) -> Figure:
-    """A panel for each solution, by its title."""
+    """A figure with a panel for each solution, titled with its key.
+
+    For 3 or 4 weights it shows the simplex around p, and otherwise a heat map of the matrix.
+    ``labels`` names the weights.
+    """
     n = len(p)
     figure = Figure(figsize=(5.4 * len(solutions), 5.2), layout="constrained")
     for k, (title, solution) in enumerate(solutions.items(), 1):
@@ -41,7 +47,30 @@ def draw_solutions(
     return figure
 
 
-def _simplex(axes: Any, u: Array, p: Array, names: list[str]) -> None:
+def draw_triangle(p: Array, q: Array) -> Figure:
+    """A labelled figure that explains the problem on three weights, with its optimal solution."""
+    figure = Figure(figsize=(4.6, 4.2), layout="constrained")
+    axes, corners = figure.subplots(), _CORNERS[3]
+    vertices, centre = cf.max_trace(p, q).matrix.toarray() @ corners, p @ corners
+    axes.fill(*corners.T, facecolor="#f4f4f4", edgecolor="#888888", label="all probability vectors")
+    axes.fill(*vertices.T, **_FILL, label="the optimal simplex: its vertices are the rows of U")
+    axes.plot(*vertices[[0, 1, 2, 0]].T, "o-", color=SERIES[0])
+    axes.plot(*centre, "*", color=SERIES[1], ms=18, zorder=3, label="p = q₁u₁ + q₂u₂ + q₃u₃")
+    axes.annotate("p", centre, (0, -21), textcoords="offset points", ha="center", fontsize=14)
+    for i, vertex, weight in zip("₁₂₃", vertices, q, strict=True):
+        axes.plot(*np.transpose([centre, vertex]), ":", color=SERIES[1])
+        side = np.array([0, 0.05 if vertex[1] else -0.07])
+        axes.text(*vertex + side, f"u{i}", color=SERIES[0], ha="center", va="center", fontsize=14)
+        halfway = centre + 0.45 * (vertex - centre)
+        box = {"facecolor": "white", "edgecolor": "none", "boxstyle": "round,pad=0.15"}
+        axes.text(*halfway, f"q{i} = {weight:g}", ha="center", va="center", bbox=box)
+    axes.set(aspect="equal", xlim=(-0.05, 1.05), ylim=(-0.11, 0.88))
+    axes.set_axis_off()
+    legend(figure, 1)
+    return figure
+
+
+def _simplex(axes: Axes3D, u: Array, p: Array, names: list[str]) -> None:
     corners = _CORNERS[len(p)]
     vertices, centre = u @ corners, corners.mean(axis=0)
     for pair in map(list, combinations(range(len(p)), 2)):
@@ -61,8 +90,8 @@ def _simplex(axes: Any, u: Array, p: Array, names: list[str]) -> None:
     axes.set_axis_off()
 
 
-def _heat_map(axes: Any, matrix: cf.StructuredMatrix, labels: Sequence[str] | None) -> None:
-    """Past 200 rows, a pixel is a block's mean row sum, found from the O(n) factors."""
+def _heat_map(axes: Axes, matrix: cf.StructuredMatrix, labels: Sequence[str] | None) -> None:
+    """Draw the entries. Past 200 rows a pixel stands for a block, so U is never made dense."""
     n = matrix.shape[0]
     pixels = min(n, _MAX_PIXELS)
     block = np.arange(n) * pixels // n
@@ -79,5 +108,6 @@ def _heat_map(axes: Any, matrix: cf.StructuredMatrix, labels: Sequence[str] | No
         axis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
     if labels and n <= _MAX_LABELS:
         names = list(map(plain, labels))
-        axes.set_xticks(range(n), names, fontsize=8, rotation=90 * (max(map(len, names)) > 2))
+        rotation = 90 if max(map(len, names)) > 2 else 0
+        axes.set_xticks(range(n), names, fontsize=8, rotation=rotation)
         axes.set_yticks(range(n), names, fontsize=8)

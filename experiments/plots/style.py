@@ -1,22 +1,46 @@
-"""The look that all figures share."""
+"""What a study needs to draw its figures in the look that they all share."""
 
-from typing import Any
+from collections.abc import Iterable, Sequence
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator, PercentFormatter
 
+from experiments.plots.canvas import MARKERS, SERIES, legend, panels, plain
+from experiments.plots.groups import plot_groups
+from experiments.plots.simplex import draw_solutions, draw_triangle
 from models import LAYERS, SOLVERS
 
-__all__ = ["Figure"]
+__all__ = [
+    "PHONE",
+    "SERIES",
+    "WIDTH",
+    "Figure",
+    "draw_solutions",
+    "draw_triangle",
+    "engine_panels",
+    "legend",
+    "log_axis",
+    "named",
+    "neutral",
+    "panels",
+    "plain",
+    "plot_groups",
+    "row_axis",
+    "series",
+    "share_axis",
+    "size_axis",
+    "stacked_bars",
+    "verdict_bars",
+]
 
 WIDTH = 6.8
-"""Inches. The text of a figure this wide can still be read on a phone."""
-# Okabe and Ito's palette, which is safe for colour-blind readers.
-SERIES = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-MARKERS = "osD^vP*X<>phd"
-# A hatch for each, so that none is told by colour alone.
+"""The width in inches of a figure for a page."""
+PHONE = 4.6
+"""The width in inches of a figure whose text can still be read on a phone."""
+# Each outcome has a hatch as well as a colour, for readers who cannot tell the colours apart.
 _OUTCOMES = {
     "correct": ("#BBD4EA", ""),
     "superoptimal": ("#F5E9A3", "..."),
@@ -32,30 +56,23 @@ _OUTCOMES = {
 }
 
 
-def series(k: int, label: str) -> dict[str, Any]:
-    """The colour and the marker of the k-th series."""
+def series(k: int, label: str) -> dict[str, object]:
+    """Keywords for ``Axes.plot`` with the colour and the marker of the k-th series."""
     colour, marker = SERIES[k % len(SERIES)], MARKERS[k % len(MARKERS)]
     return {"color": colour, "marker": marker, "markersize": 6, "label": label}
 
 
-STYLES: dict[str, dict[str, Any]] = {
-    name: series(k, name)
-    for names in (  # Those that the studies show come first, to get colours of their own.
-        sorted(LAYERS, key=lambda name: bool(LAYERS[name].alias_of)),
-        sorted(SOLVERS, key=lambda name: name != SOLVERS[name].engine or SOLVERS[name].licensed),
-    )
-    for k, name in enumerate(names)
-}
-"""One colour and one marker for each layer and solver, in every figure."""
+def named(name: str) -> dict[str, object]:
+    """Keywords for ``Axes.plot`` that give a layer or a solver the same look in every figure."""
+    # Those that the studies show come first, to get colours of their own.
+    layers = sorted(LAYERS, key=lambda key: bool(LAYERS[key].alias_of))
+    solvers = sorted(SOLVERS, key=lambda key: key != SOLVERS[key].engine or SOLVERS[key].licensed)
+    names = layers if name in LAYERS else solvers
+    return series(names.index(name), name) if name in names else neutral(0, plain(name))
 
 
-def named(name: str) -> dict[str, Any]:
-    """The style of a layer or solver, even of one that this install lacks."""
-    return STYLES.get(name) or neutral(0, plain(name))
-
-
-def neutral(k: int, label: str) -> dict[str, Any]:
-    """A style for a series that is neither a layer nor a solver, so takes none of their colours."""
+def neutral(k: int, label: str) -> dict[str, object]:
+    """Keywords for ``Axes.plot`` in black or grey, for a series that is no layer or solver."""
     return {
         "color": ("#000000", "#777777")[k % 2],
         "linestyle": ("-", "--", ":", "-.")[k % 4],
@@ -67,64 +84,61 @@ def neutral(k: int, label: str) -> dict[str, Any]:
     }
 
 
-def panels(
-    rows: int, columns: int, width: float = 3.4, height: float = 3.1, **sharing: Any
-) -> tuple[Figure, Any]:
-    """A figure and its grid of axes; the sizes are those of one panel, in inches."""
-    figure = Figure(figsize=(width * columns, height * rows + 0.5), layout="constrained")
-    grid = figure.subplots(rows, columns, squeeze=False, **sharing)
-    for axes in grid.flat:
-        axes.spines[["top", "right"]].set_visible(False)
-        axes.grid(color="#e6e6e6", linewidth=0.7)
-        axes.set_axisbelow(True)
-    return figure, grid
+def engine_panels(solvers: Iterable[str]) -> tuple[Figure, dict[str, tuple[Axes, str]]]:
+    """A figure with one panel for each engine, so that no solver's curve hides another's.
+
+    Returns
+    -------
+    Figure
+    dict
+        Each solver's axes and line style: solid for an engine's first solver, and then dashed.
+    """
+    by_engine: dict[str, list[str]] = {}
+    for name in dict.fromkeys(solvers):
+        by_engine.setdefault(SOLVERS[name].engine if name in SOLVERS else name, []).append(name)
+    rows = max(-(-len(by_engine) // 2), 1)
+    figure, grid = panels(rows, 2, PHONE / 2, 1.7, sharex=True, sharey=True)
+    places = {}
+    for axes, (first, *others) in zip(grid.flat, by_engine.values(), strict=False):
+        dashed = f"\ndashed: {plain(', '.join(others))}" if others else ""
+        axes.set_title(plain(first) + dashed, fontsize=10)
+        places |= {first: (axes, "-"), **dict.fromkeys(others, (axes, "--"))}
+    return figure, places
 
 
-def legend(figure: Figure, columns: int = 4) -> None:
-    """One legend below all the panels, in place of any earlier one."""
-    figure.legends.clear()
-    entries: dict[str, Any] = {}
-    for axes in figure.axes:
-        handles, labels = axes.get_legend_handles_labels()
-        entries |= dict(zip(labels, handles, strict=True))
-    if entries:
-        figure.legend(
-            entries.values(), entries, loc="outside lower center", ncols=columns, frameon=False
-        )
-
-
-def size_axis(axes: Axes, sizes: Any) -> None:
-    """A logarithmic x axis of n, with a tick at each size."""
+def size_axis(axes: Axes, sizes: Sequence[int]) -> None:
+    """Make the x axis a logarithmic one of n, with a tick at each of the sizes."""
     ticks = np.unique(sizes)
     axes.set_xscale("log")
     axes.set_xticks(ticks, [f"{tick:,}" for tick in ticks])
     axes.xaxis.set_minor_locator(NullLocator())
-    axes.set_xlabel("n")
+    axes.set_xlabel("number of weights, n")
 
 
 def share_axis(axes: Axes, label: str) -> None:
+    """Make the y axis show shares from 0 to 1 as percentages."""
     axes.set(ylabel=label, ylim=(-0.04, 1.04))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
 
 
 def log_axis(axes: Axes, label: str) -> None:
-    """A logarithmic x axis in plain numbers."""
+    """Make the x axis logarithmic, with plain numbers at its ticks."""
     axes.set(xscale="log", xlabel=label)
     low, high = axes.get_xlim()
-    axes.xaxis.set_major_locator(LogLocator(subs=(1, 3) if high < 300 * low else (1,)))
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 3) if high < 50 * low else (1,)))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axes.xaxis.set_minor_locator(NullLocator())
 
 
-def row_axis(axes: Axes, names: Any) -> None:
-    """A y axis with the names at 0, 1, … from the top."""
+def row_axis(axes: Axes, names: Sequence[str]) -> None:
+    """Make the y axis a list of the names, at 0, 1, … from the top."""
     axes.set_yticks(range(len(names)), names)
     axes.set_ylim(len(names) - 0.5, -0.5)
     axes.grid(False, axis="y")
 
 
-def stacked_bars(axes: Axes, parts: Any, looks: dict[str, tuple[str, str]]) -> None:
-    """A bar for each row of a frame. ``looks`` has a colour and a hatch for each column."""
+def stacked_bars(axes: Axes, parts: pd.DataFrame, looks: dict[str, tuple[str, str]]) -> None:
+    """Draw a bar for each row of ``parts``. ``looks`` has each column's colour and hatch."""
     left = np.zeros(len(parts))
     for name, (colour, hatch) in looks.items():
         if name in parts and (widths := parts[name].fillna(0).to_numpy(float)).any():
@@ -134,16 +148,10 @@ def stacked_bars(axes: Axes, parts: Any, looks: dict[str, tuple[str, str]]) -> N
     row_axis(axes, parts.index)
 
 
-def verdict_bars(axes: Axes, counts: Any) -> None:
-    """A stacked bar for each row of a frame that has a column per verdict, or per outcome."""
+def verdict_bars(axes: Axes, counts: pd.DataFrame) -> None:
+    """Draw a bar of shares for each row of ``counts``, which has a column per verdict or cause."""
     looks = _OUTCOMES | {"wrong": _OUTCOMES["violation"], "failed": _OUTCOMES["gave_up"]}
     stacked_bars(axes, counts.div(counts.sum(axis=1), axis=0), looks)
     axes.set(xlabel="share of solves", xlim=(0, 1))
     axes.xaxis.set_major_formatter(PercentFormatter(1))
-    legend(axes.figure)  # type: ignore[arg-type]
-
-
-def plain(label: str) -> str:
-    """A user's label, kept from being read as mathematics or hidden as a private name."""
-    short = label if len(label) <= 30 else label[:29] + "…"
-    return "\u200b" * short.startswith("_") + short.replace("$", r"\$")
+    legend(axes.figure, 4 if axes.figure.bbox.width > 6 * axes.figure.dpi else 2)  # type: ignore[arg-type]

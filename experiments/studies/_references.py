@@ -1,23 +1,5 @@
-"""Other people's algorithms for the same problems, as reference lines. Each gives the optimum."""
+"""Where copies of the studies of release 0.2 look for the reference algorithms."""
 
-import numpy as np
+from experiments.metrics import pot_trace, scipy_permuted_trace
 
-from models.answer import Array
-from models.weights import gains
-
-
-def pot_trace(p: Array, q: Array) -> float:
-    """(P) as a transport problem, by POT's network simplex."""
-    import ot
-
-    # POT only warns when its iteration limit cuts it short, so the limit is put out of reach.
-    plan = ot.emd(q, p, -np.diag(1 / q), numItermax=10**9)
-    return float((plan.diagonal() / q).sum())
-
-
-def scipy_permuted_trace(p: Array, q: Array) -> float:
-    """(P-Perm) by SciPy's assignment solver."""
-    from scipy.optimize import linear_sum_assignment
-
-    table = gains(p, q)
-    return float(table[linear_sum_assignment(table, maximize=True)].sum())
+__all__ = ["pot_trace", "scipy_permuted_trace"]

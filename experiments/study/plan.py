@@ -1,29 +1,17 @@
-"""What a study is."""
+"""What a study may ask while it lists its jobs: the profile, the flags and what is installed."""
 
-from __future__ import annotations
-
-import inspect
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from importlib.util import find_spec
 from itertools import product
-from types import ModuleType
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 import models
-from experiments.errors import InputError, Note, ignore
+from experiments.errors import Note, ignore
 from experiments.instances import Given, Instance, generate
-from experiments.jobs import Job, Setup, setups
+from experiments.jobs import Setup, setups
 from models.catalog import AnySolver, Layer, Solver, route
 from models.errors import check_choice
-from models.user_files.script import Script
-
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.figure import Figure
-
-__all__ = ["Plan", "Rows", "Sample", "default_layers", "in_turn"]
 
 T = TypeVar("T")
 PROFILES = ("smoke", "quick", "full")
@@ -190,6 +178,12 @@ def default_layers() -> list[str]:
     return [name for name in names if not is_variant(name)]
 
 
+def default_solvers(*settings: str) -> list[str]:
+    """Each open-source engine with its defaults, followed by those of ``settings`` that are its."""
+    solvers = models.SOLVERS.items()
+    return [k for k, s in solvers if k in settings or (k == s.engine and not s.licensed)]
+
+
 def is_variant(layer: str) -> bool:
     """Whether this is a second way to use a layer, as ``linopy-direct`` is for ``linopy``."""
     return "-" in layer
@@ -199,94 +193,3 @@ def in_turn(items: Sequence[T], turn: int) -> list[T]:
     """The items rotated by ``turn`` places, so that a drift in speed affects them all alike."""
     start = turn % max(len(items), 1)
     return [*items[start:], *items[:start]]
-
-
-@dataclass(frozen=True)
-class Rows:
-    """What a study's jobs gave. In a partial run, some of it."""
-
-    solves: pd.DataFrame
-    """Its rows of ``runs.csv``."""
-    measurements: pd.DataFrame
-    """The rows that its ``Measure`` jobs returned."""
-    added_mb: list[float]
-    """For each of those rows, how far its job raised the peak memory; NaN unless fresh."""
-    time_limit: float
-
-
-@dataclass(frozen=True)
-class Study:
-    """A module's parts. ``docs/extending.md`` shows how to write one."""
-
-    name: str
-    question: str
-    definitions: list[str]
-    jobs: Callable[[Plan], Iterable[Job]]
-    table: Callable[[Rows], pd.DataFrame]
-    findings: Callable[[pd.DataFrame], Iterable[str]] = lambda table: ()
-    figures: Mapping[str, Callable[[pd.DataFrame, Rows], Figure]] = field(default_factory=dict)
-    """By file name. A function's docstring is the figure's caption."""
-    timed: bool = False
-    """Whether its jobs run one at a time by default."""
-    time_limit: float = 60
-    script: Script | None = None
-    """The file of a user's study."""
-    headings: Mapping[str, str] = field(default_factory=dict)
-    """The few columns that answer the question, each with a readable heading and its unit."""
-    main_rows: Callable[[pd.DataFrame], pd.DataFrame] = lambda table: table
-    """Selects or sums up the rows of the table that are worth printing in a paper."""
-
-    @classmethod
-    def from_module(cls, name: str, module: ModuleType, script: Script | None = None) -> Study:
-        question, *definitions = paragraphs(module)
-        figures = {
-            function.replace("figure", name, 1).replace("_", "-") + ".png": draw
-            for function, draw in vars(module).items()
-            if function.partition("_")[0] == "figure" and inspect.isfunction(draw)
-            if script is None or draw.__module__ == module.__name__  # Not pyplot's figure.
-        }
-        return cls(
-            name=name,
-            question=question,
-            definitions=definitions,
-            jobs=module.jobs,
-            table=module.table,
-            findings=getattr(module, "findings", cls.findings),
-            figures=figures,
-            timed=getattr(module, "TIMED", cls.timed),
-            time_limit=getattr(module, "TIME_LIMIT", cls.time_limit),
-            script=script,
-            headings=getattr(module, "HEADINGS", {}),
-            main_rows=getattr(module, "main_rows", cls.main_rows),
-        )
-
-    def main_table(self, table: pd.DataFrame) -> pd.DataFrame:
-        """The main rows under the readable headings, or the whole table if there are none."""
-        if not self.headings:
-            return table
-        rows = self.main_rows(table).filter(items=list(self.headings))
-        return rows.dropna(axis="columns", how="all").rename(columns=self.headings)
-
-    @property
-    def table_file(self) -> str:
-        return f"{self.name}.csv"
-
-    @property
-    def input_file(self) -> str:
-        """A copy of the weights that no seed can regenerate."""
-        return f"{self.name}-input.csv"
-
-
-@contextmanager
-def explained(script: Script | None) -> Iterator[None]:
-    """Turn an error in a user's study into one message with their line."""
-    try:
-        yield
-    except (Exception, SystemExit) as error:
-        if script is None:
-            raise
-        raise InputError(script.explain(error)) from None
-
-
-def paragraphs(documented: object) -> list[str]:
-    return [" ".join(part.split()) for part in (inspect.getdoc(documented) or "").split("\n\n")]

@@ -1,0 +1,54 @@
+"""Putting counts and ratios into words."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from experiments.metrics.counts import outcomes, wilson_interval
+
+
+def listed(names: Iterable[str]) -> str:
+    """Join names as in ``a, b and c``."""
+    *others, last = list(names) or [""]
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def out_of(count: float, total: float) -> str:
+    """A count with its total, as in ``998 of 1,000``."""
+    return f"{count:,.0f} of {total:,.0f}"
+
+
+def terse(value: float) -> str:
+    """A number with two significant digits, or whole from 10 on. NaN gives an empty string."""
+    if pd.isna(value):
+        return ""
+    return f"{value:,.0f}" if value >= 9.95 or value == 0 else f"{value:#.2g}"
+
+
+def compared(ratio: float) -> str:
+    """One time over another in words, such as ``19 times faster than`` for 0.053."""
+    if (factor := terse(max(ratio, 1 / ratio))) == "1.0":
+        return "about as fast as"
+    return f"{factor} times {'faster' if ratio < 1 else 'slower'} than"
+
+
+def how_often(successes: int, trials: int) -> str:
+    """The strongest word for a share that its 95% Wilson interval supports, such as ``usually``."""
+    low, high = wilson_interval(successes, trials).values()
+    if low > 0.5:
+        return "almost always" if low > 0.99 else "usually"
+    if high < 0.1:
+        return "almost never" if high < 0.01 else "seldom"
+    return "sometimes" if low > 0.01 else "too few instances to say"
+
+
+def breakdown(counts: pd.DataFrame) -> str:
+    """What is not correct in a result of `count_verdicts`, such as ``5 gave_up, 3 violation``."""
+    totals = outcomes(counts).sum().drop("correct").sort_values(ascending=False, kind="stable")
+    return ", ".join(f"{count:,} {name}" for name, count in totals.items() if count)
+
+
+def tally(counts: pd.DataFrame, what: str = "solves") -> str:
+    """A result of `count_verdicts`, as in ``5 of 8 solves were correct (the rest: 3 gave_up)``."""
+    said = f"{out_of(counts['correct'].sum(), counts['instances'].sum())} {what} were correct"
+    return f"{said} (the rest: {others})" if (others := breakdown(counts)) else said
