@@ -1,12 +1,39 @@
-"""Writing a model to a file for any other solver."""
+"""Writing a program as a CPLEX LP or free MPS file that every solver reads alike.
 
-from os import PathLike, fspath
+Rows and columns keep their order, and a number has the fewest digits that give the same double.
+Only the part of each format that readers agree on is used. So a row with no bounds is left out,
+and a row with two bounds becomes two rows unless an MPS range can state it exactly.
+"""
 
-from models.catalog import check_formulation
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from itertools import pairwise, product
+from math import inf
+from os import PathLike
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from models.answer import Array
 from models.errors import check_choice
+from models.lp import Positions, Program
 from models.weights import Weights
 
 FORMATS = ("mps", "lp")
+
+_TERMS_PER_LINE = 5  # Some readers of LP files take only 255 characters in a line.
+_MPS_SENSES = {"=": "E", ">=": "G", "<=": "L"}
+
+
+class _Row(NamedTuple):
+    """A row of the file, and the position in the program of the row that it states."""
+
+    position: int
+    name: str
+    sense: str
+    bound: float
+    width: float | None = None
 
 
 def write_model(
@@ -17,20 +44,226 @@ def write_model(
     formulation: str | None = None,
     file_format: str = "mps",
 ) -> None:
-    """Write free MPS or CPLEX LP, with every digit, every tiny coefficient and the sense.
+    """Write one of the paper's models to a file, with every digit and every tiny coefficient.
 
-    The writer is Pyomo's. PuLP's rounds to 13 digits and loses the sense, and HiGHS has dropped the
-    tiny coefficients before it writes.
+    Parameters
+    ----------
+    p, q : array_like or mapping
+        The weights, as for ``solve``.
+    path : path-like
+    problem, formulation : str
+        As for ``solve``. Variables and rows have names such as ``u(0_1)`` and ``row_sum(0)``.
+    file_format : {"mps", "lp"}
+        Free MPS or CPLEX LP.
+
+    Raises
+    ------
+    ModelError
+        If the weights or a name are not valid.
     """
-    from pyomo.opt import WriterFactory
-
-    import models.pyomo
+    # Imported here because the engines, which the layers import, use this module's writers.
+    import models.matrix
+    from models.catalog import check_formulation
 
     check_choice("format", file_format, FORMATS)
     formulation = check_formulation(problem, formulation)
-    model = getattr(models.pyomo, problem)(p, q, formulation.replace("columns", "scaled"))
-    # Some readers of MPS take a variable for an integer only between markers.
-    markers = {"int_marker": True} if file_format == "mps" else {}
-    WriterFactory(file_format, **markers)(
-        model, fspath(path), lambda _: True, {"symbolic_solver_labels": True}
-    )
+    whole = "scaled" if formulation == "columns" else formulation
+    write = write_mps if file_format == "mps" else write_lp
+    write(getattr(models.matrix, problem)(p, q, whole), path, named=True)
+
+
+def write_lp(program: Program, path: str | PathLike[str], *, named: bool = False) -> list[int]:
+    """Write a program in the CPLEX LP format.
+
+    Parameters
+    ----------
+    program : Program
+    path : path-like
+    named : bool
+        Name variables and rows after their blocks, as ``u(0_1)``, in place of ``x1`` and ``r0``.
+
+    Returns
+    -------
+    list of int
+        For each row of the file, the position of the program's row that it states.
+    """
+    columns = _names("x", len(program.cost), program.variables if named else {})
+    rows = list(_rows(program, named, ranges=False))
+    matrix = program.matrix.tocsr()
+    starts, entries = matrix.indptr.tolist(), _numbers(matrix.data, "+")
+    terms = [f"{a} {columns[j]}" for a, j in zip(entries, matrix.indices.tolist(), strict=True)]
+    zero = [f"+0 {name}" for name in columns[:1]]
+
+    # Readers number the variables as they meet them, so the objective names them all.
+    costs = [f"{c} {name}" for c, name in zip(_numbers(program.cost, "+"), columns, strict=True)]
+    lines = ["maximize" if program.maximize else "minimize", f" obj: {_sum(costs)}", "subject to"]
+    for i, name, sense, bound, _ in rows:
+        left = _sum(terms[starts[i] : starts[i + 1]] or zero)
+        lines.append(f" {name}: {left} {sense} {_number(bound)}")
+    if not rows:
+        lines.append(f" always: {_sum(zero)} >= 0")  # Some readers need at least one row.
+
+    bounds = [_lp_bounds(columns[j], low, high) for j, low, high in _unusual_bounds(program)]
+    if bounds:
+        lines += ["bounds", *bounds]
+    if integers := [f" {columns[j]}" for j in np.flatnonzero(program.integer)]:
+        lines += ["general", *integers]
+    Path(path).write_text("\n".join([*lines, "end\n"]), encoding="utf-8")
+    return [row.position for row in rows]
+
+
+def write_mps(
+    program: Program, path: str | PathLike[str], *, named: bool = False, objsense: bool = True
+) -> list[int]:
+    """Write a program in the free MPS format.
+
+    Parameters
+    ----------
+    program, path, named
+        As for ``write_lp``.
+    objsense : bool
+        Whether to state a maximisation in an OBJSENSE section, which glpsol refuses and cbc
+        ignores. Otherwise the file minimises the negated objective, which any reader takes.
+
+    Returns
+    -------
+    list of int
+        For each row of the file, the position of the program's row that it states.
+    """
+    columns = _names("x", len(program.cost), program.variables if named else {})
+    rows = list(_rows(program, named, ranges=True))
+    # Without the word FREE, cbc reads some lines by the columns of the fixed format.
+    lines, cost = ["NAME model FREE"], program.cost
+    if program.maximize and objsense:
+        lines += ["OBJSENSE", " MAX"]
+    elif program.maximize:
+        lines.insert(0, "* The objective is negated: the model maximises, and this file minimises.")
+        cost = -cost
+    lines += ["ROWS", " N obj", *(f" {_MPS_SENSES[row.sense]} {row.name}" for row in rows)]
+    if not rows:
+        lines.append(" G always")  # Some readers need at least one row.
+    lines += ["COLUMNS", *_mps_columns(program, cost, columns, rows)]
+    lines += ["RHS", *(f" RHS {row.name} {_number(row.bound)}" for row in rows if row.bound)]
+    if ranges := [f" RNG {row.name} {_number(row.width)}" for row in rows if row.width]:
+        lines += ["RANGES", *ranges]
+    if bounds := list(_mps_bounds(program, columns)):
+        lines += ["BOUNDS", *bounds]
+    Path(path).write_text("\n".join([*lines, "ENDATA\n"]), encoding="utf-8")
+    return [row.position for row in rows]
+
+
+def _rows(program: Program, named: bool, ranges: bool) -> Iterator[_Row]:
+    names = _names("r", len(program.lower), program.constraints if named else {})
+    sides = zip(names, program.lower.tolist(), program.upper.tolist(), strict=True)
+    for i, (name, low, high) in enumerate(sides):
+        if low == high:
+            yield _Row(i, name, "=", low)
+        elif low == -inf and high == inf:
+            continue
+        elif low == -inf:
+            yield _Row(i, name, "<=", high)
+        elif high == inf:
+            yield _Row(i, name, ">=", low)
+        elif ranges and (width := _exact_width(low, high)):
+            yield _Row(i, name, ">=", low, width)
+        else:
+            yield _Row(i, f"{name}_lo", ">=", low)
+            yield _Row(i, f"{name}_hi", "<=", high)
+
+
+def _exact_width(low: float, high: float) -> float | None:
+    """The range that gives ``high`` whether a reader adds it to ``low`` in doubles or exactly."""
+    exact = Fraction(repr(high)) - Fraction(repr(low))
+    if not 0 < exact < 1e20:  # Readers take a larger range to be infinite.
+        return None
+    width = float(exact)
+    return width if low + width == high and Fraction(repr(width)) == exact else None
+
+
+def _unusual_bounds(
+    program: Program, also: Positions | None = None
+) -> list[tuple[int, float, float]]:
+    """The position and bounds of each variable that is not simply non-negative."""
+    chosen = (program.x_lower != 0) | (program.x_upper != inf)
+    if also is not None:
+        chosen[also] = True
+    vectors = np.flatnonzero(chosen), program.x_lower[chosen], program.x_upper[chosen]
+    return list(zip(*(vector.tolist() for vector in vectors), strict=True))
+
+
+def _lp_bounds(name: str, low: float, high: float) -> str:
+    if low == high:
+        return f" {name} = {_number(low)}"
+    if low == -inf and high == inf:
+        return f" {name} free"
+    return f" {_number(low)} <= {name} <= {'+inf' if high == inf else _number(high)}"
+
+
+def _mps_columns(
+    program: Program, cost: Array, columns: list[str], rows: list[_Row]
+) -> Iterator[str]:
+    matrix = program.matrix[np.array([row.position for row in rows], dtype=np.intp)].tocsc()
+    matrix.sort_indices()
+    names, values = [row.name for row in rows], _numbers(matrix.data)
+    entries = [f"{names[i]} {a}" for i, a in zip(matrix.indices.tolist(), values, strict=True)]
+    spans, in_markers = pairwise(matrix.indptr.tolist()), False
+    for name, c, (start, end), integer in zip(
+        columns, _numbers(cost), spans, program.integer.tolist(), strict=True
+    ):
+        if integer != in_markers:
+            yield f" MARKER 'MARKER' '{'INTORG' if integer else 'INTEND'}'"
+            in_markers = integer
+        if c != "0" or start == end:  # A column exists only if it has a line.
+            yield f" {name} obj {c}"
+        for entry in entries[start:end]:
+            yield f" {name} {entry}"
+    if in_markers:
+        yield " MARKER 'MARKER' 'INTEND'"
+
+
+def _mps_bounds(program: Program, columns: list[str]) -> Iterator[str]:
+    # Some readers take an integer to be binary unless its upper bound is stated.
+    integer = program.integer
+    for j, low, high in _unusual_bounds(program, also=np.flatnonzero(integer)):
+        name = columns[j]
+        if low == high:
+            yield f" FX BND {name} {_number(low)}"
+        elif low == -inf and high == inf:
+            yield f" FR BND {name}"
+        else:
+            if low == -inf:
+                yield f" MI BND {name}"
+            elif low != 0 or high < 0:
+                yield f" LO BND {name} {_number(low)}"
+            if high != inf:
+                yield f" UP BND {name} {_number(high)}"
+            elif integer[j]:
+                yield f" PL BND {name}"
+
+
+def _names(prefix: str, count: int, blocks: Mapping[str, Positions]) -> list[str]:
+    names = [f"{prefix}{k}" for k in range(count)]
+    for block, positions in blocks.items():
+        indices = product(*([str(k) for k in range(size)] for size in positions.shape))
+        for index, position in zip(indices, positions.ravel().tolist(), strict=True):
+            if position >= 0:
+                names[position] = f"{block}({'_'.join(index)})"
+    return names
+
+
+def _sum(terms: list[str]) -> str:
+    if len(terms) <= _TERMS_PER_LINE:
+        return " ".join(terms)
+    starts = range(0, len(terms), _TERMS_PER_LINE)
+    return "\n  ".join(" ".join(terms[k : k + _TERMS_PER_LINE]) for k in starts)
+
+
+def _number(value: float, sign: str = "") -> str:
+    return format(value + 0.0, sign).removesuffix(".0")  # Adding 0 turns -0 into 0.
+
+
+def _numbers(values: Array, sign: str = "") -> list[str]:
+    """Few of the values differ, and finding a double's digits is most of a writer's work."""
+    distinct, which = np.unique(values, return_inverse=True)
+    texts = [_number(value, sign) for value in distinct.tolist()]
+    return [texts[k] for k in which.tolist()]

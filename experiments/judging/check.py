@@ -1,6 +1,7 @@
 """Judging the objectives and statuses that another program found for an export."""
 
 import math
+import re
 from pathlib import Path, PureWindowsPath
 
 import numpy as np
@@ -14,9 +15,9 @@ from experiments.files.reader.total_rows import named_summaries
 from experiments.jobs import Row
 from experiments.judging.causes import cause
 from experiments.judging.export import INDEX, read_index
-from experiments.judging.statuses import is_only_ok, read_status
 from experiments.judging.verdicts import TOLERANCE, Verdict, gaps, verdict
 from models import Status
+from models.solvers._statuses import read_status
 
 
 def judge_answers(folder: Path, answers: Path, note: Note) -> tuple[pd.DataFrame, list[str]]:
@@ -39,7 +40,7 @@ def judge_answers(folder: Path, answers: Path, note: Note) -> tuple[pd.DataFrame
             fault = f"is not in {folder / INDEX}" if name is None else "is answered twice"
             raise InputError(f"{places[k]}: file {text!r} {fault}")
         rows[name] = _judged(index[name], statuses[k], objectives[k], seconds[k])
-        if is_only_ok(said[k]) and rows[name]["verdict"] == Verdict.WRONG:
+        if _is_only_ok(said[k]) and rows[name]["verdict"] == Verdict.WRONG:
             raise InputError(
                 f"{places[k]}: the objective is not the optimum, but status {said[k]!r} does not "
                 "say that it should be; give the solver's termination condition"
@@ -109,3 +110,8 @@ def _status(text: str, has_objective: bool, place: str) -> Status:
         f"{place}: status {text!r} {fault}; write the solver's own name for it and nothing else, "
         f"or one of {', '.join(Status)}"
     )
+
+
+def _is_only_ok(text: str) -> bool:
+    """Pyomo and linopy say ok of any run that did not break down, even one that a limit ended."""
+    return re.sub(r"\W", "", text.rpartition(".")[2]).lower() == "ok"

@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 
 from experiments.api.selection import InstanceFlags
 from experiments.judging import export
-from experiments.judging.statuses import read_status
+from models.solvers._statuses import read_status
 from tests.command import call, read_rows, refusal
 from tests.reference import CASES, EXAMPLES, FILE_OPTIMA
 from tests.routes import route

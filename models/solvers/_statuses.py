@@ -1,10 +1,13 @@
-"""What the status of another program claims. Only whole, known names are understood."""
+"""What the words with which a solver ends mean: the one table for the engines and for ``check``.
+
+A status is understood whole or not at all, so "no optimal solution found" never reads as optimal.
+"""
 
 import re
 
-from models import Status
+from models.answer import Status
 
-# A line per source, less the names of the lines above it. Letter case and separators do not count.
+# A name stands once, with the first solver that uses it. Letter case and separators do not count.
 _NAMES = {
     Status.OPTIMAL: (
         "optimal, solved, success, ok, optimal solution, solved to optimality",
@@ -126,7 +129,7 @@ _NAMES = {
         "invalid model, invalid option, other error",  # MathOptInterface
     ),
 }
-# What programs print around a status. Each pattern matches the whole text, and keeps the name.
+# What solvers print around a status. Each pattern matches the whole text, and keeps the name.
 _WRAPPINGS = (
     r"<(.+): [^>]+>",  # Python's enumerations
     r"(?:\w+\.)*(LP|MIP)Status\.(\w+)",  # Xpress, whose MIP has a status LP_OPTIMAL
@@ -155,13 +158,8 @@ _STATUSES = {
 
 
 def read_status(text: str) -> Status | None:
-    """None for a status that is not known."""
+    """The meaning of a status as a solver or its library spells it, or None if it is unknown."""
     for pattern in _WRAPPINGS:
         if wrapped := re.fullmatch(pattern, text):
             text = " ".join(wrapped.groups())
     return _STATUSES.get(_key(text))
-
-
-def is_only_ok(text: str) -> bool:
-    """Pyomo and linopy say ok of any run that did not break down, also one that a limit ended."""
-    return _key(text.rpartition(".")[2]) == "ok"
