@@ -12,7 +12,7 @@ from models.lp import Program
 
 # The catalog imports the engines' files, which may use the names above as a solver file does.
 # isort: split
-from models.catalog import LAYERS, PROBLEMS, SOLVERS
+from models.catalog import LAYERS, PROBLEMS, SOLVERS, rounding
 from models.errors import MachineError, ModelError, NotInstalledError, UnsupportedError
 from models.lpfile import write_model
 from models.solve import solve
@@ -29,6 +29,7 @@ __all__ = [
     "Result",
     "Status",
     "UnsupportedError",
+    "rounding",
     "solve",
     "write_model",
 ]

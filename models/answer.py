@@ -40,6 +40,8 @@ class Result:
     """The engine's own time, if the solver knows it."""
     warning: str = ""
     """What the engine said while it loaded the model."""
+    rounding: float = 0.0
+    """The largest relative error of a value or dual that was printed with too few digits."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +80,8 @@ class Answer:
     """The engine's own time: for an executable, without its start and its files."""
     warning: str = ""
     """What the engine said while it loaded the model, such as that it ignored tiny coefficients."""
+    rounding: float = 0.0
+    """The largest relative error of a value or dual that was printed with too few digits."""
 
     @property
     def total_s(self) -> float:
@@ -107,6 +111,7 @@ class Outcome(NamedTuple):
     rounds: int | None = None
     engine_s: float | None = None
     warning: str = ""
+    rounding: float = 0.0
 
 
 class SolvedModel(Protocol):

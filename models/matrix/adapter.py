@@ -111,6 +111,7 @@ class Run:
             duals=None if result.duals is None else result.duals.take,
             engine_s=result.engine_s,
             warning=result.warning,
+            rounding=result.rounding,
         )
 
     def values(self, name: str, shape: Shape) -> Array:
@@ -143,8 +144,9 @@ def _checked(result: object, program: Program, engine: str) -> CheckedResult:
             duals,
             _count(result.iterations),
             str(result.message or ""),
-            _seconds(result.engine_s),
+            None if result.engine_s is None else _non_negative(result.engine_s, "engine_s"),
             str(result.warning or ""),
+            _non_negative(result.rounding, "rounding"),
         )
     except _MalformedError as error:
         return CheckedResult(Status.ERROR, message=f"{engine} returned {error}")
@@ -175,9 +177,7 @@ def _count(given: int | float | None) -> int | None:
         raise _MalformedError(f"iterations={given!r}, which is not a count") from None
 
 
-def _seconds(given: object) -> float | None:
-    if given is None:
-        return None
+def _non_negative(given: object, name: str) -> float:
     if not (isinstance(given, Real) and 0 <= float(given) < math.inf):
-        raise _MalformedError(f"engine_s={given!r}, which is not a number of seconds")
+        raise _MalformedError(f"{name}={given!r}, which is not a finite, non-negative number")
     return float(given)
