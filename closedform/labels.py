@@ -2,18 +2,23 @@
 
 import inspect
 import warnings
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
 from closedform.arithmetic import Indices
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Labels: TypeAlias = "pd.Index | None"
 
 
 class LabelWarning(UserWarning):
     """Two labelled vectors do not have the same labels in the same order."""
 
 
-def labels_of(values: Any, axis: int = 0) -> Any:
+def labels_of(values: Any, axis: int = 0) -> Labels:
     """The pandas index along one axis of a Series, DataFrame or DataArray, or None."""
     if hasattr(values, "indexes") and hasattr(values, "dims"):
         return values.indexes.get(values.dims[axis]) if axis < len(values.dims) else None
@@ -21,11 +26,20 @@ def labels_of(values: Any, axis: int = 0) -> Any:
     return index if hasattr(index, "get_indexer") else None
 
 
-def pairing(wanted: Any, wanted_name: str, labels: Any, name: str) -> Indices | slice:
-    """The positions that put the entries with ``labels`` in the order ``wanted``, if any do."""
-    if wanted is None or labels is None or len(wanted) != len(labels) or wanted.equals(labels):
+def pairing(wanted: Labels, wanted_name: str, labels: Labels, name: str) -> Indices | slice:
+    """The positions that put the entries with ``labels`` in the order of the labels ``wanted``.
+
+    The levels of a MultiIndex are matched by name. Labels that cannot be matched one to one leave
+    the entries where they are. Either way a ``LabelWarning`` says so, unless the two line up.
+    """
+    if wanted is None or labels is None or len(wanted) != len(labels):
         return slice(None)
-    if not (wanted.is_unique and labels.is_unique):
+    labels = _with_levels_as(wanted, labels)
+    if _levels_cross(wanted, labels):
+        trouble = f"different levels ({list(wanted.names)} and {list(labels.names)})"
+    elif wanted.equals(labels):
+        return slice(None)
+    elif not (wanted.is_unique and labels.is_unique):
         trouble = "repeated labels that do not line up"
     elif (order := _positions(wanted, labels)).min() < 0:
         trouble = f"different labels ({wanted[order.argmin()]} is only in {wanted_name})"
@@ -43,21 +57,36 @@ def pairing(wanted: Any, wanted_name: str, labels: Any, name: str) -> Indices | 
     return slice(None)
 
 
-def axis_labels(p: Any, q: Any) -> tuple[Any, Any]:
+def axis_labels(p: Labels, q: Labels) -> tuple[Labels, Labels]:
     """From the labels of p and q, those of a matrix's columns and rows once the two are paired."""
     if p is None or q is None:
         return (q, q) if p is None else (p, p)
-    return p, p if p.is_unique and q.is_unique and _positions(p, q).min(initial=0) >= 0 else q
+    q = _with_levels_as(p, q)
+    comparable = p.is_unique and q.is_unique and not _levels_cross(p, q)
+    return p, p if comparable and _positions(p, q).min(initial=0) >= 0 else q
 
 
-def _positions(wanted: Any, labels: Any) -> Indices:
+def _with_levels_as(wanted: "pd.Index", labels: "pd.Index") -> "pd.Index":
+    """``labels`` with its levels in the order of ``wanted``, if both have the same names."""
+    if len(set(wanted.names)) == labels.nlevels > 1 and set(wanted.names) == set(labels.names):
+        return labels.reorder_levels([labels.names.index(name) for name in wanted.names])
+    return labels
+
+
+def _levels_cross(wanted: "pd.Index", labels: "pd.Index") -> bool:
+    """Whether some name stands for one level here and another there."""
+    levels = zip(wanted.names, labels.names, strict=False)
+    return any(a != b and a is not None and a in labels.names for a, b in levels)
+
+
+def _positions(wanted: "pd.Index", labels: "pd.Index") -> Indices:
     # As objects, labels match only when equal: a number does not find the interval that holds it.
     flat = [index.to_flat_index().astype(object) for index in (wanted, labels)]
     return np.asarray(flat[1].get_indexer(flat[0]))
 
 
 def _warn(message: str) -> None:
-    """Lay the warning on the line that called into this package, however deep we are in it."""
+    """Attribute the warning to the line that called into this package."""
     frame, depth, level = inspect.currentframe(), 1, 1
     while frame is not None:
         depth += 1

@@ -8,7 +8,7 @@ from closedform.arithmetic import Array
 
 
 def missing_entries(values: Any) -> tuple[Array, str]:
-    """Where ``values`` is masked, or else where it is NaT, and which of these two words applies."""
+    """Mark the entries that are masked or NaT, and return which of those two words applies."""
     holds_masks = isinstance(values, list | tuple) and any(
         issubclass(kind, np.ma.MaskedArray) for kind in set(map(type, values))
     )
@@ -25,7 +25,7 @@ def missing_entries(values: Any) -> tuple[Array, str]:
 
 
 def missing_as_nan(values: Any) -> Array:
-    """``values`` as an array: as they are, or as floats with NaN if any is missing."""
+    """Convert ``values`` to an array. If any is missing, it is one of floats with NaN there."""
     missing, _ = missing_entries(values)
     if not missing.any():
         return np.asarray(values)
@@ -34,7 +34,7 @@ def missing_as_nan(values: Any) -> Array:
     return array
 
 
-def _is_nat(item: Any) -> bool:
+def _is_nat(item: object) -> bool:
     if isinstance(item, np.datetime64 | np.timedelta64):
         return bool(np.isnat(item))
-    return type(item).__name__ == "NaTType"  # That of pandas.
+    return type(item).__name__ == "NaTType"  # pandas.NaT, recognised without importing pandas.

@@ -55,15 +55,15 @@ class Generation(ABC):
     can_persist = True
 
     @abstractmethod
-    def start(self, kept: Mask) -> Any:
-        """The model with no cells: ``row_sum``, and ``barycenter`` for the columns ``kept``."""
+    def start(self, constrained: Mask) -> Any:
+        """The model with no cells: ``row_sum``, and ``barycenter`` for the columns ``constrained``."""
 
     @abstractmethod
     def add(self, model: Any, cells: NewVariables) -> None: ...
 
     def __init__(self, p: Array, q: Array, request: Request, clock: Stopwatch) -> None:
         scaling = Scaling.of(p, q)
-        pricing, model = _Pricing(scaling), self.start(scaling.kept)
+        pricing, model = _Pricing(scaling), self.start(scaling.constrained)
         if self.can_persist and request.route.persistent:
             request = replace(request, route=_persistent(model, request))
         cells = pricing.choose(_first_cells(p, q))
@@ -139,7 +139,7 @@ class _Pricing:
     """Which cells are in the model, and which should join them."""
 
     def __init__(self, scaling: Scaling) -> None:
-        self._s, self._c = scaling.s, scaling.c * scaling.kept
+        self._s, self._c = scaling.s, scaling.c * scaling.constrained
         self._outside = scaling.s > 0  # Any other cell is 0 in U, whatever its y.
         self._random = np.random.default_rng(0)
         self.order: list[NDArray[np.intp]] = []

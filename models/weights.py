@@ -1,72 +1,147 @@
-"""The numbers that go into a model.
+"""Checking p and q, and the coefficients that the models derive from them.
 
-This repeats a little of ``closedform`` on purpose: the two sides of the comparison share no code.
+The checks repeat those of ``closedform`` on purpose: the two sides of the comparison share no code.
+``tests/test_weight_checks.py`` holds both to the same behaviour.
 """
 
-from collections.abc import Iterator
+import inspect
+import traceback
+import warnings
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from decimal import Decimal
+from numbers import Real
+from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from models.answer import Array
 from models.errors import ModelError
-from models.labels import labels_of, pairing
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Weights: TypeAlias = Any
-"""Anything that NumPy reads as a vector of numbers."""
+"""Weights as the caller gave them, not yet checked: a list, an array or a pandas Series."""
 
 MAX_N = 2_000
 _SUM_TOLERANCE = 1e-6
+# Dividing by a sum that is 1 up to rounding would break the ties p_i = q_i that the user typed.
 _ROUNDING = 16 * np.finfo(float).eps
 
 
 def check_size(n: int) -> None:
+    """Raise ``ModelError`` if a model with n weights would be too large to build."""
     if n > MAX_N:
         raise ModelError(f"n = {n:,} is past the limit of {MAX_N:,} for a model")
 
 
 def checked(p: Weights, q: Weights, *, normalize: bool = False) -> tuple[Array, Array]:
-    """p and q in float64, each summing to 1. A NaN in a model makes HiGHS loop for ever."""
-    labels = labels_of(p), labels_of(q)
-    p, q = _vector(p, "p", normalize), _vector(q, "q", normalize)
+    """Return copies of p and q in float64 that each sum to 1.
+
+    If both have the same labels in another order, q is put in the order of p, with a warning.
+
+    Raises
+    ------
+    ModelError
+        If an entry is negative or not a finite number (a NaN makes HiGHS loop for ever), if the
+        lengths differ, or if a sum is further than 1e-6 from 1 and ``normalize`` is false.
+    """
+    labels = _labels(p), _labels(q)
+    p, q = _floats(p, "p"), _floats(q, "q")
     if len(p) != len(q):
         raise ModelError(f"p has {len(p)} entries and q has {len(q)}; the lengths must be equal")
     check_size(len(p))
-    return p, q[pairing(*labels)]
+    return _normalized(p, "p", normalize), _normalized(q, "q", normalize)[_pairing(*labels)]
 
 
-def _vector(weights: Weights, name: str, normalize: bool) -> Array:
+def _floats(weights: Weights, name: str) -> Array:
+    if type(weights) is np.ndarray and weights.dtype.kind in "biuf":
+        entries = weights
+    elif isinstance(weights, list | tuple):
+        # NumPy would convert a mixed list to one type, and so hide the entry that is wrong.
+        entries = np.fromiter(weights, dtype=object)
+    else:
+        entries = np.asanyarray(weights)
+    if entries.ndim != 1 or any(np.ndim(entry) for entry in entries[:1]):
+        raise ModelError(f"{name} must be a flat, one-dimensional sequence of numbers")
+    if not entries.size:
+        raise ModelError(f"{name} is empty")
+    if entries is weights and entries.dtype.kind in "biuf" and not np.ma.isMaskedArray(entries):
+        return np.array(entries, dtype=float)
+    return np.array([_float(entry, f"{name}[{i}]") for i, entry in enumerate(entries)])
+
+
+def _float(entry: object, name: str) -> float:
+    if np.ma.is_masked(entry):
+        raise ModelError(f"{name} is masked")
+    if isinstance(entry, np.generic | np.ndarray) and not entry.ndim and str(entry) != "NaT":
+        entry = entry.item()
+    if not isinstance(entry, Real | Decimal) or isinstance(entry, np.timedelta64):
+        shown = "NaT" if str(entry) == "NaT" else repr(entry)
+        raise ModelError(f"{name} is {shown}, which is not a real number")
     try:
-        gap = next(_gaps(weights), None)
-        vector = np.array(weights if gap is None else [], dtype=float)
-    except (TypeError, ValueError, OverflowError) as error:
-        raise ModelError(f"{name} must be a sequence of numbers: {error}") from error
-    if gap is not None:
-        raise ModelError(f"{name}[{gap[0]}] is {gap[1]}; weights must be finite and not negative")
-    if vector.ndim != 1 or not vector.size:
-        raise ModelError(f"{name} must be a non-empty vector, not of shape {vector.shape}")
-    for i in np.flatnonzero(~np.isfinite(vector) | (vector < 0)):
+        return float(entry)
+    except OverflowError:
+        raise ModelError(f"{name} is too large for a float") from None
+
+
+@np.errstate(over="ignore", under="ignore")
+def _normalized(vector: Array, name: str, normalize: bool) -> Array:
+    if (bad := np.flatnonzero(~np.isfinite(vector) | (vector < 0))).size:
+        i = bad[0]
         raise ModelError(f"{name}[{i}] is {vector[i]}; weights must be finite and not negative")
     total = vector.sum()
-    if not 0 < total < np.inf:
-        raise ModelError(f"{name} sums to {total:g}; the sum must be positive and finite")
+    if total == np.inf and normalize:
+        return _normalized(vector / vector.max(), name, normalize)
+    if total == 0:
+        raise ModelError(f"{name} sums to 0; at least one weight must be positive")
     if abs(total - 1) > _SUM_TOLERANCE + _ROUNDING and not normalize:
         raise ModelError(f"{name} sums to {total:.12g}, not 1; pass normalize=True to rescale it")
     return vector if abs(total - 1) <= _ROUNDING else vector / total
 
 
-def _gaps(weights: Weights) -> Iterator[tuple[int, str]]:
-    """The missing entries that a conversion to floats would turn into numbers."""
-    if type(weights) is np.ndarray and weights.dtype.kind == "f":
-        return
-    entries = weights if isinstance(weights, list | tuple) else np.ravel(np.asanyarray(weights))
-    for i, entry in enumerate(entries):
-        if np.ma.is_masked(entry):
-            yield i, "masked"
-        elif str(entry) == "NaT":
-            yield i, "NaT"
+def _labels(weights: Weights) -> "pd.Index | None":
+    """The index of a pandas Series or an xarray DataArray, found without importing either."""
+    if len(getattr(weights, "dims", ())) == 1:
+        return getattr(weights, "indexes", {}).get(weights.dims[0])
+    index = getattr(weights, "index", None)
+    return index if hasattr(index, "get_indexer") else None
+
+
+def _pairing(of_p: "pd.Index | None", of_q: "pd.Index | None") -> NDArray[np.intp] | slice:
+    """The positions that put q in the order of p: by label if both have the same, each once."""
+    if of_p is None or of_q is None:
+        return slice(None)
+    if len(set(of_p.names)) == of_q.nlevels > 1 and set(of_p.names) == set(of_q.names):
+        of_q = of_q.reorder_levels([of_q.names.index(name) for name in of_p.names])
+    levels = zip(of_p.names, of_q.names, strict=False)
+    crossed = any(a != b and a is not None and a in of_q.names for a, b in levels)
+    if not crossed and of_p.equals(of_q):
+        return slice(None)
+    if not crossed and of_p.is_unique and of_q.is_unique:
+        # As objects, labels match only when equal: a number does not find an interval around it.
+        wanted, held = (index.to_flat_index().astype(object) for index in (of_p, of_q))
+        if (order := held.get_indexer(wanted)).min() >= 0:
+            _warn(
+                "p and q have the same labels in another order, so they are paired by label, in "
+                "the order of p; to pair by position, pass .to_numpy()"
+            )
+            return order
+    _warn(
+        "the labels of p and q differ or repeat, so they are paired by position; to pair by label, "
+        "give both the same labels, each once; to keep positions without this warning, pass "
+        ".to_numpy()"
+    )
+    return slice(None)
+
+
+def _warn(message: str) -> None:
+    """Attribute the warning to the first caller outside this package."""
+    here = inspect.currentframe()
+    modules = (frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_stack(here))
+    outside = (k for k, name in enumerate(modules, 1) if not name.startswith("models."))
+    warnings.warn(message, stacklevel=next(outside, 1))
 
 
 def ratio(a: Array, b: Array) -> Array:
@@ -83,7 +158,7 @@ def gains(p: Array, q: Array) -> Array:
 class Scaling:
     """The coefficients of the ``scaled`` formulations, in which u_ij = s_ij y_ij.
 
-    Every coefficient is at most 1 and every y_ij has a large one, so it does no harm when a solver
+    No coefficient is over 1 and every y_ij has one that equals 1, so it does no harm when a solver
     drops the tiny ones.
     """
 
@@ -91,17 +166,18 @@ class Scaling:
     """r(p_j, q_i): the coefficient of y_ij in row i."""
     c: Array
     """r(q_i, p_j): its coefficient in column j, once that constraint is divided by p_j."""
-    kept: NDArray[np.bool_]
-    """The columns that get a constraint."""
+    constrained: NDArray[np.bool_]
+    """Marks the columns that get a constraint."""
 
     @classmethod
-    def of(cls, p: Array, q: Array) -> "Scaling":
-        kept = p > 0
+    def of(cls, p: Array, q: Array) -> Self:
+        constrained = p > 0
         # The others imply the constraint of the largest p_j. Without it, the rounding error in
         # Σp = Σq lands where it is smallest in proportion.
-        kept[p.argmax()] = False
-        return cls(gains(p, q), ratio(q[:, None], p[None, :]), kept)
+        constrained[p.argmax()] = False
+        return cls(gains(p, q), ratio(q[:, None], p[None, :]), constrained)
 
     @property
     def columns(self) -> list[int]:
-        return np.flatnonzero(self.kept).tolist()
+        """The numbers of the columns that get a constraint."""
+        return np.flatnonzero(self.constrained).tolist()

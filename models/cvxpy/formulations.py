@@ -21,9 +21,9 @@ def primal_scaled(p: Array, q: Array) -> cp.Problem:
     y = _matrix("y", len(p), nonneg=True)
     u, columns = cp.multiply(scaling.s, y), cp.sum(cp.multiply(scaling.c, y), axis=0)
     constraints = {"row_sum": cp.sum(u, axis=1) == 1}
-    if scaling.kept.any():
-        constraints["barycenter"] = columns[scaling.kept] == 1
-    return _problem(cp.Maximize(cp.trace(u)), {"barycenter": scaling.kept}, **constraints)
+    if scaling.constrained.any():
+        constraints["barycenter"] = columns[scaling.constrained] == 1
+    return _problem(cp.Maximize(cp.trace(u)), {"barycenter": scaling.constrained}, **constraints)
 
 
 def dual_paper(p: Array, q: Array) -> cp.Problem:
@@ -41,7 +41,7 @@ def dual_scaled(p: Array, q: Array) -> cp.Problem:
     """The LP dual of the scaled (P), in the variables a_j = p_j α_j and β."""
     n, scaling = len(p), Scaling.of(p, q)
     s, c = scaling.s, scaling.c
-    reach = np.where(scaling.kept, np.inf, 0)  # A column with no constraint has a = 0.
+    reach = np.where(scaling.constrained, np.inf, 0)  # A column with no constraint has a = 0.
     a, beta = cp.Variable(n, name="a", bounds=[-reach, reach]), cp.Variable(n, name="beta")
     i, j = np.nonzero(s)
     prices = cp.multiply(c[i, j], a[j]) + cp.multiply(s[i, j], beta[i])

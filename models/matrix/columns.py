@@ -10,10 +10,10 @@ from models.matrix import adapter
 class Run(Generation):
     adapter = adapter.Run
 
-    def start(self, kept: Mask) -> Program:
-        lp, ones = Program(maximize=True), np.ones(len(kept))
+    def start(self, constrained: Mask) -> Program:
+        lp, ones = Program(maximize=True), np.ones(len(constrained))
         lp.add_constraints("row_sum", "==", ones)
-        lp.add_constraints("barycenter", "==", ones, where=kept)
+        lp.add_constraints("barycenter", "==", ones, where=constrained)
         every = np.arange(len(lp.lower))
         lp.add_entries(every, lp.add_variables("shortfall", np.full(len(every), -PENALTY)), 1)
         lp.variables["y"] = every[:0]

@@ -25,7 +25,7 @@ def primal_scaled(p: Array, q: Array) -> Program:
     lp = Program(maximize=True)
     y = lp.add_variables("y", cost=np.diag(scaling.s.diagonal()))
     rows = lp.add_constraints("row_sum", "==", ones)
-    columns = lp.add_constraints("barycenter", "==", ones, where=scaling.kept)
+    columns = lp.add_constraints("barycenter", "==", ones, where=scaling.constrained)
     lp.add_entries(rows[:, None], y, scaling.s)
     lp.add_entries(columns[None, :], y, scaling.c)
     return lp
@@ -49,7 +49,7 @@ def dual_scaled(p: Array, q: Array) -> Program:
     """The LP dual of the scaled (P), in the variables a_j = p_j α_j and β."""
     scaling, ones = Scaling.of(p, q), np.ones(len(p))
     lp = Program(maximize=False)
-    a = lp.add_variables("a", cost=ones, free=True, where=scaling.kept)
+    a = lp.add_variables("a", cost=ones, free=True, where=scaling.constrained)
     beta = lp.add_variables("beta", cost=ones, free=True)
     cells = lp.add_constraints(
         "stationarity", ">=", np.diag(scaling.s.diagonal()), where=scaling.s > 0

@@ -12,9 +12,9 @@ class Run(Generation):
     adapter = adapter.Run
     can_persist = CAN_RESOLVE
 
-    def start(self, kept: Mask) -> pulp.LpProblem:
-        names = [f"row_sum_{i}" for i in range(len(kept))]
-        names += [f"barycenter_{j}" for j in np.flatnonzero(kept)]
+    def start(self, constrained: Mask) -> pulp.LpProblem:
+        names = [f"row_sum_{i}" for i in range(len(constrained))]
+        names += [f"barycenter_{j}" for j in np.flatnonzero(constrained)]
         problem = pulp.LpProblem("P_columns", pulp.LpMaximize)
         shortfalls = [problem.add_variable(f"shortfall_{k}", lowBound=0) for k in range(len(names))]
         problem += linear(shortfalls, [-PENALTY] * len(names)), "trace"

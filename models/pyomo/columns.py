@@ -13,8 +13,8 @@ from models.pyomo import adapter
 class Run(Generation):
     adapter = adapter.Run
 
-    def start(self, kept: Mask) -> pyo.ConcreteModel:
-        rows, columns = range(len(kept)), np.flatnonzero(kept).tolist()
+    def start(self, constrained: Mask) -> pyo.ConcreteModel:
+        rows, columns = range(len(constrained)), np.flatnonzero(constrained).tolist()
         model = pyo.ConcreteModel("P_columns")
         model.y = pyo.VarList(domain=pyo.NonNegativeReals, starting_index=0)
         model.shortfall = pyo.VarList(domain=pyo.NonNegativeReals, starting_index=0)

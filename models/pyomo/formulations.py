@@ -67,7 +67,7 @@ def dual_paper(p: Array, q: Array) -> Model:
 def dual_scaled(p: Array, q: Array) -> Model:
     """The LP dual of the scaled (P), in the variables a_j = p_j α_j and β."""
     scaling = Scaling.of(p, q)
-    s, c, kept = scaling.s.tolist(), scaling.c.tolist(), scaling.kept.tolist()
+    s, c, constrained = scaling.s.tolist(), scaling.c.tolist(), scaling.constrained.tolist()
     model = _indexed_model("D_scaled", len(p))
     model.a = pyo.Var(scaling.columns)
     model.beta = pyo.Var(model.N)
@@ -80,7 +80,7 @@ def dual_scaled(p: Array, q: Array) -> Model:
     def stationarity(m: Model, i: int, j: int) -> Any:
         if s[i][j] == 0:
             return pyo.Constraint.Skip
-        column_price = c[i][j] * m.a[j] if kept[j] else 0
+        column_price = c[i][j] * m.a[j] if constrained[j] else 0
         return column_price + s[i][j] * m.beta[i] >= s[i][j] * (i == j)
 
     return model

@@ -1,6 +1,6 @@
 """The models, in PyOptInterface, where a model is the solver's own: each line goes straight to it.
 
-Each block is kept as an attribute of the model: the variables in NumPy arrays, the constraints in
+Each block is constrained as an attribute of the model: the variables in NumPy arrays, the constraints in
 dictionaries.
 """
 
