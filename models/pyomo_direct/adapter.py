@@ -1,0 +1,35 @@
+"""Solving a Pyomo model on the route of the layer ``matrix``, and reading it back."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+import pyomo.environ as pyo
+
+from models.answer import Array
+from models.matrix import adapter as matrix
+from models.pyomo import adapter as pyomo
+from models.pyomo_direct.compiler import compile_model
+from models.request import Request
+from models.stopwatch import Stopwatch
+
+
+class Run(pyomo.Run):
+    """One solve of a Pyomo model. Compiling it counts as handover."""
+
+    def __init__(self, model: pyo.ConcreteModel, request: Request, clock: Stopwatch) -> None:
+        self._model = model
+        compiled = compile_model(model)
+        run = matrix.Run(compiled.program, request, clock)
+        x, duals = run.result.x, run.result.duals
+        self.outcome = run.outcome._replace(
+            values=None if x is None else partial(_look_up, compiled.columns, x),
+            duals=None if duals is None else partial(_look_up, compiled.rows, duals),
+        )
+
+
+def _look_up(owners: Sequence[object], numbers: Array, wanted: Sequence[object]) -> Array:
+    """For each wanted variable or constraint, the sum of the numbers that it owns, if any."""
+    identities = np.fromiter(map(id, [*owners, *wanted]), np.uintp)
+    distinct, group = np.unique(identities, return_inverse=True)
+    return np.bincount(group[: len(owners)], numbers, len(distinct))[group[len(owners) :]]

@@ -1,0 +1,74 @@
+"""The paper's models with Pyomo's constraint templates.
+
+A rule that uses only Params, Vars and ``sum`` over Sets is called once, with a symbolic index, and
+the compiler turns it into a loop that fills the matrix. No expression is built for any row.
+
+The other formulations have n² different coefficients, which cost as much to put into a Param as
+into expressions. They are those of the layer ``pyomo``.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import pyomo.environ as pyo
+from pyomo.core.base import constraint
+
+from models.answer import Array
+from models.pyomo.formulations import (
+    dual_scaled,
+    perm_assignment,
+    perm_binary,
+    perm_joint,
+    primal_scaled,
+)
+from models.stopwatch import ONE_AT_A_TIME
+
+__all__ = ["dual_scaled", "perm_assignment", "perm_binary", "perm_joint", "primal_scaled"]
+
+
+@contextmanager
+def _templates() -> Iterator[None]:
+    """Pyomo's switch is global and experimental, so it is on only while we build a model."""
+    with ONE_AT_A_TIME:
+        before, constraint.TEMPLATIZE_CONSTRAINTS = constraint.TEMPLATIZE_CONSTRAINTS, True
+        try:
+            yield
+        finally:
+            constraint.TEMPLATIZE_CONSTRAINTS = before
+
+
+@_templates()
+def primal_paper(p: Array, q: Array) -> pyo.ConcreteModel:
+    """(P): the stochastic matrix of largest trace whose q-weighted barycenter is p."""
+    m = _model_with_weights("P", p, q)
+    m.u = pyo.Var(m.N, m.N, domain=pyo.NonNegativeReals, doc="coordinate j of vertex i")
+    m.trace = pyo.Objective(expr=sum(m.u[i, i] for i in m.N), sense=pyo.maximize)
+    m.row_sum = pyo.Constraint(m.N, rule=lambda m, i: sum(m.u[i, j] for j in m.N) == 1)
+    m.barycenter = pyo.Constraint(
+        m.N, rule=lambda m, j: sum(m.q[i] * m.u[i, j] for i in m.N) == m.p[j]
+    )
+    return m
+
+
+@_templates()
+def dual_paper(p: Array, q: Array) -> pyo.ConcreteModel:
+    """(D): minimise pᵀα + 1ᵀβ subject to qαᵀ + β1ᵀ − Γ = I and Γ ≥ 0."""
+    m = _model_with_weights("D", p, q)
+    m.identity = pyo.Param(m.N, m.N, initialize={(i, i): 1 for i in m.N}, default=0)
+    m.alpha = pyo.Var(m.N, doc="price of coordinate j of the barycenter")
+    m.beta = pyo.Var(m.N, doc="price of the sum of row i")
+    m.gamma = pyo.Var(m.N, m.N, domain=pyo.NonNegativeReals)
+    m.price = pyo.Objective(expr=sum(m.p[j] * m.alpha[j] + m.beta[j] for j in m.N))
+    m.stationarity = pyo.Constraint(
+        m.N * m.N,
+        rule=lambda m, i, j: m.q[i] * m.alpha[j] + m.beta[i] - m.gamma[i, j] == m.identity[i, j],
+    )
+    return m
+
+
+def _model_with_weights(name: str, p: Array, q: Array) -> pyo.ConcreteModel:
+    m = pyo.ConcreteModel(name)
+    m.N = pyo.Set(initialize=range(len(p)))
+    m.p = pyo.Param(m.N, initialize=dict(enumerate(p.tolist())))
+    m.q = pyo.Param(m.N, initialize=dict(enumerate(q.tolist())))
+    return m
