@@ -1,6 +1,7 @@
 """How a table's values are shown to people. The CSV files keep every digit."""
 
 import math
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -23,8 +24,19 @@ def shown(value: object, column: str = "") -> str:
     return f"{value:.2g}" if abs(value) < 1e-4 else f"{value:.4g}"
 
 
-def rounded(column: pd.Series) -> list[str]:
-    """A column of a main table, with the same decimals in every row where that is readable."""
+class TextColumn(NamedTuple):
+    heading: str
+    cells: list[str]
+    is_numeric: bool
+
+
+def as_text(table: pd.DataFrame) -> list[TextColumn]:
+    """The columns of a main table, ready to print."""
+    return [TextColumn(str(k), _rounded(column), is_numeric(column)) for k, column in table.items()]
+
+
+def _rounded(column: pd.Series) -> list[str]:
+    """Every number of a column gets the same decimals, so that they line up."""
     if not is_numeric(column):
         return list(map(shown, column))
     sizes = column.astype(float).abs()
@@ -33,7 +45,7 @@ def rounded(column: pd.Series) -> list[str]:
         form = ",.0f"
     elif sizes.min() < 1e-3 or sizes.max() > 1e9:
         form = ".1e"
-    else:  # Enough decimals for three digits in the largest number, and two in the smallest.
+    else:  # Three digits for the largest number, and two for the smallest.
         largest, smallest = (math.floor(math.log10(size)) for size in (sizes.max(), sizes.min()))
         form = f",.{max(2 - largest, 1 - smallest, 0)}f"
     return ["" if pd.isna(x) else format(x, form) if x else "0" for x in column]

@@ -1,9 +1,8 @@
-"""``report.html`` and its Markdown twin. Any text in them may be a stranger's."""
+"""Writing ``report.html`` and ``report.md``. Any text may be a stranger's, so all is escaped."""
 
 import base64
 import re
 from collections.abc import Sequence
-from typing import Any
 from urllib.parse import quote
 
 import pandas as pd
@@ -11,7 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, select_autoescap
 from markupsafe import Markup, escape
 
 from experiments.files.writing import write_frame, write_text
-from experiments.report import formatting as cells
+from experiments.report import formatting
 from experiments.report.first_screen import overview
 from experiments.report.sections import Section
 from experiments.store.folder import FAILURES, HTML_REPORT, MARKDOWN_REPORT, Folder
@@ -47,15 +46,17 @@ def write_pages(folder: Folder, sections: Sequence[Section]) -> None:
         md=markdown_text,
         md_with_code=_markdown_with_code,
         sample=_sample,
-        shown=cells.shown,
-        informative=cells.informative,
-        narrowed=cells.narrowed,
-        is_numeric=cells.is_numeric,
+        as_text=formatting.as_text,
+        shown=formatting.shown,
+        informative=formatting.informative,
+        narrowed=formatting.narrowed,
+        is_numeric=formatting.is_numeric,
     )
     content = {
         "sections": sections,
         "answers": overview(sections),
         "manifest": folder.manifest,
+        "own_formulations": folder.manifest.files_with_role("formulation"),
         "solves": sum(len(section.solves) for section in sections),
     }
     for name in (HTML_REPORT, MARKDOWN_REPORT):
@@ -67,15 +68,16 @@ def _sample(section: Section) -> pd.DataFrame:
     kinds = section.solves.loc[section.failures.index, ["solver", "verdict", "cause"]]
     turns = kinds.groupby(list(kinds), dropna=False).cumcount().sort_values(kind="stable")
     listed = section.failures.loc[turns.index[:_LISTED_FAILURES].sort_values()]
-    return listed.join(section.solves[["problem", "formulation", "layer", "solver"]])
+    return listed.join(section.solves[["problem", "formulation", "layer", "solver", "warning"]])
 
 
 def _with_code(text: str) -> Markup:
-    """Prose, with `backticks` as code."""
+    """Escape prose for HTML, and set what stands in backticks as code."""
     return Markup(_CODE.sub(r"<code>\1</code>", str(escape(text))))
 
 
-def markdown_text(value: Any) -> str:
+def markdown_text(value: object) -> str:
+    """Escape a value so that Markdown shows it as it is."""
     text = _MARKDOWN_SPECIAL.sub(r"\\\g<0>", re.sub(r"\s+", " ", str(value)))
     return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 

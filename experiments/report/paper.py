@@ -10,7 +10,7 @@ import pandas as pd
 from experiments.errors import InputError
 from experiments.files.writing import write_text
 from experiments.report import terminal
-from experiments.report.formatting import informative, is_numeric, rounded
+from experiments.report.formatting import TextColumn, as_text, informative
 from experiments.report.sections import Section, write_figures
 from experiments.store.folder import Folder
 
@@ -57,8 +57,8 @@ def write_for_paper(
 
 def latex_table(table: pd.DataFrame, caption: str) -> str:
     """A floating table, for a document that loads the packages booktabs and graphicx."""
-    columns = [column for _, column in informative(table).items()]
-    cells = [list(map(_number if is_numeric(c) else _text, rounded(c))) for c in columns]
+    columns = as_text(informative(table))
+    cells = [list(map(_number if c.is_numeric else _text, c.cells)) for c in columns]
     lines = [
         r"% This needs \usepackage{booktabs,graphicx}.",
         r"\begin{table}[htbp]",
@@ -66,7 +66,7 @@ def latex_table(table: pd.DataFrame, caption: str) -> str:
         rf"\caption{{{_text(caption)}}}",
         r"% The table is scaled down only if it is wider than the text.",
         r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
-        rf"\begin{{tabular}}{{{''.join('r' if is_numeric(c) else 'l' for c in columns)}}}",
+        rf"\begin{{tabular}}{{{''.join('r' if c.is_numeric else 'l' for c in columns)}}}",
         r"\toprule",
         " & ".join(map(_heading, columns)) + r" \\",
         r"\midrule",
@@ -78,10 +78,10 @@ def latex_table(table: pd.DataFrame, caption: str) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _heading(column: pd.Series) -> str:
+def _heading(column: TextColumn) -> str:
     """A column's heading, in several lines if it is long."""
-    lines = textwrap.wrap(str(column.name), _HEADING_WIDTH, break_long_words=False)
-    side, body = "r" if is_numeric(column) else "l", r"\\".join(map(_text, lines))
+    lines = textwrap.wrap(column.heading, _HEADING_WIDTH, break_long_words=False)
+    side, body = "r" if column.is_numeric else "l", r"\\".join(map(_text, lines))
     if len(lines) < 2:
         return body
     return rf"\begin{{tabular}}[b]{{@{{}}{side}@{{}}}}{body}\end{{tabular}}"

@@ -42,6 +42,11 @@ class Section:
         return self.rows.solves
 
     @property
+    def remarks(self) -> list[str]:
+        """The caveats, and what was noted when the jobs were listed."""
+        return [*self.caveats, *self.entry.notes]
+
+    @property
     def main_table(self) -> pd.DataFrame:
         """The few rows and columns that answer the study's question, if it names them."""
         with explained(self.study.script):

@@ -20,11 +20,19 @@ _ROUTE = ["problem", "formulation", "layer", "solver"]
 _LONGEST_NAME = 50
 
 
-def summarize(folder: Folder, sections: Sequence[Section]) -> None:
-    """Print at most 40 lines of 100 columns. Only a path that is longer passes that."""
+def summarize(
+    folder: Folder,
+    sections: Sequence[Section],
+    solved_now: int | None = None,
+    reused: int | None = None,
+) -> None:
+    """Print at most 40 lines of 100 columns. Only a long path makes a line longer than that."""
     texts = dict.fromkeys(text for section in sections for text in section.caveats)
     caveats = [line for text in texts for line in terminal.bullet(text)]
-    ending = [*_first(caveats, 10, "lines"), "", *_next_steps(folder, sections)]
+    ending = [*_first(caveats, 10, "lines"), ""]
+    if solved_now is not None:
+        ending.append(f"Rows: {solved_now:,} solved now, {reused:,} reused from an earlier run")
+    ending += _next_steps(folder, sections)
     is_comparison = [section.study.name for section in sections] == [COMPARE]
     body = _comparison if is_comparison and len(sections[0].solves) else _studies
     for line in (*body(sections, _LINES - len(ending)), *ending):
@@ -32,16 +40,19 @@ def summarize(folder: Folder, sections: Sequence[Section]) -> None:
 
 
 def _first(lines: list[str], room: int, what: str) -> list[str]:
+    """As many lines as there is room for, the last of which counts the rest."""
     if len(lines) <= room:
         return lines
-    kept = max(room - 1, 0)
-    return [*lines[:kept], f"and {len(lines) - kept:,} more {what}, which are in the report"]
+    count = max(room - 1, 0)
+    return [*lines[:count], f"and {len(lines) - count:,} more {what}, which are in the report"]
 
 
 def _studies(sections: Sequence[Section], room: int) -> list[str]:
     """Every study's first finding, then the scoreboard, then further findings, while they fit."""
     solves = pd.concat([section.solves for section in sections])
-    head = [*terminal.wrap(f"{tally(count_verdicts(solves, ['study']))}."), ""] * bool(len(solves))
+    head = (
+        [*terminal.wrap(f"{tally(count_verdicts(solves, ['study']))}."), ""] if len(solves) else []
+    )
     counts = [1] * len(sections)
 
     def findings() -> list[str]:
@@ -62,7 +73,8 @@ def _studies(sections: Sequence[Section], room: int) -> list[str]:
     for _ in range(max((len(section.findings) for section in sections), default=0)):
         for k in range(len(sections)):
             counts[k] += 1
-            counts[k] -= len(head) + len(findings()) > room
+            if len(head) + len(findings()) > room:
+                counts[k] -= 1
     return _first([*head, *findings()], room, "lines")
 
 
@@ -78,7 +90,7 @@ def _comparison(sections: Sequence[Section], room: int) -> list[str]:
     room -= len(head) + bool(instances)
     instances = _first(instances, max(room - len(routes), room // 3), "instances")
     routes = _first(routes, room - len(instances), "rows")
-    return [*head, *routes, *[""] * bool(instances), *instances]
+    return [*head, *routes, "", *instances] if instances else [*head, *routes]
 
 
 def _by_route(solves: pd.DataFrame, shared: list[str]) -> pd.DataFrame:
@@ -97,7 +109,7 @@ def _by_route(solves: pd.DataFrame, shared: list[str]) -> pd.DataFrame:
         frame["optimum"] = [shown(value, "optimum") for value in counts["optimum"]]
     else:
         frame["largest gap"] = [f"{gap:.2g}" if pd.notna(gap) else "" for gap in counts["gap"]]
-    frame["median s"] = [f"{s:.3g}" if pd.notna(s) else "" for s in counts["s"]]
+    frame["median time (s)"] = [f"{s:.3g}" if pd.notna(s) else "" for s in counts["s"]]
     return frame.assign(**{"the rest": _rest(counts)})
 
 
@@ -120,20 +132,19 @@ def _rest(counts: pd.DataFrame) -> list[str]:
 
 
 def _table(frame: pd.DataFrame) -> list[str]:
-    """Lines that fit. What goes first is all but the commonest cause, and then the time."""
+    """Lay out a table. If it is too wide, drop the rarer causes, and then the times."""
     frame = frame.loc[:, (frame != "").any()]
     if frame.empty:
         return []
-    words = {*_ROUTE, "instance", "the rest", "Engine"}
-    rows = frame.head(_LINES).itertuples(index=False)
-    lines = terminal.table_lines(list(frame), rows, [name not in words for name in frame])
-    short = list(map(terminal.shorten, lines))
-    if short != lines:
+    rows = list(frame.head(_LINES).itertuples(index=False))
+    numeric = [name not in (*_ROUTE, "instance", "the rest", "Engine") for name in frame]
+    lines = terminal.table_lines(list(frame), rows, numeric, fit=True)
+    if lines != terminal.table_lines(list(frame), rows, numeric):
         if not (brief := frame.replace({"the rest": {r", .*": ", …"}}, regex=True)).equals(frame):
             return _table(brief)
-        if "median s" in frame:
-            return _table(frame.drop(columns="median s"))
-    return short + [""] * (len(frame) - _LINES)  # Rows past a screenful are only counted.
+        if "median time (s)" in frame:
+            return _table(frame.drop(columns="median time (s)"))
+    return lines + [""] * (len(frame) - _LINES)  # Rows past a screenful are only counted.
 
 
 def _next_steps(folder: Folder, sections: Sequence[Section]) -> list[str]:
