@@ -37,9 +37,9 @@ def _closed_form(problem: str, p: Array, q: Array) -> cf.Solution:
     return (cf.max_permuted_trace if problem == "perm" else cf.max_trace)(p, q)
 
 
-def gaps(objective: float, best: float) -> dict[str, float]:
-    """The cells ``abs_gap`` and ``rel_gap``. No optimum is below 1, but for rounding."""
-    gap = abs(objective - best)
+def gaps(objective: float, best: float, allowance: float = 0) -> dict[str, float]:
+    """The cells ``abs_gap`` and ``rel_gap``. The ``allowance`` is not held against a solver."""
+    gap = max(abs(objective - best) - allowance, 0.0)
     return {"abs_gap": gap, "rel_gap": gap / max(1, best)}
 
 
@@ -58,7 +58,7 @@ def judge(answer: Answer, problem: str, formulation: str, p: Array, q: Array) ->
     best = float(exact.trace)
     if answer.objective is None:
         return {"optimum": best, "verdict": verdict(answer.status)}
-    cells = gaps(answer.objective, best)
+    cells = gaps(answer.objective, best, _printing_error(answer, p) if problem == "dual" else 0)
     cells["residual"] = float(np.max(violations(answer, problem, formulation, p, q)))
     cells |= _solution_cells(answer, exact, problem, p, q)
     cells |= _dual_cells(answer, problem, best, p, q)
@@ -73,6 +73,8 @@ def violations(answer: Answer, problem: str, formulation: str, p: Array, q: Arra
         # α and β may be near 1e10 and cancel, and our own rounding must not make a violation.
         product, error = _exact_product(q[:, None], answer.alpha)
         shortfall = np.eye(len(p)) - ((product + answer.beta[:, None]) + error)
+        if answer.rounding:
+            shortfall -= answer.rounding * (np.abs(product) + np.abs(answer.beta[:, None]))
         # Weighted by the largest value that u_ij can take, which is the most that it can cost.
         return [0, (shortfall.clip(0) * _ratio(p[None, :], q[:, None])).max()]
     found = [] if answer.u is None else _stochastic(answer.u, q, p)
@@ -91,10 +93,19 @@ def _dual_cells(answer: Answer, problem: str, best: float, p: Array, q: Array) -
         other, objective = "primal", answer.u.trace()
     else:
         return {}
-    found = gaps(float(objective), best)["rel_gap"], np.max(violations(answer, other, "", p, q))
+    allowance = _printing_error(answer, p) if other == "dual" else 0
+    gap = gaps(float(objective), best, allowance)["rel_gap"]
+    found = gap, np.max(violations(answer, other, "", p, q))
     # An empty cell means that the route gave no duals, so NaN must not become one.
     dual_gap, dual_residual = np.where(np.isnan(found), np.inf, found).tolist()
     return {"dual_gap": dual_gap, "dual_residual": dual_residual}
+
+
+def _printing_error(answer: Answer, p: Array) -> float:
+    """How far the objective of (D) may be off because α and β were printed with too few digits."""
+    if not answer.rounding or answer.alpha is None or answer.beta is None:
+        return 0.0
+    return answer.rounding * float(p @ np.abs(answer.alpha) + np.abs(answer.beta).sum())
 
 
 def _exact_product(a: Array, b: Array) -> tuple[Array, Array]:

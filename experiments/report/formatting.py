@@ -52,7 +52,7 @@ def _rounded(column: pd.Series) -> list[str]:
 
 
 def informative(table: pd.DataFrame) -> pd.DataFrame:
-    """The table without the columns that are empty, and the counts of causes and limits that are all 0."""
+    """Drop the columns that are empty, and the counts of causes and limits that are all 0."""
     unused = [name for name in (*CAUSES, *VERDICTS[3:]) if name in table and not table[name].any()]
     return table.drop(columns=unused).dropna(axis=1, how="all")
 

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -159,3 +160,16 @@ def test_the_dual_residual_is_that_of_exact_arithmetic(seed, size):
     )
     found = judge(answer, "dual", "paper", p, q)["residual"]
     assert found == pytest.approx(max(exact, 0), rel=1e-12, abs=1e-14)
+
+
+def test_digits_that_an_executable_does_not_print_are_not_held_against_it():
+    p, q = np.array([0.5, 0.3, 0.2]), np.array([1, 3, 3]) / 7
+    best = cf.dual(p, q)
+    far_out = best.alpha + 1e11, best.beta - 1e11 * q
+    alpha, beta = (np.array([float(f"{x:.15g}") for x in vector]) for vector in far_out)
+    objective = float(sum(map(Fraction, beta)) + np.dot(*([*map(Fraction, v)] for v in (p, alpha))))
+    answer = Answer(Status.OPTIMAL, "", None, 0, 0, 0, 0, objective, alpha=alpha, beta=beta)
+    assert judge(answer, "dual", "paper", p, q)["verdict"] == "wrong"
+    printed = replace(answer, rounding=5e-15)
+    assert judge(printed, "dual", "paper", p, q)["verdict"] == "correct"
+    assert judge(replace(printed, beta=beta - 0.01), "dual", "paper", p, q)["verdict"] == "wrong"
