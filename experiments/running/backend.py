@@ -16,9 +16,6 @@ class Finished(NamedTuple):
     """The software and hardware of the machine that ran the task."""
 
 
-Result = Finished
-
-
 class LostJobError(Exception):
     """The machine that had the job is gone, so the job must be sent again."""
 

@@ -25,14 +25,12 @@ from experiments.jobs import Limits, Row, Setup, Solve
 from experiments.judging import Verdict
 from experiments.running import worker
 from experiments.running.memory import resident_mb
-from experiments.running.tasks import Call, SelfCheck, Task, isolation_key
+from experiments.running.tasks import GRACE_S, Call, SelfCheck, Task, isolation_key
 from experiments.running.watchdog import DisturbedError, NoAnswerError, out_of_memory_kills, watch
 from models import ModelError
 from models.errors import MachineError
 
 T = TypeVar("T")
-GRACE_S = 2.0
-"""How long after the time limit a solver may take to stop by itself, before it is killed."""
 FRESH_FROM_N = 200
 """From this size a new process costs little beside the solve, so memory is always measured."""
 _START_LIMIT_S = 300
@@ -76,7 +74,8 @@ class Sandbox:
         is_reused = self._process is not None
         if isinstance(task, Solve | Call):
             self._self_check(task.setup)
-            cells = self._execute(task, limits, limits.seconds + GRACE_S, limits.memory_mb)
+            grace_s = task.grace_s if isinstance(task, Call) else GRACE_S
+            cells = self._execute(task, limits, limits.seconds + grace_s, limits.memory_mb)
         else:
             self._start()
             cells = self._execute(task, limits, math.inf, None)
@@ -129,7 +128,9 @@ class Sandbox:
     def _execute(self, task: Task, limits: Limits, seconds: float, memory_mb: float | None) -> Row:
         started, kills = monotonic(), out_of_memory_kills()
         try:
-            cells: Row = self._call(worker.execute, (task, limits), seconds, memory_mb)
+            cells: Row = self._call(
+                worker.execute, (task, limits), seconds, memory_mb, isinstance(task, Call)
+            )
         except (ModelError, InputError, DisturbedError):
             raise
         except (
@@ -149,6 +150,7 @@ class Sandbox:
         arguments: tuple[object, ...],
         seconds: float,
         memory_mb: float | None,
+        patient: bool = False,
     ) -> T:
         assert self._process is not None
         # A worker that died before it took the job says nothing about the job.
@@ -156,9 +158,8 @@ class Sandbox:
         if not self._pool.active or not self._process.is_running():
             raise idle_death
         try:
-            return watch(
-                self._pool.schedule(function, arguments), self._process, seconds, memory_mb
-            )
+            future = self._pool.schedule(function, arguments)
+            return watch(future, self._process, seconds, memory_mb, patient)
         except BrokenExecutor:
             raise idle_death from None
 

@@ -11,6 +11,9 @@ from experiments.study import explained
 from models import catalog
 from models.user_files.script import Script
 
+GRACE_S = 2.0
+"""How long after the time limit a solver may take to stop by itself, before it is killed."""
+
 
 @dataclass(frozen=True)
 class SelfCheck:
@@ -24,7 +27,8 @@ class Call:
     """Call a module-level function that uses a solver and returns a dict, under the hard limits.
 
     If the worker crashes or is killed at a limit, the result has only ``status``, ``verdict``,
-    ``message`` and ``total_s``, as that of a ``Solve`` would.
+    ``message`` and ``total_s``, as that of a ``Solve`` would. Time spent waiting for a core does not
+    count towards the limit, so a busy machine cannot make a call look as if it hangs.
     """
 
     function: Callable[..., Row]
@@ -33,6 +37,7 @@ class Call:
     """Names the solver that the function uses, which passes its self-check first."""
     fresh: bool = False
     """Whether to use a new process, and end it afterwards."""
+    grace_s: float = GRACE_S
 
 
 @dataclass(frozen=True)

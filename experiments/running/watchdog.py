@@ -32,9 +32,20 @@ class NoAnswerError(Exception):
         self.verdict = verdict
 
 
-def watch(future: Future[T], worker: psutil.Process, seconds: float, memory_mb: float | None) -> T:
-    """The future's result, unless a limit is passed or the worker is disturbed first."""
-    started = polled = counted = monotonic()
+def watch(
+    future: Future[T],
+    worker: psutil.Process,
+    seconds: float,
+    memory_mb: float | None,
+    patient: bool = False,
+) -> T:
+    """The future's result, unless a limit is passed or the worker is disturbed first.
+
+    If ``patient``, time that the worker spends waiting for a core does not count.
+    """
+    polled = counted = monotonic()
+    elapsed = 0.0
+    cpu_s: dict[int, float] = {}
     children: list[psutil.Process] = []
     while not wait([future], _POLL_S).done:
         now = monotonic()
@@ -45,6 +56,7 @@ def watch(future: Future[T], worker: psutil.Process, seconds: float, memory_mb: 
             if wait([future], _REPORT_S).done:
                 break
             raise NoAnswerError(Verdict.CRASHED, "the worker ended without an answer")
+        step = now - polled
         with suppress(psutil.Error):
             if now - counted > _RECOUNT_S:
                 children, counted = _children(worker), now
@@ -52,10 +64,24 @@ def watch(future: Future[T], worker: psutil.Process, seconds: float, memory_mb: 
                 raise DisturbedError(SUSPENDED)
             if memory_mb and (used := sum(map(resident_mb, [worker, *children]))) > memory_mb:
                 raise NoAnswerError(Verdict.MEMORY_LIMIT, f"killed at {used:.0f} MB")
-        if now - started > seconds:
+            if patient:
+                step = _without_waiting(step, [worker, *children], cpu_s)
+        if (elapsed := elapsed + step) > seconds:
             raise NoAnswerError(Verdict.TIME_LIMIT, f"killed after {seconds:g} s")
         polled = now
     return future.result()
+
+
+def _without_waiting(step: float, members: list[psutil.Process], cpu_s: dict[int, float]) -> float:
+    """Of the last ``step`` seconds, the processor time used, or all if the processes sleep.
+
+    ``cpu_s`` holds each process's total at the last call, and is updated.
+    """
+    totals = {member.pid: sum(member.cpu_times()[:2]) for member in members}
+    used = sum(total - cpu_s.get(pid, total) for pid, total in totals.items())
+    cpu_s.update(totals)
+    is_busy = any(m.status() in (psutil.STATUS_RUNNING, psutil.STATUS_DISK_SLEEP) for m in members)
+    return min(used, step) if is_busy else step
 
 
 def _children(worker: psutil.Process) -> list[psutil.Process]:
