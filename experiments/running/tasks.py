@@ -27,8 +27,8 @@ class Call:
     """Call a module-level function that uses a solver and returns a dict, under the hard limits.
 
     If the worker crashes or is killed at a limit, the result has only ``status``, ``verdict``,
-    ``message`` and ``total_s``, as that of a ``Solve`` would. Time spent waiting for a core does not
-    count towards the limit, so a busy machine cannot make a call look as if it hangs.
+    ``message`` and ``total_s``, as that of a ``Solve`` would. Time spent waiting for a core does
+    not count towards the limit, so a busy machine cannot make a call look as if it hangs.
     """
 
     function: Callable[..., Row]
