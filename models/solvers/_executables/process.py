@@ -1,32 +1,91 @@
-"""Running a solver that is a program, and telling its faults from the machine's.
+"""Running an executable, timing its solve, and telling its faults from the machine's.
 
-Every layer writes its own model file, and the program is then run from here. The layers' own
+Every layer writes its own model file, and the executable is then run from here. The layers' own
 callers would read a rounded solution, lose statuses, and trip over a space in a path.
 """
 
-import math
 import os
 import re
+import selectors
 import shutil
 import signal
 import subprocess
+import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeAlias
+from time import perf_counter
+from typing import NamedTuple, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from models.answer import Outcome, Result, Status
 from models.errors import ExecutableError, MachineError
 from models.lp import Program
+from models.lpfile import write_lp, write_mps
 from models.solvers._options import Options
 from models.stopwatch import solving
 
 FileSolver: TypeAlias = Callable[[Path, Options, float | None], tuple[Result, list[str], list[str]]]
 """Solves a model file. An optimal result comes with the names of its rows and of its columns."""
 
-_FROM_OUTSIDE = (signal.SIGHUP, signal.SIGINT, signal.SIGTERM, signal.SIGXCPU, signal.SIGXFSZ)
+FIFTEEN_DIGITS = 5e-15
+"""The largest relative error of a number that is printed with 15 significant digits."""
+
+_Entry = TypeVar("_Entry")
+
+# Signals that come from a user or from a limit of the machine, not from a fault in the solver.
+_FROM_OUTSIDE = ("SIGHUP", "SIGINT", "SIGTERM", "SIGXCPU", "SIGXFSZ")
+_WINDOWS_EXCEPTIONS = 0xC0000000
+_keeps_own_time = ContextVar("keeps_own_time", default=False)
+
+
+class FileResult(NamedTuple):
+    """What an executable made of a model file. The names, if asked for, follow the values."""
+
+    result: Result
+    log: str
+    rows: Sequence[str] = ()
+    columns: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Log:
+    """What an executable printed, in the pieces in which it arrived, each with its time."""
+
+    pieces: Sequence[tuple[bytes, float]]
+    timed_out: bool = False
+
+    @property
+    def text(self) -> str:
+        printed = b"".join(piece for piece, _ in self.pieces)
+        return printed.decode(errors="replace").replace("\r", "")
+
+    def seconds_between(self, start: bytes, end: bytes) -> float | None:
+        """The time between the last match of ``end`` and the last match of ``start`` before it.
+
+        The executables round their own times to 0.01 s or worse, so a solve is timed by the lines
+        that surround it. The result is None if those lines did not arrive separately.
+        """
+        printed = b"".join(piece for piece, _ in self.pieces)
+        ends = [match.start() for match in re.finditer(end, printed)]
+        starts = [match.end() - 1 for match in re.finditer(start, printed[: max(ends, default=0)])]
+        if not starts:
+            return None
+        offsets = np.cumsum([len(piece) for piece, _ in self.pieces])
+        first, last = offsets.searchsorted([starts[-1], ends[-1]], side="right")
+        return self.pieces[last][1] - self.pieces[first][1] if first < last else None
+
+    def warnings(self, pattern: str, until: bytes) -> str:
+        """The first group of each line that matches ``pattern``, up to the start of the solve."""
+        loading = re.split(until.decode(), self.text, maxsplit=1)[0]
+        found = (" ".join(line.split()) for line in re.findall(pattern, loading, re.MULTILINE))
+        return "; ".join(list(dict.fromkeys(found))[:3])
 
 
 @contextmanager
@@ -37,7 +96,7 @@ def scratch() -> Iterator[Path]:
             try:
                 yield Path(name)
             except Exception:
-                # A program that cannot write may abort or carry on, so try each file ourselves.
+                # A solver that cannot write may abort or carry on, so try each file ourselves.
                 for path in [*Path(name).iterdir(), Path(name, "probe")]:
                     with path.open("ab") as file:
                         file.write(os.urandom(2**16))
@@ -52,42 +111,144 @@ def scratch() -> Iterator[Path]:
         ) from error
 
 
-def run(command: list[str], folder: Path, time_limit: float | None) -> str | None:
-    """Run a program in ``folder``, and return what it printed, or None if time ran out.
+def solve_through_file(
+    program: Program, file_format: str, run: Callable[[Path], FileResult]
+) -> Result:
+    """Write a program to a file, solve that with ``run``, and answer in the program's order."""
+    with scratch() as folder:
+        model = folder / f"model.{file_format}"
+        rows = (write_lp if file_format == "lp" else write_mps)(program, model)
+        result, _, row_names, column_names = run(model)
+    if result.x is None:
+        return result
+    x, duals = np.asarray(result.x, dtype=float), None
+    if column_names:
+        x = x[np.argsort([int(name.removeprefix("x")) for name in column_names])]
+    if result.duals is not None and not program.integer.any():
+        if row_names:
+            rows = [int(name[1:].partition("_")[0]) for name in row_names if name != "always"]
+        # A row that became two has the sum of their duals, and one that was left out has 0.
+        duals = np.zeros(len(program.lower))
+        np.add.at(duals, rows, np.asarray(result.duals, dtype=float)[: len(rows)])
+    return replace(result, x=x, duals=duals)
 
-    It is ended from here: the programs' own limits count whole seconds or CPU time.
+
+@contextmanager
+def own_time_limit() -> Iterator[None]:
+    """Leave it to the solver to stop at its time limit, so that only a hang overruns it."""
+    token = _keeps_own_time.set(True)
+    try:
+        yield
+    finally:
+        _keeps_own_time.reset(token)
+
+
+def limit_to_pass(time_limit: float | None) -> float | None:
+    """The limit for the solver's command line, which is normally a second later than ours.
+
+    It matters if the executable is a script, since ending that leaves the solver running.
     """
-    name = command[0]
+    return time_limit if time_limit is None or _keeps_own_time.get() else time_limit + 1
+
+
+def execute(
+    command: list[str],
+    folder: Path,
+    time_limit: float | None,
+    normal_exits: Collection[int] = (0,),
+) -> Log:
+    """Run a solver in ``folder``, and end it when the time is up.
+
+    The solvers' own limits will not do: some count whole seconds or CPU time, and a solver that
+    hangs does not look at them.
+
+    Raises
+    ------
+    ExecutableError
+        If the solver crashes, or exits with a status that is not among ``normal_exits``.
+    MachineError
+        If it cannot be started, or is ended from outside.
+    """
+    name = Path(command[0]).name
+    for old in folder.glob("solution.*"):
+        old.unlink()
     try:
         with solving(time_limit) as left:
-            ended = _start(command, folder, left)
-    except subprocess.TimeoutExpired:
-        return None
+            log, code = _watch(command, folder, None if _keeps_own_time.get() else left)
     except OSError as error:
-        raise MachineError(f"cannot start {name}: {error.strerror}") from error
-    if ended.returncode == 0:
-        return ended.stdout
-    # A shell script around the program reports a signal as 128 more than its number.
-    number = -ended.returncode if ended.returncode < 0 else ended.returncode - 128
+        raise MachineError(f"cannot start {command[0]}: {error.strerror}") from error
+    if log.timed_out or code in normal_exits:
+        return log
+    # A shell script around the solver reports a signal as 128 more than its number.
+    number = -code if code < 0 else code - 128
     if number not in signal.valid_signals():
-        raise ExecutableError(
-            f"{name} ended with status {ended.returncode}{last_words(ended.stdout)}"
-        )
+        message = f"{name} ended with status {code}{last_words(log.text)}"
+        raise ExecutableError(message, crashed=code >= _WINDOWS_EXCEPTIONS)
     message = f"{name} was ended by signal {number} ({signal.strsignal(number)})"
-    if number in _FROM_OUTSIDE:
+    if any(number == getattr(signal, outside, None) for outside in _FROM_OUTSIDE):
         raise MachineError(message)
-    raise ExecutableError(message + last_words(ended.stdout), crashed=True)
+    raise ExecutableError(message + last_words(log.text), crashed=True)
 
 
-def _start(
-    command: list[str], folder: Path | None, timeout: float | None
+def _watch(command: list[str], folder: Path, time_limit: float | None) -> tuple[Log, int]:
+    """Run a command and note when each piece of its output arrives. Returns its exit status too."""
+    if sys.platform == "win32":  # It cannot wait on a pipe with a time limit, so nothing is timed.
+        try:
+            ended = capture(command, folder, time_limit)
+        except subprocess.TimeoutExpired:
+            return Log([], timed_out=True), 0
+        return Log([(ended.stdout.encode(), 0.0)]), ended.returncode
+
+    deadline = perf_counter() + (np.inf if time_limit is None else time_limit)
+    try:
+        # The C library passes on each line at once to a terminal, but holds it back from a pipe.
+        ours, theirs = os.openpty()
+    except OSError:
+        ours, theirs = os.pipe()
+    with os.fdopen(ours, "rb", buffering=0), selectors.PollSelector() as selector:
+        with os.fdopen(theirs, "wb", buffering=0):
+            process = subprocess.Popen(
+                _located(command),
+                cwd=folder,
+                stdin=subprocess.DEVNULL,
+                stdout=theirs,
+                stderr=theirs,
+            )
+        selector.register(ours, selectors.EVENT_READ)
+        pieces: list[tuple[bytes, float]] = []
+        try:
+            while (left := deadline - perf_counter()) > 0:
+                # A child of the solver may outlive it, and keep the output open.
+                ended = process.poll() is not None
+                ready = selector.select(0 if ended else min(left, 1))
+                if ready and (piece := _read(ours)):
+                    pieces.append((piece, perf_counter()))
+                elif ready or ended:
+                    return Log(pieces), process.wait()
+            return Log(pieces, timed_out=True), 0
+        finally:
+            process.kill()
+            process.wait()
+
+
+def _read(descriptor: int) -> bytes:
+    try:
+        return os.read(descriptor, 2**16)
+    except OSError:  # This is how Linux says that the other end of a terminal is closed.
+        return b""
+
+
+def capture(
+    command: list[str],
+    folder: Path | None = None,
+    timeout: float | None = 30,
+    environment: Mapping[str, str] | None = None,
 ) -> subprocess.CompletedProcess[str]:
-    # Found before the change of folder, in case the PATH has a relative entry.
-    found = shutil.which(command[0])
+    """Run a command that is no solve, with further environment variables, and keep its output."""
     return subprocess.run(
-        command,
-        executable=found and Path(found).absolute(),
+        _located(command),
         cwd=folder,
+        env={**os.environ, **(environment or {})},
         timeout=timeout,
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
@@ -96,16 +257,32 @@ def _start(
     )
 
 
+def _located(command: list[str]) -> list[str]:
+    """The executable is found before the change of folder, in case its path is relative."""
+    found = shutil.which(command[0])
+    return [str(Path(found).absolute()), *command[1:]] if found else command
+
+
 def last_words(output: str) -> str:
+    """The end of a solver's output, to be appended to a message."""
     lines = [" ".join(line.split()) for line in output.splitlines() if line.strip()]
     return f": {'; '.join(lines[-2:])}" if lines else ""
 
 
-def written(path: Path, name: str, output: str) -> bytes:
-    """A file that the program ``name`` should have written."""
+def read_output(path: Path, name: str, log: Log) -> bytes:
+    """Read a file that the solver ``name`` should have written."""
     if not path.exists():
-        raise ExecutableError(f"{name} wrote no solution{last_words(output)}")
+        raise ExecutableError(f"{name} wrote no solution{last_words(log.text)}")
     return path.read_bytes()
+
+
+def run(command: list[str], folder: Path, time_limit: float | None) -> str | None:
+    log = execute(command, folder, time_limit)
+    return None if log.timed_out else log.text
+
+
+def written(path: Path, name: str, output: str) -> bytes:
+    return read_output(path, name, Log([(output.encode(), 0.0)]))
 
 
 def cut_short(name: str) -> MachineError:
@@ -116,62 +293,38 @@ def by_name(
     result: Result,
     rows: list[str],
     columns: list[str],
-    name_of: Callable[[Any], str | None],
+    name_of: Callable[[_Entry], str | None],
     dual_sign: int = 1,
 ) -> Outcome:
     """What a ``FileSolver`` returned, for a layer to read. What the file left out reads as 0."""
 
-    def reader(names: list[str], numbers: Any, sign: int) -> Callable[[list[Any]], list[float]]:
-        table: dict[str | None, float] = dict(zip(names, numbers, strict=True))
+    def reader(
+        names: list[str], numbers: ArrayLike, sign: int
+    ) -> Callable[[list[_Entry]], list[float]]:
+        table: dict[str | None, float] = dict(zip(names, np.asarray(numbers).tolist(), strict=True))
         return lambda entries: [sign * table.get(name_of(entry), 0.0) for entry in entries]
 
-    values = None if result.x is None else reader(columns, result.x, 1)
-    duals = None if result.duals is None else reader(rows, result.duals, dual_sign)
     return Outcome(
-        Status(result.status), result.message, result.iterations, duals is not None, values, duals
+        Status(result.status),
+        result.message,
+        result.iterations,
+        has_duals=result.duals is not None,
+        values=None if result.x is None else reader(columns, result.x, 1),
+        duals=None if result.duals is None else reader(rows, result.duals, dual_sign),
+        engine_s=result.engine_s,
+        warning=result.warning,
+        rounding=result.rounding,
     )
 
 
 def version_of(command: list[str], pattern: str) -> str:
-    """The first group of ``pattern`` in what a command prints. Each program is asked once."""
+    """The first group of ``pattern`` in what a command prints. Each executable is asked once."""
     return _version_of(shutil.which(command[0]), tuple(command), pattern)
 
 
 @cache
 def _version_of(found_at: str | None, command: tuple[str, ...], pattern: str) -> str:
     with suppress(OSError, subprocess.SubprocessError):
-        if found := re.search(pattern, _start(list(command), None, 10).stdout, re.MULTILINE):
+        if found := re.search(pattern, capture(list(command)).stdout, re.MULTILINE):
             return found[1].strip()
     return "unknown"
-
-
-def write_lp(program: Program, path: Path) -> None:
-    """Write CPLEX LP with every digit. Rows and columns keep their order in any reader."""
-    terms: list[list[str]] = [[] for _ in program.lower]
-    matrix = program.matrix
-    starts, rows, values = matrix.indptr.tolist(), matrix.indices.tolist(), matrix.data.tolist()
-    costs = program.cost.tolist()
-    # Few of the numbers differ, and finding a float's digits is most of the work.
-    text = {value: f"{value + 0.0:+}" for value in {*values, *costs}}
-    lines = ["maximize" if program.maximize else "minimize", "cost:"]
-    for j, cost in enumerate(costs):
-        name = f" x{j}"
-        lines.append(text[cost] + name)
-        for k in range(starts[j], starts[j + 1]):
-            terms[rows[k]].append(text[values[k]] + name)
-    lines.append("subject to")
-    for i, (low, high) in enumerate(_pairs(program.lower, program.upper)):
-        # A row of a Program is an equation, or has one bound.
-        bound = f"= {low}" if low == high else f">= {low}" if high == math.inf else f"<= {high}"
-        lines += [f"r{i}:", *(terms[i] or ["+0 x0"]), bound]
-    lines.append("bounds")
-    for j, (low, high) in enumerate(_pairs(program.x_lower, program.x_upper)):
-        if low != 0 or high != math.inf:
-            lines.append(f"{low} <= x{j} <= {high:+}")
-    if integers := [f"x{j}" for j, binary in enumerate(program.binary.tolist()) if binary]:
-        lines += ["general", *integers]
-    path.write_text("\n".join([*lines, "end\n"]))
-
-
-def _pairs(lower: Any, upper: Any) -> Iterator[tuple[float, float]]:
-    return zip(lower.tolist(), upper.tolist(), strict=True)

@@ -1,0 +1,235 @@
+"""A user's own build of highs, scip, cbc or glpsol, as a solver."""
+
+import hashlib
+import os
+import re
+import shutil
+import subprocess
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
+from pathlib import Path
+from types import ModuleType
+
+from models.answer import Result
+from models.errors import MachineError, ModelError
+from models.lp import Program
+from models.solvers._engine import Engine, Requirement
+from models.solvers._executables import cbc, glpsol, highs, process, scip
+from models.solvers._options import Options
+
+MODULES: dict[str, ModuleType] = {"highs": highs, "scip": scip, "cbc": cbc, "glpk": glpsol}
+"""The module that knows the command line of each engine."""
+
+_NAMED = re.compile(r"(\w[\w.+-]*)=(.+)", re.DOTALL)
+# These make the dynamic loaders of Linux and macOS print every file that they load, also in the
+# processes that a wrapper script starts.
+_TRACING = {"LD_DEBUG": "libs", "DYLD_PRINT_LIBRARIES": "1"}
+_TRACE_LINE = r"^(?: *\d+:(?:\t.*)?|dyld\[\d+\]: .*)\n"
+_LOADED = r"(?:(initialize program): |calling init: |^dyld\[\d+\]: <.*> )(/.+)"
+_SYSTEM_PREFIXES = ("/", "/usr")
+
+
+@dataclass(frozen=True)
+class Executable:
+    """A build of a solver, as a value that can be sent to a worker. The file is never copied.
+
+    Its ``repr`` goes into the digests of jobs, so it holds only the name and the digest.
+    """
+
+    name: str
+    """What the rows call it."""
+    digest: str
+    """The SHA-256 of the file, and of the parts of the build that it loads."""
+    engine: str = field(repr=False)
+    """A key of ``MODULES``."""
+    version: str = field(repr=False)
+    path: Path = field(repr=False)
+
+    @classmethod
+    def read(cls, given: str | os.PathLike[str]) -> "Executable":
+        """Run an executable once to see what it is.
+
+        Parameters
+        ----------
+        given : str or path-like
+            ``PATH``, for a solver named as ``highs-local``, or ``NAME=PATH``.
+
+        Raises
+        ------
+        ModelError
+            If the file cannot be run, or is none of the four solvers.
+        """
+        name, path = _split(given)
+        build = _inspect(path)
+        return cls(name or f"{build.engine}-local", build.digest, build.engine, build.version, path)
+
+    def verify(self) -> None:
+        """Raise ``MachineError`` unless the path holds this very build, here and now."""
+        try:
+            found = _inspect(self.path)
+        except ModelError as error:
+            raise MachineError(
+                f"{self.name}: {error}. Every machine of a run needs the same build at that path"
+            ) from None
+        if found.digest != self.digest:
+            raise MachineError(
+                f"{self.name}: {self.path} has the digest {found.digest[:12]}, and the run began "
+                f"with {self.digest[:12]}; it was rebuilt, or this machine has another build"
+            )
+
+    def solve(self, program: Program, options: Options, time_limit: float | None) -> Result:
+        """Solve a program, as an engine's ``solve`` does."""
+        self.verify()
+        try:
+            result: Result = MODULES[self.engine].solve(
+                program, options, time_limit, str(self.path)
+            )
+        finally:
+            self.verify()  # A build that is replaced while it runs may crash, or answer wrongly.
+        return result
+
+
+def names_executable(given: str | os.PathLike[str]) -> bool:
+    """Whether a solver that is given by its path is an executable, and not a solver file.
+
+    Nothing is run. A solver file need not end in ``.py``, so other text is taken for one too,
+    unless it is a script that defines no ``solve``.
+    """
+    name, path = _split(given)
+    if path.suffix == ".py":
+        return False
+    try:
+        with path.open("rb") as file:
+            start = file.read(2**20)
+    except OSError:
+        return True
+    return bool(name) or b"\0" in start or (start.startswith(b"#!") and b"def solve(" not in start)
+
+
+@cache
+def engine_of(executable: Executable, built_in: Engine) -> Engine:
+    """The engine that runs an executable, with the cures and limits of the built-in one."""
+    module, path = MODULES[executable.engine], str(executable.path)
+
+    def version() -> str:
+        executable.verify()
+        return executable.version
+
+    def gives_duals(options: Options) -> bool:
+        if module is scip:
+            return scip.gives_duals(options)
+        return module is not cbc or cbc.gives_duals(path)
+
+    # Only highs and scip can be asked whether they take an option.
+    asked = {"executable": path} if module in (highs, scip) else {}
+    return replace(
+        built_in,
+        name=executable.name,
+        description=f"{executable.engine} {executable.version}, as an executable",
+        solve=executable.solve,
+        version=version,
+        duals=gives_duals,
+        needs=Requirement(path, f"the same build at {path}", is_executable=True),
+        settings={},
+        best_setting="",
+        routes={},
+        check_option=partial(module.check_option, **asked),
+        check_request=None,
+    )
+
+
+def _split(given: str | os.PathLike[str]) -> tuple[str, Path]:
+    """The name, which may be empty, and the absolute path."""
+    name, text = "", os.fspath(given)
+    if isinstance(given, str) and not Path(text).exists() and (named := _NAMED.fullmatch(text)):
+        name, text = named.groups()
+        if Path(text).name == text and not Path(text).exists():
+            text = shutil.which(text) or text
+    return name, Path(text).expanduser().absolute()
+
+
+@dataclass(frozen=True)
+class _Build:
+    engine: str
+    version: str
+    digest: str
+    files: tuple[Path, ...]
+    stamps: list[tuple[int, ...]]
+
+
+_inspected: dict[Path, _Build] = {}
+
+
+def _inspect(path: Path) -> _Build:
+    """What is at a path. It is run and read again only if one of its files has changed."""
+    if (known := _inspected.get(path)) and _stamps(known.files) == known.stamps:
+        return known
+    traced = _ask_version(path)
+    output = re.sub(_TRACE_LINE, "", traced, flags=re.MULTILINE)
+    for engine, module in MODULES.items():
+        if version := re.search(module.VERSION_PATTERN, output, re.MULTILINE):
+            files = _files_of(path, traced, module.LIBRARIES)
+            stamps = _stamps(files)
+            _inspected[path] = _Build(engine, version[1], _digest(files), files, stamps)
+            return _inspected[path]
+    if "error while loading shared libraries" in output or "Library not loaded" in output:
+        raise ModelError(
+            f"cannot run {path}{process.last_words(output)}; "
+            "set LD_LIBRARY_PATH, or give a script that sets it and runs the solver"
+        )
+    raise ModelError(
+        f"{path} is not highs, scip, cbc or glpsol, to judge by its answer to --version"
+        f"{process.last_words(output)[:200]}. For another solver, write a solver file"
+    )
+
+
+def _ask_version(path: Path) -> str:
+    if not path.is_file():
+        raise ModelError(
+            f"cannot run {path}: {'it is a folder' if path.is_dir() else 'no such file'}"
+        )
+    if not os.access(path, os.X_OK):
+        raise ModelError(f"{path} is not executable; run chmod +x on it, if it is a solver")
+    with process.scratch() as folder:
+        try:
+            return process.capture([str(path), "--version"], folder, environment=_TRACING).stdout
+        except subprocess.TimeoutExpired as error:
+            raise ModelError(f"{path} did not answer --version in {error.timeout:g} s") from None
+        except OSError as error:
+            raise ModelError(f"cannot run {path}: {error.strerror}") from None
+
+
+def _files_of(path: Path, trace: str, libraries: str) -> tuple[Path, ...]:
+    """The executable, and whatever it loads from its own tree or under the engine's name.
+
+    The tree of ``build/bin/highs`` is ``build``, and that of ``build/highs`` is too. If the
+    executable is a script, the last one that it starts is taken for the solver.
+    """
+    lines = re.findall(_LOADED, trace, re.MULTILINE)
+    loaded = {Path(file).resolve() for _, file in lines}
+    solver = [path, *(Path(file) for started, file in lines if started)][-1].resolve()
+    tree = solver.parent.parent if solver.parent.name == "bin" else solver.parent
+    own = {solver} | {file for file in loaded if re.match(f"(?i)(lib)?({libraries})", file.name)}
+    if str(tree) not in _SYSTEM_PREFIXES:
+        own |= {file for file in loaded if tree in file.parents}
+    return path, *sorted(file for file in own - {path.resolve()} if file.is_file())
+
+
+def _stamps(files: Iterable[Path]) -> list[tuple[int, ...]]:
+    try:
+        return [(s.st_ino, s.st_size, s.st_mtime_ns, s.st_ctime_ns) for s in map(Path.stat, files)]
+    except OSError:
+        return []
+
+
+def _digest(files: Iterable[Path]) -> str:
+    """It depends on the files' contents alone, so a build keeps it when it is moved."""
+    digests = []
+    for path in files:
+        try:
+            with path.open("rb") as file:
+                digests.append(hashlib.file_digest(file, "sha256").digest())
+        except OSError as error:
+            raise ModelError(f"cannot read {path}: {error.strerror}") from None
+    return hashlib.sha256(b"".join(sorted(digests))).hexdigest()
