@@ -11,7 +11,7 @@ from scipy.optimize import linprog
 import models
 
 VERSION = scipy.__version__
-INTEGERS = True
+INTEGERS = GENERAL_INTEGERS = True
 
 STATUSES = {0: "optimal", 1: "stopped", 2: "infeasible", 3: "unbounded", 4: "unknown"}
 
@@ -32,12 +32,12 @@ def solve(
         A_eq=rows[equal],
         b_eq=program.upper[equal],
         bounds=np.column_stack([program.x_lower, program.x_upper]),
-        integrality=program.binary,
+        integrality=program.integer,
         method=options.get("method", "highs"),
         options={"time_limit": time_limit, "mip_rel_gap": 0},
     )
     duals = None
-    if found.success and not program.binary.any():
+    if found.success and not program.integer.any():
         duals = np.zeros(len(equal))
         duals[equal] = sign * found.eqlin.marginals
         duals[below] += sign * found.ineqlin.marginals[: below.sum()]

@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 
 Array: TypeAlias = NDArray[np.float64]
 Shape: TypeAlias = tuple[int, ...]
+Reader: TypeAlias = Callable[[list[Any]], Iterable[float]]
+"""From a list of a layer's own variables or constraints to their numbers."""
 
 
 class Status(StrEnum):
@@ -31,7 +33,9 @@ class Result:
     """What a solver returns for a ``Program``."""
 
     status: Status | str
+    """A ``Status`` or its text, such as ``"optimal"``."""
     x: ArrayLike | None = None
+    """The value of each variable. It is required if the status is optimal, and else ignored."""
     duals: ArrayLike | None = None
     """The derivatives of the optimum with respect to the rows' bounds."""
     iterations: int | None = None
@@ -60,6 +64,7 @@ class Answer:
     handover_s: float
     """Passing it to the solver."""
     solve_s: float
+    """The solver's run: for an executable, from its start to its end."""
     readback_s: float
     """Reading the values into arrays, and freeing the model."""
     objective: float | None = None
@@ -75,7 +80,7 @@ class Answer:
     rounds: int | None = None
     """How many restricted models ``columns`` solved."""
     crashed: bool = False
-    """Whether the status is ``error`` because the solver's program died on this model."""
+    """Whether the status is ``error`` because the solver's executable died on this model."""
     engine_s: float | None = None
     """The engine's own time: for an executable, without its start and its files."""
     warning: str = ""
@@ -85,6 +90,7 @@ class Answer:
 
     @property
     def total_s(self) -> float:
+        """The seconds of all four phases."""
         return self.build_s + self.handover_s + self.solve_s + self.readback_s
 
     @property
@@ -98,20 +104,35 @@ class Answer:
 
 
 class Outcome(NamedTuple):
-    """How a solver ended."""
+    """How a solver ended on a layer's model, and how to read its values."""
 
     status: Status
     message: str
     iterations: int | None = None
     has_duals: bool = False
-    values: Callable[[list[Any]], Iterable[float]] | None = None
-    """Reads a list of the layer's variables, if the values are not in the variables themselves."""
-    duals: Callable[[list[Any]], Iterable[float]] | None = None
+    values: Reader | None = None
+    """Reads any list of the layer's variables. If None, the values are in the variables."""
+    duals: Reader | None = None
     """The same for constraints."""
     rounds: int | None = None
     engine_s: float | None = None
     warning: str = ""
     rounding: float = 0.0
+
+    def keyed_by(self, key: Callable[[Any], object], dual_sign: int = 1) -> "Outcome":
+        """This outcome, with readers that look up ``key(entry)``, such as its name in a file."""
+
+        def keyed(read: Reader | None, sign: int) -> Reader | None:
+            if read is None:
+                return None
+            return lambda entries: [sign * number for number in read(list(map(key, entries)))]
+
+        return self._replace(values=keyed(self.values, 1), duals=keyed(self.duals, dual_sign))
+
+    def result(self, x: ArrayLike | None, duals: ArrayLike | None) -> Result:
+        """This outcome with a program's values and duals."""
+        said = self.message, self.engine_s, self.warning, self.rounding
+        return Result(self.status, x, duals, self.iterations, *said)
 
 
 class SolvedModel(Protocol):

@@ -1,18 +1,22 @@
 """The problems, layers and solvers that exist, and which of them are installed."""
 
+import math
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any, TypeAlias
+from importlib import import_module
+from pkgutil import iter_modules
+from typing import Literal, TypeAlias, cast
 
+from models import solvers
 from models.errors import ModelError, NotInstalledError, ScriptError, UnsupportedError, check_choice
-from models.solvers import discover
 from models.solvers._engine import MORE_LAYERS, NUMPY, PEERS, Engine, Requirement, Route
 from models.solvers._options import Options, OptionValue
 from models.stopwatch import ONE_AT_A_TIME
 from models.user_files.script import Script
-from models.user_files.solver import engine_in
+from models.user_files.solver import bundled_engine, engine_in
 
 AnySolver: TypeAlias = str | os.PathLike[str] | Script
 """A key of ``SOLVERS``, or a solver file or its path."""
@@ -29,7 +33,14 @@ INTEGER_FORMULATIONS = ("binary", "joint")
 NAMED_ONLY = ("joint", "columns")
 """The formulations that no default includes."""
 
-ENGINES: Mapping[str, Engine] = discover()
+
+def _discover_engines() -> dict[str, Engine]:
+    names = [found.name for found in iter_modules(solvers.__path__) if found.name[0] != "_"]
+    engines = [bundled_engine(import_module(f"models.solvers.{name}")) for name in names]
+    return {engine.name: engine for engine in sorted(engines, key=lambda engine: engine.rank)}
+
+
+ENGINES: Mapping[str, Engine] = _discover_engines()
 
 
 @dataclass(frozen=True)
@@ -51,7 +62,7 @@ class Layer:
 
 @dataclass(frozen=True)
 class Solver:
-    """An engine with some settings."""
+    """An engine with its defaults, or with some options fixed."""
 
     description: str
     engine: str
@@ -63,8 +74,13 @@ class Solver:
         return ENGINES[self.engine].licensed
 
     @property
+    def best_setting(self) -> str:
+        """The solver that is its engine's best known setting, or else the engine's defaults."""
+        return ENGINES[self.engine].best_setting or self.engine
+
+    @property
     def installed(self) -> bool:
-        """On any route. A route may need something other than ``needs``."""
+        """Whether any layer can run it here. A route may need something other than ``needs``."""
         return any(installed(layer, self.engine) for layer in LAYERS)
 
 
@@ -76,10 +92,11 @@ def _layer(
     return {name: Layer(description, engines, needs, package, alias_of)}
 
 
+_PYOMO = Requirement("pyomo", "pip install pyomo")
 _LINOPY = Requirement("linopy", f"pip install linopy, or {PEERS}")
 
 LAYERS: Mapping[str, Layer] = {
-    **_layer("pyomo", "Pyomo", Requirement("pyomo", "pip install pyomo")),
+    **_layer("pyomo", "Pyomo", _PYOMO),
     **_layer("pulp", "PuLP 3 or 4", Requirement("pulp", "pip install pulp")),
     **_layer(
         "highspy",
@@ -100,6 +117,12 @@ LAYERS: Mapping[str, Layer] = {
         "one sparse matrix, passed straight to any solver",
         Requirement("scipy", "pip install scipy"),
     ),
+    **_layer(
+        "pyomo-direct",
+        "Pyomo's model compiled to one matrix, which is not its default route",
+        _PYOMO,
+        package="pyomo_direct",
+    ),
 }
 
 SOLVERS: Mapping[str, Solver] = {
@@ -110,6 +133,34 @@ SOLVERS: Mapping[str, Solver] = {
         **engine.settings,
     }.items()
 }
+
+
+def canonical_name(kind: Literal["problem", "formulation", "layer", "solver"], name: str) -> str:
+    """The built-in name that a user means, in whatever case it was typed.
+
+    Parameters
+    ----------
+    kind : {"problem", "formulation", "layer", "solver"}
+    name : str
+        Such as ``HiGHS`` or ``PuLP``. The problem ``perm`` may also be called ``permuted``.
+
+    Returns
+    -------
+    str
+        The name as the catalog spells it. Anything else, such as a path, is returned unchanged.
+    """
+    known: Collection[str] = {
+        "problem": PROBLEMS,
+        "formulation": FORMULATIONS,
+        "layer": LAYERS,
+        "solver": SOLVERS,
+    }[kind]
+    if not isinstance(name, str) or name in known:
+        return name
+    spellings = {entry.lower(): entry for entry in known}
+    if kind == "problem":
+        spellings["permuted"] = "perm"
+    return spellings.get(name.lower(), name)
 
 
 def check_formulation(problem: str, formulation: str | None) -> str:
@@ -129,7 +180,7 @@ def check_formulation(problem: str, formulation: str | None) -> str:
 def as_solver(solver: AnySolver) -> str | Script:
     """A key of ``SOLVERS``, or a solver file, read but not yet run."""
     if isinstance(solver, str) and not (solver.endswith(".py") or "/" in solver):
-        if solver not in SOLVERS:
+        if (solver := canonical_name("solver", solver)) not in SOLVERS:
             raise ModelError(
                 f"unknown solver {solver!r}; choose from {', '.join(SOLVERS)}, "
                 "or give the path of a solver file"
@@ -173,7 +224,7 @@ def check_route(layer: str, solver: AnySolver) -> Route:
 def checked_options(layer: str, solver: AnySolver, options: Mapping[str, object] | None) -> Options:
     """The solver's own settings and the caller's options, or ``ModelError`` if one is not valid."""
     solver, engine = as_solver(solver), engine_of(solver)
-    given: dict[str, Any] = dict(options or {})
+    given = cast(Options, options or {})  # A solver file takes its options as they come.
     if engine.check_option is not None:
         # Going through text treats a value from Python like one from the command line.
         given = {key: _checked_option(engine, key, str(value)) for key, value in given.items()}
@@ -184,6 +235,8 @@ def checked_options(layer: str, solver: AnySolver, options: Mapping[str, object]
     merged, found = {**fixed, **given}, route(layer, solver)
     for key in merged.keys() & found.refused.keys():
         raise ModelError(f"option {key} has no effect through {layer}: {found.refused[key]}")
+    if engine.check_options is not None:
+        engine.check_options(merged)
     return merged
 
 
@@ -225,7 +278,10 @@ class Abilities:
 def abilities(
     solver: AnySolver, options: Mapping[str, object] | None = None, layer: str = "matrix"
 ) -> Abilities:
-    """What a solver can take and give with these options."""
+    """What a solver can take and give with these options. To find out, it may be started.
+
+    Raises ``ModelError`` if the route or an option is not valid.
+    """
     engine, found = engine_of(solver), check_route(layer, solver)
     in_force = checked_options(layer, solver, options)
     integers = engine.integers and not (engine.lp_only and engine.lp_only(in_force))
@@ -249,17 +305,42 @@ def preload(layer: str, solver: AnySolver) -> tuple[str, ...]:
 
 
 def rounding(layer: str, solver: AnySolver) -> str:
-    """What is rounded or dropped on this route through no fault of the engine; else ``""``."""
+    """What a route is known to round or drop, through no fault of the engine.
+
+    Parameters
+    ----------
+    layer, solver
+        Keys of ``LAYERS`` and ``SOLVERS``.
+
+    Returns
+    -------
+    str
+        A sentence, or ``""`` if nothing is known or there is no such route.
+    """
     if solver not in SOLVERS or layer not in LAYERS or layer not in engine_of(solver).layers:
         return ""
-    return route(layer, solver).rounds
+    return route(layer, solver).rounding
 
 
-def is_exact(solver: AnySolver, options: Mapping[str, Any] | None = None) -> bool:
-    """Whether the solver works in rationals, and so may rightly find rounded weights infeasible."""
+def is_exact(solver: AnySolver, options: Mapping[str, object] | None = None) -> bool:
+    """Whether the solver works in rationals, with no tolerance.
+
+    That does not make it exact on the given data: GLPK first replaces each number that is not an
+    integer by a nearby fraction, with an error of about 1e-10.
+    """
     if solver not in SOLVERS or (exact := engine_of(solver).exact) is None:
         return False
     return exact({**SOLVERS[str(solver)].options, **(options or {})})
+
+
+def is_rightly_infeasible(
+    solver: AnySolver, options: Mapping[str, object], p: Iterable[float], q: Iterable[float]
+) -> bool:
+    """Whether the solver has no tolerance and the doubles of p and q have different sums.
+
+    (P) as printed is then infeasible in exact arithmetic, and (D) unbounded.
+    """
+    return is_exact(solver, options) and math.fsum([*p, *(-weight for weight in q)]) != 0
 
 
 def engine_version(layer: str, solver: AnySolver) -> str:
@@ -271,13 +352,24 @@ def engine_version(layer: str, solver: AnySolver) -> str:
     return str(version or "unknown")
 
 
-def versions() -> dict[str, str]:
-    """The versions of the installed layers' and engines' packages, and of the engines."""
+def versions(used: Iterable[AnySolver] = ()) -> dict[str, str]:
+    """The versions of the installed packages, and of the engines behind the solvers ``used``.
+
+    No other engine is imported, since two engines' libraries may clash. An engine that cannot be
+    imported is left out; its solves report the error.
+    """
+    asked = {
+        SOLVERS[solver].engine for solver in used if isinstance(solver, str) and solver in SOLVERS
+    }
     needed, engines = [layer.needs for layer in LAYERS.values()], {}
     for name, engine in ENGINES.items():
         layers = [layer for layer in LAYERS if installed(layer, name)]
-        needed += [engine.route(layer).needs or engine.needs for layer in layers]
-        if layers:
-            engines[name] = engine_version(layers[0], name)
+        routes = [engine.route(layer) for layer in layers]
+        needed += [found.needs or engine.needs for found in routes]
+        if routes and (
+            name in asked or routes[0].starts_executable or not callable(routes[0].version)
+        ):
+            with suppress(Exception):
+                engines[name] = engine_version(layers[0], name)
     packages = {needs.package or needs.name: needs.package_version() for needs in set(needed)}
     return {name: found for name, found in sorted(packages.items()) if found} | engines

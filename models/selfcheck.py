@@ -1,69 +1,110 @@
-"""Proving a route on a known instance, before any verdict rests on it.
+"""Checking a route on a known instance, before any verdict rests on it.
 
-The adapters lean on parts of the layers that a new release may change without a word.
+The adapters use parts of the layers that a new release may change without notice.
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from models import catalog
 from models.answer import Answer, Status
-from models.catalog import AnySolver, as_solver
-from models.errors import MachineError, SelfCheckError
-from models.request import make_request
+from models.errors import MachineError, SelfCheckError, UnsupportedError
 from models.solve import solve
-from models.user_files.script import Script
 
 _P, _Q = np.array([0.5, 0.3, 0.2]), np.array([0.1, 0.4, 0.5])
-_OPTIMUM = 1 + 0.3 / 0.4 + 0.2 / 0.5
+# Entry (i, j) is the most that row i can put in corner j. The diagonal is the optimum of (P).
+_GAINS = np.minimum(_P / _Q[:, None], 1)
+_BEST_MATCHING = _GAINS[[0, 1, 2], [2, 1, 0]].sum()
 # A fault of a route gives an error near 1. Accuracy is for the verdicts to judge.
 _TOLERANCE = 1e-2
 
 
-def prove(layer: str, solver: AnySolver) -> None:
-    """Raise ``SelfCheckError`` unless the status, values, duals and phases come through.
+def prove(
+    layer: str, solver: catalog.AnySolver, problem: str | None = None, formulation: object = None
+) -> None:
+    """Check that the status, values, duals and timing of a model with n = 3 come through.
 
-    (P) and (D) are both solved, because a layer may treat the two senses differently. A solver file
-    is the thing under test, and is not checked.
+    Solver files, formulation files and executables that are named by their paths are the things
+    under test, so nothing is checked for them.
+
+    Parameters
+    ----------
+    layer, solver
+        The route.
+    problem, formulation : optional
+        The model to check. By default, (P) and (D) are both checked as the paper prints them.
+
+    Raises
+    ------
+    SelfCheckError
+        If the route gets the model wrong.
     """
-    if isinstance(as_solver(solver), Script):
+    solver = catalog.as_solver(solver)
+    built_in = formulation is None or formulation in catalog.FORMULATIONS
+    if not isinstance(solver, str) or not built_in:
         return
-    for problem in ("primal", "dual"):
-        request = make_request(problem, "paper", layer, solver, None)
+    for posed in ("primal", "dual") if problem is None else (problem,):
+        written = catalog.check_formulation(posed, str(formulation) if formulation else None)
         try:
-            answer = solve(_P, _Q, problem, "paper", layer, solver, time_limit=60)
-            if answer.status == Status.UNKNOWN and solver != request.engine:
-                # A weak algorithm is a finding. The engine's defaults can still prove the route.
-                answer = solve(_P, _Q, problem, "paper", layer, request.engine, time_limit=60)
-            fault = _fault(answer, request.gives_duals)
+            fault = _try(layer, solver, posed, written)
+        except UnsupportedError:
+            continue  # The run's own solves are refused in the same way, and get no verdict.
         except (MachineError, MemoryError):
             raise
         except Exception as error:
             fault = f"it raises {type(error).__name__}: {error}"
         if fault:
             raise SelfCheckError(
-                f"{solver} through {layer} fails its self-check on a known {problem} problem with "
-                f"n = 3: {fault}. Try another version of either, or leave this route out"
+                f"{solver} through {layer} fails its self-check on a known {posed} problem "
+                f"({written}, n = 3): {fault}. Try another version of either, or leave this "
+                "route out"
             )
 
 
-def _fault(answer: Answer, duals: bool) -> str | None:
+def _try(layer: str, solver: str, problem: str, formulation: str) -> str | None:
+    """What is wrong with the route's answer, if anything."""
+    engine = catalog.engine_of(solver)
+    answer = solve(_P, _Q, problem, formulation, layer, solver, time_limit=60)
+    if answer.status == Status.UNKNOWN and solver != engine.name:
+        # A weak algorithm is a finding. The engine's defaults can still prove the route.
+        answer = solve(_P, _Q, problem, formulation, layer, engine.name, time_limit=60)
     if answer.status != Status.OPTIMAL:
         return f"the status is {answer.status} ({answer.message})"
-    u, alpha, beta = answer.u, answer.alpha, answer.beta
-    if duals and (u is None or alpha is None):
+    duals = answer.u if problem == "dual" else answer.alpha
+    promised = formulation not in catalog.INTEGER_FORMULATIONS and not engine.is_solver_file
+    if duals is None and promised and catalog.abilities(solver, layer=layer).duals:
         return "the duals are missing"
+    for phase in ("build_s", "handover_s", "solve_s", "readback_s"):
+        if not getattr(answer, phase) > 0:
+            return f"no time is charged to {phase}"
+    return _assignment_fault(answer) if problem == "perm" else _matrix_fault(answer)
+
+
+def _matrix_fault(answer: Answer) -> str | None:
+    u, alpha, beta, best = answer.u, answer.alpha, answer.beta, _GAINS.trace()
     if u is not None and not _small(
-        u.trace() - _OPTIMUM, u.sum(axis=1) - 1, _Q @ u - _P, np.minimum(u, 0)
+        u.trace() - best, u.sum(axis=1) - 1, _Q @ u - _P, u.clip(max=0)
     ):
         return "the matrix is not an optimum of (P)"
     if alpha is not None and beta is not None:
         slack = np.outer(_Q, alpha) + beta[:, None] - np.eye(3)
-        if not _small(_P @ alpha + beta.sum() - _OPTIMUM, np.minimum(slack, 0)):
+        if not _small(_P @ alpha + beta.sum() - best, slack.clip(max=0)):
             return "α and β are not an optimum of (D)"
-    for phase in ("build_s", "handover_s", "solve_s", "readback_s"):
-        if not getattr(answer, phase) > 0:
-            return f"no time is charged to {phase}"
     return None
 
 
-def _small(*errors: np.ndarray) -> bool:
+def _assignment_fault(answer: Answer) -> str | None:
+    m, alpha, beta = answer.assignment, answer.alpha, answer.beta
+    assert m is not None and answer.objective is not None
+    sums = m.sum(axis=0) - 1, m.sum(axis=1) - 1
+    if not _small(answer.objective - _BEST_MATCHING, *sums, m.clip(max=0)):
+        return "the assignment is not an optimum of (P-Perm)"
+    if alpha is not None and beta is not None:
+        slack = alpha + beta[:, None] - _GAINS
+        if not _small(alpha.sum() + beta.sum() - _BEST_MATCHING, slack.clip(max=0)):
+            return "the duals of the assignment are not optimal"
+    return None
+
+
+def _small(*errors: ArrayLike) -> bool:
     return all(np.abs(error).max() <= _TOLERANCE for error in errors)

@@ -3,9 +3,10 @@
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from threading import RLock
 from time import perf_counter
-from typing import Any, Literal, TypeAlias, get_args
+from typing import Literal, TypeAlias, get_args
 
 Phase: TypeAlias = Literal["build_s", "handover_s", "solve_s", "readback_s"]
 
@@ -15,14 +16,14 @@ _LONGEST = 2e6
 _running: list["Stopwatch | None"] = [None]
 
 ONE_AT_A_TIME = RLock()
-"""A solve borrows state of the whole process: its output, its collector, the engines' threads."""
+"""Held during a solve, which changes the process's output, garbage collector and thread pools."""
 
 
 class Stopwatch:
     """Charges every moment to exactly one phase."""
 
     def __init__(self, limit: float | None = None) -> None:
-        self.seconds: dict[str, Any] = dict.fromkeys(get_args(Phase), 0.0)
+        self.seconds: dict[str, float] = dict.fromkeys(get_args(Phase), 0.0)
         self._limit = None if limit is None or limit > _LONGEST else limit
         self._phase: Phase = "build_s"
         self._start = self._last = perf_counter()
@@ -38,9 +39,26 @@ class Stopwatch:
                 _running.pop()
 
     def switch(self, phase: Phase) -> None:
+        """End the present phase and begin this one."""
         now = perf_counter()
         self.seconds[self._phase] += now - self._last
         self._phase, self._last = phase, now
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Charge this time to no phase, and do not count it against the limit."""
+        start = perf_counter()
+        try:
+            yield
+        finally:
+            pause = perf_counter() - start
+            self._start, self._last = self._start + pause, self._last + pause
+
+    def start_solve(self) -> None:
+        """Switch to ``solve_s``. If a solver file marks its run itself, the rest is handover."""
+        if self._phase == "solve_s":
+            self._phase = "handover_s"
+        self.switch("solve_s")
 
     def remaining(self) -> float | None:
         """What is left of the time limit. Never 0, which some interfaces read as no limit."""
@@ -53,17 +71,43 @@ class Stopwatch:
 def solving(time_limit: float | None = None) -> Iterator[float | None]:
     """Mark an engine's own run: what comes before is handover, and what follows is readback.
 
-    Yields the seconds left now that the handover is done. Outside ``models.solve`` there is no
-    clock, and that is ``time_limit``.
+    Parameters
+    ----------
+    time_limit : float, optional
+        The limit to use outside ``models.solve``, where no clock is running.
+
+    Yields
+    ------
+    float or None
+        The seconds that are left now that the handover is done, or None if there is no limit.
     """
     if (clock := _running[-1]) is None:
         yield time_limit
         return
-    clock.switch("solve_s")
+    clock.start_solve()
     try:
         yield clock.remaining()
     finally:
         clock.switch("readback_s")
+
+
+@dataclass
+class EngineRun:
+    """The seconds that an engine may take and, once it has ended, the seconds that it took."""
+
+    limit: float | None
+    seconds: float = 0.0
+
+
+@contextmanager
+def engine_run(time_limit: float | None) -> Iterator[EngineRun]:
+    """``solving`` for an engine in this process, whose time is also its ``engine_s``."""
+    with solving(time_limit) as left:
+        timed, start = EngineRun(left), perf_counter()
+        try:
+            yield timed
+        finally:
+            timed.seconds = perf_counter() - start
 
 
 @contextmanager

@@ -1,13 +1,9 @@
-"""Solving a CVXPY problem and reading it back.
-
-A route's ``via`` is a function of the problem and the options that returns an ``Outcome``, and
-leaves an optimum in the problem.
-"""
+"""Solving a CVXPY problem and reading it back. A route leaves the optimum in the problem."""
 
 import cvxpy as cp
 import numpy as np
 
-from models.answer import Array, Outcome, Shape
+from models.answer import Array, Shape
 from models.request import Request
 from models.stopwatch import Stopwatch
 
@@ -17,7 +13,7 @@ class Run:
 
     def __init__(self, problem: cp.Problem, request: Request, clock: Stopwatch) -> None:
         self._problem = problem
-        self.outcome: Outcome = request.route.via(problem, request.options)
+        self.outcome = request.route.solve_model(problem, request.options, clock.remaining())
 
     def values(self, name: str, shape: Shape) -> Array:
         return np.reshape(self._problem.var_dict[name].value, shape)

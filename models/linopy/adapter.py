@@ -1,16 +1,12 @@
-"""Solving a linopy model and reading it back.
-
-A route's ``via`` is a function of the model and the options that returns an ``Outcome``, and leaves
-an optimum in the model.
-"""
+"""Solving a linopy model and reading it back. A route leaves the optimum in the model."""
 
 import logging
-from typing import Any
 
 import linopy
 import numpy as np
+import xarray as xr
 
-from models.answer import Array, Outcome, Shape
+from models.answer import Array, Shape
 from models.request import Request
 from models.stopwatch import Stopwatch
 
@@ -24,7 +20,7 @@ class Run:
         level = logger.level
         logger.setLevel(logging.ERROR)
         try:
-            self.outcome: Outcome = request.route.via(model, request.options)
+            self.outcome = request.route.solve_model(model, request.options, clock.remaining())
         finally:
             logger.setLevel(level)
 
@@ -35,5 +31,5 @@ class Run:
         return _array(self._model.constraints[name].dual)
 
 
-def _array(block: Any) -> Array:
+def _array(block: xr.DataArray) -> Array:
     return np.nan_to_num(block.transpose(*sorted(block.dims)).to_numpy())

@@ -62,6 +62,8 @@ def solve_program(
     """
     if time_limit is not None and not time_limit > 0:
         raise ModelError(f"time_limit is {time_limit}; it must be positive")
+    if not len(program.cost):
+        raise ModelError("the program has no variables; add at least one")
     with ONE_AT_A_TIME:
         solver = catalog.as_solver(solver)
         route, name = catalog.check_route("matrix", solver), catalog.engine_of(solver).name
@@ -92,15 +94,10 @@ class Run:
 
     def __init__(self, program: Program, request: Request, clock: Stopwatch) -> None:
         self._program = program
-        _ = program.matrix  # Assembling it is handover.
         clock.switch("handover_s")
-        before = dict(clock.seconds)
+        _ = program.matrix  # Assembling it is handover.
         returned = request.route.via(program, request.options, clock.remaining())
         clock.switch("readback_s")
-        if clock.seconds["solve_s"] == before["solve_s"]:
-            # An engine that does not mark its own run is charged with the whole call.
-            clock.seconds["solve_s"] += clock.seconds["handover_s"] - before["handover_s"]
-            clock.seconds["handover_s"] = before["handover_s"]
         self.result = result = _checked(returned, program, request.engine)
         self.outcome = Outcome(
             result.status,

@@ -1,21 +1,19 @@
 """Solving a PuLP problem and reading it back.
 
-A route's ``via`` is a function of the problem, the options and the clock that returns an
-``Outcome``. Unless that has readers, the values are in ``varValue`` and the duals in ``pi``. PuLP's
-own status is never used: it calls a solve that a limit has stopped optimal.
+PuLP's own status is never used: it calls a solve optimal when a limit has stopped it.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache, cached_property
 from itertools import product
-from typing import Any
 
 import numpy as np
 import pulp
 
-from models.answer import Array, Outcome, Shape
+from models.answer import Array, Outcome, Reader, Shape
+from models.catalog import FORMULATIONS
 from models.request import Request
-from models.solvers._executables.process import by_name, scratch
+from models.solvers._executables.process import scratch
 from models.stopwatch import Stopwatch
 
 
@@ -30,15 +28,21 @@ class Run:
             if request.route.file:
                 self.outcome = _through_file(problem, request, clock)
             else:
-                self.outcome = request.route.via(problem, request.options, clock)
+                self.outcome = request.route.solve_model(
+                    problem, request.options, clock.remaining()
+                )
         finally:
             del problem.variables
         self._all_variables = variables
 
+    def read(self, variables: list[pulp.LpVariable]) -> Iterable[float]:
+        """The values of any of the problem's variables. One that never reached the solver is 0."""
+        if self.outcome.values is None:
+            return [variable.varValue or 0.0 for variable in variables]
+        return self.outcome.values(variables)
+
     def values(self, name: str, shape: Shape) -> Array:
-        # A variable with only zero coefficients never reaches the solver, and has no value.
-        read = self.outcome.values or (lambda found: [entry.varValue or 0.0 for entry in found])
-        return _array(map(self._variables.get, _names(name, shape)), read, shape)
+        return _array(map(self._variables.get, _names(name, shape)), self.read, shape)
 
     def duals(self, name: str, shape: Shape) -> Array:
         read = self.outcome.duals or (lambda rows: [row.pi for row in rows])
@@ -50,25 +54,29 @@ class Run:
 
 
 def _through_file(problem: pulp.LpProblem, request: Request, clock: Stopwatch) -> Outcome:
+    # A user's names may read as numbers or keywords in a file. PuLP can replace them only in MPS.
+    rename = request.formulation not in FORMULATIONS
+    kind = "mps" if rename else request.route.file
     # Readers of MPS do not agree on how to be told to maximise, nor PuLP 3 and 4 on how to say it.
-    negated = request.route.file == "mps" and problem.sense == pulp.LpMaximize
+    negated = kind == "mps" and problem.sense == pulp.LpMaximize
     with scratch() as folder:
-        path = folder / f"model.{request.route.file}"
-        if request.route.file == "lp":
-            problem.writeLP(str(path))
-        elif negated:
+        path = folder / f"model.{kind}"
+        if negated:
             problem.objective, problem.sense = -problem.objective, pulp.LpMinimize
-            problem.writeMPS(str(path))
-            problem.objective, problem.sense = -problem.objective, pulp.LpMaximize
+        if kind == "lp":
+            problem.writeLP(str(path))
         else:
-            problem.writeMPS(str(path))
-        result, rows, columns = request.route.via(path, request.options, clock.remaining())
-    return by_name(result, rows, columns, lambda entry: entry.name, -1 if negated else 1)
+            written = problem.writeMPS(str(path), rename=rename)
+        if negated:
+            problem.objective, problem.sense = -problem.objective, pulp.LpMaximize
+        ended = request.route.solve_model(path, request.options, clock.remaining())
+    if rename:
+        new_names = written[1]
+        ended = ended.keyed_by(new_names.get)._replace(has_duals=False, duals=None)
+    return ended.keyed_by(lambda entry: entry.name, -1 if negated else 1)
 
 
-def _array(
-    entries: Iterable[Any], read: Callable[[list[Any]], Iterable[float]], shape: Shape
-) -> Array:
+def _array(entries: Iterable[object], read: Reader, shape: Shape) -> Array:
     """A block's numbers, with 0 where the entry is None."""
     present = {k: entry for k, entry in enumerate(entries) if entry is not None}
     array = np.zeros(shape)

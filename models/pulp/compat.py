@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from importlib.metadata import version
-from typing import Any
 
 import pulp
 
@@ -11,7 +10,9 @@ CAN_RESOLVE = hasattr(pulp.LpProblem, "add_column")
 """Whether ``resolve`` updates the model that the solver holds, new columns included."""
 
 
-def linear(variables: Iterable[pulp.LpVariable], coefficients: Iterable[float]) -> Any:
+def linear(
+    variables: Iterable[pulp.LpVariable], coefficients: Iterable[float]
+) -> pulp.LpAffineExpression:
     """Σ coefficient × variable, without the expression per term that ``lpSum`` would be given."""
     terms = zip(variables, coefficients, strict=True)
     return (
@@ -19,7 +20,9 @@ def linear(variables: Iterable[pulp.LpVariable], coefficients: Iterable[float]) 
     )
 
 
-def add_column(problem: Any, name: str, cost: float, entries: list[tuple[Any, float]]) -> None:
+def add_column(
+    problem: pulp.LpProblem, name: str, cost: float, entries: list[tuple[pulp.LpConstraint, float]]
+) -> None:
     """A non-negative variable, with its coefficients in constraints that the problem has."""
     if CAN_RESOLVE:
         problem.add_column(name, lowBound=0, obj=cost, coefficients=dict(entries))

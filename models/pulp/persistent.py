@@ -11,7 +11,7 @@ from models.errors import NoOptimumError
 
 
 def solves(
-    problem: pulp.LpProblem, solver: Any, run: Callable[[Any], Outcome]
+    problem: pulp.LpProblem, solver: pulp.LpSolver, run: Callable[[Any], Outcome]
 ) -> Iterator[Outcome]:
     """At each step, hand over what is new and ``run`` the engine's model.
 
@@ -19,7 +19,7 @@ def solves(
     """
     endings = []
 
-    def call(problem: pulp.LpProblem, **_: Any) -> None:
+    def call(problem: pulp.LpProblem, **_: object) -> None:
         endings.append(run(problem.solverModel))
         if endings[-1].status != Status.OPTIMAL:
             raise NoOptimumError

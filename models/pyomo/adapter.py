@@ -1,19 +1,15 @@
-"""Solving a Pyomo model and reading it back.
-
-A route's ``via`` is a function of the model, the options and the clock that returns an ``Outcome``.
-Unless that has readers, the values are in the variables and the duals in the suffix ``dual``.
-"""
+"""Solving a Pyomo model and reading it back."""
 
 import math
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.core.base.var import VarData
 
 from models.answer import Array, Outcome, Shape
 from models.request import Request
-from models.solvers._executables.process import by_name, scratch
+from models.solvers._executables.process import scratch
 from models.stopwatch import Stopwatch
 
 
@@ -25,37 +21,38 @@ class Run:
         if request.route.file:
             self.outcome = _through_file(model, request, clock)
         else:
-            self.outcome = request.route.via(model, request.options, clock)
+            self.outcome = request.route.solve_model(model, request.options, clock.remaining())
+
+    def read(self, variables: list[VarData]) -> list[float]:
+        """The values of any of the model's variables. One that never reached the solver is 0."""
+        if self.outcome.values is None:
+            return [variable.value or 0.0 for variable in variables]
+        found = zip(variables, self.outcome.values(variables), strict=True)
+        return [variable.value if variable.fixed else value for variable, value in found]
 
     def values(self, name: str, shape: Shape) -> Array:
         block = self._model.component(name)
-        read = self.outcome.values or _loaded_values
-        return _array(block, read(list(block.values())), shape)
+        return _array(block, self.read(list(block.values())), shape)
 
     def duals(self, name: str, shape: Shape) -> Array:
         block = self._model.component(name)
-        read = self.outcome.duals or (lambda rows: [self._model.dual.get(row, 0) for row in rows])
-        return _array(block, read(list(block.values())), shape)
+        assert self.outcome.duals is not None
+        return _array(block, self.outcome.duals(list(block.values())), shape)
 
 
 def _through_file(model: pyo.ConcreteModel, request: Request, clock: Stopwatch) -> Outcome:
     with scratch() as folder:
         path = folder / f"model.{request.route.file}"
         _, key = model.write(str(path))
-        result, rows, columns = request.route.via(path, request.options, clock.remaining())
+        ended = request.route.solve_model(path, request.options, clock.remaining())
     symbols = model.solutions.symbol_map[key]
     model.solutions.delete_symbol_map(key)
     # A constraint's name in the file is its symbol or an alias of it, by Pyomo's version.
     names = symbols.byObject | {id(row): name for name, row in symbols.aliases.items()}
-    return by_name(result, rows, columns, lambda entry: names.get(id(entry)))
+    return ended.keyed_by(lambda entry: names.get(id(entry)))
 
 
-def _loaded_values(variables: list[Any]) -> list[float]:
-    # A variable with only zero coefficients never reaches the solver, and has no value.
-    return [variable.value or 0 for variable in variables]
-
-
-def _array(block: Any, values: Iterable[float], shape: Shape) -> Array:
+def _array(block: pyo.Component, values: Iterable[float], shape: Shape) -> Array:
     if len(block) == math.prod(shape):
         return np.fromiter(values, float).reshape(shape)
     array = np.zeros(shape)

@@ -1,13 +1,13 @@
 """Solving with one of Pyomo's older persistent solvers, which must be told of each change."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeAlias
 
 import pyomo.environ as pyo
 
-from models.answer import Outcome, Status
+from models.answer import Outcome, Reader, Status
 
-Reader: TypeAlias = Callable[[Any, list[Any]], list[float]]
+NativeReader: TypeAlias = Callable[[Any, list[Any]], list[float]]
 """From the engine's model and a list of its variables or constraints, to their numbers."""
 
 
@@ -15,8 +15,8 @@ def solves(
     model: pyo.ConcreteModel,
     solver: Any,
     run: Callable[[Any], Outcome],
-    values: Reader,
-    duals: Reader,
+    values: NativeReader,
+    duals: NativeReader,
 ) -> Iterator[Outcome]:
     """At each step, hand over what is new and ``run`` the engine's model.
 
@@ -44,7 +44,7 @@ def solves(
         solver.set_objective(next(model.component_data_objects(pyo.Objective)))
 
 
-def _read(reader: Reader, native: Any, handles: Any) -> Callable[[list[Any]], list[float]]:
+def _read(reader: NativeReader, native: object, handles: Mapping[object, object]) -> Reader:
     """Read all now, because the engine's model and its licence are soon given up."""
     found = dict(zip(map(id, handles), reader(native, list(handles.values())), strict=True))
-    return lambda block: [found[id(entry)] for entry in block]
+    return lambda block: [found.get(id(entry), 0.0) for entry in block]

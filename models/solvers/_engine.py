@@ -1,24 +1,54 @@
-"""What an engine's file may say, and what is assumed where it says nothing."""
+"""What a solver can do, and how each modelling layer calls it."""
 
 import shutil
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from importlib.metadata import PackageNotFoundError, version
 from importlib.util import find_spec
-from types import ModuleType
-from typing import Any, TypeAlias
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias
 
+from models.answer import Outcome, Result
+from models.lp import Program
+from models.solvers._executables.process import FileSolver, by_name
 from models.solvers._options import Options, OptionValue
+
+if TYPE_CHECKING:
+    from models.request import Request
 
 Version: TypeAlias = str | Callable[[], str]
 
 PEERS = 'pip install ".[peers]" in the barysimplex folder'
 MORE_LAYERS = 'pip install ".[layers]" in the barysimplex folder'
+MATRIX_LAYERS = ("matrix", "pyomo-direct")
+"""The layers that hand over a ``Program``, and so reach every engine by its route ``matrix``."""
+
+
+class SolveProgram(Protocol):
+    """Solves a ``Program``. This is also the ``solve`` of a solver file."""
+
+    def __call__(
+        self, program: Program, options: Options, time_limit: float | None, /
+    ) -> Result: ...
+
+
+class SolveModel(Protocol):
+    """Solves a layer's own model, or the file that the layer wrote of it."""
+
+    def __call__(self, model: Any, options: Options, time_limit: float | None, /) -> Outcome: ...
+
+
+class SolveIncrementally(Protocol):
+    """Keeps a model in the engine. Each step hands over what has changed, and solves again."""
+
+    def __call__(
+        self, model: Any, options: Options, time_limit: float | None = None, /
+    ) -> Iterator[Result | Outcome]: ...
 
 
 @dataclass(frozen=True)
 class Requirement:
-    """A Python module or a program on the PATH, and how to get it."""
+    """A Python module or an executable on the PATH, and how to install it."""
 
     name: str
     install: str
@@ -34,6 +64,7 @@ class Requirement:
             return False
 
     def package_version(self) -> str | None:
+        """The installed package's version, found without importing it."""
         try:
             return None if self.is_executable else version(self.package or self.name)
         except PackageNotFoundError:
@@ -41,32 +72,51 @@ class Requirement:
 
 
 NUMPY = Requirement("numpy", "pip install numpy")
-"""What an engine needs if it names nothing."""
+"""The requirement of an engine that names none. It is always met."""
 
 
 @dataclass(frozen=True)
 class Route:
-    """How one layer reaches an engine."""
+    """How one layer calls one engine."""
 
-    via: Any = None
-    """What the layer's adapter calls; each adapter says what it expects."""
+    via: SolveProgram | SolveModel
+    """What the layer's adapter calls: the first kind for ``matrix``, else the second."""
     needs: Requirement | None = None
-    """The engine's ``NEEDS`` unless given."""
+    """What must be installed, if that is not the engine's ``needs``."""
     version: Version | None = None
-    """The build that this route runs: the engine's ``VERSION`` unless given."""
+    """The build that this route runs, if that is not the engine's ``version``."""
     modules: tuple[str, ...] = ()
-    """What else is worth importing before a solve is timed."""
+    """Further modules to import before a solve is timed."""
     duals: bool = True
     """False if the engine's duals do not come through."""
-    rounds: str = ""
+    rounding: str = ""
     """What is rounded or dropped on the way, through no fault of the engine."""
     refused: Mapping[str, str] = field(default_factory=dict)
-    """The options that would not be in force, each with the reason."""
-    persistent: Any = None
-    """For ``columns``, if the engine can keep the model: a generator of the model and the options.
-    Each step solves the model as it then stands, and yields what ``via`` would return."""
-    file: str = ""
-    """``lp`` or ``mps``, if the layer writes a file and ``via`` is a ``programs.FileSolver``."""
+    """The options that would not be in force on this route, each with the reason."""
+    persistent: SolveIncrementally | None = None
+    """What ``columns`` uses in place of ``via``, if the engine can keep the model."""
+    file: Literal["", "lp", "mps"] = ""
+    """If given, the layer writes such a file. ``via`` gets its path, and reads values by name."""
+
+    @classmethod
+    def incremental(cls, steps: SolveIncrementally, modules: tuple[str, ...] = ()) -> "Route":
+        """The route whose single solve is the first step of an incremental one."""
+
+        def solve_once(model: object, options: Options, time_limit: float | None) -> Any:
+            return next(steps(model, options, time_limit))
+
+        return cls(solve_once, modules=modules, persistent=steps)
+
+    @classmethod
+    def through_file(
+        cls, solve_file: FileSolver, file: Literal["lp", "mps"], rounding: str = ""
+    ) -> "Route":
+        """The route on which the layer writes a file for an executable."""
+
+        def solve(path: Path, options: Options, time_limit: float | None) -> Outcome:
+            return by_name(*solve_file(path, options, time_limit), str)
+
+        return cls(solve, rounding=rounding, file=file)
 
     @property
     def installed(self) -> bool:
@@ -76,61 +126,76 @@ class Route:
     def starts_executable(self) -> bool:
         return self.needs is not None and self.needs.is_executable
 
+    def keeping(self, model: object, options: Options) -> "Route":
+        """This route for many solves of one changing model, which the engine keeps if it can."""
+        if self.persistent is None:
+            return self
+        steps = self.persistent(model, options)
+
+        def solve_again(*_: object) -> Any:
+            return next(steps)
+
+        return replace(self, via=solve_again)
+
+    def solve_model(self, model: Any, options: Options, time_limit: float | None) -> Outcome:
+        """Call ``via`` for a layer that has a model of its own."""
+        ended = self.via(model, options, time_limit)
+        assert isinstance(ended, Outcome), "only the route of a matrix returns a Result"
+        return ended
+
 
 @dataclass(frozen=True, eq=False)
 class Engine:
-    """An engine's file, read. A field comes from its name in capitals, a check from its own."""
+    """All that is known of one engine. Its file ends in ``ENGINE = Engine(...)``."""
 
     name: str
     description: str
-    """The first line of the docstring."""
-    solve: Any
-    """``solve(program, options, time_limit) -> Result``: the route of the layer ``matrix``."""
+    solve: SolveProgram
+    """The route of the layer ``matrix``, unless ``routes`` has one."""
     version: Version | None = None
-    """That of the package unless given."""
+    """The version or a function that finds it. By default it is that of the package."""
     integers: bool = False
+    """Whether it takes binary variables."""
     duals: bool | Callable[[Options], bool] = False
-    """Whether an LP's duals can be relied on to be there."""
+    """Whether it gives the duals of an LP, which may depend on the options."""
     needs: Requirement = NUMPY
     licensed: bool = False
-    """If so, it runs only when named."""
+    """If so, it runs only when it is named."""
     rank: int = 100
     """Its place in lists."""
     settings: Mapping[str, tuple[str, Options]] = field(default_factory=dict)
-    """Further solver names, each with a description and options."""
+    """The names of further solvers, each with a description and its fixed options."""
     cures: Mapping[str, Options] = field(default_factory=dict)
-    """What to try when an answer is wrong."""
-    exact: Callable[[Mapping[str, Any]], bool] | None = None
-    """Whether it works in rationals with these options."""
-    plain: bool = False
-    """Whether ``solve`` takes ``array.array`` for the vectors and the parts of the matrix."""
-    routes: Mapping[str, Route | tuple[Route, ...]] = field(default_factory=dict)
-    """By layer. Of several, the first that is installed is used."""
-    check_option: Callable[[str, str], OptionValue] | None = None
-    """Converts a value or raises ``ValueError``. Without it, options are passed as they come."""
-    check_request: Callable[[Any], None] | None = None
-    """Raises ``ModelError`` for a ``Request`` whose parts do not go together."""
+    """The options that ``reduce`` tries on a wrong answer, by what they do."""
+    exact: Callable[[Mapping[str, object]], bool] | None = None
+    """Whether these options make it work in rationals, with no tolerance."""
     general_integers: bool = False
+    """Whether it also takes integers that are not binary."""
+    routes: Mapping[str, Route | tuple[Route, ...]] = field(default_factory=dict)
+    """The route from each layer. Of several, the first that is installed is used."""
+    check_option: Callable[[str, str], OptionValue] | None = None
+    """Converts an option's text or raises ``ValueError``. Without it, options pass unchecked."""
+    check_request: "Callable[[Request], None] | None" = None
+    """Raises ``ModelError`` if valid options do not suit the layer or the formulation."""
+    check_options: Callable[[Options], None] | None = None
+    """Raises ``ModelError`` if options that are valid alone do not go together."""
     lp_only: Callable[[Options], str] | None = None
+    """Says why these options rule out integers, or returns ``""`` if they do not."""
     best_setting: str = ""
+    """The key of ``settings`` that does best on these problems, if one beats the defaults."""
     ignores_below: float = 0.0
-
-    @classmethod
-    def of(cls, name: str, module: ModuleType) -> "Engine":
-        found = {}
-        for key in (entry.name for entry in fields(cls)[2:]):
-            spelt = key if key == "solve" or key.startswith("check_") else key.upper()
-            if hasattr(module, spelt):
-                found[key] = getattr(module, spelt)
-        return cls(name, summary(module) or name, **found)
+    """The size up to which it says that, by default, it takes a coefficient for 0."""
+    is_solver_file: bool = False
+    """Whether it is a plain solver file, which may or may not return duals."""
 
     @property
     def layers(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys([*self.routes, "matrix"]))
+        """The layers that can call it."""
+        return tuple(dict.fromkeys([*self.routes, *MATRIX_LAYERS]))
 
     def route(self, layer: str) -> Route:
         """The route from one of ``layers``, with the engine's defaults filled in."""
-        given = self.routes.get(layer, Route(self.solve))
+        given = self.routes.get("matrix" if layer in MATRIX_LAYERS else layer, Route(self.solve))
         routes = [
             replace(route, needs=route.needs or self.needs, version=route.version or self.version)
             for route in (given if isinstance(given, tuple) else (given,))
@@ -138,10 +203,4 @@ class Engine:
         return next((route for route in routes if route.installed), routes[0])
 
 
-def first(persistent: Callable[[Any, Options], Iterator[Any]]) -> Callable[..., Any]:
-    """The ``via`` that takes one step of a route's ``persistent``."""
-    return lambda model, options, _: next(persistent(model, options))
-
-
-def summary(module: ModuleType) -> str:
-    return str(module.__doc__ or "").strip().partition("\n")[0].removesuffix(".")
+first = Route.incremental

@@ -1,11 +1,11 @@
-"""Parts for an engine's ``check_option``, which raises ``ValueError`` with the reason.
+"""Helpers for an engine's ``check_option``, which raises ``ValueError`` with the reason.
 
-The layers ignore a wrong option, which would falsify a benchmark.
+The layers silently ignore a wrong option, so a benchmark would not measure what it claims to.
 """
 
 import math
 from collections.abc import Callable, Mapping
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 OptionValue: TypeAlias = bool | int | float | str
 Options: TypeAlias = Mapping[str, OptionValue]
@@ -13,24 +13,27 @@ Options: TypeAlias = Mapping[str, OptionValue]
 _FLAGS = {"true": True, "on": True, "1": True, "false": False, "off": False, "0": False}
 
 
-def convert(text: str, kind: type) -> Any:
+def convert(text: str, kind: type) -> OptionValue:
+    """An option's text as a ``bool``, ``int``, ``float`` or ``str``."""
     if kind is bool:
         if text.lower() not in _FLAGS:
             raise ValueError("it takes true or false")
         return _FLAGS[text.lower()]
     try:
-        value = kind(text)
+        value: OptionValue = kind(text)
     except ValueError:
         raise ValueError(f"it takes {'an integer' if kind is int else 'a number'}") from None
-    if kind is float and math.isnan(value):
+    if isinstance(value, float) and math.isnan(value):
         raise ValueError("it takes a number")
     return value
 
 
 def positive(kind: type, most: float) -> Callable[[str], OptionValue]:
+    """The check for a positive number of at most ``most``."""
+
     def check(text: str) -> OptionValue:
         value = convert(text, kind)
-        if not 1e-20 <= value <= most:
+        if not 1e-20 <= float(value) <= most:
             raise ValueError(f"it must be between 1e-20 and {most:g}")
         return value
 
@@ -38,6 +41,8 @@ def positive(kind: type, most: float) -> Callable[[str], OptionValue]:
 
 
 def word(*words: str) -> Callable[[str], OptionValue]:
+    """The check for one of these words."""
+
     def check(text: str) -> OptionValue:
         if text not in words:
             raise ValueError(f"choose from {', '.join(words)}")
@@ -47,7 +52,7 @@ def word(*words: str) -> Callable[[str], OptionValue]:
 
 
 def listed(table: Mapping[str, Callable[[str], OptionValue]]) -> Callable[[str, str], OptionValue]:
-    """For programs that cannot be asked whether they took an option."""
+    """A ``check_option`` from a table of checks, for an engine that cannot check its own."""
 
     def check(key: str, text: str) -> OptionValue:
         if key not in table:

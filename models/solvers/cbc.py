@@ -7,7 +7,7 @@ from pathlib import Path
 
 from models.answer import Result, Status
 from models.lp import Program
-from models.solvers._engine import Requirement, Route
+from models.solvers._engine import Engine, Requirement, Route
 from models.solvers._executables.process import (
     cut_short,
     run,
@@ -17,15 +17,6 @@ from models.solvers._executables.process import (
     written,
 )
 from models.solvers._options import Options, listed, positive, word
-
-NEEDS = Requirement("cbc", "apt-get install coinor-cbc", is_executable=True)
-RANK = 3
-INTEGERS = PLAIN = True
-CURES = {
-    "presolve off": {"presolve": "off"},
-    "no scaling": {"scaling": "off"},
-    "tighter tolerances": {"primalTolerance": 1e-10, "dualTolerance": 1e-10},
-}
 
 # How the first line of the solution file may begin. The first match counts.
 _STATUSES = {
@@ -46,6 +37,7 @@ check_option = listed(
         "dualTolerance": positive(float, 1),
         "integerTolerance": positive(float, 0.5),
         "maxIterations": positive(int, 2**31 - 1),
+        "algorithm": word("primal", "dual"),
         "presolve": word("on", "off", "more"),
         "scaling": word("off", "equilibrium", "geometric", "automatic"),
     }
@@ -77,12 +69,14 @@ def _run(
     """The result, and how many rows and columns it has."""
     command = ["cbc", model.name]
     for key, value in options.items():
-        command += [f"-{key}", str(value)]
+        if key != "algorithm":
+            command += [f"-{key}", str(value)]
     if time_limit is not None:
         # In case cbc is a script, and ending it leaves the solver running.
         command += ["-timeMode", "elapsed", "-seconds", str(time_limit + 1)]
     # The text has the status and the names, but only 8 digits. The binary file has them all.
-    command += ["-solve", "-printingOptions", printing, "-solution", "solution.txt"]
+    action = f"-{options['algorithm']}S" if "algorithm" in options else "-solve"
+    command += [action, "-printingOptions", printing, "-solution", "solution.txt"]
     output = run([*command, "-saveSolution", "solution.bin"], model.parent, time_limit)
     if output is None:
         return Result(Status.TIME_LIMIT, message="Stopped on time"), 0, 0
@@ -117,9 +111,30 @@ def _gives_duals(options: Options) -> bool:
     return not _version().startswith(_UNRELEASED)
 
 
-VERSION = _version
-DUALS = _gives_duals
-ROUTES = {
-    "pyomo": Route(_solve_file, file="lp"),
-    "pulp": Route(_solve_file, file="mps", rounds="PuLP writes the model with 13 digits"),
-}
+ENGINE = Engine(
+    "cbc",
+    "COIN-OR CBC with the defaults of its executable",
+    solve,
+    needs=Requirement("cbc", "apt-get install coinor-cbc", is_executable=True),
+    version=_version,
+    rank=3,
+    integers=True,
+    general_integers=True,
+    duals=_gives_duals,
+    settings={"cbc-primal": ("CBC, primal simplex", {"algorithm": "primal"})},
+    best_setting="cbc-primal",
+    cures={
+        "presolve off": {"presolve": "off"},
+        "another algorithm": {"algorithm": "primal"},
+        "no scaling": {"scaling": "off"},
+        "tighter tolerances": {"primalTolerance": 1e-10, "dualTolerance": 1e-10},
+    },
+    check_option=check_option,
+    lp_only=lambda options: (
+        "option algorithm of cbc is only for LPs" if "algorithm" in options else ""
+    ),
+    routes={
+        "pyomo": Route.through_file(_solve_file, "lp"),
+        "pulp": Route.through_file(_solve_file, "mps", "PuLP writes the model with 13 digits"),
+    },
+)

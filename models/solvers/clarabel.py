@@ -1,22 +1,17 @@
 """Clarabel, an interior-point method for conic programs."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from models.answer import Result, Status
 from models.lp import Program
-from models.solvers._engine import PEERS, Requirement
+from models.solvers._engine import PEERS, Engine, Requirement
 from models.solvers._options import Options, OptionValue, convert
-from models.stopwatch import solving
+from models.stopwatch import engine_run
 
-NEEDS = Requirement("clarabel", f"pip install clarabel, or {PEERS}")
-RANK = 6
-DUALS = True
-CURES = {
-    "presolve off": {"presolve_enable": False, "equilibrate_enable": False},
-    "tighter tolerances": {"tol_feas": 1e-12, "tol_gap_abs": 1e-12, "tol_gap_rel": 1e-12},
-}
+if TYPE_CHECKING:
+    import clarabel
 
 _DEFAULTS: Options = {"verbose": False, "max_threads": 1}
 # A status that begins with "Almost" met only looser tolerances, and is no claim.
@@ -50,24 +45,26 @@ def solve(program: Program, options: Options, time_limit: float | None) -> Resul
     cost, no_squares = sense * program.cost, sparse.csc_array((width, width))
 
     settings = _settings(options)
-    with solving(time_limit) as left:
-        if left is not None:
-            settings.time_limit = min(left, settings.time_limit)
+    with engine_run(time_limit) as timed:
+        if timed.limit is not None:
+            settings.time_limit = min(timed.limit, settings.time_limit)
         # Making the solver scales the model and orders its factors, which is part of the solve.
         solution = clarabel.DefaultSolver(no_squares, cost, a, b, cones, settings).solve()
-        late = solution.solve_time > settings.time_limit
 
     duals, z = np.zeros(len(lower)), sense * np.asarray(solution.z)
     np.add.at(duals, np.r_[equal, below], -z[: len(equal) + len(below)])
     np.add.at(duals, above, z[len(equal) + len(below) :])
     name = str(solution.status)
+    status = _STATUSES.get(name, Status.UNKNOWN)
     # A limit is reported as "Almost" too, if the last point meets the looser tolerances.
-    limited = "MaxTime" if late else "MaxIterations" * (solution.iterations >= settings.max_iter)
-    status = _STATUSES.get(name) or _STATUSES.get(limited, Status.UNKNOWN)
-    return Result(status, solution.x, duals[:height], solution.iterations, name)
+    if status == Status.UNKNOWN and solution.solve_time > settings.time_limit:
+        status = Status.TIME_LIMIT
+    elif status == Status.UNKNOWN and solution.iterations >= settings.max_iter:
+        status = Status.STOPPED
+    return Result(status, solution.x, duals[:height], solution.iterations, name, timed.seconds)
 
 
-def _settings(options: Options) -> Any:
+def _settings(options: Options) -> "clarabel.DefaultSettings":
     import clarabel
 
     settings = clarabel.DefaultSettings()
@@ -76,7 +73,7 @@ def _settings(options: Options) -> Any:
     return settings
 
 
-def check_option(key: str, text: str) -> OptionValue:
+def _check_option(key: str, text: str) -> OptionValue:
     import clarabel
     from scipy import sparse
 
@@ -96,3 +93,18 @@ def check_option(key: str, text: str) -> OptionValue:
     except Exception as error:  # Clarabel raises a bare one.
         raise ValueError(f"Clarabel rejects the value: {error}") from None
     return value
+
+
+ENGINE = Engine(
+    "clarabel",
+    "Clarabel, an interior-point method for conic programs",
+    solve,
+    needs=Requirement("clarabel", f"pip install clarabel, or {PEERS}"),
+    rank=6,
+    duals=True,
+    cures={
+        "presolve off": {"presolve_enable": False, "equilibrate_enable": False},
+        "tighter tolerances": {"tol_feas": 1e-12, "tol_gap_abs": 1e-12, "tol_gap_rel": 1e-12},
+    },
+    check_option=_check_option,
+)

@@ -2,29 +2,20 @@
 
 from collections.abc import Iterator
 from functools import partial, reduce
-from typing import Any
-
-import numpy as np
+from typing import TYPE_CHECKING, Any
 
 from models.answer import Outcome, Result, Status
 from models.errors import MachineError, SizeLimitError
 from models.lp import Program
-from models.solvers._engine import Requirement, Route, first
+from models.solvers._engine import Engine, Requirement, Route
 from models.solvers._options import Options, OptionValue, convert
-from models.stopwatch import solving
+from models.solvers._rows import OneSidedRows, variable_types
+from models.stopwatch import engine_run
 
-NEEDS = Requirement("cplex", "pip install cplex")
-RANK = 8
-INTEGERS = DUALS = LICENSED = True
-CURES = {
-    "presolve off": {"preprocessing.presolve": 0},
-    "another algorithm": {"lpmethod": 4},
-    "tighter tolerances": {
-        "simplex.tolerances.feasibility": 1e-9,
-        "simplex.tolerances.optimality": 1e-9,
-        "mip.tolerances.integrality": 1e-9,
-    },
-}
+if TYPE_CHECKING:
+    import pulp
+    import pyomo.environ as pyo
+    from cplex import Cplex
 
 _DEFAULTS: Options = {
     "threads": 1,
@@ -53,51 +44,50 @@ _STATUSES = {
     ),
     Status.ERROR: ("fail_feasible", "fail_infeasible"),
 }
+_SENSES = {"=": "E", "<": "L", ">": "G"}
 _INTERRUPTED = ("abort_user", "MIP_abort_feasible", "MIP_abort_infeasible")
 _FIRST_LICENCE_ERROR = 32000
 
 
 def solve(program: Program, options: Options, time_limit: float | None) -> Result:
-    return next(_growing(program, options, time_limit))
+    return next(_solve_growing(program, options, time_limit))
 
 
-def _growing(
+def _solve_growing(
     program: Program, options: Options, time_limit: float | None = None
 ) -> Iterator[Result]:
+    """Solve a program, and again each time that it has gained variables."""
     with _started() as model:
         sense = model.objective.sense
         model.objective.set_sense(sense.maximize if program.maximize else sense.minimize)
-        # No row of a Program is bounded on both sides unless it is an equation.
-        floor = np.isfinite(program.lower)
-        model.linear_constraints.add(
-            senses="".join(
-                np.where(program.lower == program.upper, "E", np.where(floor, "G", "L"))
-            ),
-            rhs=np.where(floor, program.lower, program.upper).tolist(),
-        )
+        sides = OneSidedRows(program.lower, program.upper)
+        senses = "".join(_SENSES[sense] for sense in sides.senses)
+        model.linear_constraints.add(senses=senses, rhs=sides.bounds.tolist())
         while True:
-            _add_columns(model, program)
+            _add_columns(model, program, sides)
             ended = _run(model, options, time_limit)
             values = model.solution.get_values() if ended.status == Status.OPTIMAL else None
-            duals = model.solution.get_dual_values() if ended.has_duals else None
-            yield Result(ended.status, values, duals, ended.iterations, ended.message)
+            duals = None
+            if ended.has_duals:
+                duals = sides.original_duals(model.solution.get_dual_values() if senses else [])
+            yield ended.result(values, duals)
 
 
-def _add_columns(model: Any, program: Program) -> None:
-    """Those of the program's variables that the model does not have yet."""
+def _add_columns(model: "Cplex", program: Program, sides: OneSidedRows) -> None:
+    """Add those of the program's variables that the model does not have yet."""
     new = slice(model.variables.get_num(), None)
-    matrix = program.matrix[:, new]
+    matrix = sides.of(program.matrix)[:, new]
     starts, rows, values = matrix.indptr.tolist(), matrix.indices.tolist(), matrix.data.tolist()
     model.variables.add(
         obj=program.cost[new].tolist(),
         lb=program.x_lower[new].tolist(),
         ub=program.x_upper[new].tolist(),
-        types="".join(np.where(program.binary[new], "B", "C")) if program.binary.any() else "",
+        types="".join(variable_types(program)[new]) if program.integer.any() else "",
         columns=[[rows[part], values[part]] for part in map(slice, starts, starts[1:])],
     )
 
 
-def _started() -> Any:
+def _started() -> "Cplex":
     import cplex
 
     try:
@@ -106,13 +96,13 @@ def _started() -> Any:
         raise MachineError(f"CPLEX cannot start: {str(error).strip()}") from None
 
 
-def _silenced(model: Any) -> Any:
+def _silenced(model: "Cplex") -> "Cplex":
     for stream in ("log", "results", "warning", "error"):
         getattr(model, f"set_{stream}_stream")(None)
     return model
 
 
-def _run(model: Any, options: Options, time_limit: float | None = None) -> Outcome:
+def _run(model: "Cplex", options: Options, time_limit: float | None) -> Outcome:
     """Solve the model in what is left of the time."""
     from cplex.exceptions import CplexSolverError, error_codes
 
@@ -122,9 +112,9 @@ def _run(model: Any, options: Options, time_limit: float | None = None) -> Outco
     if is_lp := model.variables.get_num_binary() + model.variables.get_num_integer() == 0:
         model.set_problem_type(model.problem_type.LP)
     try:
-        with solving(time_limit) as left:
-            if left is not None:
-                model.parameters.timelimit.set(min(left, model.parameters.timelimit.get()))
+        with engine_run(time_limit) as timed:
+            if timed.limit is not None:
+                model.parameters.timelimit.set(min(timed.limit, model.parameters.timelimit.get()))
             _silenced(model).solve()
     except CplexSolverError as error:
         code, message = error.args[2], str(error).strip()
@@ -140,20 +130,21 @@ def _run(model: Any, options: Options, time_limit: float | None = None) -> Outco
         raise KeyboardInterrupt
     status = next((status for status, names in _STATUSES.items() if name in names), Status.STOPPED)
     iterations = solution.progress.get_num_iterations()
-    return Outcome(status, name, iterations, status == Status.OPTIMAL and is_lp)
+    has_duals = status == Status.OPTIMAL and is_lp
+    return Outcome(status, name, iterations, has_duals, engine_s=timed.seconds)
 
 
-def _parameter(model: Any, key: str) -> Any:
+def _parameter(model: "Cplex", key: str) -> Any:
     return reduce(getattr, key.split("."), model.parameters)
 
 
-def check_option(key: str, text: str) -> OptionValue:
+def _check_option(key: str, text: str) -> OptionValue:
     from cplex.exceptions import CplexError
 
-    with _started() as scratch:
-        if f"parameters.{key}" not in (repr(entry) for entry, _ in scratch.parameters.get_all()):
+    with _started() as trial:
+        if f"parameters.{key}" not in (repr(entry) for entry, _ in trial.parameters.get_all()):
             raise ValueError("CPLEX has no such parameter; one is preprocessing.presolve")
-        parameter = _parameter(scratch, key)
+        parameter = _parameter(trial, key)
         value = convert(text, parameter.type())
         # Every parameter that takes text concerns files or processors.
         reserved = isinstance(value, str) or key in _RESERVED
@@ -168,7 +159,9 @@ def check_option(key: str, text: str) -> OptionValue:
     return value
 
 
-def _in_pyomo(model: Any, options: Options) -> Iterator[Outcome]:
+def _in_pyomo(
+    model: "pyo.ConcreteModel", options: Options, time_limit: float | None = None
+) -> Iterator[Outcome]:
     from pyomo.solvers.plugins.solvers.cplex_persistent import CPLEXPersistent
 
     from models.pyomo.persistent import solves
@@ -177,23 +170,48 @@ def _in_pyomo(model: Any, options: Options) -> Iterator[Outcome]:
     return solves(
         model,
         CPLEXPersistent(),
-        partial(_run, options=options),
+        partial(_run, options=options, time_limit=time_limit),
         values=lambda native, variables: native.solution.get_values(variables),
         duals=lambda native, rows: native.solution.get_dual_values(rows),
     )
 
 
-def _in_pulp(problem: Any, options: Options) -> Iterator[Outcome]:
+def _in_pulp(
+    problem: "pulp.LpProblem", options: Options, time_limit: float | None = None
+) -> Iterator[Outcome]:
     import pulp
 
     from models.pulp.persistent import solves
 
     _started().end()
-    return solves(problem, pulp.CPLEX_PY(msg=False), partial(_run, options=options))
+    return solves(
+        problem, pulp.CPLEX_PY(msg=False), partial(_run, options=options, time_limit=time_limit)
+    )
 
 
-ROUTES = {
-    "pyomo": Route(first(_in_pyomo), persistent=_in_pyomo, modules=("models.pyomo.persistent",)),
-    "pulp": Route(first(_in_pulp), persistent=_in_pulp, modules=("models.pulp.persistent",)),
-    "matrix": Route(solve, persistent=_growing),
-}
+ENGINE = Engine(
+    "cplex",
+    "IBM's CPLEX, with your own licence",
+    solve,
+    needs=Requirement("cplex", "pip install cplex"),
+    rank=8,
+    licensed=True,
+    integers=True,
+    general_integers=True,
+    duals=True,
+    cures={
+        "presolve off": {"preprocessing.presolve": 0},
+        "another algorithm": {"lpmethod": 4},
+        "tighter tolerances": {
+            "simplex.tolerances.feasibility": 1e-9,
+            "simplex.tolerances.optimality": 1e-9,
+            "mip.tolerances.integrality": 1e-9,
+        },
+    },
+    check_option=_check_option,
+    routes={
+        "matrix": Route(solve, persistent=_solve_growing),
+        "pyomo": Route.incremental(_in_pyomo, ("models.pyomo.persistent",)),
+        "pulp": Route.incremental(_in_pulp, ("models.pulp.persistent",)),
+    },
+)

@@ -1,45 +1,29 @@
 """GLOP, the simplex method of Google's OR-Tools."""
 
 from importlib.metadata import PackageNotFoundError, version
-from time import perf_counter
-from typing import Any
 
 import numpy as np
 
 from models.answer import Result, Status
 from models.lp import Program
-from models.solvers._engine import PEERS, Requirement, Route
+from models.solvers._engine import PEERS, Engine, Requirement, Route
 from models.solvers._options import Options, OptionValue, convert, word
-from models.stopwatch import solving
+from models.stopwatch import engine_run
 
 
 class _OrTools(Requirement):
     @property
     def installed(self) -> bool:
-        """OR-Tools and highspy before 1.16.1 each bring a ``libhighs.so.1``. A process can load
-        only one, and the other package then fails to import, so HiGHS keeps the place."""
+        """False beside a highspy older than 1.16.1.
+
+        Each of the two then brings a ``libhighs.so.1``, and the second to be imported fails.
+        """
         try:
             release = [int(part) for part in version("highspy").split(".")[:3] if part.isdigit()]
         except PackageNotFoundError:
             return super().installed
         return release >= [1, 16, 1] and super().installed
 
-
-NEEDS = _OrTools(
-    "ortools",
-    f'pip install ortools "highspy>=1.16.1" (an older highspy clashes with it), or {PEERS}',
-)
-RANK = 5
-DUALS = True
-CURES = {
-    "presolve off": {"use_preprocessing": False},
-    "another algorithm": {"use_dual_simplex": True},
-    "tighter tolerances": {
-        "primal_feasibility_tolerance": 1e-11,
-        "dual_feasibility_tolerance": 1e-11,
-        "preprocessor_zero_tolerance": 1e-14,
-    },
-}
 
 _STATUSES = {
     "OPTIMAL": Status.OPTIMAL,
@@ -68,30 +52,30 @@ def solve(program: Program, options: Options, time_limit: float | None) -> Resul
     )
     model.set_maximize(program.maximize)
     glop = model_builder_helper.ModelSolverHelper("glop")
-    with solving(time_limit) as left:
-        limit = min(float(options.get("max_time_in_seconds", np.inf)), left or np.inf)
+    with engine_run(time_limit) as timed:
+        limit = min(float(options.get("max_time_in_seconds", np.inf)), timed.limit or np.inf)
         parameters = {**options, "max_time_in_seconds": limit}
         glop.set_solver_specific_parameters(
             " ".join(f"{key}: {value}" for key, value in parameters.items())
         )
-        start = perf_counter()
         glop.solve(model)
-        spent = perf_counter() - start
     name = glop.status().name
     status, message = _STATUSES.get(name, Status.ERROR), f"{name} {glop.status_string()}".strip()
     if status == Status.OPTIMAL:
-        return Result(status, glop.variable_values(), glop.dual_values(), None, message)
+        return Result(
+            status, glop.variable_values(), glop.dual_values(), None, message, timed.seconds
+        )
     # OR-Tools does not say which limit stopped it, and stops early if it expects to overrun.
     only_limit = limit < np.inf and not any(key in options for key in _OTHER_LIMITS)
-    if status == Status.STOPPED and (only_limit or spent >= limit):
+    if status == Status.STOPPED and (only_limit or timed.seconds >= limit):
         status = Status.TIME_LIMIT
-    return Result(status, message=message)
+    return Result(status, message=message, engine_s=timed.seconds)
 
 
-def check_option(key: str, text: str) -> OptionValue:
+def _check_option(key: str, text: str) -> OptionValue:
     from ortools.glop.parameters_pb2 import GlopParameters
 
-    field: Any = GlopParameters.DESCRIPTOR.fields_by_name.get(key)
+    field = GlopParameters.DESCRIPTOR.fields_by_name.get(key)
     if field is None:
         raise ValueError("GLOP has no such parameter")
     if field.enum_type is not None:
@@ -101,14 +85,35 @@ def check_option(key: str, text: str) -> OptionValue:
     if key in _RESERVED and value != default:
         raise ValueError("every solve is silent and has one thread")
     GlopParameters(**{key: value})  # Raises ValueError for an integer that is too large.
-    trial = Program(maximize=False)
-    x = trial.add_variables("x", np.ones(1))
-    trial.add_entries(trial.add_constraints("one", "==", np.ones(1)), x, 1)
+    trial = Program.from_arrays([1], [[1]], lower=1, upper=1)
     if (ended := solve(trial, {key: value}, None)).message.startswith("INVALID"):
         raise ValueError(ended.message.partition(" ")[2])
     return value
 
 
-ROUTES = {
-    "matrix": Route(solve, modules=("ortools.linear_solver.python.model_builder_helper",)),
-}
+ENGINE = Engine(
+    "glop",
+    "GLOP, the simplex method of Google's OR-Tools, with its defaults",
+    solve,
+    needs=_OrTools(
+        "ortools",
+        f'pip install ortools "highspy>=1.16.1" (an older highspy clashes with it), or {PEERS}',
+    ),
+    rank=5,
+    duals=True,
+    ignores_below=1e-30,
+    settings={"glop-noscale": ("GLOP without its scaling", {"use_scaling": False})},
+    best_setting="glop-noscale",
+    cures={
+        "presolve off": {"use_preprocessing": False},
+        "another algorithm": {"use_dual_simplex": True},
+        "no scaling": {"use_scaling": False},
+        "tighter tolerances": {
+            "primal_feasibility_tolerance": 1e-11,
+            "dual_feasibility_tolerance": 1e-11,
+            "preprocessor_zero_tolerance": 1e-14,
+        },
+    },
+    check_option=_check_option,
+    routes={"matrix": Route(solve, modules=("ortools.linear_solver.python.model_builder_helper",))},
+)

@@ -9,10 +9,12 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from models.answer import Result, Status
-from models.errors import ModelError, UnsupportedError
+from models.errors import ModelError
 from models.lp import Program
-from models.solvers._engine import PEERS, Requirement, Route
+from models.solvers._engine import PEERS, Engine, Requirement, Route
 from models.solvers._executables.process import (
     cut_short,
     run,
@@ -22,22 +24,14 @@ from models.solvers._executables.process import (
     written,
 )
 from models.solvers._options import Options, listed, word
-from models.stopwatch import solving
-
-NEEDS = Requirement("glpsol", "apt-get install glpk-utils", is_executable=True)
-RANK = 4
-INTEGERS = DUALS = PLAIN = True
-CURES = {
-    "presolve off": {"nopresol": True},
-    "another algorithm": {"dual": True},
-    "no scaling": {"nopresol": True, "noscale": True},
-}
+from models.stopwatch import engine_run
 
 # By the name of the library's return code, or of the solution's status if that is 0.
 _ENDINGS = {
     "GLP_OPT": (Status.OPTIMAL, "optimal"),
     "GLP_NOFEAS": (Status.INFEASIBLE, "no feasible solution"),
     "GLP_ENOPFS": (Status.INFEASIBLE, "no feasible solution"),
+    "GLP_EBOUND": (Status.INFEASIBLE, "a lower bound is above its upper bound"),
     "GLP_UNBND": (Status.UNBOUNDED, "unbounded"),
     "GLP_ENODFS": (Status.UNBOUNDED, "no dual feasible solution"),
     "GLP_ETMLIM": (Status.TIME_LIMIT, "time limit exceeded"),
@@ -68,7 +62,8 @@ def solve(program: Program, options: Options, time_limit: float | None) -> Resul
     try:
         _load(glp, lp, program)
         is_mip = glp.glp_get_num_int(lp) > 0
-        with solving(time_limit) as left:
+        with engine_run(time_limit) as timed:
+            left = timed.limit
             code = _search(glp, lp, left) if is_mip else _simplex(glp, lp, options, left)
         state = glp.glp_mip_status(lp) if is_mip else glp.glp_get_status(lp)
         ours = (name for name in _ENDINGS if name.startswith("GLP_E") == bool(code))
@@ -77,9 +72,9 @@ def solve(program: Program, options: Options, time_limit: float | None) -> Resul
         value = glp.glp_mip_col_val if is_mip else glp.glp_get_col_prim
         x = [value(lp, j + 1) for j in range(len(program.cost))]
         if is_mip:
-            return Result(status, x, message=message)
+            return Result(status, x, message=message, engine_s=timed.seconds)
         duals = [glp.glp_get_row_dual(lp, i + 1) for i in range(len(program.lower))]
-        return Result(status, x, duals, glp.glp_get_it_cnt(lp), message)
+        return Result(status, x, duals, glp.glp_get_it_cnt(lp), message, timed.seconds)
     finally:
         glp.glp_delete_prob(lp)
         glp.glp_term_out(was_on)
@@ -94,17 +89,22 @@ def _load(glp: Any, lp: Any, program: Program) -> None:
         return kind, low, high
 
     glp.glp_set_obj_dir(lp, glp.GLP_MAX if program.maximize else glp.GLP_MIN)
-    glp.glp_add_rows(lp, len(program.lower))
+    if len(program.lower):  # GLPK aborts if it is asked to add none.
+        glp.glp_add_rows(lp, len(program.lower))
     for i, row in enumerate(zip(program.lower.tolist(), program.upper.tolist(), strict=True), 1):
         glp.glp_set_row_bnds(lp, i, *bounds(*row))
     glp.glp_add_cols(lp, len(program.cost))
-    vectors = program.cost, program.x_lower, program.x_upper, program.binary
+    # GLPK refuses an integer variable whose bounds are not integers.
+    integer = program.integer
+    x_lower = np.where(integer, np.ceil(program.x_lower), program.x_lower)
+    x_upper = np.where(integer, np.floor(program.x_upper), program.x_upper)
+    vectors = program.cost, x_lower, x_upper, integer
     columns = zip(*(vector.tolist() for vector in vectors), strict=True)
-    for j, (cost, low, high, binary) in enumerate(columns, 1):
+    for j, (cost, low, high, is_integer) in enumerate(columns, 1):
         glp.glp_set_col_bnds(lp, j, *bounds(low, high))
         if cost:
             glp.glp_set_obj_coef(lp, j, cost)
-        if binary:
+        if is_integer:
             glp.glp_set_col_kind(lp, j, glp.GLP_IV)
     matrix = program.matrix
     spans = enumerate(pairwise(matrix.indptr.tolist()), 1)
@@ -202,20 +202,18 @@ def _whole(path: Path, output: str) -> str:
     return text
 
 
-def check_request(request: Any) -> None:
-    options = request.options
-    if options and request.integers:
-        raise UnsupportedError(
-            f"option {next(iter(options))} of glpk is only for LPs, "
-            f"and {request.formulation} has integers"
-        )
+def _lp_only(options: Options) -> str:
+    return f"option {next(iter(options))} of glpk is only for LPs" if options else ""
+
+
+def _check_options(options: Options) -> None:
     if "noscale" in options and "nopresol" not in options:
         raise ModelError("option noscale needs nopresol=true too: GLPK's presolver always scales")
     if "exact" in options and (idle := options.keys() & {"dual", "xcheck"}):
         raise ModelError(f"option {min(idle)} has no effect with exact, which is a primal simplex")
 
 
-def _is_exact(options: Mapping[str, Any]) -> bool:
+def _is_exact(options: Mapping[str, object]) -> bool:
     return any(str(options.get(key)).lower() == "true" for key in ("exact", "xcheck"))
 
 
@@ -229,13 +227,40 @@ def _library_version() -> str:
     return str(swiglpk.glp_version())
 
 
-VERSION = _program_version
-EXACT = _is_exact
-ROUTES = {
-    "pyomo": Route(_solve_file, file="lp"),
-    "pulp": Route(_solve_file, file="lp", rounds="PuLP writes the model with 12 digits"),
-    "matrix": (
-        Route(solve, Requirement("swiglpk", f"pip install swiglpk, or {PEERS}"), _library_version),
-        Route(_solve_with_glpsol),
-    ),
-}
+# Its presolver always scales, so both must go. The library, unlike glpsol, does neither by default.
+_NO_SCALING: Options = {"nopresol": "true", "noscale": "true"}
+
+ENGINE = Engine(
+    "glpk",
+    "GLPK with the defaults of glpsol, which presolves and scales",
+    solve,
+    needs=Requirement("glpsol", "apt-get install glpk-utils", is_executable=True),
+    version=_program_version,
+    rank=4,
+    integers=True,
+    general_integers=True,
+    duals=True,
+    exact=_is_exact,
+    settings={
+        "glpk-noscale": ("GLPK without presolve and scaling, as in its library", _NO_SCALING)
+    },
+    best_setting="glpk-noscale",
+    cures={
+        "presolve off": {"nopresol": True},
+        "another algorithm": {"dual": True},
+        "no scaling": _NO_SCALING,
+    },
+    check_option=check_option,
+    check_options=_check_options,
+    lp_only=_lp_only,
+    routes={
+        "pyomo": Route.through_file(_solve_file, "lp"),
+        "pulp": Route.through_file(_solve_file, "lp", "PuLP writes the model with 12 digits"),
+        "matrix": (
+            Route(
+                solve, Requirement("swiglpk", f"pip install swiglpk, or {PEERS}"), _library_version
+            ),
+            Route(_solve_with_glpsol),
+        ),
+    },
+)

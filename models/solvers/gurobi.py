@@ -3,25 +3,20 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
-from typing import Any
-
-import numpy as np
+from typing import TYPE_CHECKING
 
 from models.answer import Outcome, Result, Status
 from models.errors import MachineError, SizeLimitError
 from models.lp import Program
-from models.solvers._engine import Requirement, Route, first
+from models.solvers._engine import Engine, Requirement, Route
 from models.solvers._options import Options, OptionValue, convert
-from models.stopwatch import solving
+from models.solvers._rows import OneSidedRows, variable_types
+from models.stopwatch import engine_run
 
-NEEDS = Requirement("gurobipy", "pip install gurobipy")
-RANK = 7
-INTEGERS = DUALS = LICENSED = True
-CURES = {
-    "presolve off": {"Presolve": 0},
-    "another algorithm": {"Method": 2},
-    "tighter tolerances": {"FeasibilityTol": 1e-9, "OptimalityTol": 1e-9, "IntFeasTol": 1e-9},
-}
+if TYPE_CHECKING:
+    import pulp
+    import pyomo.environ as pyo
+    from gurobipy import Env, Model
 
 _SILENT = {"OutputFlag": 0}
 _DEFAULTS: Options = {**_SILENT, "Threads": 1, "MIPGap": 0.0, "MIPGapAbs": 0.0}
@@ -44,29 +39,26 @@ _MACHINE = ("NO_LICENSE", "NETWORK", "JOB_REJECTED", "CLOUD", "CSWORKER", "NODEF
 
 
 def solve(program: Program, options: Options, time_limit: float | None) -> Result:
-    return next(_growing(program, options, time_limit))
+    return next(_solve_growing(program, options, time_limit))
 
 
-def _growing(
+def _solve_growing(
     program: Program, options: Options, time_limit: float | None = None
 ) -> Iterator[Result]:
+    """Solve a program, and again each time that it has gained variables."""
     import gurobipy
 
     with _environment() as environment, gurobipy.Model(env=environment) as model:
         model.ModelSense = -1 if program.maximize else 1
-        kinds = np.where(program.binary, "B", "C")
+        kinds, sides = variable_types(program), OneSidedRows(program.lower, program.upper)
         x = model.addMVar(len(kinds), program.x_lower, program.x_upper, program.cost, kinds)
-        # No row of a Program is bounded on both sides unless it is an equation.
-        floor = np.isfinite(program.lower)
-        senses = np.where(program.lower == program.upper, "=", np.where(floor, ">", "<"))
-        bounds = np.where(floor, program.lower, program.upper)
-        rows = model.addMConstr(program.matrix, x, senses, bounds).tolist()
+        rows = model.addMConstr(sides.of(program.matrix), x, sides.senses, sides.bounds).tolist()
         while True:
             ended = _run(model, options, time_limit)
             values = model.getAttr("X") if ended.status == Status.OPTIMAL else None
-            duals = model.getAttr("Pi") if ended.has_duals else None
-            yield Result(ended.status, values, duals, ended.iterations, ended.message)
-            matrix = program.matrix
+            duals = sides.original_duals(model.getAttr("Pi", rows)) if ended.has_duals else None
+            yield ended.result(values, duals)
+            matrix = sides.of(program.matrix)
             for j in range(model.NumVars, len(program.cost)):
                 entries = slice(*matrix.indptr[j : j + 2])
                 column = gurobipy.Column(
@@ -76,7 +68,7 @@ def _growing(
 
 
 @contextmanager
-def _environment() -> Iterator[Any]:
+def _environment() -> Iterator["Env"]:
     """A silent environment that holds the licence for one solve."""
     import gurobipy
 
@@ -88,7 +80,7 @@ def _environment() -> Iterator[Any]:
         yield environment
 
 
-def _run(model: Any, options: Options, time_limit: float | None = None) -> Outcome:
+def _run(model: "Model", options: Options, time_limit: float | None) -> Outcome:
     """Solve the model in what is left of the time."""
     import gurobipy
     from gurobipy import GRB
@@ -97,9 +89,9 @@ def _run(model: Any, options: Options, time_limit: float | None = None) -> Outco
         model.setParam(key, value)
     try:
         model.update()
-        with solving(time_limit) as left:
-            if left is not None:
-                model.Params.TimeLimit = min(left, model.Params.TimeLimit)
+        with engine_run(time_limit) as timed:
+            if timed.limit is not None:
+                model.Params.TimeLimit = min(timed.limit, model.Params.TimeLimit)
             model.optimize()
     except gurobipy.GurobiError as error:
         name = _name(GRB.Error, error.errno)
@@ -113,32 +105,33 @@ def _run(model: Any, options: Options, time_limit: float | None = None) -> Outco
         raise KeyboardInterrupt
     status = _STATUSES.get(name, Status.STOPPED)
     iterations = int(model.IterCount + model.BarIterCount)
-    return Outcome(status, name, iterations, status == Status.OPTIMAL and not model.IsMIP)
+    has_duals = status == Status.OPTIMAL and not model.IsMIP
+    return Outcome(status, name, iterations, has_duals, engine_s=timed.seconds)
 
 
-def _name(constants: Any, code: int) -> str:
+def _name(constants: object, code: int) -> str:
     names = (name for name in dir(constants) if name.isupper() and getattr(constants, name) == code)
     return next(names, str(code))
 
 
-def check_option(key: str, text: str) -> OptionValue:
+def _check_option(key: str, text: str) -> OptionValue:
     import gurobipy
 
     names = {name.lower(): name for name in dir(gurobipy.GRB.Param) if name[0].isupper()}
     if key not in names.values():
         spelt = names.get(key.lower().replace("_", ""))
         raise ValueError(f"it is spelt {spelt}" if spelt else "Gurobi has no such parameter")
-    with _environment() as environment, gurobipy.Model(env=environment) as scratch:
-        _, kind, current, *_ = scratch.getParamInfo(key) or (key, str, None)
+    with _environment() as environment, gurobipy.Model(env=environment) as trial:
+        _, kind, current, *_ = trial.getParamInfo(key) or (key, str, None)
         value = convert(text, kind)
         # Every parameter that takes text names a file or a server.
         if (kind is str or key.startswith(_RESERVED)) and value != _DEFAULTS.get(key, current):
             raise ValueError("every solve is local and silent, writes no file and has one thread")
         try:
-            scratch.setParam(key, value)
+            trial.setParam(key, value)
         except gurobipy.GurobiError as error:
             raise ValueError(str(error)) from None
-        if (taken := scratch.getParamInfo(key)[2]) != value:
+        if (taken := trial.getParamInfo(key)[2]) != value:
             raise ValueError(f"Gurobi would use {taken} in its place")
     return value
 
@@ -149,7 +142,9 @@ def _version() -> str:
     return ".".join(map(str, gurobipy.gurobi.version()))
 
 
-def _in_pyomo(model: Any, options: Options) -> Iterator[Outcome]:
+def _in_pyomo(
+    model: "pyo.ConcreteModel", options: Options, time_limit: float | None = None
+) -> Iterator[Outcome]:
     from pyomo.solvers.plugins.solvers.gurobi_persistent import GurobiPersistent
 
     from models.pyomo.persistent import solves
@@ -160,25 +155,45 @@ def _in_pyomo(model: Any, options: Options) -> Iterator[Outcome]:
         yield from solves(
             model,
             solver,
-            partial(_run, options=options),
+            partial(_run, options=options, time_limit=time_limit),
             values=lambda native, variables: native.getAttr("X", variables),
             duals=lambda native, rows: native.getAttr("Pi", rows),
         )
 
 
-def _in_pulp(problem: Any, options: Options) -> Iterator[Outcome]:
+def _in_pulp(
+    problem: "pulp.LpProblem", options: Options, time_limit: float | None = None
+) -> Iterator[Outcome]:
     import pulp
 
     from models.pulp.persistent import solves
 
     with _environment() as environment:
         solver = pulp.GUROBI(msg=False, env=environment)
-        yield from solves(problem, solver, partial(_run, options=options))
+        yield from solves(problem, solver, partial(_run, options=options, time_limit=time_limit))
 
 
-VERSION = _version
-ROUTES = {
-    "pyomo": Route(first(_in_pyomo), persistent=_in_pyomo, modules=("models.pyomo.persistent",)),
-    "pulp": Route(first(_in_pulp), persistent=_in_pulp, modules=("models.pulp.persistent",)),
-    "matrix": Route(solve, persistent=_growing),
-}
+ENGINE = Engine(
+    "gurobi",
+    "Gurobi, with your own licence",
+    solve,
+    needs=Requirement("gurobipy", "pip install gurobipy"),
+    version=_version,
+    rank=7,
+    licensed=True,
+    integers=True,
+    general_integers=True,
+    duals=True,
+    ignores_below=1e-13,
+    cures={
+        "presolve off": {"Presolve": 0},
+        "another algorithm": {"Method": 2},
+        "tighter tolerances": {"FeasibilityTol": 1e-9, "OptimalityTol": 1e-9, "IntFeasTol": 1e-9},
+    },
+    check_option=_check_option,
+    routes={
+        "matrix": Route(solve, persistent=_solve_growing),
+        "pyomo": Route.incremental(_in_pyomo, ("models.pyomo.persistent",)),
+        "pulp": Route.incremental(_in_pulp, ("models.pulp.persistent",)),
+    },
+)

@@ -2,13 +2,19 @@
 
 import signal
 import threading
-from typing import Any
+from typing import TYPE_CHECKING
 
 from models.answer import Outcome, Result, Status
 from models.lp import Program
-from models.solvers._engine import PEERS, Requirement, Route
+from models.solvers._engine import PEERS, Engine, Requirement, Route
 from models.solvers._options import Options, OptionValue, convert
-from models.stopwatch import Stopwatch, solving
+from models.solvers._rows import variable_types
+from models.stopwatch import engine_run
+
+if TYPE_CHECKING:
+    import pulp
+    import pyomo.environ as pyo
+    from pyscipopt import Constraint, Model
 
 # SCIP has no dual postsolve: its duals are the model's only if no bound or row has been changed.
 _UNTOUCHED = {
@@ -16,17 +22,6 @@ _UNTOUCHED = {
     "propagating/maxrounds": 0,
     "propagating/maxroundsroot": 0,
     "misc/usesymmetry": 0,
-}
-
-NEEDS = Requirement("pyscipopt", f"pip install pyscipopt, or {PEERS}")
-RANK = 2
-INTEGERS = PLAIN = True
-SETTINGS = {"scip-lp": ("SCIP without presolve and propagation, which gives duals", _UNTOUCHED)}
-CURES = {
-    "presolve off": {"presolving/maxrounds": 0},
-    "another algorithm": {"lp/initalgorithm": "p"},
-    "tighter tolerances": {"numerics/feastol": 1e-9, "numerics/dualfeastol": 1e-9},
-    "keep tiny coefficients": {"numerics/epsilon": 1e-14, "numerics/sumepsilon": 1e-12},
 }
 
 _STATUSES = {
@@ -46,17 +41,17 @@ def solve(program: Program, options: Options, time_limit: float | None) -> Resul
     from pyscipopt.scip import Term
 
     scip = pyscipopt.Model()
-    scip.hideOutput()
+    _configure(scip, options)
     if program.maximize:
         scip.setMaximize()
-    vectors = program.cost, program.x_lower, program.x_upper, program.binary
+    vectors = program.cost, program.x_lower, program.x_upper, variable_types(program)
     variables = [
-        scip.addVar(obj=cost, lb=low, ub=high, vtype="B" if binary else "C")
-        for cost, low, high, binary in zip(*(vector.tolist() for vector in vectors), strict=True)
+        scip.addVar(obj=cost, lb=low, ub=high, vtype=kind)
+        for cost, low, high, kind in zip(*(vector.tolist() for vector in vectors), strict=True)
     ]
     matrix = program.matrix
     starts, indices, values = matrix.indptr.tolist(), matrix.indices.tolist(), matrix.data.tolist()
-    terms: list[dict[Any, float]] = [{} for _ in program.lower]
+    terms: list[dict[Term, float]] = [{} for _ in program.lower]
     for j, term in enumerate(map(Term, variables)):
         for k in range(starts[j], starts[j + 1]):
             terms[indices[k]][term] = values[k]
@@ -70,22 +65,26 @@ def solve(program: Program, options: Options, time_limit: float | None) -> Resul
         best = scip.getBestSol()
         x = [scip.getSolVal(best, variable) for variable in variables]
         duals = _duals(scip, rows) if ended.has_duals else None
-    return Result(ended.status, x, duals, ended.iterations, ended.message)
+    return ended.result(x, duals)
 
 
-def _run(scip: Any, options: Options, time_limit: float | None = None) -> Outcome:
-    """Solve the model that ``scip`` holds, in what is left of the time."""
+def _configure(scip: "Model", options: Options) -> None:
+    """Set the options, before any row is added: ``numerics/epsilon`` decides what a row keeps."""
     scip.hideOutput()
     # SCIP would take Ctrl-C even where the caller ignores it, or another thread should get it.
     interruptible = threading.current_thread() is threading.main_thread() and callable(
         signal.getsignal(signal.SIGINT)
     )
     scip.setParams({**options, "display/verblevel": 0, "misc/catchctrlc": interruptible})
+
+
+def _run(scip: "Model", options: Options, time_limit: float | None) -> Outcome:
+    """Solve the model that ``scip`` holds, in what is left of the time."""
     is_lp = scip.getNBinVars() + scip.getNIntVars() == 0
     try:
-        with solving(time_limit) as left:
-            if left is not None:
-                scip.setParam("limits/time", min(left, scip.getParam("limits/time")))
+        with engine_run(time_limit) as timed:
+            if timed.limit is not None:
+                scip.setParam("limits/time", min(timed.limit, scip.getParam("limits/time")))
             scip.optimizeNogil()
     except Exception as error:
         # pyscipopt raises a bare Exception when SCIP gives up.
@@ -99,14 +98,16 @@ def _run(scip: Any, options: Options, time_limit: float | None = None) -> Outcom
     counted = scip.getStageName() in ("SOLVING", "SOLVED")
     iterations = scip.getNLPIterations() if counted else None
     has_duals = is_lp and _gives_duals(options)
-    return Outcome(_STATUSES.get(status, Status.STOPPED), status, iterations, has_duals)
+    return Outcome(
+        _STATUSES.get(status, Status.STOPPED), status, iterations, has_duals, engine_s=timed.seconds
+    )
 
 
 def _gives_duals(options: Options) -> bool:
     return _UNTOUCHED.items() <= options.items()
 
 
-def _duals(scip: Any, rows: list[Any]) -> list[float]:
+def _duals(scip: "Model", rows: list["Constraint"]) -> list[float]:
     # These are of the minimisation that SCIP solves.
     duals = {row.name: scip.getDualsolLinear(row) for row in rows}
     sign = -1 if scip.getObjectiveSense() == "maximize" else 1
@@ -116,7 +117,7 @@ def _duals(scip: Any, rows: list[Any]) -> list[float]:
     return [sign * dual for dual in duals.values()]
 
 
-def _binding_bounds(scip: Any, sign: int) -> list[tuple[str, float]]:
+def _binding_bounds(scip: "Model", sign: int) -> list[tuple[str, float]]:
     """SCIP turns a row of one variable into a bound, and its dual into a reduced cost.
 
     That belongs to the tightest such row, if any is as tight as the variable's own bound.
@@ -137,12 +138,12 @@ def _binding_bounds(scip: Any, sign: int) -> list[tuple[str, float]]:
     return [(row, dual) for _, row, dual in tightest.values()]
 
 
-def check_option(key: str, text: str) -> OptionValue:
+def _check_option(key: str, text: str) -> OptionValue:
     import pyscipopt
 
-    scratch = pyscipopt.Model()
-    scratch.hideOutput()
-    defaults = scratch.getParams()
+    trial = pyscipopt.Model()
+    trial.hideOutput()
+    defaults = trial.getParams()
     if key not in defaults:
         raise ValueError("SCIP has no such parameter")
     value = convert(text, type(defaults[key]))
@@ -150,7 +151,7 @@ def check_option(key: str, text: str) -> OptionValue:
         raise ValueError("every solve is silent, writes no file, and has one thread and one clock")
     if key in ("lp/initalgorithm", "lp/resolvealgorithm") and value in ("b", "c"):
         raise ValueError("SoPlex has no barrier method, and would run simplex in its place")
-    scratch.setParam(key, value)
+    trial.setParam(key, value)
     return value
 
 
@@ -161,36 +162,64 @@ def _version() -> str:
     return f"{scip.getMajorVersion()}.{scip.getMinorVersion()}.{scip.getTechVersion()}"
 
 
-def _through_pyomo(model: Any, options: Options, clock: Stopwatch) -> Outcome:
+def _through_pyomo(
+    model: "pyo.ConcreteModel", options: Options, time_limit: float | None
+) -> Outcome:
     from pyomo.common.timing import HierarchicalTimer
     from pyomo.contrib.solver.solvers.scip.scip_direct import ScipDirect
 
+    class Prepared(ScipDirect):
+        def _add_constraints(self, cons: list["pyo.Constraint"]) -> None:
+            _configure(self._solver_model, options)
+            super()._add_constraints(cons)
+
     # Pyomo's public solve() turns SCIP's log on, starts the time limit late, hides most statuses
     # and gives no duals, so only its translation of the model is used.
-    solver = ScipDirect()
+    solver = Prepared()
     config = solver.config({"timer": HierarchicalTimer()})
     scip, loader, _ = solver._create_solver_model(model, config)
-    ended, rows = _run(scip, options), solver._pyomo_con_to_solver_con_map
+    _configure(scip, options)  # In case a release of Pyomo does not call the method above.
+    ended, rows = _run(scip, options, time_limit), solver._pyomo_con_to_solver_con_map
     if ended.status == Status.OPTIMAL:
         loader.load_vars()
     return ended._replace(duals=lambda block: _duals(scip, [rows[row] for row in block]))
 
 
-def _through_pulp(problem: Any, options: Options, clock: Stopwatch) -> Outcome:
+def _through_pulp(problem: "pulp.LpProblem", options: Options, time_limit: float | None) -> Outcome:
     import pulp
 
-    solver = pulp.SCIP_PY(msg=False)
+    # PuLP sets these, given as name, value, name, value, before it adds any row.
+    solver = pulp.SCIP_PY(msg=False, options=[part for pair in options.items() for part in pair])
     solver.buildSolverModel(problem)
     scip = problem.solverModel
+    _configure(scip, options)
     rows = {row.name: row for row in scip.getConss()}
-    if (ended := _run(scip, options)).status == Status.OPTIMAL:
+    if (ended := _run(scip, options, time_limit)).status == Status.OPTIMAL:
         solver.findSolutionValues(problem)
     return ended._replace(duals=lambda block: _duals(scip, [rows[row.name] for row in block]))
 
 
-VERSION = _version
-DUALS = _gives_duals
-ROUTES = {
-    "pyomo": Route(_through_pyomo, modules=("pyomo.contrib.solver.solvers.scip.scip_direct",)),
-    "pulp": Route(_through_pulp),
-}
+ENGINE = Engine(
+    "scip",
+    "SCIP with its defaults",
+    solve,
+    needs=Requirement("pyscipopt", f"pip install pyscipopt, or {PEERS}"),
+    version=_version,
+    rank=2,
+    integers=True,
+    general_integers=True,
+    duals=_gives_duals,
+    ignores_below=1e-9,
+    settings={"scip-lp": ("SCIP without presolve and propagation, which gives duals", _UNTOUCHED)},
+    cures={
+        "presolve off": {"presolving/maxrounds": 0},
+        "another algorithm": {"lp/initalgorithm": "p"},
+        "tighter tolerances": {"numerics/feastol": 1e-9, "numerics/dualfeastol": 1e-9},
+        "keep tiny coefficients": {"numerics/epsilon": 1e-14, "numerics/sumepsilon": 1e-12},
+    },
+    check_option=_check_option,
+    routes={
+        "pyomo": Route(_through_pyomo, modules=("pyomo.contrib.solver.solvers.scip.scip_direct",)),
+        "pulp": Route(_through_pulp),
+    },
+)

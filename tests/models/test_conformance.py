@@ -1,6 +1,7 @@
 """One set of tests for every layer and solver."""
 
 from fractions import Fraction
+from importlib import import_module
 
 import numpy as np
 import pytest
@@ -133,7 +134,7 @@ def test_glpk_in_rationals_calls_rounded_weights_infeasible(layer, solver):
 @pytest.mark.parametrize(("layer", "solver"), routes_of("highs", "scip", "cbc", "glpk"))
 def test_a_model_with_no_feasible_point_is_called_infeasible(layer, solver, monkeypatch):
     # Without the check of the weights, p can have twice the mass of q.
-    for module in ("driver", "builders"):
-        monkeypatch.setattr(f"models.{module}.checked", lambda p, q, normalize: (p, q))
+    for module in map(import_module, ("models.solve", "models.builders")):
+        monkeypatch.setattr(module, "checked", lambda p, q, normalize: (p, q))
     p, q = flat_pair(4)
     assert models.solve(2 * p, q, layer=layer, solver=solver).status == "infeasible"

@@ -15,7 +15,8 @@ import pytest
 import models
 from models import catalog, selfcheck
 from models.errors import SelfCheckError
-from models.solvers import glpk, highs, scip
+from models.solvers import glpk
+from models.solvers.highs import native as highs
 from models.stopwatch import solving
 from tests.reference import flat_pair, gains
 from tests.routes import routes_of
@@ -111,8 +112,8 @@ def test_the_version_of_cbc_is_not_any_number_it_prints(layer, solver, replace_p
 
 @pytest.mark.parametrize("options", [{}, {"dual": True}, {"nopresol": True}, {"xcheck": True}])
 def test_glpk_in_memory_takes_the_steps_of_glpsol(options):
-    routes = glpk.ROUTES["matrix"]
-    if not (glpk.NEEDS.installed and routes[0].installed):
+    routes = glpk.ENGINE.routes["matrix"]
+    if not (glpk.ENGINE.needs.installed and routes[0].installed):
         pytest.skip("needs both swiglpk and glpsol")
     program = models.matrix.dual(*flat_pair(9), "scaled")
     memory, files = (route.via(program, options, None) for route in routes)
@@ -125,7 +126,7 @@ def test_glpk_in_memory_takes_the_steps_of_glpsol(options):
     [
         ("models.pulp.adapter.Run.duals", lambda real: lambda *a: -real(*a), "α and β are not"),
         ("models.pulp.adapter.Run.values", lambda real: lambda *a: real(*a).T, "the matrix is not"),
-        ("models.solvers.highs.solving", lambda real: contextmanager(lambda _: (yield)), "solve_s"),
+        ("models.stopwatch.solving", lambda real: contextmanager(lambda _: (yield)), "solve_s"),
         ("pulp.HiGHS.buildSolverModel", lambda real: None, "raises TypeError"),
     ],
 )
@@ -167,7 +168,7 @@ def test_ctrl_c_in_scip_reaches_the_caller(layer, solver, monkeypatch):
             threading.Timer(0.1, os.kill, (os.getpid(), signal.SIGINT)).start()
             yield left
 
-    monkeypatch.setattr(scip, "solving", interrupted)
+    monkeypatch.setattr("models.stopwatch.solving", interrupted)
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):

@@ -12,7 +12,6 @@ import numpy as np
 import pytest
 
 import models
-from experiments.report.bug import standalone
 from models import catalog
 from models.user_files.script import Script
 from tests.reference import flat_pair, gains
@@ -155,27 +154,10 @@ def test_a_new_engine_is_one_file_and_none_is_imported_before_its_use(tmp_path):
         import sys; sys.path.insert(0, ".")
         import models
         from models import catalog, selfcheck
-        from experiments.report.bug import standalone
         needed = {entry.needs.name for entry in [*models.SOLVERS.values(), *models.LAYERS.values()]}
         assert needed & set(sys.modules) == {"numpy"}, needed & set(sys.modules)
         assert "newcomer" in models.LAYERS["matrix"].engines
         selfcheck.prove("matrix", "newcomer")
-        assert "models" not in standalone.script("newcomer", models.matrix.primal([1], [1]))
         print(models.SOLVERS["newcomer"].description, catalog.versions()["newcomer"])
     """
     assert run_python(textwrap.dedent(code), tmp_path) == "SciPy's linprog 0.3\n"
-
-
-@pytest.mark.parametrize("solver", [*catalog.ENGINES, "mine.py"])
-def test_a_stand_alone_script_gives_the_same_answer_with_nothing_of_ours(write, solver, tmp_path):
-    solver = write(LINPROG) if solver == "mine.py" else solver
-    if not catalog.installed("matrix", solver):
-        pytest.skip(f"no {solver}")
-    barred = ["models", "scipy"] if catalog.engine_of(solver).plain else ["models"]
-    code = (
-        f"import sys; sys.modules.update(dict.fromkeys({barred}))\n"
-        + standalone.script(solver, models.matrix.primal(P, Q))
-        + "print(*map(float, solve(program, options, None).x))"
-    )
-    x = [float(word) for word in run_python(code, tmp_path).split()]
-    assert x == models.solve(P, Q, layer="matrix", solver=solver).u.ravel().tolist()

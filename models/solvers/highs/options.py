@@ -1,0 +1,58 @@
+"""Checking that an option of HiGHS would be in force."""
+
+from functools import partial
+
+from models.lp import Program
+from models.solvers._options import Options, OptionValue, convert
+from models.solvers.highs.native import DEFAULTS, Session, iterations
+
+# The count of iterations that shows each algorithm for LPs to have run.
+_COUNTERS = {
+    "simplex": "simplex",
+    **dict.fromkeys(("ipm", "ipx", "hipo"), "ipm"),
+    **dict.fromkeys(("pdlp", "hipdlp"), "pdlp"),
+}
+# Options that would put output in the way of the results, or more than one thread in a solve.
+_RESERVED = ("threads", "output_flag", "log_", "write_", "_file")
+# HiGHS accepts these with a MIP, and does not pass them on to its relaxations.
+_LP_LIMITS = ("simplex_iteration_limit", "ipm_iteration_limit", "pdlp_iteration_limit")
+
+
+def check_option(key: str, text: str) -> OptionValue:
+    import highspy
+
+    trial = highspy.Highs()
+    trial.setOptionValue("output_flag", False)
+    status, default = trial.getOptionValue(key)
+    if status != highspy.HighsStatus.kOk:
+        raise ValueError("HiGHS has no such option")
+    default = DEFAULTS.get(key, default)
+    value = convert(text, type(default))
+    if key.startswith(_RESERVED) or key.endswith(_RESERVED):
+        if value != default:
+            raise ValueError("every solve is silent, writes no file and has one thread")
+    elif isinstance(value, int) and abs(value) >= 2**31:
+        raise ValueError("the value is too large")
+    elif trial.setOptionValue(key, value) != highspy.HighsStatus.kOk:
+        raise ValueError(f"HiGHS rejects the value; the default is {default}")
+    elif key in ("solver", "mip_lp_solver", "mip_ipm_solver") and not _runs_algorithm(text):
+        raise ValueError("this build of HiGHS would run another algorithm in its place")
+    return value
+
+
+def _runs_algorithm(name: str) -> bool:
+    """Whether ``solver=name`` runs that algorithm. A build without it silently uses simplex."""
+    if name not in _COUNTERS:
+        return name == "choose"
+    session = Session({"solver": name, "presolve": "off"})
+    session.load(Program.from_arrays([1, 2], [[1, 1]], lower=1))
+    session.run(time_limit=10)
+    return _COUNTERS[name] in iterations(partial(getattr, session.highs.getInfo()))
+
+
+def lp_only(options: Options) -> str:
+    if (algorithm := options.get("solver", "choose")) != "choose":
+        return f"the algorithm {algorithm} solves only LPs"
+    return next(
+        (f"option {key} of highs is only for LPs" for key in _LP_LIMITS if key in options), ""
+    )
