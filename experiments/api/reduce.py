@@ -1,79 +1,130 @@
-"""From one solve that is wrong or failed to a bug report that stands alone."""
+"""From one solve that went wrong to a bug report that stands alone."""
 
 import os
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from experiments.api import selection, values
 from experiments.errors import InputError
+from experiments.files.reader import ReadOptions
 from experiments.files.writing import check_outputs
 from experiments.instances import Instance
-from experiments.jobs import Limits, Row, Setup
+from experiments.jobs import Limits, Row, Setup, Solve
 from experiments.judging import Verdict
+from experiments.judging.reduce.faults import kind
 from experiments.judging.reduce.search import Reduction, Search, Trial
 from experiments.report import bug
 from experiments.report.terminal import note
-from experiments.running.trials import trials
+from experiments.running.pool import Pool
+from experiments.running.rows import solve_row
+from models import UnsupportedError
 
 __all__ = ["Reduction", "reduce"]
 
 _DEFAULT_SECONDS = 60
 # A smaller case that takes this many times as long as the original has hung, and is of no use.
 _PATIENCE, _LEAST_SECONDS = 10, 2
+# A solver that runs out of time has hung only if it had this long for each entry of U, and at
+# least a second. The MIP ``joint`` may rightly take minutes above the given n.
+_HANG_SECONDS_PER_ENTRY, _EASY_JOINT_N = 1e-3, 4
 
 
 def reduce(
     *,
     out: str | Path,
     input: str | Path | None = None,
-    family: str | None = None,
+    family: str | Path | None = None,
     sizes: int | str | None = None,
     instances: int | None = None,
     instance: int | str | None = None,
     normalize: bool = False,
     header: bool | None = None,
+    p_column: str | int | None = None,
+    q_column: str | int | None = None,
+    label_column: str | int | None = None,
+    sheet: str | int | None = None,
+    decimal: str | None = None,
+    skip_missing: bool = False,
     problem: str | None = None,
-    formulation: str | None = None,
+    formulation: str | Path | None = None,
     layer: str | None = None,
     solver: str | Path = "highs",
-    option: Any = None,
+    option: object = None,
     seed: int = 0,
     overwrite: bool = False,
     time_limit: float | None = None,
     memory_limit: float | str | None = None,
 ) -> Reduction | None:
-    """Shrink one false answer, and write its report to ``out``. None if the answer is not false.
+    """Shrink one false answer, crash or hang, and write a bug report.
 
-    The keywords are the flags of ``barysimplex reduce``. After Ctrl-C the report of the best case
-    so far is written, and then ``KeyboardInterrupt`` is raised.
+    Parameters
+    ----------
+    out : path
+        The folder for the report.
+    input, family, sizes, instances, instance, normalize, seed : optional
+        As for ``compare``. Together they must name one instance.
+    header, p_column, q_column, label_column, sheet, decimal, skip_missing : optional
+        How to read ``input``, as the flags of the same names.
+    problem, formulation, layer, solver, option : optional
+        As for ``compare``, but one of each. The defaults are ``primal``, the problem's first
+        formulation, ``matrix`` and ``highs``.
+    overwrite : bool
+        Replace the files in ``out`` that have the report's names.
+    time_limit, memory_limit : optional
+        The limits of each solve. The default is 60 seconds.
+
+    Returns
+    -------
+    Reduction or None
+        None if the solver's answer is right.
+
+    Raises
+    ------
+    InputError
+        If the keywords do not name one solve, the solve needs higher limits, or its fault does
+        not show again.
+    KeyboardInterrupt
+        After Ctrl-C, once the report of the best case so far is written.
     """
+    reading = ReadOptions.from_keywords(locals())
     folder = values.path(out, "--out")
     file = None if input is None else values.path(input, "--input")
-    source = selection.InstanceFlags(file, family, sizes, instances, instance, normalize, header)
+    source = selection.InstanceFlags(file, family, sizes, instances, instance, normalize, reading)
     chosen = _one_instance(source, values.whole(seed, "--seed", least=0))
     setup = _one_setup(problem, formulation, layer, solver, option)
-    _check_folder(folder, overwrite, [file, setup.script.path if setup.script else None])
+    _check_folder(folder, overwrite, setup, file)
     seconds = _DEFAULT_SECONDS if time_limit is None else values.seconds(time_limit)
     memory_mb = None if memory_limit is None else values.megabytes(memory_limit)
 
-    with trials(Limits(seconds, memory_mb)) as trial:
-        fault = trial(chosen, setup)
+    with Pool(["experiments.running.worker"], note=note) as pool:
+        fault = _solve(pool, Limits(seconds, memory_mb), chosen, setup)
         note(f"{chosen.name}, {bug.route(setup)}: {bug.outcome(fault)}")
-        if not fault["cause"]:
-            _check_answered(fault)
+        _check_limits(fault, chosen.n, setup, seconds)
+        if not kind(fault):
             return None
-        seconds = min(seconds, max(round(_PATIENCE * fault["total_s"]), _LEAST_SECONDS))
-        brief = partial(trial, limits=Limits(seconds, memory_mb))
-        return _carry_out(Search(chosen, setup, fault, note), brief, folder, seconds)
+        if kind(fault) == "hang":
+            enough = _HANG_SECONDS_PER_ENTRY * chosen.n**2
+        else:
+            enough = _PATIENCE * fault.get("total_s", seconds)
+        limits = Limits(min(seconds, max(round(enough), _LEAST_SECONDS)), memory_mb)
+        search = Search(chosen, setup, fault, note)
+        return _search_and_report(search, partial(_solve, pool, limits), folder, limits)
 
 
-def _carry_out(search: Search, trial: Trial, folder: Path, seconds: float) -> Reduction:
+def _solve(pool: Pool, limits: Limits, instance: Instance, setup: Setup) -> Row:
+    job = Solve(instance, setup)
+    cells = pool.run(job, limits)
+    if "skipped" in cells:
+        raise UnsupportedError(cells["skipped"])
+    return solve_row(job, cells)
+
+
+def _search_and_report(search: Search, trial: Trial, folder: Path, limits: Limits) -> Reduction:
     try:
         search.run(trial)
     finally:  # Whatever ended the search, what it has found is kept.
         if (found := search.result) is not None:
-            bug.write(found, folder, seconds, note)
+            bug.write(found, folder, limits.seconds, note, limits.memory_mb)
             if not found.finished:
                 note(f"stopped early; the best case so far (n = {found.case.n}) is in {folder}")
     if found is None:
@@ -94,7 +145,9 @@ def _one_instance(source: selection.InstanceFlags, seed: int) -> Instance:
     return found[0]
 
 
-def _one_setup(problem: Any, formulation: Any, layer: Any, solver: Any, option: Any) -> Setup:
+def _one_setup(
+    problem: object, formulation: object, layer: object, solver: object, option: object
+) -> Setup:
     given = {"--problem": problem, "--formulation": formulation, "--layer": layer}
     for flag, value in (given | {"--solver": solver}).items():
         if value is not None and len(found := values.names(value, flag)) > 1:
@@ -104,13 +157,14 @@ def _one_setup(problem: Any, formulation: Any, layer: Any, solver: Any, option: 
     return selection.select_setups([model], "matrix" if layer is None else layer, solver, option)[0]
 
 
-def _check_folder(folder: Path, overwrite: bool, inputs: list[Path | None]) -> None:
-    """Before the work, so that none of it is lost."""
+def _check_folder(folder: Path, overwrite: bool, setup: Setup, file: Path | None) -> None:
+    """Check before the search that its report can be written, so that no work is lost."""
     nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
     if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
         raise InputError(f"--out: {nearest} is not a folder that can be written to")
-    taken = [folder / name for name in bug.FILES if os.path.lexists(folder / name)]
-    check_outputs(list(taken), inputs)
+    names = *bug.FILES, *bug.solver_files(setup)
+    taken = [folder / name for name in names if os.path.lexists(folder / name)]
+    check_outputs(list(taken), [file])
     for path in taken:
         if path.is_dir():
             raise InputError(f"{path} is a folder; choose another --out")
@@ -118,11 +172,14 @@ def _check_folder(folder: Path, overwrite: bool, inputs: list[Path | None]) -> N
             raise InputError(f"{path} exists; choose another --out, or pass --overwrite")
 
 
-def _check_answered(row: Row) -> None:
-    limits = {Verdict.TIME_LIMIT: "--time-limit", Verdict.MEMORY_LIMIT: "--memory-limit"}
-    if row["verdict"] not in (Verdict.CORRECT, Verdict.FAILED):
-        advice = f"; raise {limits[row['verdict']]}" if row["verdict"] in limits else ""
+def _check_limits(row: Row, n: int, setup: Setup, seconds: float) -> None:
+    """Refuse a solve that may only have needed more time or memory."""
+    had_time = seconds >= max(1, _HANG_SECONDS_PER_ENTRY * n**2)
+    is_hang = had_time and (setup.formulation != "joint" or n <= _EASY_JOINT_N)
+    if row["verdict"] == Verdict.TIME_LIMIT and not is_hang:
         raise InputError(
-            f"this solve ended as {row['verdict']}, and only one that is wrong or failed "
-            f"can be reduced{advice}"
+            f"this solve ran out of time, and {seconds:g} s is too short to call that a hang "
+            f"at n = {n}; raise --time-limit"
         )
+    if row["verdict"] == Verdict.MEMORY_LIMIT:
+        raise InputError("this solve ran out of memory, which is no fault; raise --memory-limit")

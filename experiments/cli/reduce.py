@@ -1,23 +1,29 @@
-"""``reduce``."""
+"""The command ``reduce``."""
 
 from pathlib import Path
 from typing import Annotated
 
 import experiments
-from experiments.cli import flags
+from experiments.cli import flags, reader_flags
 from experiments.cli.flags import MODELS, flag
 
 _Problem = Annotated[
     str | None, flag("--problem", "primal, dual or perm.", MODELS, show_default="primal")
 ]
 _Formulation = Annotated[
-    str | None, flag("--formulation", "One of the problem's.", MODELS, show_default="its first")
+    str | None,
+    flag(
+        "--formulation",
+        "One of the problem's, or a formulation file.",
+        MODELS,
+        show_default="its first",
+    ),
 ]
 _Layer = Annotated[str | None, flag("--layer", "A modelling layer.", MODELS, show_default="matrix")]
 
 
 def reduce(
-    input_file: flags.Input = None,
+    input: flags.Input = None,
     family: flags.Family = None,
     sizes: flags.Sizes = None,
     instances: flags.Instances = None,
@@ -28,7 +34,13 @@ def reduce(
     solver: flags.Solver = "highs",
     option: flags.Option = None,
     normalize: flags.Normalize = False,
-    header: flags.Header = None,
+    header: reader_flags.Header = None,
+    p_column: reader_flags.PColumn = None,
+    q_column: reader_flags.QColumn = None,
+    label_column: reader_flags.LabelColumn = None,
+    sheet: reader_flags.Sheet = None,
+    decimal: reader_flags.Decimal = None,
+    skip_missing: reader_flags.SkipMissing = False,
     seed: flags.Seed = 0,
     out: Annotated[Path, flag("--out", "The folder for the report.")] = Path("reduced"),
     overwrite: Annotated[
@@ -37,26 +49,9 @@ def reduce(
     time_limit: flags.TimeLimit = None,
     memory_limit: flags.MemoryLimit = None,
 ) -> None:
-    """Shrink one wrong or failed solve to a bug report. The flags must name a single solve."""
+    """Shrink one false answer, crash or hang to a bug report. The flags must name one solve."""
+    found = experiments.reduce(**locals())
+
     from experiments.report import bug
 
-    found = experiments.reduce(
-        input=input_file,
-        family=family,
-        sizes=sizes,
-        instances=instances,
-        instance=instance,
-        problem=problem,
-        formulation=formulation,
-        layer=layer,
-        solver=solver,
-        option=option,
-        normalize=normalize,
-        header=header,
-        seed=seed,
-        out=out,
-        overwrite=overwrite,
-        time_limit=time_limit,
-        memory_limit=memory_limit,
-    )
     bug.show(found, out)

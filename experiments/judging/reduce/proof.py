@@ -1,74 +1,76 @@
-"""A primal and a dual solution in fractions, for a certificate to check."""
+"""A proof of a program's optimum, in the form that a report's ``certificate.py`` checks."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeAlias
 
-import closedform as cf
-from experiments.judging.reduce.decimals import Case
+from models import Program
+from models.answer import Array
 
-Vector: TypeAlias = list[Fraction]
-Cells: TypeAlias = dict[tuple[int, int], Fraction]
-"""The entries of a matrix that are not 0."""
+Numbers: TypeAlias = Sequence[float | Fraction] | Mapping[int, float | Fraction] | Array
+"""A vector, or its entries that are not 0. Floats are read exactly."""
+
+Entry: TypeAlias = tuple[int | None, int | None]
+"""A row and a column. The row None is the objective, and the column None the right-hand side."""
+
+
+@dataclass(frozen=True)
+class Branch:
+    """Two cases of an integer variable: ``down`` has it at most ``value``, and ``up`` above."""
+
+    variable: int
+    value: int
+    down: "Numbers | Branch"
+    up: "Numbers | Branch"
+
+
+@dataclass(frozen=True)
+class Cut:
+    """A row ``coefficients @ x <= limit`` that holds at every feasible point.
+
+    ``proof`` bounds the maximum of the left-hand side. Where that side can only be an integer,
+    its bound is rounded down.
+    """
+
+    coefficients: Numbers
+    limit: float | Fraction
+    proof: Numbers | Branch
 
 
 @dataclass(frozen=True)
 class Proof:
-    optimum: Fraction
-    u: Cells
-    matching: list[int]
-    """The corner to which each row is drawn. Only (P-Perm) may choose it."""
-    alpha: Vector
-    """The duals of the column constraints: of (P), or for (P-Perm) of its assignment problem."""
-    beta: Vector
-    """Those of the row constraints."""
+    """A feasible point, and row multipliers which show that no other point is better.
+
+    Attributes
+    ----------
+    x
+        The point.
+    y
+        The duals, with the signs of ``Result.duals``, or a tree with such a vector at each leaf.
+        A leaf may instead hold a Farkas ray, which shows that it has no feasible point.
+    cuts
+        Further rows, numbered after the program's own.
+    exact
+        None if the proof is of the program's doubles. Otherwise it is of their shortest decimals,
+        apart from these entries, which were rounded on their way into the program.
+    """
+
+    x: Numbers
+    y: Numbers | Branch
+    cuts: Sequence[Cut] = ()
+    exact: Mapping[Entry, Fraction] | None = None
+
+    def optimum(self, program: Program) -> Fraction:
+        def cost(j: int) -> Fraction:
+            value = float(program.cost[j])
+            if self.exact is None:
+                return Fraction(value)
+            return self.exact.get((None, j), Fraction(repr(value)))
+
+        return sum((cost(j) * value for j, value in nonzeros(self.x).items()), Fraction())
 
 
-def prove(case: Case, problem: str) -> Proof:
-    p, q = ([Fraction(weight) for weight in vector] for vector in (case.p, case.q))
-    if problem == "perm":
-        matching = cf.max_permuted_trace(p, q).matching.tolist()
-        alpha, beta = _assignment_duals(p, q, matching)
-    else:
-        matching, dual = list(range(case.n)), cf.dual(p, q)
-        alpha, beta = dual.alpha.tolist(), dual.beta.tolist()
-    u = _vertex(p, q, matching)
-    optimum = sum((u.get(cell, Fraction()) for cell in enumerate(matching)), Fraction())
-    return Proof(optimum, u, matching, alpha, beta)
-
-
-def _ratio(a: Fraction, b: Fraction) -> Fraction:
-    return a / b if a < b else Fraction(1)
-
-
-def _vertex(p: Vector, q: Vector, matching: list[int]) -> Cells:
-    """An optimum with at most 2n entries, where the closed form's may have n²/4."""
-    u = {(i, j): _ratio(p[j], q[i]) for i, j in enumerate(matching)}
-    wanting = [(j, p[j] - q[i]) for i, j in enumerate(matching) if p[j] > q[i]]
-    for i, corner in enumerate(matching):
-        spare = q[i] - p[corner]
-        while spare > 0:
-            j, wanted = wanting.pop()
-            moved = min(spare, wanted)
-            u[i, j] = moved / q[i]
-            spare -= moved
-            if wanted > moved:
-                wanting.append((j, wanted - moved))
-    return {cell: u[cell] for cell in sorted(u) if u[cell]}
-
-
-def _assignment_duals(p: Vector, q: Vector, matching: list[int]) -> tuple[Vector, Vector]:
-    """Raise the corners' prices until no row would rather have another corner (Bellman-Ford)."""
-    gains = [[_ratio(p_j, q_i) for p_j in p] for q_i in q]
-    row_of = {j: i for i, j in enumerate(matching)}
-    alpha = [Fraction()] * len(p)
-    waiting = set(range(len(q)))
-    for _ in p:
-        rows, waiting = waiting, set()
-        for i in sorted(rows):
-            profit = gains[i][matching[i]] - alpha[matching[i]]
-            for j, gain in enumerate(gains[i]):
-                if gain - profit > alpha[j]:
-                    alpha[j] = gain - profit
-                    waiting.add(row_of[j])
-    return alpha, [gains[i][j] - alpha[j] for i, j in enumerate(matching)]
+def nonzeros(numbers: Numbers) -> dict[int, Fraction]:
+    pairs = numbers.items() if isinstance(numbers, Mapping) else enumerate(numbers)
+    return {int(k): Fraction(value) for k, value in sorted(pairs) if value}

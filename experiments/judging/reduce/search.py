@@ -1,7 +1,8 @@
-"""Finding out whose fault a false answer is, how small a case shows it, and what cures it."""
+"""Finding out whether a fault needs its layer, how small a case shows it, and what cures it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from time import monotonic
 from typing import TypeAlias
 
@@ -10,10 +11,17 @@ from experiments.instances import Instance
 from experiments.jobs import Row, Setup
 from experiments.judging.reduce import decimals
 from experiments.judging.reduce.decimals import Case
-from experiments.judging.reduce.shrinking import Shrinker, same_fault
-from models import ModelError, catalog
-from models.errors import MachineError
-from models.request import Request, make_request
+from experiments.judging.reduce.faults import count_ignored, ignored_size, same_fault
+from experiments.judging.reduce.shrinking import Shrinker
+from experiments.judging.reduce.variants import (
+    Variant,
+    changes,
+    if_possible,
+    is_direct,
+    is_users_model,
+    without_layer,
+)
+from models import ModelError, Program, catalog, matrix
 
 Trial: TypeAlias = Callable[[Instance, Setup], Row]
 
@@ -21,42 +29,40 @@ _SILENCE_S = 5
 
 
 @dataclass(frozen=True)
-class Variant:
-    """One change to the failing solve, and what came of it."""
-
-    label: str
-    setup: Setup
-    reduced: Row
-    original: Row
-
-
-@dataclass(frozen=True)
 class Reduction:
+    """What ``reduce`` found.
+
+    Attributes
+    ----------
+    instance, named, fault
+        The solve that was asked about: its instance, its setup and its row.
+    case, setup, row
+        The same for the smallest case. The layer is ``matrix`` if the fault shows there.
+    variants : list of Variant
+        The cures and the other engines that were tried.
+    finished : bool
+        False if the search was interrupted.
+    """
+
     instance: Instance
     named: Setup
     fault: Row
-    """These three are the solve that was asked about."""
     case: Case
     setup: Setup
     row: Row
-    """These three are what it came down to. The layer is ``matrix`` if the fault shows there."""
     variants: list[Variant]
     finished: bool
 
 
-def request_of(setup: Setup) -> Request:
-    route = setup.problem, setup.formulation, setup.layer, setup.target
-    return make_request(*route, dict(setup.options))
-
-
-def is_direct(setup: Setup) -> bool:
-    """Whether the engine is handed one model, with no layer between."""
-    layer = catalog.LAYERS[setup.layer].alias_of or setup.layer
-    return layer == "matrix" and setup.formulation != "columns"
+def program_of(case: Case, setup: Setup) -> Program:
+    """The built-in model of a case, as the layer ``matrix`` builds it."""
+    build = {"primal": matrix.primal, "dual": matrix.dual, "perm": matrix.perm}[setup.problem]
+    program: Program = build(*case.instance.weights(), without_layer(setup).formulation)
+    return program
 
 
 class Search:
-    """``result`` is the best that is known, even if ``run`` was interrupted."""
+    """One reduction. ``result`` is the best that is known, even if ``run`` was interrupted."""
 
     def __init__(self, instance: Instance, setup: Setup, fault: Row, note: Note) -> None:
         self._instance, self._named, self._fault, self._note = instance, setup, fault, note
@@ -75,40 +81,56 @@ class Search:
         return None
 
     def run(self, trial: Trial) -> None:
-        named, direct = self._named, _direct(self._named)
-        if is_direct(named):
-            self._shrink(trial, direct, decimals.near(self._instance))
-        elif not (
-            same_fault(_if_possible(trial, self._instance, direct), self._fault)
-            and self._shrink(trial, direct, decimals.near(self._instance))
-        ):
-            self._note(f"it does not show on matrix, so shrinking goes through {named.layer}")
-            self._shrink(trial, named, decimals.near(self._instance))
-            # The order of rows and columns, which a layer changes, matters less in a small model.
-            if (found := self.result) is not None and same_fault(
-                _if_possible(trial, found.case.instance, direct), self._fault
-            ):
-                self._note("the small case does show it on matrix")
-                self._shrink(trial, direct, iter([found.case]))
+        if is_users_model(self._named):
+            self._shrink(trial, self._named, decimals.near(self._instance))
+        elif is_direct(self._named):
+            self._shrink(trial, without_layer(self._named), decimals.near(self._instance))
+        else:
+            self._shrink_without_layer_if_possible(trial)
         if (found := self.result) is None:
             return
         self._note(f"n = {found.case.n} after {self._trials:,} trials; trying cures")
-        for label, setup in _variants(found.setup, named):
-            rows = (_if_possible(trial, i, setup) for i in (found.case.instance, self._instance))
-            self._variants.append(Variant(label, setup, *rows))
+        on_original = partial(trial, self._instance)
+        same = self._fault if found.setup == self._named else if_possible(on_original, found.setup)
+        self._variants.append(Variant("none", found.setup, found.row, same))
+        for label, setup in _changes(found.setup, self._named):
+            if (row := if_possible(partial(trial, found.case.instance), setup)) is not None:
+                self._variants.append(Variant(label, setup, row, if_possible(on_original, setup)))
         self._finished = True
 
-    def _shrink(self, trial: Trial, setup: Setup, starts: Iterator[Case]) -> bool:
-        def counted(instance: Instance) -> Row:
+    def _shrink_without_layer_if_possible(self, trial: Trial) -> None:
+        direct = without_layer(self._named)
+
+        def shows_directly(instance: Instance) -> bool:
+            return same_fault(if_possible(partial(trial, instance), direct), self._fault)
+
+        if shows_directly(self._instance):
+            self._shrink(trial, direct, decimals.near(self._instance))
+        if self.result is None:
+            self._note(f"it does not show on matrix, so shrinking goes through {self._named.layer}")
+            self._shrink(trial, self._named, decimals.near(self._instance))
+            # The order of rows and columns, which a layer changes, matters less in a small model.
+            if (found := self.result) is not None and shows_directly(found.case.instance):
+                self._note("the small case does show it on matrix")
+                self._shrink(trial, direct, [found.case])
+
+    def _shrink(self, trial: Trial, setup: Setup, starts: Iterable[Case]) -> None:
+        def counted(instance: Instance) -> Row | None:
             self._show_progress()
             self._trials += 1
-            return trial(instance, setup)
+            try:
+                return trial(instance, setup)
+            except ModelError:  # A user's model may refuse these weights.
+                return None
 
-        shrinker = Shrinker(counted, self._fault)
+        def is_excused(case: Case) -> bool:
+            return size > 0 and count_ignored(program_of(case, setup), size) > 0
+
+        size = ignored_size(setup)
+        shrinker = Shrinker(counted, self._fault, is_excused)
         self._shrinkers.append((setup, shrinker))
-        if started := shrinker.start(starts):
+        if shrinker.start(starts):
             shrinker.shrink()
-        return started
 
     def _show_progress(self) -> None:
         n = self._instance.n if (found := self.result) is None else found.case.n
@@ -117,45 +139,15 @@ class Search:
             self._said_n, self._said_at = n, monotonic()
 
 
-def _direct(setup: Setup) -> Setup:
-    formulation = setup.formulation.replace("columns", "scaled")
-    return replace(setup, layer="matrix", formulation=formulation)
-
-
-def _if_possible(trial: Trial, instance: Instance, setup: Setup) -> Row:
-    """A solve that nobody named must not end the work if it cannot run here."""
-    try:
-        request_of(setup)
-        return trial(instance, setup)
-    except (ModelError, MachineError) as error:
-        return {"verdict": "not run", "cause": "", "status": "", "message": str(error)}
-
-
-def _variants(setup: Setup, named: Setup) -> Iterator[tuple[str, Setup]]:
-    """The solve itself, the other side of the layer, and each cure that exists and is a change."""
-    yield "none", setup
-    if not is_direct(named):
-        yield ("as first found", named) if is_direct(setup) else ("no layer", _direct(setup))
-    seen = [(setup.formulation, request_of(setup).engine, request_of(setup).options)]
-    for label, cure in _cures(setup):
-        try:
-            request = request_of(cure)
-        except (ModelError, MachineError):
-            continue
-        if (key := (cure.formulation, request.engine, request.options)) not in seen:
-            seen.append(key)
-            yield label, cure
-
-
-def _cures(setup: Setup) -> Iterator[tuple[str, Setup]]:
-    engine, in_force = catalog.engine_of(setup.target), request_of(setup).options
-    for label, change in engine.cures.items():
-        options = tuple((key, str(value)) for key, value in {**in_force, **change}.items())
-        yield label, replace(setup, solver=engine.name, options=options)
-    yield "default options", replace(setup, solver=engine.name, options=())
-    for formulation in catalog.PROBLEMS[setup.problem]:
-        if formulation not in catalog.NAMED_ONLY:
-            yield "another formulation", replace(setup, formulation=formulation)
-    for other in catalog.ENGINES.values():
-        if other.name != engine.name and not other.licensed:
-            yield "another engine", replace(_direct(setup), solver=other.name, options=())
+def _changes(setup: Setup, named: Setup) -> Iterator[tuple[str, Setup]]:
+    if is_users_model(setup):
+        yield "the built-in model", without_layer(setup)
+    elif not is_direct(setup):
+        yield "no layer", without_layer(setup)
+    elif not is_direct(named):
+        yield "as first found", named
+    if not is_users_model(setup):
+        for formulation in catalog.PROBLEMS[setup.problem]:
+            if formulation not in (setup.formulation, *catalog.NAMED_ONLY):
+                yield "another formulation", replace(setup, formulation=formulation)
+    yield from changes(setup)

@@ -1,7 +1,5 @@
 """Making a failing case smaller: first n, then the digits."""
 
-import math
-import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from decimal import Decimal
@@ -11,39 +9,28 @@ from experiments.instances import Instance
 from experiments.jobs import Row
 from experiments.judging.reduce import decimals
 from experiments.judging.reduce.decimals import FLOAT_DIGITS, Case, Vector, balanced, rounded
-from models import Status
-
-CLEAR = 1e-4
-"""An error this large is clear of the tolerance. A maintainer dismisses one that sits on it."""
+from experiments.judging.reduce.faults import CLEAR, error, same_fault
 
 # Up to this n, it is cheap to try every pair of an entry of p and another of q.
 _ALL_PAIRS_N = 12
-
-
-def same_fault(row: Row, other: Row) -> bool:
-    return _symptom(row) == _symptom(other)
-
-
-def _symptom(row: Row) -> tuple[str, str, str]:
-    """The status tells apart the ways of giving up, and the words one error from another."""
-    words = re.findall(r"[A-Za-z]{4,}", row["message"]) if row["status"] == Status.ERROR else []
-    return row["cause"], row["status"], " ".join(words)
-
-
-def error(row: Row) -> float:
-    """What put the answer over the tolerance. A claim without a point is infinitely far out."""
-    found = row.get("residual" if row["cause"] == "violation" else "rel_gap")
-    return math.inf if found is None or math.isnan(found) else found
+_FLOORS = [Decimal(size) for size in ("1e-5", "1e-7", "1e-8", "2e-9")]
 
 
 class Shrinker:
     """Holds the best case so far, so that an interrupted search loses nothing.
 
     ``trial`` solves and judges an instance. ``fault`` is what it gave for the original one.
+    ``is_excused`` says whether a case has a coefficient that the engine says it ignores. Any case
+    without one is better than any case with one.
     """
 
-    def __init__(self, trial: Callable[[Instance], Row], fault: Row) -> None:
-        self._trial, self._fault = trial, fault
+    def __init__(
+        self,
+        trial: Callable[[Instance], Row | None],
+        fault: Row,
+        is_excused: Callable[[Case], bool] = lambda case: False,
+    ) -> None:
+        self._trial, self._fault, self._is_excused = trial, fault, is_excused
         self._least_error = min(error(fault), CLEAR)
         self._tried: set[Case] = set()
         self.best: tuple[Case, Row] | None = None
@@ -58,10 +45,11 @@ class Shrinker:
         return found
 
     def shrink(self) -> None:
-        """Each step lowers n or the number of decimal places, so this ends."""
+        """Take steps until none succeeds. Each lowers the case's rank, so this ends."""
         before = None
         while self._case != before:
             before = self._case
+            self._raise_tiny()
             self._drop_blocks()
             self._drop_pairs()
             self._round_all()
@@ -77,15 +65,26 @@ class Shrinker:
         if p is None or q is None or (case := Case(p, q)) in self._tried:
             return False
         self._tried.add(case)
-        if self.best is not None and _size(case) >= _size(self._case):
+        if self.best is not None and self._rank(case) >= self._rank(self._case):
             return False
         row = self._trial(case.instance)
-        if not same_fault(row, self._fault) or error(row) < self._least_error:
+        if row is None or not same_fault(row, self._fault) or error(row) < self._least_error:
             return False
         self.best = case, row
         if error(row) >= CLEAR:
             self._least_error = CLEAR
         return True
+
+    def _rank(self, case: Case) -> tuple[bool, int, int]:
+        return self._is_excused(case), case.n, decimals.places(case.p + case.q)
+
+    def _raise_tiny(self) -> None:
+        """Look for the fault outside the range that the engine ignores."""
+        for floor, keeps_order in product(_FLOORS, (True, False)):
+            if not self._is_excused(self._case):
+                return
+            p, q = (_raised(v, floor, keeps_order) for v in (self._case.p, self._case.q))
+            self._accept(balanced(p), balanced(q))
 
     def _drop_blocks(self) -> None:
         width = self._case.n
@@ -126,8 +125,13 @@ class Shrinker:
                     return
 
 
-def _size(case: Case) -> tuple[int, int]:
-    return case.n, decimals.places(case.p + case.q)
+def _raised(weights: Vector, floor: Decimal, keeps_order: bool) -> list[Decimal]:
+    """With no positive weight below ``floor``: by a power of them all, or by lifting those."""
+    least = min(filter(None, weights))
+    if keeps_order and least < floor:
+        power = floor.ln() / least.ln()
+        return list(decimals.rescaled([weight**power for weight in weights]))
+    return [weight and max(weight, floor) for weight in weights]
 
 
 def _simpler(weight: Decimal) -> Iterator[Decimal]:

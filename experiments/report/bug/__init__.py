@@ -1,48 +1,154 @@
-"""The folder that ``reduce`` writes: a bug report for a solver's maintainer."""
+"""The folder that ``reduce`` and ``hunt`` write: a bug report for a solver's maintainer."""
 
 from pathlib import Path
 
-import models
 from experiments.errors import Note
 from experiments.files.writing import replacing, write_csv, write_text
+from experiments.instances import Generated
+from experiments.jobs import Limits, Setup
 from experiments.judging.reduce.decimals import text
-from experiments.judging.reduce.proof import prove
-from experiments.judging.reduce.search import Reduction, is_direct
-from experiments.report.bug import readme, scripts
-from experiments.report.bug.words import outcome, route
+from experiments.judging.reduce.faults import count_ignored, ignored_size
+from experiments.judging.reduce.optimum import prove
+from experiments.judging.reduce.search import Reduction, program_of
+from experiments.judging.reduce.variants import is_direct, is_users_model, request_of
+from experiments.report.bug import certificate, readme
+from experiments.report.bug.finding import Finding
+from experiments.report.bug.limited import run_script
+from experiments.report.bug.reproducer import write_reproducer
+from experiments.report.bug.words import outcome, render, route
 from experiments.report.terminal import say
+from experiments.store.commandline import command_line
+from models.lpfile import write_lp, write_mps
+from models.solvers._executables import builds
 
-__all__ = ["FILES", "outcome", "route", "show", "write"]
+__all__ = ["FILES", "REPORT_FILES", "Finding", "outcome", "route", "show", "write", "write_finding"]
 
-FILES = ("weights.csv", "model.lp", "model.mps", "certificate.py", "reproduce.py", "README.md")
+REPORT_FILES = (
+    "model.lp",
+    "model.mps",
+    "certificate.py",
+    "reproduce.py",
+    "solver.log",
+    "README.md",
+)
+"""What every report holds."""
+FILES = ("weights.csv", *REPORT_FILES)
+"""What the report of ``reduce`` holds."""
 
 
-def write(found: Reduction, folder: Path, seconds: float, note: Note) -> None:
-    """``seconds`` is the limit that each trial had."""
-    case, setup = found.case, found.setup
-    note("writing the report, and running its script")
-    for name in FILES:  # If this is cut short, no file may be left that tells of another case.
+def write_finding(finding: Finding, folder: Path) -> bool:
+    """Write the report of a fault, and run both of its scripts.
+
+    Parameters
+    ----------
+    finding : Finding
+    folder : Path
+        It is made if need be. Files with the report's names are replaced.
+
+    Returns
+    -------
+    bool
+        Whether ``reproduce.py`` showed the fault. If it did not, the report says so.
+
+    Raises
+    ------
+    RuntimeError
+        If the proof does not hold for the model file. That is a fault of barysimplex.
+    """
+    for name in REPORT_FILES:  # If this is cut short, no file may be left from another case.
         (folder / name).unlink(missing_ok=True)
-    write_csv(folder / "weights.csv", "pq", zip(map(text, case.p), map(text, case.q), strict=True))
-    for kind in ("lp", "mps"):
-        with replacing(folder / f"model.{kind}") as path:
-            models.write_model(
-                *case.instance.weights(), path, setup.problem, setup.formulation, kind
-            )
+    with replacing(folder / "model.lp") as lp, replacing(folder / "model.mps") as mps:
+        write_lp(finding.program, lp)
+        rows = write_mps(finding.program, mps)
+    write_text(folder / "certificate.py", certificate.source(finding.program, finding.proof, rows))
+    status, output = run_script(["-I", "-S", "certificate.py"], folder, Limits(float("inf")))
+    if status != 0:
+        raise RuntimeError(f"{folder / 'certificate.py'} does not prove its claim:\n{output}")
+    for name, data in solver_files(finding.setup).items():
+        with replacing(folder / name) as path:
+            path.write_bytes(data)
+    chosen, tried = write_reproducer(finding, folder, f"{readme.headline(finding)}.")
+    write_text(folder / "README.md", readme.page(finding, chosen, tried, folder))
+    return chosen.shows
 
-    proof = prove(case, setup.problem)
-    write_text(folder / "certificate.py", scripts.certificate(case, setup, proof))
-    script = scripts.reproducer(found, proof, folder, seconds)
-    write_text(folder / "reproduce.py", script.source)
-    if not script.shows:
+
+def solver_files(setup: Setup) -> dict[str, bytes]:
+    """What else ``reproduce.py`` needs: copies of the user's files, or a file of options."""
+    scripts = {"solver": setup.script, "formulation": setup.formulation_file}
+    files = {
+        f"scripts/{role}/{name}": data
+        for role, script in scripts.items()
+        if script is not None
+        for name, data in script.contents.items()
+    }
+    if setup.executable and setup.executable.engine in ("highs", "scip"):
+        module = builds.MODULES[setup.executable.engine]
+        files[module.OPTIONS_FILE] = module.options_file(request_of(setup).options).encode()
+    return files
+
+
+def write(
+    found: Reduction, folder: Path, seconds: float, note: Note, memory_mb: float | None = None
+) -> None:
+    """Write the report of a reduction.
+
+    Parameters
+    ----------
+    found : Reduction
+    folder : Path
+    seconds, memory_mb : float
+        The limits that each trial had.
+    note : callable
+        Is told of the progress.
+    """
+    note("writing the report, and running its script")
+    case, setup = found.case, found.setup
+    (folder / "README.md").unlink(missing_ok=True)
+    weights = list(zip(map(text, case.p), map(text, case.q), strict=True))
+    write_csv(folder / "weights.csv", "pq", weights)
+    commands = [_command("compare", setup, input="weights.csv")]
+    if isinstance(drawn := found.instance, Generated):
+        flags = {"family": drawn.family, "sizes": drawn.n, "seed": drawn.seed}
+        commands.insert(0, _command("reduce", found.named, **flags, instance=drawn.index))
+    program = program_of(case, setup)
+    finding = Finding(
+        program,
+        prove(case, setup.problem, program),
+        setup,
+        found.row,
+        origin=render("origin.md", found=found, weights=weights, own=is_users_model(setup)),
+        commands=commands,
+        variants=found.variants,
+        limits=Limits(seconds, memory_mb),
+        reduction=found,
+    )
+    if not write_finding(finding, folder):
         note("reproduce.py did not show the fault when it was run; the report says so")
-    write_text(folder / "README.md", readme.page(found, proof, script, folder, seconds))
+
+
+def _command(name: str, setup: Setup, **source: object) -> str:
+    solver, model = setup.script or setup.executable, setup.formulation_file
+    return command_line(
+        name,
+        **source,
+        problem=setup.problem,
+        formulation=f"./{model.path.name}" if model else setup.formulation,
+        layer=setup.layer,
+        solver=f"./{solver.path.name}" if solver else setup.solver,
+        option=[f"{key}={value}" for key, value in setup.options],
+    )
 
 
 def show(found: Reduction | None, folder: Path) -> None:
+    """Print the result of ``reduce``, whose report is in ``folder``."""
     if found is None:
         say("The solver's answer is right: nothing to reduce.")
         return
-    where = "with no layer" if is_direct(found.setup) else f"only as {route(found.setup)}"
+    setup, size = found.setup, ignored_size(found.setup)
     say(f"Reduced from n = {found.instance.n} to n = {found.case.n}: {outcome(found.row)}")
+    if is_users_model(setup):
+        say(f"The fault may be in {setup.formulation}.py, and not in the solver.")
+    elif count_ignored(program_of(found.case, setup), size):
+        say(f"It is probably no bug: the solver ignores coefficients of {size:g} or less.")
+    where = "with no layer" if is_direct(setup) else f"only as {route(setup)}"
     say(f"It shows {where}. The report is {folder / 'README.md'}")

@@ -1,128 +1,110 @@
 """``README.md``: what a maintainer's bug form asks for, and what could be said against the case."""
 
-import inspect
 import platform
-import re
+from collections.abc import Sequence
 from fractions import Fraction
-from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from experiments.instances import Generated, Instance
 from experiments.jobs import Setup
-from experiments.judging.reduce.decimals import Case
-from experiments.judging.reduce.proof import Proof
-from experiments.judging.reduce.search import Reduction, is_direct, request_of
-from experiments.judging.reduce.shrinking import CLEAR, error
-from experiments.report.bug import scripts
-from experiments.report.bug.words import render
-from experiments.store.commandline import command_line
+from experiments.judging.reduce import faults
+from experiments.judging.reduce.proof import nonzeros
+from experiments.judging.reduce.variants import OTHER_ENGINE, is_direct, is_users_model, request_of
+from experiments.report.bug.finding import Finding
+from experiments.report.bug.reproducer import Attempt, path_from
+from experiments.report.bug.words import build_of, render
 from models import catalog
+from models.answer import Array
 
-# Past these, a reader would rather open the file.
-_MAX_WEIGHTS, _MAX_NONZEROS = 12, 150
-_TINY = 1e-9
+_MAX_MODEL_LINES = 60
+_FAULTS = {
+    "violation": "calls a point optimal that breaks a constraint of this {}",
+    "suboptimal": "calls a point optimal that is worse than the optimum of this {}",
+    "superoptimal": "returns an objective that is better than the optimum of this {}",
+    "false_infeasible": "calls a feasible {} infeasible",
+    "false_unbounded": "calls a bounded {} unbounded",
+    "gave_up": "ends without an answer on a solvable {}",
+    "crash": "crashes on a solvable {}",
+    "hang": "does not finish a small {}",
+}
 
 
-def page(
-    found: Reduction, proof: Proof, script: scripts.Reproducer, folder: Path, seconds: float
-) -> str:
-    case, setup = found.case, found.setup
-    program, request = scripts.program(case, setup), request_of(setup)
-    is_small = program.matrix.nnz <= _MAX_NONZEROS
-    sizes = np.abs(program.matrix.data)
+def headline(finding: Finding) -> str:
+    setup, kind = finding.setup, "MIP" if finding.program.integer.any() else "LP"
+    if is_users_model(setup):
+        return f"The model {setup.formulation}.py does not reach the known optimum"
+    way = "column generation in " if setup.formulation == "columns" else ""
+    through = "" if is_direct(setup) else f", through {way}{setup.layer},"
+    return f"{build_of(setup)}{through} {_FAULTS[faults.kind(finding.row)].format(kind)}"
+
+
+def page(finding: Finding, chosen: Attempt, tried: Sequence[Attempt], folder: Path) -> str:
+    setup, program = finding.setup, finding.program
+    ignored_size = faults.ignored_size(setup)
+    model = (folder / "model.lp").read_text(encoding="utf-8")
+    changes = [(variant, _change(setup, variant.setup)) for variant in finding.variants]
     return render(
         "README.md",
-        setup,
-        found=found,
-        row=found.row,
-        proof=proof,
-        script=script,
-        seconds=seconds,
+        **vars(finding),
+        headline=headline(finding),
+        fault=faults.kind(finding.row),
+        optimum=finding.proof.optimum(program),
         direct=is_direct(setup),
-        named_direct=is_direct(found.named),
-        is_clear=error(found.row) >= CLEAR,
-        engine=_engine(setup),
-        request=request,
+        users_model=is_users_model(setup),
+        named_direct=finding.reduction is None or is_direct(finding.reduction.named),
+        is_clear=faults.error(finding.row) >= faults.CLEAR,
+        build=build_of(setup),
+        request=request_of(setup),
+        rounding=catalog.rounding(setup.layer, setup.target),
         layer=catalog.LAYERS[setup.layer],
-        program=program,
-        coefficients=(sizes.min(), sizes.max()),
-        weights=list(zip(case.p, case.q, strict=True)) if case.n <= _MAX_WEIGHTS else [],
-        model=_compact((folder / "model.lp").read_text()) if is_small else "",
-        formulation=_formulation(setup),
-        variants=[(variant, _change(setup, variant.setup)) for variant in found.variants],
-        plain=catalog.engine_of(setup.target).plain,
-        tiny=_TINY,
-        miss=_miss(case, proof, 0),
-        miss_without_tiny=_miss(case, proof, _TINY),
-        origin=_origin(found.instance, found.named),
-        again=_command("compare", setup, input="weights.csv"),
-        system=f"{platform.system()} {platform.machine()}",
-        python=platform.python_version(),
+        script=chosen,
+        needs_path=chosen.argument is not None and path_from(folder, chosen.argument) is None,
+        files=list({attempt.file: attempt for attempt in tried if attempt.file}.values()),
+        ranges={
+            "Matrix": _range(program.matrix.data),
+            "Costs": _range(program.cost),
+            "Right-hand sides": _range(np.r_[program.lower, program.upper]),
+            "Bounds": _range(np.r_[program.x_lower, program.x_upper]),
+        },
+        ignored_size=ignored_size,
+        ignored=faults.count_ignored(program, ignored_size),
+        miss=_miss(finding, 0),
+        miss_without_ignored=_miss(finding, ignored_size),
+        cures=[pair for pair in changes if pair[0].label != OTHER_ENGINE],
+        engines=[pair for pair in changes if pair[0].label == OTHER_ENGINE],
+        model=model if model.count("\n") <= _MAX_MODEL_LINES else "",
+        system=f"{platform.system()} {platform.machine()}, Python {platform.python_version()}",
         suite=version("barysimplex"),
     )
 
 
-def _miss(case: Case, proof: Proof, dropped: float) -> float:
-    """How far the exact solution is from the barycenter in floats, with no q up to ``dropped``."""
-    p, q = ([Fraction(w) for w in vector.tolist()] for vector in case.instance.weights())
-    for (i, j), u in proof.u.items():
-        p[j] -= q[i] * u if q[i] > dropped else 0
-    return float(max(map(abs, p)))
+def _range(numbers: Array) -> tuple[float, float] | None:
+    sizes = np.abs(numbers[np.isfinite(numbers) & (numbers != 0)])
+    return (float(sizes.min()), float(sizes.max())) if sizes.size else None
 
 
-def _engine(setup: Setup) -> str:
-    name = catalog.engine_of(setup.target).name
-    return f"{name} {catalog.engine_version(setup.layer, setup.target)}".removesuffix(" unknown")
+def _miss(finding: Finding, dropped: float) -> float:
+    """How far the proof's point is outside the rows in doubles, with no entry up to ``dropped``."""
+    program, x = finding.program, nonzeros(finding.proof.x)
+    sums, entries = [Fraction()] * len(program.lower), program.matrix.tocoo()
+    for i, j, a in zip(entries.row, entries.col, entries.data.tolist(), strict=True):
+        if j in x and abs(a) > dropped:
+            sums[i] += Fraction(a) * x[j]
+    sides = zip(program.lower.tolist(), sums, program.upper.tolist(), strict=True)
+    misses = (
+        Fraction(low) - total if total < low else total - Fraction(high) if total > high else 0
+        for low, total, high in sides
+    )
+    return float(max(misses, default=0))
 
 
 def _change(old: Setup, new: Setup) -> str:
     """What sets a variant apart."""
-    if new.script != old.script or _engine_name(new) != _engine_name(old):
-        return _engine(new)
-    route = [getattr(new, key) for key in ("layer", "formulation")]
-    if changed := [part for part in route if part not in (old.layer, old.formulation)]:
-        return ", ".join(changed)
+    if catalog.engine_of(new.target).name != catalog.engine_of(old.target).name:
+        return build_of(new)
+    if changed := {new.layer, new.formulation} - {old.layer, old.formulation}:
+        return ", ".join(sorted(changed))
     was, now = request_of(old).options, request_of(new).options
     return " ".join(f"{key}={value}" for key, value in now.items() if was.get(key) != value)
-
-
-def _engine_name(setup: Setup) -> str:
-    return catalog.engine_of(setup.target).name
-
-
-def _compact(lp: str) -> str:
-    """An LP file with each row on one line, where its writer gives each term a line."""
-    lp = re.sub(r"\n(?=[-+=<>])", " ", re.sub(r"\\\*.*\*\\", "", lp))
-    return re.sub(r"\n\s*\n", "\n", lp)
-
-
-def _formulation(setup: Setup) -> str:
-    """The code that writes the model in the layer, if the fault needs one."""
-    if is_direct(setup) or setup.formulation == "columns":
-        return ""
-    module = import_module(f"{catalog.LAYERS[setup.layer].package}.formulations")
-    return inspect.getsource(getattr(module, f"{setup.problem}_{setup.formulation}"))
-
-
-def _origin(instance: Instance, setup: Setup) -> str:
-    """The command that makes this report, unless that would need the user's file."""
-    if not isinstance(instance, Generated):
-        return ""
-    drawn = {"family": instance.family, "sizes": instance.n, "seed": instance.seed}
-    return _command("reduce", setup, **drawn, instance=instance.index)
-
-
-def _command(name: str, setup: Setup, **source: Any) -> str:
-    return command_line(
-        name,
-        **source,
-        problem=setup.problem,
-        formulation=setup.formulation,
-        layer=setup.layer,
-        solver=f"./{setup.script.path.name}" if setup.script else setup.solver,
-        option=[f"{key}={value}" for key, value in setup.options],
-    )

@@ -1,38 +1,62 @@
 """How a solve and its numbers are spelt, in the report and on the terminal."""
 
 import re
-import textwrap
-from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from experiments.jobs import Row, Setup
-from experiments.judging import TOLERANCE, Verdict
-from experiments.judging.reduce.decimals import text
-from models import Status
-
-_TITLES = {"primal": "(P)", "dual": "(D)", "perm": "(P-Perm)"}
+from experiments.judging import Verdict
+from experiments.judging.reduce.faults import kind
+from models import Status, catalog
 
 
 def route(setup: Setup) -> str:
+    """Name a setup in a few words, such as ``primal paper, matrix, highs``."""
     solver = f"{setup.solver} {setup.options_text}".strip()
     return f"{setup.problem} {setup.formulation}, {setup.layer}, {solver}"
 
 
 def outcome(row: Row) -> str:
+    """Say in a few words how the solve of a row ended."""
     if row["verdict"] == Verdict.CORRECT:
         return "correct"
+    if row["verdict"] == Verdict.TIME_LIMIT:
+        return "out of time"
     if row["verdict"] == Verdict.WRONG:
-        return f"{row['cause']} (gap {row['rel_gap']:.2g}, residual {row['residual']:.2g})"
+        error = "residual" if row["cause"] == "violation" else "objective"
+        digits = 2 if error == "residual" else 10
+        return f"{row['cause']} ({error} {row[error]:.{digits}g})"
     if row["status"] in (Status.INFEASIBLE, Status.UNBOUNDED) and row["cause"]:
         return str(row["cause"])
-    return f"{row['cause'] or row['verdict']}: {row['message'] or row['status']}"
+    return f"{kind(row) or row['verdict']}: {row.get('message') or row['status']}"
 
 
-def render(template: str, setup: Setup, **values: Any) -> str:
+def build_of(setup: Setup) -> str:
+    """The engine's name and version."""
+    name = catalog.engine_of(setup.target).name
+    return f"{name} {catalog.engine_version(setup.layer, setup.target)}".removesuffix(" unknown")
+
+
+def fraction(value: Fraction | float) -> str:
+    """Python source for an exact number."""
+    # Unlike an int, a Decimal may be printed however long it is.
+    top, bottom = map(Decimal, value.as_integer_ratio())
+    return f'F("{top}")' if bottom == 1 else f'F("{top}/{bottom}")'
+
+
+def render(template: str, **values: object) -> str:
+    return _templates().get_template(f"{template}.jinja").render(values)
+
+
+def has_template(template: str) -> bool:
+    return f"{template}.jinja" in _templates().list_templates()
+
+
+@cache
+def _templates() -> Environment:
     templates = Environment(
         loader=PackageLoader(__package__),
         undefined=StrictUndefined,
@@ -41,26 +65,23 @@ def render(template: str, setup: Setup, **values: Any) -> str:
         keep_trailing_newline=True,
     )
     templates.filters.update(
-        code=_code,
-        decimal=text,
-        fenced=_fenced,
-        fraction=_fraction,
-        listed=_listed,
-        outcome=outcome,
-        repr=repr,
+        code=_code, fenced=_fenced, fraction=fraction, outcome=outcome, repr=_literal
     )
-    common = {"setup": setup, "title": _TITLES[setup.problem], "tolerance": TOLERANCE}
-    return templates.get_template(f"{template}.jinja").render(common | values)
+    return templates
+
+
+def _literal(value: object) -> str:
+    return 'float("inf")' if value == float("inf") else repr(value)
 
 
 def _backticks(content: str) -> str:
     return max(re.findall("`+", content), key=len, default="") + "`"
 
 
-def _code(value: Any) -> str:
+def _code(value: object) -> str:
     """A Markdown span for text that is not ours. It may stand in a table."""
     content = " ".join(str(value).split()).replace("|", r"\|")
-    ticks, pad = _backticks(content), " " * ("`" in content)
+    ticks, pad = _backticks(content), " " if "`" in content else ""
     return f"{ticks}{pad}{content}{pad}{ticks}" if content else ""
 
 
@@ -68,18 +89,3 @@ def _fenced(content: str, language: str = "text") -> str:
     """A Markdown block that nothing in it can close."""
     fence = _backticks(content).ljust(3, "`")
     return f"{fence}{language}\n{content.strip(chr(10))}\n{fence}"
-
-
-def _fraction(value: Decimal | Fraction) -> str:
-    if isinstance(value, Decimal):
-        return f'F("{text(value)}")'
-    # Unlike an int, a Decimal may be printed however long it is.
-    return f'F("{Decimal(value.numerator)}/{Decimal(value.denominator)}")'.replace('/1"', '"')
-
-
-def _listed(items: Iterable[Any]) -> str:
-    line = ", ".join(map(str, items))
-    if len(line) < 80:
-        return f"[{line}]"
-    lines = textwrap.wrap(line, 95, break_long_words=False, break_on_hyphens=False)
-    return "[\n" + "".join(f"    {part}\n" for part in lines) + "]"

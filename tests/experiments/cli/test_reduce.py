@@ -8,16 +8,20 @@ import sys
 from fractions import Fraction
 
 import highspy
+import numpy as np
 import pytest
 
-from experiments.instances import Generated
-from experiments.jobs import Setup, Solve
+from experiments.instances import Generated, Given
+from experiments.jobs import Limits, Setup, Solve
 from experiments.judging import judge
+from experiments.judging.reduce.proof import Proof
 from experiments.judging.reduce.search import Search
 from experiments.report import bug
 from experiments.running.rows import solve_row
+from models import Program, UnsupportedError
 from tests.command import call, refusal, started, wait_until
 from tests.reference import CASES, EXAMPLES, ROOT
+from tests.routes import needs
 
 # It spoils the answer of SciPy's linprog from n = 3, as its option says.
 SPOILER = (
@@ -37,7 +41,7 @@ def solve(program, options, time_limit):
     return models.Result("optimal", x + (options["how"] == "shift"))
 """
 )
-KEEP_TINY = "'small_matrix_value': 1e-12, 'presolve': 'off', 'primal_feasibility_tolerance': 1e-10"
+CURE = {"small_matrix_value": 1e-12, "presolve": "off", "primal_feasibility_tolerance": 1e-10}
 WITHOUT_US = (
     "import runpy, sys; sys.modules.update(models=None, experiments=None, closedform=None); "
     "del sys.argv[0]; runpy.run_path(sys.argv[0], run_name='__main__')"
@@ -56,7 +60,9 @@ def weights(folder):
 
 
 def trial(instance, setup):
-    """In this process, which is quicker."""
+    """In this process and with no other engine, which is quicker."""
+    if setup.solver not in ("highs", "mine"):
+        raise UnsupportedError
     p, q = instance.weights()
     answer = setup.solve(p, q, 20)
     cells = judge(answer, setup.problem, setup.formulation, p, q)
@@ -97,9 +103,20 @@ def test_the_script_needs_only_the_engine_and_tells_its_three_endings_apart(repo
     assert script(path, before=bare).returncode == 1
     assert script(path, before="import sys; sys.modules['highspy'] = None; ").returncode == 2
     cured = tmp_path / "cured.py"
-    cured.write_text(path.read_text().replace("\noptions = {", "\noptions = {" + KEEP_TINY))
+    options = "".join(f"highs.setOptionValue(*{pair})\n" for pair in CURE.items())
+    cured.write_text(path.read_text().replace("assert highs.read", options + "assert highs.read"))
+    shutil.copy(report[0] / "model.mps", tmp_path)
     done = script(cured)
-    assert (done.returncode, done.stdout.splitlines()[-1][-8:]) == (0, "correct.")
+    assert (done.returncode, done.stdout.splitlines()[-1]) == (0, "The fault does not show.")
+    assert len(path.read_text().splitlines()) <= 25
+
+
+@needs("esolver")
+def test_an_exact_solver_finds_the_optimum_of_the_mps_file(report, tmp_path):
+    command = ["esolver", "-O", "solution", report[0] / "model.mps"]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    optimum = sum(min(a / b, 1) for a, b in zip(*weights(report[0]), strict=True))
+    assert f"Value = {optimum}\n" in (tmp_path / "solution").read_text()
 
 
 @pytest.mark.parametrize("name", ["model.lp", "model.mps"])
@@ -119,10 +136,50 @@ def test_the_report_has_cures_and_says_what_is_not_proved(report):
     assert "This does not prove a bug" in text
     assert "No modelling layer takes part" in text
     for cure in ("presolve off", "another algorithm", "tighter tolerances"):
-        assert f"| {cure} |" in text
-    assert "| `scaled` | `correct` | `correct` |" in text
+        assert f"| {cure}: " in text
+    assert ": `scaled` | `correct` | `correct` |" in text
+    assert "| `model.mps` | shows the fault |\n| `model.lp` | shows the fault |" in text
+    assert "Running HiGHS" in (report[0] / "solver.log").read_text()
     for unwanted in ("gurobi", "cplex", "did not show", str(report[0].parent), sys.prefix):
-        assert unwanted not in text + (report[0] / "reproduce.py").read_text()
+        assert not any(unwanted in path.read_text() for path in report[0].iterdir())
+
+
+def test_a_coefficient_that_the_engine_ignores_is_probably_no_bug(tmp_path):
+    p, q = np.array([1 - 4e-10, 4e-10]), np.array([1 - 8e-10, 8e-10])
+    _, text = reduced(Given("tiny", "tiny", p, q), Setup("primal", "paper", "matrix"), tmp_path)
+    assert text.splitlines()[2].startswith("**This is probably no bug.**")
+    p, q = (float(min(vector)) for vector in weights(tmp_path))
+    assert f"matrix {q:.3g} to 1; costs 1; right-hand sides {p:.3g} to 1 |" in text
+
+
+@needs("swiglpk")
+def test_a_crash_is_reduced(tmp_path):
+    (tmp_path / "in.csv").write_text("p,q\n0.8,5e-324\n0.2,1\n")
+    done = call("reduce --solver glpk --input", tmp_path / "in.csv", "--out", tmp_path)
+    assert "to n = 2: crash" in done.stdout
+    text = (tmp_path / "README.md").read_text()
+    assert "crashes on a solvable LP" in text
+    # GLPK's readers take a subnormal number for 0.
+    assert "Neither file shows the fault, so the script passes the same numbers directly" in text
+    assert script(tmp_path / "reproduce.py").returncode == -signal.SIGABRT
+
+
+def test_a_hang_is_reported_with_a_script_that_ends(tmp_path):
+    (tmp_path / "mine.py").write_text("import time\ndef solve(*arguments):\n    time.sleep(100)\n")
+    row = {"verdict": "time_limit", "status": "time_limit", "cause": "", "message": ""}
+    setup = Setup("primal", "paper", "matrix", str(tmp_path / "mine.py"))
+    finding = bug.Finding(
+        Program.from_arrays([1], [[1]], lower=1), Proof([1], [1]), setup, row, limits=Limits(0.1)
+    )
+    assert bug.write_finding(finding, tmp_path / "out")
+    assert "no answer within 0.1 s" in (tmp_path / "out" / "README.md").read_text()
+
+
+def test_a_proof_that_does_not_hold_gives_no_report(tmp_path):
+    program, setup = Program.from_arrays([1], [[1]], lower=1), Setup("primal", "paper", "matrix")
+    with pytest.raises(RuntimeError, match="FAILS: no feasible point is better"):
+        bug.write_finding(bug.Finding(program, Proof([2], [1]), setup, {}), tmp_path)
+    assert not (tmp_path / "README.md").exists()
 
 
 @pytest.mark.parametrize(

@@ -69,3 +69,15 @@ def test_the_error_stays_clear_of_the_tolerance_or_where_it_was(per_entry, n):
 def test_a_point_of_nans_is_a_violation_that_shrinks():
     row = {"cause": "violation", "status": "optimal", "residual": math.nan}
     assert shrunk(lambda p, q: row if len(p) > 1 else CORRECT)[0].n == 2
+
+
+def test_it_leaves_the_range_that_the_engine_ignores_even_for_a_larger_case():
+    def trial(instance):
+        q = instance.weights()[1]
+        return INFEASIBLE if q.min() <= 1e-9 or (len(q) >= 4 and q.min() < 1e-6) else CORRECT
+
+    shrinker = Shrinker(trial, INFEASIBLE, lambda case: min(case.q) <= 1e-9)
+    assert shrinker.start(near(INSTANCE))
+    shrinker.shrink()
+    assert shrinker.best[0].n == 4
+    assert min(shrinker.best[0].q) > 1e-9

@@ -1,0 +1,91 @@
+"""Changing one thing about a faulty solve: a setting, the formulation, the layer or the engine."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+from experiments.jobs import Row, Setup
+from models import MachineError, ModelError, catalog
+from models.request import Request, make_request
+
+for _field in ("executable", "formulation_file"):  # Until Setup has them.
+    if not hasattr(Setup, _field):
+        setattr(Setup, _field, None)
+
+OTHER_ENGINE = "another engine"
+
+
+@dataclass(frozen=True)
+class Variant:
+    """One change to the faulty solve, and its result on the small case and on the original."""
+
+    label: str
+    setup: Setup
+    reduced: Row
+    original: Row | None = None
+
+
+def request_of(setup: Setup) -> Request:
+    route = setup.problem, setup.formulation, setup.layer, setup.target
+    return make_request(*route, dict(setup.options))
+
+
+def is_users_model(setup: Setup) -> bool:
+    return setup.formulation not in catalog.FORMULATIONS
+
+
+def is_direct(setup: Setup) -> bool:
+    """Whether the engine is handed one model, with no layer between."""
+    layer = catalog.LAYERS[setup.layer].alias_of or setup.layer
+    return layer == "matrix" and setup.formulation != "columns"
+
+
+def without_layer(setup: Setup) -> Setup:
+    """The nearest solve that hands the engine one built-in model as a matrix."""
+    formulation = "scaled" if setup.formulation == "columns" else setup.formulation
+    if is_users_model(setup):
+        formulation = catalog.PROBLEMS[setup.problem][0]
+    return replace(setup, layer="matrix", formulation=formulation)
+
+
+def try_variants(setup: Setup, trial: Callable[[Setup], Row]) -> list[Variant]:
+    """Solve one model with each of its engine's cures, and with the other open engines.
+
+    Parameters
+    ----------
+    setup : Setup
+        The solve that went wrong.
+    trial : callable
+        Solves the model with a setup, and judges the answer. It leaves a setup out by raising
+        ``ModelError``.
+
+    Returns
+    -------
+    list of Variant
+    """
+    rows = ((label, other, if_possible(trial, other)) for label, other in changes(setup))
+    return [Variant(label, other, row) for label, other, row in rows if row is not None]
+
+
+def if_possible(trial: Callable[[Setup], Row], setup: Setup) -> Row | None:
+    """Run a solve that the user did not ask for, which must not end the work if it cannot run."""
+    try:
+        request_of(setup)
+        return trial(setup)
+    except (ModelError, MachineError):
+        return None
+
+
+def changes(setup: Setup) -> Iterator[tuple[str, Setup]]:
+    """The engine's cures that would change an option, and then the other open engines."""
+    engine, in_force = catalog.engine_of(setup.target), request_of(setup).options
+    # A name such as highs-ipx fixes some options, which a cure may have to change.
+    plain = replace(setup, solver=engine.name) if setup.solver in catalog.SOLVERS else setup
+    cures = {label: {**in_force, **cure} for label, cure in engine.cures.items()}
+    for label, options in (cures | {"default options": {}}).items():
+        if options != in_force:
+            yield label, replace(plain, options=tuple((k, str(v)) for k, v in options.items()))
+    # Only its own layer can build a user's model.
+    base = setup if is_users_model(setup) else without_layer(setup)
+    for other in catalog.ENGINES.values():
+        if other.name != plain.solver and not other.licensed:
+            yield OTHER_ENGINE, replace(base, solver=other.name, options=())
