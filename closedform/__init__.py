@@ -6,12 +6,13 @@ from closedform.limits import LimitError
 from closedform.matrix import SingularMatrixError, StructuredMatrix
 from closedform.solution import Solution, max_permuted_trace, max_trace, max_volume
 from closedform.synthesis.conditional import Conditional
-from closedform.synthesis.errors import SynthesisError
+from closedform.synthesis.errors import AccuracyWarning, SynthesisError
 from closedform.synthesis.groups import Groups, synthesize
 from closedform.uniqueness import alternative_optimum, is_unique, uniqueness_probability
 from closedform.weights import WeightsError, check_weights
 
 __all__ = [
+    "AccuracyWarning",
     "Conditional",
     "DualSolution",
     "Groups",

@@ -25,7 +25,7 @@ def constant(value: int, like: Array) -> Any:
     return Fraction(value) if is_exact(like) else float(value)
 
 
-def scalar(value: Any) -> Number:
+def scalar(value: Number | np.number) -> Number:
     """A NumPy or Python number as a plain ``float``, or as a ``Fraction`` when it is exact."""
     return Fraction(value) if isinstance(value, Fraction | int) else float(value)
 

@@ -1,13 +1,12 @@
 """The dual problem (D) and the optimality conditions."""
 
 from dataclasses import astuple, dataclass, field
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from closedform.arithmetic import Array, Number, constant, read_only, scalar
-from closedform.labels import axis_labels, labels_of, pairing
+from closedform.labels import Labels, axis_labels, labels_of, pairing
 from closedform.limits import check_dense
 from closedform.matrix import StructuredMatrix
 from closedform.missing import missing_as_nan
@@ -64,6 +63,23 @@ def dual(p: Weights, q: Weights, *, normalize: bool = False) -> DualSolution:
 
     Where p < q, α = 1/q and β = 0. Elsewhere α = 0 and β = 1.
 
+    Parameters
+    ----------
+    p, q
+        Probability vectors of one length. ``Fraction`` weights give exact results.
+    normalize
+        Divide each vector by its sum, whatever that is.
+
+    Returns
+    -------
+    DualSolution
+        α, β and the objective.
+
+    Raises
+    ------
+    WeightsError
+        If p or q is not a probability vector, or their lengths differ.
+
     Examples
     --------
     >>> solution = dual([0.5, 0.5], [0.2, 0.8])
@@ -90,10 +106,33 @@ def kkt_residuals(
     *,
     normalize: bool = False,
 ) -> KKTResiduals:
-    """Measure any candidate ``u`` for (P) and ``alpha``, ``beta`` for (D).
+    """Measure how far candidates for (P) and (D) are from being optimal.
 
     Γ is never formed, so a :class:`StructuredMatrix` is checked in O(n). Labels on ``u``,
     ``alpha`` and ``beta`` are paired as those of ``q`` are; a missing entry counts as NaN.
+
+    Parameters
+    ----------
+    p, q
+        Probability vectors of one length. ``Fraction`` weights give exact results.
+    u
+        The candidate for (P), of shape (n, n).
+    alpha, beta
+        The candidate for (D), each of length n.
+    normalize
+        Divide each vector by its sum, whatever that is.
+
+    Returns
+    -------
+    KKTResiduals
+        The largest violation of each optimality condition.
+
+    Raises
+    ------
+    WeightsError
+        If p or q is not a probability vector, or their lengths differ.
+    ValueError
+        If a candidate has the wrong shape.
 
     Examples
     --------
@@ -124,7 +163,7 @@ def kkt_residuals(
     )
 
 
-def _aligned(values: ArrayLike, name: str, *axes: Any) -> Array:
+def _aligned(values: ArrayLike, name: str, *axes: Labels) -> Array:
     array = missing_as_nan(values)
     for axis, wanted in enumerate(axes[: array.ndim]):
         order = pairing(wanted, "the weights", labels_of(values, axis), name)

@@ -1,7 +1,6 @@
 """Which corner each vertex should be drawn to. ``docs/mathematics.md`` has the proofs."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -74,7 +73,7 @@ def _match_chains(p: Array, q: Array, lengths: Indices) -> Indices:
     return partner
 
 
-def _block_starts(p: list[Any], q: list[Any]) -> list[int]:
+def _block_starts(p: list[float], q: list[float]) -> list[int]:
     """Split one chain into the blocks a..b that minimise the sum of the losses 1 - p[a] / q[b].
 
     With f(a) the least loss of the pairs before a, the last block of the pairs up to b starts at
@@ -83,7 +82,8 @@ def _block_starts(p: list[Any], q: list[Any]) -> list[int]:
     *rise* of f from one start to the next is stored, which keeps floats accurate and fractions
     short.
     """
-    below: list[tuple[int, Any, Any, Any]] = []
+    below: list[tuple[int, float, float, float]] = []
+    top_rise: float
     top, top_p, top_rise, top_expiry = 0, p[0], 0, math.inf
     best = [0]
     for b in range(1, len(p)):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
@@ -20,8 +20,8 @@ class SingularMatrixError(np.linalg.LinAlgError):
 class StructuredMatrix:
     """A scaled permutation plus a matrix of rank one, stored and applied in O(n).
 
-    Entry (i, j) is ``pivots[i] * (j == columns[i]) + left[i] * right[j]``. The two terms never
-    meet: ``left[i] * right[columns[i]]`` is 0 for every i.
+    Entry (i, j) is ``pivots[i] * (j == columns[i]) + left[i] * right[j]``. No entry gets a
+    part from both terms: ``left[i] * right[columns[i]]`` is 0 for every i.
 
     It supports ``@`` on both sides, ``.T`` and ``numpy.asarray``, and
     ``scipy.sparse.linalg.aslinearoperator`` accepts it.
@@ -44,7 +44,7 @@ class StructuredMatrix:
         return len(self.pivots), len(self.pivots)
 
     @property
-    def dtype(self) -> np.dtype[Any]:
+    def dtype(self) -> np.dtype[np.generic]:
         return self.pivots.dtype
 
     @property
@@ -91,7 +91,7 @@ class StructuredMatrix:
             raise SingularMatrixError(
                 f"the inverse overflows: eigenvalue {i} is {self.pivots[i]}; use Fraction weights"
             )
-        # Sherman-Morrison, whose denominator is 1 because the two terms never meet.
+        # Sherman-Morrison, whose denominator is 1 because no entry is in both terms.
         scale = 1 / self.pivots
         right = np.empty_like(scale)
         right[self.columns] = -self.left * scale
@@ -126,7 +126,7 @@ class StructuredMatrix:
         return np.asarray(self.toarray(), dtype=dtype)
 
     @np.errstate(under="ignore")
-    def _rank_one_extremes(self) -> list[Any]:
+    def _rank_one_extremes(self) -> list[Number]:
         """Candidates for the least and the greatest entry outside the pivots."""
         ends = [(factor.min(), factor.max()) for factor in (self.left, self.right)]
         return [a * b for a in ends[0] for b in ends[1]]

@@ -13,7 +13,11 @@ from closedform.weights import Weights, check_weights
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """A stochastic matrix U with Uᵀq = p whose row i is drawn to corner ``matching[i]``."""
+    """A stochastic matrix U with Uᵀq = p.
+
+    Its rows are the vertices of a simplex, and row i lies as near as it can to the unit vector
+    ``matching[i]``, a corner of the standard simplex.
+    """
 
     matrix: StructuredMatrix
 
@@ -61,6 +65,16 @@ def max_trace(p: Weights, q: Weights, *, normalize: bool = False) -> Solution:
     normalize
         Divide each vector by its sum, whatever that is.
 
+    Returns
+    -------
+    Solution
+        The matrix, in O(n) memory, with its trace, eigenvalues, determinant and inverse.
+
+    Raises
+    ------
+    WeightsError
+        If p or q is not a probability vector, or their lengths differ.
+
     Examples
     --------
     >>> solution = max_trace([0.5, 0.5], [0.2, 0.8])
@@ -78,6 +92,23 @@ def max_trace(p: Weights, q: Weights, *, normalize: bool = False) -> Solution:
 def max_permuted_trace(p: Weights, q: Weights, *, normalize: bool = False) -> Solution:
     """Solve (P-Perm): the largest trace over all orders of the corners, in O(n log n).
 
+    Parameters
+    ----------
+    p, q
+        Probability vectors of one length. ``Fraction`` weights give exact results.
+    normalize
+        Divide each vector by its sum, whatever that is.
+
+    Returns
+    -------
+    Solution
+        The matrix. Its trace is the sum of the entries ``U[i, matching[i]]``.
+
+    Raises
+    ------
+    WeightsError
+        If p or q is not a probability vector, or their lengths differ.
+
     Examples
     --------
     >>> solution = max_permuted_trace([0.1, 0.3, 0.6], [0.3, 0.6, 0.1])
@@ -92,6 +123,23 @@ def max_volume(p: Weights, q: Weights, *, normalize: bool = False) -> Solution:
     """The stochastic matrix of largest |det| with Uᵀq = p, in O(n log n).
 
     It matches p and q in sorted order, so |det| is the product of ``min(p_(k) / q_(k), 1)``.
+
+    Parameters
+    ----------
+    p, q
+        Probability vectors of one length. ``Fraction`` weights give exact results.
+    normalize
+        Divide each vector by its sum, whatever that is.
+
+    Returns
+    -------
+    Solution
+        The matrix, with the volume as ``abs_det`` and ``log_abs_det``.
+
+    Raises
+    ------
+    WeightsError
+        If p or q is not a probability vector, or their lengths differ.
 
     Examples
     --------

@@ -15,6 +15,23 @@ _UNDERFLOW_N = 600
 def is_unique(p: Weights, q: Weights, *, normalize: bool = False) -> bool:
     """Whether (P) has one optimum: p exceeds q at most once, or falls short of it at most once.
 
+    Parameters
+    ----------
+    p, q
+        Probability vectors of one length. ``Fraction`` weights give exact results.
+    normalize
+        Divide each vector by its sum, whatever that is.
+
+    Returns
+    -------
+    bool
+        True if no other matrix reaches the optimum.
+
+    Raises
+    ------
+    WeightsError
+        If p or q is not a probability vector, or their lengths differ.
+
     Examples
     --------
     >>> is_unique([0.4, 0.4, 0.1, 0.1], [0.25, 0.25, 0.25, 0.25])
@@ -30,6 +47,25 @@ def alternative_optimum(p: Weights, q: Weights, *, normalize: bool = False) -> A
 
     Two rows with p < q trade mass between two columns with p > q until an entry reaches 0. The
     largest differences are chosen, so that the change is large.
+
+    Parameters
+    ----------
+    p, q
+        Probability vectors of one length. ``Fraction`` weights give exact results.
+    normalize
+        Divide each vector by its sum, whatever that is.
+
+    Returns
+    -------
+    numpy.ndarray or None
+        The second optimum, of shape (n, n).
+
+    Raises
+    ------
+    WeightsError
+        If p or q is not a probability vector, or their lengths differ.
+    LimitError
+        If n is too large for a dense matrix.
 
     Examples
     --------
@@ -54,6 +90,21 @@ def uniqueness_probability(n: int) -> float:
     """How often (P) has one optimum, for independent flat-Dirichlet p and q of length ``n``.
 
     It is 2n / C(2n − 2, n − 1) from n = 3 on, and 1 below.
+
+    Parameters
+    ----------
+    n
+        The length of p and q.
+
+    Returns
+    -------
+    float
+        The probability.
+
+    Raises
+    ------
+    ValueError
+        If ``n`` is less than 1.
 
     Examples
     --------

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +11,7 @@ from closedform.arithmetic import Array
 from closedform.synthesis.inversion import crossing
 from closedform.synthesis.marginals import Function
 from closedform.synthesis.moments import Mixtures, total
-from closedform.synthesis.values import floats
+from closedform.synthesis.numbers import floats
 
 Seed: TypeAlias = int | np.random.Generator | np.random.RandomState | None
 
@@ -25,42 +25,42 @@ class Conditional(ABC):
     Functions take a number or an array of any shape, and return the same shape.
     """
 
-    _lean = 0.0
+    _quantile_margin = 0.0
 
     def __init__(self, mixtures: Mixtures, index: int) -> None:
         self._mixtures, self._index, self._row = mixtures, index, mixtures.matrix[index]
         self._marginal, self._transforms = mixtures.marginal, mixtures.transforms
 
-    def cdf(self, x: ArrayLike) -> Any:
+    def cdf(self, x: ArrayLike) -> Array:
         """P(X ≤ x) in this group."""
         return self._below(self._marginal.cdf(floats(x)))
 
-    def sf(self, x: ArrayLike) -> Any:
+    def sf(self, x: ArrayLike) -> Array:
         """P(X > x) in this group, accurate far into the upper tail."""
         return self._above(self._marginal.sf(floats(x)))
 
-    def logcdf(self, x: ArrayLike) -> Any:
+    def logcdf(self, x: ArrayLike) -> Array:
         """The logarithm of ``cdf``, even where that underflows or rounds to 1."""
         return self._log_probability(floats(x), side=-1)
 
-    def logsf(self, x: ArrayLike) -> Any:
-        """The logarithm of ``sf``, likewise."""
+    def logsf(self, x: ArrayLike) -> Array:
+        """The logarithm of ``sf``, even where that underflows or rounds to 1."""
         return self._log_probability(floats(x), side=1)
 
-    def ppf(self, q: ArrayLike) -> Any:
+    def ppf(self, q: ArrayLike) -> Array:
         """The least x with ``cdf(x) >= q``."""
         q = floats(q)
-        below = np.where((q > 0) & (q < 1), q * (1 - self._lean), q)
+        below = np.where((q > 0) & (q < 1), q * (1 - self._quantile_margin), q)
         return self._quantile(below, 1 - below)
 
-    def isf(self, q: ArrayLike) -> Any:
+    def isf(self, q: ArrayLike) -> Array:
         """The least x with ``sf(x) <= q``."""
         q = floats(q)
-        above = np.where((q > 0) & (q < 1), np.minimum(q * (1 + self._lean), 1), q)
+        above = np.where((q > 0) & (q < 1), np.minimum(q * (1 + self._quantile_margin), 1), q)
         return self._quantile(1 - above, above)
 
-    def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Seed = None) -> Any:
-        """Exact draws: a base transform by its weight, a z from it, then the quantile at z."""
+    def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Seed = None) -> Array:
+        """Draw exactly: choose a base transform, draw z from it, and take the quantile at z."""
         rng = generator(random_state)
         shape = () if size is None else size
         components = rng.choice(len(self._row), size=np.prod(shape, dtype=int), p=self._row)
@@ -78,6 +78,7 @@ class Conditional(ABC):
         return self._moment(2, mean) if np.isfinite(mean) else abs(mean)
 
     def std(self) -> float:
+        """The standard deviation."""
         return float(np.sqrt(self.var()))
 
     def moment(self, order: int) -> float:
@@ -86,8 +87,8 @@ class Conditional(ABC):
             raise ValueError(f"order is {order!r}; it must be a whole number from 0")
         return 1.0 if order == 0 else self.mean() if order == 1 else self._moment(int(order), 0)
 
-    def stats(self, moments: str = "mv") -> Any:
-        """Those of the mean (m), variance (v), skewness (s) and excess kurtosis (k) asked for."""
+    def stats(self, moments: str = "mv") -> float | tuple[float, ...]:
+        """The mean (m), variance (v), skewness (s) and excess kurtosis (k), as far as asked for."""
         if not set(moments) <= set("mvsk"):
             raise ValueError(f"moments is {moments!r}; it must be letters from 'mvsk'")
         functions = {
@@ -112,7 +113,7 @@ class Conditional(ABC):
         lb: float | None = None,
         ub: float | None = None,
         conditional: bool = False,
-        **options: Any,
+        **options: object,
     ) -> float:
         """E[func(X); lb ≤ X ≤ ub], or if ``conditional``, E[func(X) | lb ≤ X ≤ ub].
 
@@ -127,7 +128,7 @@ class Conditional(ABC):
             return value
         return value / mass if mass > 0 else np.nan
 
-    def interval(self, confidence: ArrayLike) -> tuple[Any, Any]:
+    def interval(self, confidence: ArrayLike) -> tuple[Array, Array]:
         """The quantiles that leave (1 − confidence) / 2 in each tail."""
         tail = (1 - floats(confidence)) / 2
         if np.any((tail < 0) | (tail > 0.5)):
@@ -135,6 +136,7 @@ class Conditional(ABC):
         return self.ppf(tail), self.isf(tail)
 
     def median(self) -> float:
+        """The median."""
         return float(self.ppf(0.5))
 
     def support(self) -> tuple[float, float]:
@@ -148,7 +150,7 @@ class Conditional(ABC):
 
     @abstractmethod
     def _expect(
-        self, func: Function, low: float, high: float, options: dict[str, Any]
+        self, func: Function, low: float, high: float, options: dict[str, object]
     ) -> tuple[float, float]:
         """E[func(X); low ≤ X ≤ high] and P(low ≤ X ≤ high)."""
 
@@ -168,7 +170,7 @@ class Conditional(ABC):
         return float(self._moment(order, self.mean()) / std**order)
 
     @np.errstate(all="ignore")
-    def _log_probability(self, x: Array, side: int) -> Any:
+    def _log_probability(self, x: Array, side: int) -> Array:
         own, other = (self.sf(x), self.cdf(x))[::side]
         logs = np.where(own > 0.5, np.log1p(-other), np.log(own))
         lost = own < _SMALL
@@ -177,7 +179,7 @@ class Conditional(ABC):
         return logs[()]
 
     @np.errstate(all="ignore")
-    def _log_density(self, x: Array, density: Array, far: Callable[[Array, int], Array]) -> Any:
+    def _log_density(self, x: Array, density: Array, far: Callable[[Array, int], Array]) -> Array:
         """The logarithm of ``density``, or ``far(x, side)`` where that has underflowed."""
         logs = np.array(np.log(density))
         lost = (density < _SMALL) & (self._marginal.log_density(x) > -np.inf)
@@ -191,17 +193,17 @@ class Conditional(ABC):
         slope = self._transforms.log_slope(self._row, self._marginal.log_tail(x, side), side)
         return np.asarray(slope + self._marginal.log_density(x))
 
-    def _mixed(self, function: Callable[[Array, Array], Array], levels: ArrayLike) -> Any:
+    def _mixed(self, function: Callable[[Array, Array], Array], levels: ArrayLike) -> Array:
         z = floats(levels)
         return function(self._row[None], z.ravel().clip(0, 1)).reshape(z.shape)
 
-    def _below(self, z: ArrayLike) -> Any:
+    def _below(self, z: ArrayLike) -> Array:
         return _probability(self._mixed(self._transforms.cdf, z), z)
 
-    def _above(self, w: ArrayLike) -> Any:
+    def _above(self, w: ArrayLike) -> Array:
         return _probability(self._mixed(self._transforms.sf, w), w)
 
-    def _quantile(self, below: Array, above: Array) -> Any:
+    def _quantile(self, below: Array, above: Array) -> Array:
         """The x with these probabilities below and above it, found from the smaller of them."""
         x = np.full(below.shape, np.nan)
         x[below == 0], x[above == 0] = self.support()
@@ -209,10 +211,10 @@ class Conditional(ABC):
         upper = (above > 0) & (above < below)
         if lower.any():
             z = crossing(self._below, below[lower])
-            x[lower] = self._marginal.ppf(z * (1 - self._lean))
+            x[lower] = self._marginal.ppf(z * (1 - self._quantile_margin))
         if upper.any():
             w = crossing(self._above, above[upper], last=True)
-            x[upper] = self._marginal.isf(np.minimum(w * (1 + self._lean), 1 - _EPS))
+            x[upper] = self._marginal.isf(np.minimum(w * (1 + self._quantile_margin), 1 - _EPS))
         return x[()]
 
 
@@ -220,6 +222,6 @@ def generator(seed: Seed) -> np.random.Generator:
     return np.random.default_rng(seed)  # type: ignore[arg-type, unused-ignore]
 
 
-def _probability(values: Array, levels: ArrayLike) -> Any:
-    """A mixture of CDFs, rid of the rounding in the sum of its weights."""
+def _probability(values: Array, levels: ArrayLike) -> Array:
+    """Make a mixture of CDFs end at exactly 1, whatever the rounding in the sum of its weights."""
     return np.where(floats(levels) >= 1, 1.0, values.clip(0, 1))[()]

@@ -1,4 +1,4 @@
-"""What a group has under a continuous marginal: a density, and integrals."""
+"""A group's distribution when the marginal is continuous."""
 
 from collections.abc import Callable
 from typing import Any
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from closedform.arithmetic import Array
 from closedform.synthesis.conditional import Conditional
 from closedform.synthesis.marginals import Function
-from closedform.synthesis.values import floats
+from closedform.synthesis.numbers import floats
 
 _LANDMARKS = np.append(np.arange(1, 8) / 8, 8.0 ** -np.arange(2, 6))
 
@@ -17,7 +17,7 @@ _LANDMARKS = np.append(np.arange(1, 8) / 8, 8.0 ** -np.arange(2, 6))
 class ContinuousConditional(Conditional):
     """A group's law under a continuous marginal."""
 
-    def pdf(self, x: ArrayLike) -> Any:
+    def pdf(self, x: ArrayLike) -> Array:
         """The probability density."""
         x = floats(x)
         z = self._marginal.cdf(x)
@@ -28,7 +28,7 @@ class ContinuousConditional(Conditional):
         )
         return (slope * np.where(slope == 0, 0, self._marginal.density(x)))[()]
 
-    def logpdf(self, x: ArrayLike) -> Any:
+    def logpdf(self, x: ArrayLike) -> Array:
         """The logarithm of ``pdf``, even where that underflows."""
         return self._log_density(floats(x), self.pdf(x), self._log_scaled)
 
@@ -58,7 +58,7 @@ class ContinuousConditional(Conditional):
         levels: Array,
         options: dict[str, Any],
     ) -> float:
-        """The integral over one side of the marginal's median, by level and so at any scale."""
+        """Integrate over one side of the median. The variable is the level, so any scale works."""
         from scipy.integrate import quad  # Slow to load.
 
         def integrand(level: float) -> float:
@@ -68,7 +68,7 @@ class ContinuousConditional(Conditional):
         start, end = np.minimum(levels[:2], 0.5)
         if start == end:
             return 0.0
-        # So that no narrow group lies unseen between the first nodes.
+        # Without these points, a narrow group could fall between the first nodes of quad.
         points = np.concatenate([levels[2:], self._transforms.kinks, end * _LANDMARKS])
         points = np.unique(points[(points > start) & (points < end)])
         settings = {"epsabs": 0, "epsrel": 1e-9, "limit": 200} | options

@@ -1,26 +1,24 @@
-"""What a group has under a discrete marginal: masses, and sums."""
-
-from typing import Any
+"""A group's distribution when the marginal is discrete."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from closedform.arithmetic import Array
-from closedform.synthesis.cells import discrete_cells
 from closedform.synthesis.conditional import Conditional
+from closedform.synthesis.discretization import discrete_cells
+from closedform.synthesis.lattice import slack_of
 from closedform.synthesis.marginals import Function
 from closedform.synthesis.moments import node_masses, total
-from closedform.synthesis.steps import slack_of
-from closedform.synthesis.values import floats
+from closedform.synthesis.numbers import floats
 
 
 class DiscreteConditional(Conditional):
     """A group's law under a discrete marginal or an array of samples."""
 
-    # A step function turns a rounding error into a whole step, so quantiles lean downwards.
-    _lean = 64 * np.finfo(float).eps
+    # A step function turns a rounding error into a whole step, so levels get a small margin.
+    _quantile_margin = 64 * np.finfo(float).eps
 
-    def pmf(self, x: ArrayLike) -> Any:
+    def pmf(self, x: ArrayLike) -> Array:
         """P(X = x) in this group."""
         x = floats(x)
         z, w, mass = self._marginal.cdf(x), self._marginal.sf(x), self._marginal.density(x)
@@ -36,7 +34,7 @@ class DiscreteConditional(Conditional):
         )
         return np.where(mass < 1e-8 * np.minimum(z, w), slope * mass, steps).clip(0, 1)[()]
 
-    def logpmf(self, x: ArrayLike) -> Any:
+    def logpmf(self, x: ArrayLike) -> Array:
         """The logarithm of ``pmf``, even where that underflows."""
         return self._log_density(floats(x), self.pmf(x), self._log_step)
 
@@ -56,12 +54,12 @@ class DiscreteConditional(Conditional):
         return self._supported(self._mixtures.cells.x.ravel(), super()._masses())
 
     def _supported(self, x: Array, masses: Array) -> Array:
-        """Without the slivers that rounding leaves on the values next to the support."""
+        """Remove the tiny masses that rounding leaves just outside the support."""
         low, high = self.support()
-        return np.where((x >= low) & (x <= high) | (masses > self._lean), masses, 0)
+        return np.where((x >= low) & (x <= high) | (masses > self._quantile_margin), masses, 0)
 
     def _expect(
-        self, func: Function, low: float, high: float, options: dict[str, Any]
+        self, func: Function, low: float, high: float, options: dict[str, object]
     ) -> tuple[float, float]:
         cells = discrete_cells(self._marginal, (low, high))
         x = cells.x.ravel()

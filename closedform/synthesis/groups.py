@@ -9,19 +9,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from closedform.arithmetic import Array, Indices, read_only
-from closedform.labels import labels_of, pairing
+from closedform.labels import Labels, labels_of, pairing
 from closedform.limits import check_dense
-from closedform.synthesis.cells import half_grid
 from closedform.synthesis.conditional import Seed, generator
 from closedform.synthesis.continuous import ContinuousConditional
 from closedform.synthesis.discrete import DiscreteConditional
+from closedform.synthesis.discretization import half_grid
 from closedform.synthesis.errors import SynthesisError
 from closedform.synthesis.marginals import UNIFORM, Marginal, as_marginal
 from closedform.synthesis.mixing import mixing_matrix
 from closedform.synthesis.moments import Mixtures
+from closedform.synthesis.numbers import finite_values, floats
 from closedform.synthesis.quadrature import Quadrature
 from closedform.synthesis.transforms import FAMILIES, CustomTransforms, Transforms
-from closedform.synthesis.values import finite_values, floats
 from closedform.weights import Weights, check_float_weights
 
 ORDER_TOLERANCE = 1e-12
@@ -118,7 +118,7 @@ def synthesize(
     marginal: Any,
     weights: Weights,
     family: str | Sequence[Any] = "beta",
-    method: Any = "trace",
+    method: str | ArrayLike = "trace",
     *,
     components: int | None = None,
     base_weights: Weights | None = None,
@@ -146,6 +146,18 @@ def synthesize(
         The weights p of the user's own transforms; equal by default.
     normalize
         Divide ``weights`` by their sum, whatever that is.
+
+    Returns
+    -------
+    Groups
+        The mixing matrix, and a distribution for each group.
+
+    Raises
+    ------
+    WeightsError
+        If ``weights`` or ``base_weights`` is not a probability vector.
+    SynthesisError
+        If the marginal, the family or the method is not valid, or they do not go together.
 
     Examples
     --------
@@ -182,7 +194,7 @@ def synthesize(
     return Groups(as_marginal(marginal), transforms, q, matrix)
 
 
-def _own_family(family: Any, weights: Weights, groups: Any) -> tuple[list[Any], Weights, Any]:
+def _own_family(family: Any, weights: Weights, groups: Labels) -> tuple[list[Any], Weights, Labels]:
     """The user's transforms, their weights and their labels, in the order of ``groups`` if any.
 
     Only the method "trace" pairs the i-th group with the i-th transform.

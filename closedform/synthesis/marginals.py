@@ -11,8 +11,8 @@ from scipy import special
 from closedform.arithmetic import Array
 from closedform.missing import missing_entries
 from closedform.synthesis.errors import SynthesisError
-from closedform.synthesis.steps import Table, at_step, at_value, plus, unshifted
-from closedform.synthesis.values import finite_values
+from closedform.synthesis.lattice import ListedDistribution, at_step, at_value, plus, unshifted
+from closedform.synthesis.numbers import finite_values
 
 Function: TypeAlias = Callable[[Any], Any]
 
@@ -30,7 +30,7 @@ class Marginal:
     isf: Function
     density: Function
     """The probability density, or for a discrete distribution the probability mass."""
-    mean: Callable[[], Any]
+    mean: Callable[[], float]
     support: tuple[float, float]
     discrete: bool = False
     atoms: Array | None = None
@@ -40,7 +40,7 @@ class Marginal:
     """The logarithm of ``density``, where the distribution can give it without underflow."""
 
     @np.errstate(all="ignore")
-    def log_density(self, x: Array) -> Any:
+    def log_density(self, x: Array) -> Array:
         return self.own_log_density(x) if self.own_log_density else np.log(self.density(x))
 
     @np.errstate(all="ignore")
@@ -52,15 +52,15 @@ class Marginal:
             logs[lost] = (self._summed if self.discrete else self._integrated)(x[lost], side)
         return logs
 
-    def _summed(self, x: Array, side: int) -> Any:
+    def _summed(self, x: Array, side: int) -> Array:
         first = np.floor(unshifted(x, self.loc)) + (side > 0)
         terms = self.log_density(first[:, None] + side * np.arange(_TAIL_TERMS) + self.loc)
-        # The last term stands for the geometric series that it begins.
+        # The last term is replaced by the sum of the geometric series that starts with it.
         decay = terms[:, -1] - terms[:, -2]
         terms[:, -1] -= np.where(decay < 0, np.log(-np.expm1(decay)), 0)
         return special.logsumexp(terms, axis=1)
 
-    def _integrated(self, x: Array, side: int) -> Any:
+    def _integrated(self, x: Array, side: int) -> Array:
         from scipy.integrate import tanhsinh  # Slow to load.
 
         ends = (x, self.support[1]) if side > 0 else (self.support[0], x)
@@ -101,11 +101,21 @@ def _from_scipy(law: Any) -> Marginal:
     new_style = hasattr(law, "icdf")
     sf, ppf, isf = (law.ccdf, law.icdf, law.iccdf) if new_style else (law.sf, law.ppf, law.isf)
     low, high = law.support()
-    discrete = hasattr(law, "pmf") and bool(law.pmf(ppf(0.5)) > 0)
+    discrete = _has_mass_at(law, ppf(0.5))
     density, log = (law.pmf, "logpmf") if discrete else (law.pdf, "logpdf")
     found = Marginal(law.cdf, sf, ppf, isf, density, law.mean, (float(low), float(high)))
     found = replace(found, own_log_density=getattr(law, log, None))
     return _on_lattice(found, loc) if discrete else found
+
+
+def _has_mass_at(law: Any, x: float) -> bool:
+    """Every new-style distribution has ``pmf``, but in a transformed one it recurses for ever."""
+    if not hasattr(law, "pmf") or (hasattr(law, "pdf") and np.isfinite(law.pdf(x))):
+        return False
+    try:
+        return bool(law.pmf(x) > 0)
+    except RecursionError:
+        return False
 
 
 def _without_loc(law: Any) -> tuple[Any, float]:
@@ -134,16 +144,16 @@ def _on_lattice(law: Marginal, loc: float) -> Marginal:
 
 
 def _listed(values: Array, weights: Array, loc: float = 0) -> Marginal:
-    law = Table(values, weights, loc)
+    law = ListedDistribution(values, weights, loc)
     functions = law.cdf, law.sf, law.ppf, law.isf, law.pmf, law.mean
     return Marginal(*functions, (law.atoms[0], law.atoms[-1]), True, law.atoms, loc)
 
 
-def _unit(z: Any) -> Any:
+def _unit(z: Array) -> Array:
     return np.clip(z, 0, 1)
 
 
-def _complement(z: Any) -> Any:
+def _complement(z: Array) -> Array:
     return 1 - _unit(z)
 
 

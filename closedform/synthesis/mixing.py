@@ -1,15 +1,15 @@
 """The matrix U that mixes base transforms of weights p into groups of weights q."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from closedform.arithmetic import Array
 from closedform.limits import check_dense
 from closedform.solution import max_permuted_trace, max_trace, max_volume
 from closedform.synthesis.errors import SynthesisError
-from closedform.synthesis.values import finite_values
+from closedform.synthesis.numbers import finite_values
 
 FEASIBILITY_TOLERANCE = 1e-9
 _SLIVER = 4 * np.finfo(float).eps
@@ -28,8 +28,11 @@ def monotone_matrix(p: Array, q: Array) -> Array:
 
 
 def _edges(weights: Array) -> Array:
-    # Extended precision, where there is any, keeps a long running sum from drifting.
-    ends = np.cumsum(np.append(0, weights), dtype=np.longdouble)
+    """The running sums, corrected by the rounding error of each addition lest they drift."""
+    sums = np.cumsum(np.append(0, weights))
+    added = np.diff(sums)
+    errors = (sums[:-1] - (sums[1:] - added)) + (weights - added)
+    ends = sums + np.cumsum(np.append(0, errors))
     return np.asarray(ends / ends[-1], dtype=float)
 
 
@@ -41,7 +44,7 @@ METHODS: dict[str, Callable[[Array, Array], Array]] = {
 }
 
 
-def mixing_matrix(method: Any, p: Array, q: Array) -> Array:
+def mixing_matrix(method: str | ArrayLike, p: Array, q: Array) -> Array:
     """The matrix that a method's name stands for, or the user's own matrix once it is checked."""
     check_dense(max(len(p), len(q)))
     if not isinstance(method, str):

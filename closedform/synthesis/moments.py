@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from closedform.arithmetic import Array
-from closedform.synthesis.cells import (
-    Cells,
+from closedform.synthesis.discretization import (
+    Discretization,
     continuous_cells,
     discrete_cells,
     gauss_nodes,
@@ -21,7 +21,7 @@ _BLOCK_CELLS = 2**22
 
 
 class Mixtures:
-    """What the groups share. Each part is computed when first needed, for many groups at once."""
+    """The grids and sums that all groups share, each computed when it is first needed."""
 
     def __init__(self, marginal: Marginal, transforms: Transforms, matrix: Array) -> None:
         self.marginal, self.transforms, self.matrix = marginal, transforms, matrix
@@ -36,7 +36,7 @@ class Mixtures:
         return self.quadrature.means(self.matrix)
 
     @cached_property
-    def cells(self) -> Cells:
+    def cells(self) -> Discretization:
         if self.marginal.discrete:
             return discrete_cells(self.marginal)
         return continuous_cells(self.marginal, self.transforms)
@@ -52,8 +52,8 @@ class Mixtures:
         return np.asarray(masses[i - first])
 
 
-def node_masses(cells: Cells, transforms: Transforms, rows: Array) -> Array:
-    """For each row, the probability of each node. That of each cell is exact."""
+def node_masses(cells: Discretization, transforms: Transforms, rows: Array) -> Array:
+    """For each row, the probability of each node. Each cell's total is exact."""
     middle = np.searchsorted(cells.below, 0.5, side="right")
     z, w = cells.below[:middle], cells.above[middle - 1 :][::-1]
     lower, upper = np.diff(transforms.cdf(rows, z)), np.diff(transforms.sf(rows, w))

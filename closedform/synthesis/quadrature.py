@@ -1,18 +1,19 @@
 """Integrals over x of the conditional CDFs, which give means and Wasserstein distances."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 
 from closedform.arithmetic import Array
-from closedform.synthesis.cells import (
+from closedform.synthesis.discretization import (
     NODES,
     discrete_cells,
     gauss_nodes,
     half_grid,
     quantiles,
+    scipy_silenced,
     series_remainder,
+    split_rough_panels,
 )
 from closedform.synthesis.marginals import Function, Marginal
 from closedform.synthesis.transforms import Transforms
@@ -24,7 +25,7 @@ _DIVERGENCE_SHARE = 1e-6
 
 @dataclass(frozen=True)
 class Tail:
-    """One side of the median: nodes from the outside in, as tail probabilities, and their dx."""
+    """The nodes on one side of the median, outermost first: tail probabilities and weights."""
 
     levels: Array
     widths: Array
@@ -41,8 +42,7 @@ class Quadrature:
         self._transforms = transforms
         self._median = float(marginal.ppf(0.5))
         # Far in a tail, SciPy's quantiles may be infinite or missing; those panels are dropped.
-        with np.errstate(all="ignore"), warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with scipy_silenced():
             mean = marginal.mean()
             if marginal.discrete:
                 self._lower, self._upper = self._steps(marginal)
@@ -87,8 +87,17 @@ class Quadrature:
     def _panels(self, quantile: Function, probability: Function, side: int) -> Tail:
         edges = np.append(quantiles(quantile, half_grid(self._transforms)), self._median)
         edges = np.unique(edges[np.isfinite(edges) & (side * (edges - self._median) >= 0)])
-        nodes, widths = (values.ravel()[::-side] for values in gauss_nodes(edges))
-        levels = np.nan_to_num(probability(nodes)).clip(0, 1)
+        if len(edges) < 2:
+            return Tail(np.empty(0), np.empty(0))
+        spread = abs(quantile(0.25) - self._median)
+
+        def sizes(x: Array, levels: Array) -> tuple[Array, Array]:
+            level = levels.max(axis=1)
+            return level, level * np.abs(x - self._median).min(axis=1).clip(spread)
+
+        edges, levels = split_rough_panels(edges, probability, sizes)
+        widths = gauss_nodes(edges)[1].ravel()[::-side]
+        levels = np.nan_to_num(levels.ravel()[::-side]).clip(0, 1)
         return Tail(levels[levels > 0], widths[levels > 0])
 
     def _steps(self, marginal: Marginal) -> tuple[Tail, Tail]:
@@ -111,7 +120,7 @@ class Quadrature:
                 rest = series_remainder(terms)
                 tail.widths[0] += rest / tail.levels[0] if np.isfinite(rest) else 0
         if heavy:
-            # Some of SciPy's far tails are noise, so its mean has the last word.
+            # Some of SciPy's far tails are noise, so the total is made to match its mean.
             reached = self._median + sum(side * t.levels @ t.widths for side, t in tails.items())
             side = heavy[-1]
             tails[side].widths[0] += side * (mean - reached) / tails[side].levels[0]

@@ -63,7 +63,7 @@ class Transforms(ABC):
 
     @np.errstate(all="ignore")
     def log_slope(self, row: Array, logs: Array, side: int) -> Array:
-        """Likewise, the logarithm of ``pdf`` or ``upper_pdf``."""
+        """The logarithm of ``pdf`` (side −1) or ``upper_pdf`` (side 1), from that of the level."""
         return np.log((self.upper_pdf if side > 0 else self.pdf)(row[None], np.exp(logs))[0])
 
     def support(self, row: Array) -> tuple[float, float]:
@@ -173,13 +173,13 @@ class CustomTransforms(Transforms):
         member = self._members[j]
         return next((getattr(member, name) for name in names if hasattr(member, name)), None)
 
-    def _sf(self, j: int, w: Array) -> Any:
+    def _sf(self, j: int, w: Array) -> Array:
         survival, density = self._method(j, "sf", "ccdf"), self._method(j, "pdf")
         values = survival(1 - w) if survival else 1 - self._cdfs[j](1 - w)
         # 1 − w keeps few digits of a tiny w, and the midpoint rule keeps them all.
         return np.where(w < 1e-8, w * density(1 - w / 2), values) if density else values
 
-    def _pdf(self, j: int, z: Array) -> Any:
+    def _pdf(self, j: int, z: Array) -> Array:
         if density := self._method(j, "pdf"):
             return density(z)
         low, high = np.maximum(z - self._STEP, 0), np.minimum(z + self._STEP, 1)

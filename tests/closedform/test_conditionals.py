@@ -191,3 +191,56 @@ def test_masks_in_matrices_parameters_and_arguments():
         cf.synthesize(stats.norm(np.ma.masked), HALVES)
     assert_allclose(split(stats.uniform())[0].cdf(masked), [np.nan, 1])
     assert split(np.ma.masked_array([1, 3], False), [1])[0].mean() == 2
+
+
+def histogram_moment(counts, edges, order):
+    low, high = np.array(edges[:-1], float), np.array(edges[1:], float)
+    means = (high ** (order + 1) - low ** (order + 1)) / ((order + 1) * (high - low))
+    return np.dot(counts, means) / np.sum(counts)
+
+
+@pytest.mark.parametrize(
+    ("counts", "edges"),
+    [
+        ([999, 0, 1], [0, 1, 1000, 1001]),
+        ([1, 0, 2, 0, 4], [-500, -499, 0, 1, 70, 72]),
+        ([1e11, 0, 1], [0, 1, 1e6, 1e6 + 1]),
+        (np.arange(4001) % 2, np.arange(4002)),
+        np.histogram(np.append(np.random.default_rng(0).normal(size=3000), 400), bins=500),
+    ],
+)
+def test_moments_of_a_marginal_with_gaps(counts, edges):
+    law = stats.rv_histogram((counts, edges), density=False)
+    for weights, family in (([1], "beta"), (Q, "beta"), (Q, "uniform")):
+        groups = split(law, weights, family)
+        for order in (1, 2, 4):
+            mixed = np.dot(weights, [group.moment(order) for group in groups])
+            exact = histogram_moment(counts, edges, order)
+            assert mixed == pytest.approx(exact, rel=1e-6 if max(counts) < 1e10 else 1e-4)
+
+
+def test_moments_of_two_normals_far_apart():
+    parts = [stats.Normal(mu=0.0, sigma=1.0), stats.Normal(mu=100.0, sigma=2.0)]
+    (group,) = split(stats.Mixture(parts, weights=[0.97, 0.03]), [1])
+    assert group.stats() == pytest.approx((3, 0.97 + 0.03 * (4 + 100**2) - 9), rel=1e-6)
+
+
+def test_a_marginal_that_is_too_irregular_gets_a_warning(monkeypatch):
+    monkeypatch.setattr("closedform.synthesis.discretization._MOST_PANELS", 2_000)
+    law = stats.rv_histogram((np.arange(401) % 2, np.arange(402) ** 2), density=False)
+    with pytest.warns(cf.AccuracyWarning):
+        split(law, [1])[0].var()
+
+
+@pytest.mark.parametrize(
+    ("marginal", "law"),
+    [
+        (stats.truncate(stats.Normal(), lb=0), stats.halfnorm()),
+        (stats.exp(stats.Normal()), stats.lognorm(1)),
+        (stats.abs(stats.Normal()), stats.halfnorm()),
+        (2 * stats.Normal() + 1, stats.norm(1, 2)),
+    ],
+)
+def test_transformed_distributions(marginal, law):
+    (group,) = split(marginal, [1])
+    assert (group.pdf(0.7), *group.stats()) == pytest.approx((law.pdf(0.7), *law.stats()))

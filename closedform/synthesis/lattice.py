@@ -5,14 +5,16 @@ SciPy subtracts ``loc`` from x and rounds down, and so misses values that it giv
 """
 
 from collections.abc import Callable
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
 from closedform.arithmetic import Array
 
+T = TypeVar("T", Array, float)
 
-def slack_of(x: Array, loc: float) -> Any:
+
+def slack_of(x: Array, loc: float) -> Array | float:
     """How far a sum with ``loc`` can lie from the same number typed in decimals."""
     return 2 * np.finfo(float).eps * (np.abs(x) + abs(loc)) if loc else 0
 
@@ -24,20 +26,21 @@ def unshifted(x: Array, loc: float) -> Array:
     return np.where(np.abs(whole + loc - x) <= slack_of(x, loc), whole, x - loc)
 
 
-def at_value(function: Callable[[Array], Any], loc: float, x: Array) -> Any:
+def at_value(function: Callable[[Array], Array], loc: float, x: Array) -> Array:
     return function(unshifted(x, loc))
 
 
-def at_step(function: Callable[[Array], Any], loc: float, x: Array) -> Any:
+def at_step(function: Callable[[Array], Array], loc: float, x: Array) -> Array:
     # Some distributions interpolate between the integers.
     return function(np.floor(unshifted(x, loc)))
 
 
-def plus(function: Callable[..., Any], loc: float, *arguments: Any) -> Any:
+def plus(function: Callable[..., T], loc: float, *arguments: Array) -> T:
+    """Shift a function's result. Unlike a lambda, a partial of this can be pickled."""
     return function(*arguments) + loc
 
 
-class Table:
+class ListedDistribution:
     """The distribution with these weights on these ascending values, moved by ``loc``."""
 
     def __init__(self, values: Array, weights: Array, loc: float) -> None:
@@ -49,24 +52,24 @@ class Table:
         slack = slack_of(self.atoms, loc)
         self._starts, self._ends = self.atoms - slack, self.atoms + slack
 
-    def cdf(self, x: Array) -> Any:
+    def cdf(self, x: Array) -> Array:
         return np.where(np.isnan(x), np.nan, self._below[self._reached(x)])
 
-    def sf(self, x: Array) -> Any:
+    def sf(self, x: Array) -> Array:
         return np.where(np.isnan(x), np.nan, self._above[self._reached(x)])
 
-    def pmf(self, x: Array) -> Any:
+    def pmf(self, x: Array) -> Array:
         k = self._reached(x)
         return np.where(np.isnan(x), np.nan, self._masses[k] * (x <= self._ends[k - 1]))
 
-    def ppf(self, z: Array) -> Any:
+    def ppf(self, z: Array) -> Array:
         return self.atoms[np.searchsorted(self._below[1:-1], z)]
 
-    def isf(self, w: Array) -> Any:
+    def isf(self, w: Array) -> Array:
         return self.atoms[::-1][np.searchsorted(self._above[-2:0:-1], w, side="right")]
 
     def mean(self) -> float:
         return float(self.atoms @ self._masses[1:])
 
-    def _reached(self, x: Array) -> Any:
+    def _reached(self, x: Array) -> Array:
         return np.searchsorted(self._starts, x, side="right")

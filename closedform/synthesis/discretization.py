@@ -1,11 +1,15 @@
-"""A marginal cut into small cells, over which a sum stands for an integral."""
+"""Cutting a marginal into small cells, so that a sum over them approximates an integral."""
 
 import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from closedform.arithmetic import Array
+from closedform.synthesis.errors import AccuracyWarning
 from closedform.synthesis.marginals import Function, Marginal
 from closedform.synthesis.transforms import Transforms
 
@@ -14,21 +18,26 @@ _PANELS = 1024
 _TAIL_HALVINGS = 400
 _SINGLE_VALUES, _WIDE_CELLS, _MAX_SPREADS = 20_000, 8_000, 2**30
 _FAR = 1e-10
+"""Below this tail probability, SciPy's quantiles are checked before they are trusted."""
+_REMAINDER_PANELS = 8
+_MISFIT, _MOST_PANELS = 1e-8, 100_000
+# From a function's values at the nodes to those of their interpolating polynomial at both ends.
+_TO_ENDS = np.linalg.solve(np.vander(NODES).T, np.vander([-1.0, 1.0], len(NODES)).T)
 
 
 @dataclass(frozen=True)
-class Cells:
+class Discretization:
     """Cells in ascending order, each with a row of nodes."""
 
     x: Array
     below: Array
     """The marginal's probability below each edge. There is one edge more than there are cells."""
     above: Array
-    """That above it, which keeps its digits in the upper tail."""
+    """The probability above each edge, which keeps its digits in the upper tail."""
     spans: Array
     """The length, or the number of values, that each node stands for."""
     cut: tuple[bool, bool]
-    """Whether each tail goes on past the cells, which there grow by a constant factor."""
+    """Whether each tail goes on past the cells. If so, the last cells grow by a constant factor."""
 
 
 def half_grid(transforms: Transforms) -> Array:
@@ -45,7 +54,7 @@ def gauss_nodes(edges: Array) -> tuple[Array, Array]:
 
 
 def quantiles(quantile: Function, levels: Array) -> Array:
-    """NaN far in the tail, if a distribution that inverts its CDF numerically gives up there."""
+    """The quantiles at these levels, with NaN far in the tail if SciPy gives up there."""
     try:
         return np.asarray(quantile(levels), dtype=float)
     except (ArithmeticError, RuntimeError, ValueError):
@@ -54,35 +63,94 @@ def quantiles(quantile: Function, levels: Array) -> Array:
         return x
 
 
-def continuous_cells(marginal: Marginal, transforms: Transforms) -> Cells:
-    """Panels between levels, with the quantiles at Gauss's nodes."""
+def split_rough_panels(
+    edges: Array, function: Function, sizes: Callable[[Array, Array], tuple[Array, Array]]
+) -> tuple[Array, Array]:
+    """Halve panels until a polynomial fits ``function`` on each, and so Gauss's rule is accurate.
+
+    A gap in a marginal is a jump in its quantiles and a kink in its CDF. ``sizes`` takes the
+    points and the values at each panel's ends. It returns the panel's tail probability, and the
+    area against which its error is measured. The result is the new edges, and the function's values
+    at the nodes of each panel.
+    """
+    ends = np.column_stack([edges[:-1], edges[1:]])
+    starts: list[Array] = []
+    found: list[Array] = []
+    while len(ends):
+        widths = ends[:, 1] - ends[:, 0]
+        values = function(ends[:, :1] + np.outer(widths, (NODES + 1) / 2))
+        points, places = np.unique(ends, return_inverse=True)
+        at_ends = function(points)[places].reshape(ends.shape)
+        rounding = 64 * np.spacing(np.abs(at_ends).max(axis=1))
+        misfit = np.abs(values @ _TO_ENDS - at_ends).max(axis=1) - rounding
+        level, area = sizes(ends, at_ends)
+        rough = (misfit * widths > _MISFIT * area) & (widths > 1e3 * np.spacing(abs(ends[:, 0])))
+        # Far out SciPy's values are noisy, so only an unmistakable misfit counts there. The
+        # outermost panels stay as they are, since the rest of a tail is extrapolated from them.
+        is_plain = (level > _FAR**2) & (misfit > 0.02 * np.ptp(at_ends, axis=1))
+        rough &= (level > 100 * _FAR) | is_plain
+        if sum(len(part) for part in starts) + len(ends) + rough.sum() > _MOST_PANELS:
+            message = "the marginal is too irregular for moments to reach an accuracy of 1e-6"
+            warnings.warn(message, AccuracyWarning, stacklevel=2)
+            rough[:] = False
+        starts.append(ends[~rough, 0])
+        found.append(values[~rough])
+        low, high = ends[rough].T
+        ends = np.column_stack([low, middle := (low + high) / 2, middle, high]).reshape(-1, 2)
+    order = np.concatenate(starts).argsort()
+    return np.append(np.concatenate(starts)[order], edges[-1]), np.concatenate(found)[order]
+
+
+@contextmanager
+def scipy_silenced() -> Iterator[None]:
+    """Hide SciPy's warnings about the far tails, which are dealt with here, but show our own."""
+    with np.errstate(all="ignore"), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("ignore")
+        warnings.simplefilter("always", AccuracyWarning)
+        yield
+    for warning in caught[:1]:
+        warnings.warn(warning.message, stacklevel=3)
+
+
+def continuous_cells(marginal: Marginal, transforms: Transforms) -> Discretization:
+    """A cell between each two levels of probability, with the quantiles at Gauss's nodes."""
     grid = half_grid(transforms)
     low, high = np.isinf(marginal.support).tolist()
-    with np.errstate(all="ignore"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        z, lower = _half(grid, marginal.ppf, marginal.cdf)
-        w, upper = _half(grid, marginal.isf, marginal.sf)
+    with scipy_silenced():
+        z, lower = _half(grid, marginal.ppf, marginal.cdf, low)
+        w, upper = _half(grid, marginal.isf, marginal.sf, high)
         x = np.concatenate([lower, upper[::-1, ::-1]])
         masses = np.concatenate([gauss_nodes(z)[1], gauss_nodes(w)[1][::-1]])
         spans = masses / marginal.density(x)
     w = w[-2::-1]
-    return Cells(x, np.append(z, 1 - w), np.append(1 - z, w), spans, (low, high))
+    return Discretization(x, np.append(z, 1 - w), np.append(1 - z, w), spans, (low, high))
 
 
-def _half(edges: Array, quantile: Function, probability: Function) -> tuple[Array, Array]:
+def _half(
+    edges: Array, quantile: Function, probability: Function, is_endless: bool
+) -> tuple[Array, Array]:
     """The edges and nodes of one side, as far out as SciPy's quantiles can be trusted."""
+    median, quartile = quantile(np.array([0.5, 0.25]))
+
+    def sizes(levels: Array, x: Array) -> tuple[Array, Array]:
+        distance = np.abs(x - median).max(axis=1).clip(abs(quartile - median))
+        return levels[:, 0], levels[:, 0] * distance
+
+    edges, x = split_rough_panels(edges, partial(quantiles, quantile), sizes)
     levels = gauss_nodes(edges)[0]
-    x = quantiles(quantile, levels)
     bad = ~np.isfinite(x)
     far = (levels < _FAR) & ~bad
     bad[far] = ~np.isclose(probability(x[far]), levels[far], rtol=1e-3, atol=0)
     first = np.flatnonzero(bad.any(axis=1)).max(initial=-1) + 1
-    return edges[first:], x[first:]
+    if is_endless:
+        return edges[first:], x[first:]
+    # No series stands for the rest of a bounded tail, so it gets the last value that is trusted.
+    return np.append(0, edges[first:]), np.vstack([np.full(len(NODES), x[first, 0]), x[first:]])
 
 
 @np.errstate(all="ignore")
-def discrete_cells(marginal: Marginal, bounds: tuple[float, ...] = ()) -> Cells:
-    """A cell per value. Where there are too many, two stand for a run that holds no ``bounds``."""
+def discrete_cells(marginal: Marginal, bounds: tuple[float, ...] = ()) -> Discretization:
+    """A cell per value. Far out, two values stand for a run of many, which ``bounds`` splits."""
     if marginal.atoms is not None:
         x, spans, cut = marginal.atoms, np.ones(len(marginal.atoms)), (False, False)
     else:
@@ -97,7 +165,7 @@ def discrete_cells(marginal: Marginal, bounds: tuple[float, ...] = ()) -> Cells:
     below = np.append(_beyond(masses) if cut[0] else 0, masses).cumsum()
     above = np.append(_beyond(masses[::-1]) if cut[1] else 0, masses[::-1]).cumsum()[::-1]
     below, above = below / (below[-1] + above[-1]), above / (above[0] + below[0])
-    return Cells(x[:, None], below, above, spans[:, None], cut)
+    return Discretization(x[:, None], below, above, spans[:, None], cut)
 
 
 def _distances(marginal: Marginal, middle: float, side: int) -> tuple[Array, bool]:
@@ -132,8 +200,8 @@ def _beyond(terms: Array) -> float:
 
 @np.errstate(all="ignore")
 def series_remainder(terms: Array) -> Array:
-    """What would precede ``terms`` if they went on as they begin: infinite unless they die out."""
-    block = 8 * len(NODES)
+    """Extrapolate the sum of the terms before the first, as a geometric series. It may diverge."""
+    block = _REMAINDER_PANELS * len(NODES)
     outer, inner = (terms[..., k : k + block].sum(axis=-1) for k in (0, block))
     decay = outer / inner
     rest = np.where(decay < 1 - 1e-5, outer * decay / (1 - decay), outer * np.inf)

@@ -1,7 +1,5 @@
 """Reading a user's numbers without taking a missing one for data."""
 
-from typing import Any
-
 import numpy as np
 
 from closedform.arithmetic import Array
@@ -9,7 +7,7 @@ from closedform.missing import missing_as_nan, missing_entries
 from closedform.synthesis.errors import SynthesisError
 
 
-def floats(values: Any) -> Array:
+def floats(values: object) -> Array:
     """``values`` as floats, with NaN for those that are missing."""
     array = missing_as_nan(values)
     if array.dtype.kind == "c":
@@ -18,7 +16,7 @@ def floats(values: Any) -> Array:
     return np.asarray(values if array.dtype == object else array, dtype=float)
 
 
-def finite_values(values: Any, name: str) -> Array:
+def finite_values(values: object, name: str) -> Array:
     """``values`` as floats, or an error that names the first that is not a finite number."""
     try:
         missing, word = missing_entries(values)
