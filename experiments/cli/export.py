@@ -1,12 +1,11 @@
-"""``export``."""
+"""The command ``export``."""
 
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
-from experiments.cli import flags
+from experiments.cli import flags, reader_flags
 from experiments.cli.flags import flag
-from experiments.report import terminal
 
 
 class Format(StrEnum):
@@ -16,36 +15,34 @@ class Format(StrEnum):
 
 def export(
     out: Annotated[Path, flag("--out", "The folder for the models and index.csv.")],
-    file_format: Annotated[Format, flag("--format", "Free MPS or CPLEX LP.")] = Format.mps,
-    input_file: flags.Input = None,
-    header: flags.Header = None,
+    format: Annotated[Format, flag("--format", "Free MPS or CPLEX LP.")] = Format.mps,
+    input: flags.Input = None,
     family: flags.Family = None,
     sizes: flags.Sizes = None,
     instances: flags.Instances = None,
     instance: flags.Instance = None,
     problem: flags.Problem = None,
-    formulation: flags.Formulation = None,
+    formulation: Annotated[
+        list[str] | None,
+        flag("--formulation", "Of paper, scaled, assignment and binary (the default), and joint."),
+    ] = None,
     normalize: flags.Normalize = False,
+    header: reader_flags.Header = None,
+    p_column: reader_flags.PColumn = None,
+    q_column: reader_flags.QColumn = None,
+    label_column: reader_flags.LabelColumn = None,
+    sheet: reader_flags.Sheet = None,
+    decimal: reader_flags.Decimal = None,
+    skip_missing: reader_flags.SkipMissing = False,
     seed: flags.Seed = 0,
-    overwrite: flags.Overwrite = False,
+    overwrite: Annotated[bool, flag("--overwrite", "Replace another export in --out.")] = False,
 ) -> None:
     """Write model files for any other solver, with an index of their exact optima."""
+    arguments = dict(locals())
     from experiments.api.export import export
     from experiments.judging.export import INDEX
+    from experiments.report import terminal
 
-    count = export(
-        out,
-        format=file_format.value,
-        input=input_file,
-        header=header,
-        family=family,
-        sizes=sizes,
-        instances=instances,
-        instance=instance,
-        problem=problem,
-        formulation=formulation,
-        normalize=normalize,
-        seed=seed,
-        overwrite=overwrite,
-    )
-    terminal.say(f"Wrote {count:,} models, listed with their optima in {out / INDEX}")
+    count = export(**arguments)
+    what = "1 model" if count == 1 else f"{count:,} models"
+    terminal.say(f"Wrote {what}, listed with their optima in {out / INDEX}")

@@ -1,4 +1,4 @@
-"""Judging the objectives and statuses that another program found for an export."""
+"""Judging the objectives and statuses that another solver found for an export."""
 
 import math
 import re
@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from experiments.errors import InputError, Note
+from experiments.files.reader import ReadOptions
 from experiments.files.reader.header import read_named_table
 from experiments.files.reader.numbers import is_missing
 from experiments.files.reader.table import Table
@@ -20,18 +21,26 @@ from models import Status
 from models.solvers._statuses import read_status
 
 
-def judge_answers(folder: Path, answers: Path, note: Note) -> tuple[pd.DataFrame, list[str]]:
+def judge_answers(
+    folder: Path, answers: Path, reading: ReadOptions, note: Note
+) -> tuple[pd.DataFrame, list[str]]:
     """A verdict for each answer, from its status and objective alone, and the unanswered files."""
     index = read_index(folder)
     by_name = {Path(name).stem: name for name in index} | {name: name for name in index}
-    table, (file, objective) = read_named_table(answers, ["file", "objective"])
+    table, (file, objective) = read_named_table(answers, ["file", "objective"], reading)
     table = _without_summaries(table, file)
-    stated, timed = table.column("status"), table.column("seconds")
-    said = [""] * len(table.rows) if stated is None else table.cells(stated).tolist()
+    status_column, seconds_column = table.column("status"), table.column("seconds")
+    status_texts = (
+        [""] * len(table.rows) if status_column is None else table.cells(status_column).tolist()
+    )
     places = list(map(table.sheet.where, table.rows))
-    statuses = list(map(_status, said, _has_values(table, objective), places))
+    statuses = list(map(_status, status_texts, _has_values(table, objective), places))
     objectives = _numbers(table, objective, [status == Status.OPTIMAL for status in statuses])
-    seconds = [math.nan] * len(said) if timed is None else _numbers(table, timed)
+    seconds = (
+        [math.nan] * len(status_texts)
+        if seconds_column is None
+        else _numbers(table, seconds_column)
+    )
 
     rows: dict[str, Row] = {}
     for k, text in enumerate(table.cells(file)):
@@ -40,12 +49,17 @@ def judge_answers(folder: Path, answers: Path, note: Note) -> tuple[pd.DataFrame
             fault = f"is not in {folder / INDEX}" if name is None else "is answered twice"
             raise InputError(f"{places[k]}: file {text!r} {fault}")
         rows[name] = _judged(index[name], statuses[k], objectives[k], seconds[k])
-        if _is_only_ok(said[k]) and rows[name]["verdict"] == Verdict.WRONG:
+        if _is_only_ok(status_texts[k]) and rows[name]["verdict"] == Verdict.WRONG:
             raise InputError(
-                f"{places[k]}: the objective is not the optimum, but status {said[k]!r} does not "
+                f"{places[k]}: the objective is not the optimum, but status {status_texts[k]!r} does not "
                 "say that it should be; give the solver's termination condition"
             )
-    roles = {"files": file, "objectives": objective, "statuses": stated, "seconds": timed}
+    roles = {
+        "files": file,
+        "objectives": objective,
+        "statuses": status_column,
+        "seconds": seconds_column,
+    }
     note(table.account(roles))
 
     found = pd.DataFrame(rows.values())
@@ -54,19 +68,20 @@ def judge_answers(folder: Path, answers: Path, note: Note) -> tuple[pd.DataFrame
             f"{len(missing):,} of {len(index):,} files have no answer, the first being {missing[0]}"
         )
     if ((found["objective"] + found["optimum"]).abs() < TOLERANCE * found["optimum"]).any():
-        note("some objectives are the optimum negated; the program may have minimised -objective")
+        note("some objectives are the optimum negated; the solver may have minimised -objective")
     if any(map(_is_rounded, rows.values())):
-        note("some wrong objectives are the optimum rounded; have the program print more digits")
+        note("some wrong objectives are the optimum rounded; have the solver print more digits")
     return found, missing
 
 
 def _is_rounded(row: Row) -> bool:
+    """Whether a wrong objective is the optimum with too few digits."""
     shortened = (float(f"{row['optimum']:.{digits}g}") for digits in range(3, 7))
     return row["verdict"] == Verdict.WRONG and row["objective"] in shortened
 
 
 def _without_summaries(table: Table, file: int) -> Table:
-    """Only a row that names no model can be one."""
+    """Drop rows such as a total. A row whose file has a digit, as every model's has, stays."""
     names = dict(zip(table.rows.tolist(), table.cells(file), strict=True))
     summaries = named_summaries(table).items()
     return table.without(
@@ -82,7 +97,7 @@ def _judged(model: Row, status: Status, objective: float, seconds: float) -> Row
     row = model | {"objective": objective, **gaps(objective, model["optimum"])}
     judged = verdict(status, row["rel_gap"]).value
     row |= {"status": status.value, "verdict": judged, "seconds": seconds}
-    # Without the point there is only the solver's word that it is feasible.
+    # Without the values of the variables, the solution has to be taken as feasible.
     return row | {"cause": cause(row | {"residual": 0.0})}
 
 
@@ -91,7 +106,7 @@ def _has_values(table: Table, column: int) -> list[bool]:
 
 
 def _numbers(table: Table, column: int, wanted: list[bool] | None = None) -> list[float]:
-    """NaN in the rows that are not wanted, which by default are those without a value."""
+    """A column's numbers in the ``wanted`` rows, by default all that have one; NaN elsewhere."""
     wanted = _has_values(table, column) if wanted is None else wanted
     values = np.full(len(table.rows), math.nan)
     (values[wanted],) = table.select(table.rows[wanted]).numbers([column], signed=True)
@@ -99,6 +114,7 @@ def _numbers(table: Table, column: int, wanted: list[bool] | None = None) -> lis
 
 
 def _status(text: str, has_objective: bool, place: str) -> Status:
+    """An objective with no status is taken for a claim of optimality."""
     if (status := read_status(text)) is not None:
         return status
     if not text:

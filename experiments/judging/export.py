@@ -1,9 +1,8 @@
-"""Giving instances to another program as model files, with an index of their optima."""
+"""Giving instances to another solver as model files, with an index of their optima."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 import models
 from experiments.errors import InputError
@@ -15,7 +14,7 @@ from experiments.judging.verdicts import optimum
 
 INDEX = "index.csv"
 MAX_MODELS = 10**6
-_QUICK_CELLS = 10**4
+_QUICK_CELLS = 10**4  # An export with fewer matrix cells than this shows no progress bar.
 _INSTANCE_COLUMNS = ["instance", "family", "n", "seed"]
 _INDEX_COLUMNS = ["file", *_INSTANCE_COLUMNS, "problem", "formulation", "sense", "optimum"]
 
@@ -28,11 +27,11 @@ def write_export(
     overwrite: bool,
     progress: Progress,
 ) -> int:
-    """Write a file per instance and formulation, and the index. Returns how many models."""
+    """Write a file per instance and formulation, and the index. Returns the number of models."""
     if any(formulation == "columns" for _, formulation in formulations):
         raise InputError(
-            "columns is a way of solving the scaled model in rounds, and no model that a file "
-            "could hold; export --formulation scaled"
+            "columns solves the scaled model in rounds, so it has no single model to write;"
+            " export --formulation scaled"
         )
     if (count := len(instances) * len(formulations)) > MAX_MODELS:
         raise InputError(
@@ -45,7 +44,8 @@ def write_export(
         for number, (instance, model) in enumerate(pairs, 1):
             yield instance, _index_row(number, instance, model, file_format)
 
-    def written() -> Iterator[Any]:
+    def written() -> Iterator[Iterable[object]]:
+        """Write each model, and then yield its row of the index."""
         is_long = count * instances[-1].n ** 2 > _QUICK_CELLS
         for instance, row in tracked(cases(), count, "models", progress if is_long else None):
             with replacing(out / row["file"]) as scratch:
@@ -66,7 +66,7 @@ def write_export(
 
 
 def read_index(folder: Path) -> dict[str, Row]:
-    """What ``check`` needs to know of each file."""
+    """The problem, formulation and optimum of each exported file, by its name."""
     names = ["file", "problem", "formulation"]
     table, (*columns, last) = read_named_table(folder / INDEX, [*names, "optimum"])
     (optima,) = table.numbers([last])
@@ -75,7 +75,7 @@ def read_index(folder: Path) -> dict[str, Row]:
 
 
 def _delete(folder: Path, names: Sequence[str]) -> None:
-    """The index goes too, lest an export that is cut short leave it beside other models."""
+    """Delete an export with its index, which would mislead if the next one were interrupted."""
     for name in names:
         if Path(name).name == name and name.endswith((".mps", ".lp")):
             (folder / name).unlink(missing_ok=True)

@@ -1,4 +1,4 @@
-"""What ``check`` found."""
+"""What ``check`` found, and how it is printed."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,24 +14,31 @@ _MAX_PRINTED_ROWS = 50
 
 @dataclass(frozen=True)
 class Checked:
+    """The result of ``check``."""
+
     verdicts: pd.DataFrame
+    """A row for each answer."""
     unanswered: list[str]
+    """The exported files that have no answer."""
     path: Path
     """Where the verdicts are written."""
 
     @property
     def faults(self) -> pd.DataFrame:
+        """The rows whose verdict is not ``correct``."""
         return self.verdicts[self.verdicts["verdict"] != Verdict.CORRECT]
 
     @property
     def is_all_correct(self) -> bool:
+        """Whether every exported file has a correct answer."""
         return self.faults.empty and not self.unanswered
 
     def show(self) -> None:
+        """Print the answers, or the first faults if there are many, and then the counts."""
         verdicts, faults = self.verdicts, self.faults
         listed = (verdicts if len(verdicts) <= _MAX_PRINTED_ROWS else faults)[:_MAX_PRINTED_ROWS]
         if len(listed):
-            causes = ["cause"] * int((listed["cause"] != "").any())
+            causes = ["cause"] if (listed["cause"] != "").any() else []
             columns = ["file", "verdict", *causes, "objective", "optimum", "rel_gap"]
             terminal.print_frame(listed[columns])
             terminal.say()
