@@ -1,16 +1,19 @@
 """What is the matter with an answer that is wrong or failed."""
 
-import shlex
 from collections.abc import Mapping
 from enum import StrEnum
 from typing import Any
 
 from experiments.judging.verdicts import TOLERANCE, Verdict
 from models import Status
-from models.catalog import is_exact
+
+RIGHT_IN_EXACT_ARITHMETIC = "; right in exact arithmetic, where the rounded weights' sums differ"
+"""This ends the message of an exact solver that rightly finds no optimum, which has no cause."""
 
 
 class Cause(StrEnum):
+    """Why a solve is ``wrong`` or has ``failed``."""
+
     VIOLATION = "violation"
     """The point's residual is over the tolerance."""
     SUBOPTIMAL = "suboptimal"
@@ -28,7 +31,7 @@ _CLAIMS = {Status.INFEASIBLE: Cause.FALSE_INFEASIBLE, Status.UNBOUNDED: Cause.FA
 def cause(row: Mapping[str, Any]) -> str:
     """A row's ``cause``, or "". It depends on the other cells alone, so any stored row has one."""
     if row["verdict"] == Verdict.FAILED:
-        if _is_right_of_the_rounded_model(row):
+        if row.get("message", "").endswith(RIGHT_IN_EXACT_ARITHMETIC):
             return ""
         return _CLAIMS.get(row["status"], Cause.GAVE_UP).value
     if row["verdict"] != Verdict.WRONG:
@@ -38,14 +41,3 @@ def cause(row: Mapping[str, Any]) -> str:
         return Cause.VIOLATION.value
     is_better = (objective > row["optimum"]) != (row["problem"] == "dual")
     return (Cause.SUPEROPTIMAL if is_better else Cause.SUBOPTIMAL).value
-
-
-def _is_right_of_the_rounded_model(row: Mapping[str, Any]) -> bool:
-    """Rounded weights seldom have equal sums, and an exact solver sees that.
-
-    (P) as printed is then infeasible and (D) unbounded. ``scaled`` has no such defect.
-    """
-    if row["status"] not in _CLAIMS or row.get("formulation") not in ("paper", "joint"):
-        return False
-    options = dict(pair.partition("=")[::2] for pair in shlex.split(row.get("options", "")))
-    return is_exact(row.get("solver", ""), options)

@@ -50,7 +50,7 @@ class Sandbox:
         self._scratch = scratch
         self._resources = ExitStack()
         self._process: psutil.Process | None = None
-        self._builds: dict[tuple[str, str], str] = {}
+        self._builds: dict[tuple[str, ...], str] = {}
         """The engine's version for each setup that has passed its self-check in this process."""
 
     def run(self, task: Task, limits: Limits) -> Row:
@@ -110,7 +110,8 @@ class Sandbox:
         """Run the self-check once per process. It also keeps imports out of the timed solves."""
         self._start()
         assert self._process is not None
-        if (route := (setup.layer, setup.solver)) not in self._builds:
+        route = setup.layer, setup.solver, setup.problem, setup.formulation
+        if route not in self._builds:
             failure = f"{setup.solver} through {setup.layer} fails on a small known instance"
             try:
                 self._builds[route] = self._call(

@@ -72,5 +72,8 @@ Task: TypeAlias = Solve | Measure | ScriptMeasure | SelfCheck | Call
 def isolation_key(task: Task) -> object:
     """Tasks with different keys never share a process, so no solver can make another crash."""
     if isinstance(task, Solve | SelfCheck | Call):
-        return task.setup.script or catalog.SOLVERS[task.setup.solver].engine
+        setup = task.setup
+        known = catalog.SOLVERS.get(setup.solver)
+        own_model = None if setup.formulation in catalog.FORMULATIONS else setup.formulation
+        return known.engine if known else setup.target, own_model
     return task.script if isinstance(task, ScriptMeasure) else None

@@ -64,10 +64,16 @@ def _die_with_parent() -> None:
 
 
 def warm_up(setup: Setup) -> str:
-    """Prove a route, and return the version of its engine. A solver file is only loaded."""
+    """Run a setup's self-check, and return its engine's version. A solver file is only loaded."""
     with _undisturbed():
-        prove(setup.layer, setup.target)
+        _self_check(setup)
     return catalog.engine_version(setup.layer, setup.target)
+
+
+def _self_check(setup: Setup) -> None:
+    """A user's formulation is under test itself, so our own models check the route for it."""
+    model = (setup.problem, setup.formulation) if setup.formulation in catalog.FORMULATIONS else ()
+    prove(setup.layer, setup.target, *model)
 
 
 def execute(job: Solve | Measure | ScriptMeasure | Call, limits: Limits) -> Row:
@@ -127,7 +133,7 @@ def _solve(job: Solve, limits: Limits) -> tuple[Row, float]:
     answer = setup.solve(p, q, limits.seconds)
     peak = peak_mb()
     if answer.status == Status.ERROR:
-        prove(setup.layer, setup.target)  # This raises if the installation is at fault.
+        _self_check(setup)  # This raises if the installation is at fault.
     cells = judge(answer, setup.problem, setup.formulation, p, q)
     cells |= {name: round(getattr(answer, name), 7) for name in _TIMES}
     cells |= {"status": answer.status, "iterations": answer.iterations, "rounds": answer.rounds}
