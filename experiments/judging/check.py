@@ -30,16 +30,14 @@ def judge_answers(
     table, (file, objective) = read_named_table(answers, ["file", "objective"], reading)
     table = _without_summaries(table, file)
     status_column, seconds_column = table.column("status"), table.column("seconds")
-    status_texts = (
+    claims = (
         [""] * len(table.rows) if status_column is None else table.cells(status_column).tolist()
     )
     places = list(map(table.sheet.where, table.rows))
-    statuses = list(map(_status, status_texts, _has_values(table, objective), places))
+    statuses = list(map(_status, claims, _has_values(table, objective), places))
     objectives = _numbers(table, objective, [status == Status.OPTIMAL for status in statuses])
     seconds = (
-        [math.nan] * len(status_texts)
-        if seconds_column is None
-        else _numbers(table, seconds_column)
+        [math.nan] * len(claims) if seconds_column is None else _numbers(table, seconds_column)
     )
 
     rows: dict[str, Row] = {}
@@ -49,10 +47,10 @@ def judge_answers(
             fault = f"is not in {folder / INDEX}" if name is None else "is answered twice"
             raise InputError(f"{places[k]}: file {text!r} {fault}")
         rows[name] = _judged(index[name], statuses[k], objectives[k], seconds[k])
-        if _is_only_ok(status_texts[k]) and rows[name]["verdict"] == Verdict.WRONG:
+        if _is_only_ok(claims[k]) and rows[name]["verdict"] == Verdict.WRONG:
             raise InputError(
-                f"{places[k]}: the objective is not the optimum, but status {status_texts[k]!r} does not "
-                "say that it should be; give the solver's termination condition"
+                f"{places[k]}: the objective is not the optimum, but status {claims[k]!r} "
+                "does not say that it should be; give the solver's termination condition"
             )
     roles = {
         "files": file,
