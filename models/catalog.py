@@ -13,13 +13,15 @@ from typing import Literal, TypeAlias, cast
 from models import solvers
 from models.errors import ModelError, NotInstalledError, ScriptError, UnsupportedError, check_choice
 from models.solvers._engine import MORE_LAYERS, NUMPY, PEERS, Engine, Requirement, Route
+from models.solvers._executables import builds
+from models.solvers._executables.builds import Executable
 from models.solvers._options import Options, OptionValue
 from models.stopwatch import ONE_AT_A_TIME
 from models.user_files.script import Script
 from models.user_files.solver import bundled_engine, engine_in
 
-AnySolver: TypeAlias = str | os.PathLike[str] | Script
-"""A key of ``SOLVERS``, or a solver file or its path."""
+AnySolver: TypeAlias = str | os.PathLike[str] | Script | Executable
+"""A key of ``SOLVERS``, a solver file or an executable, or the path of either."""
 
 PROBLEMS: Mapping[str, tuple[str, ...]] = {
     "primal": ("paper", "scaled", "columns"),
@@ -177,26 +179,47 @@ def check_formulation(problem: str, formulation: str | None) -> str:
     return formulation
 
 
-def as_solver(solver: AnySolver) -> str | Script:
-    """A key of ``SOLVERS``, or a solver file, read but not yet run."""
-    if isinstance(solver, str) and not (solver.endswith(".py") or "/" in solver):
+def as_solver(solver: AnySolver) -> str | Script | Executable:
+    """Find out what kind of solver is meant.
+
+    Parameters
+    ----------
+    solver
+        A name in any case, the path of a solver file, or ``PATH`` or ``NAME=PATH`` for an
+        executable. What this function returns is also accepted.
+
+    Returns
+    -------
+    str, Script or Executable
+        A key of ``SOLVERS``, a solver file that has been read but not run, or an executable.
+
+    Raises
+    ------
+    ModelError
+        If the name is unknown, or the file cannot be used.
+    """
+    if isinstance(solver, str) and not (solver.endswith(".py") or {"/", os.sep, "="} & set(solver)):
         if (solver := canonical_name("solver", solver)) not in SOLVERS:
             raise ModelError(
                 f"unknown solver {solver!r}; choose from {', '.join(SOLVERS)}, "
-                "or give the path of a solver file"
+                "or give the path of a solver file or an executable"
             )
         return solver
-    if not isinstance(solver, str | os.PathLike | Script):
+    if isinstance(solver, str | os.PathLike):
+        solver = Executable.read(solver) if builds.names_executable(solver) else Script.read(solver)
+    if not isinstance(solver, Script | Executable):
         raise ModelError(f"solver must be a name or the path of a solver file, not {solver!r}")
-    script = solver if isinstance(solver, Script) else Script.read(solver)
-    if script.name in SOLVERS:
-        raise ScriptError(f"{script.name} is the name of a built-in solver; rename the file")
-    return script
+    if solver.name in SOLVERS:
+        cure = "rename the file" if isinstance(solver, Script) else "choose another before the ="
+        raise ScriptError(f"{solver.name} is the name of a built-in solver; {cure}")
+    return solver
 
 
 def engine_of(solver: AnySolver) -> Engine:
-    """The engine behind a solver. For a solver file, this imports it."""
+    """The engine behind a solver. For a solver file, this runs it."""
     solver = as_solver(solver)
+    if isinstance(solver, Executable):
+        return builds.engine_of(solver, ENGINES[solver.engine])
     return engine_in(solver) if isinstance(solver, Script) else ENGINES[SOLVERS[solver].engine]
 
 
@@ -214,7 +237,8 @@ def route(layer: str, solver: AnySolver) -> Route:
 def check_route(layer: str, solver: AnySolver) -> Route:
     """Raise unless ``layer`` and ``solver`` are installed and can work together."""
     found = route(layer, solver)
-    for name, needs in ((layer, LAYERS[layer].needs), (solver, found.needs)):
+    label = solver.name if isinstance(solver, Script | Executable) else solver
+    for name, needs in ((layer, LAYERS[layer].needs), (label, found.needs)):
         if needs is not None and not needs.installed:
             where = f" for {layer}" if name in SOLVERS and SOLVERS[str(name)].installed else ""
             raise NotInstalledError(f"{name} is not installed{where}; run {needs.install}")
@@ -328,9 +352,12 @@ def is_exact(solver: AnySolver, options: Mapping[str, object] | None = None) -> 
     That does not make it exact on the given data: GLPK first replaces each number that is not an
     integer by a nearby fraction, with an error of about 1e-10.
     """
-    if solver not in SOLVERS or (exact := engine_of(solver).exact) is None:
+    if not (solver in SOLVERS or isinstance(solver, Executable)):
         return False
-    return exact({**SOLVERS[str(solver)].options, **(options or {})})
+    fixed = SOLVERS[solver].options if isinstance(solver, str) else {}
+    if (exact := engine_of(solver).exact) is None:
+        return False
+    return exact({**fixed, **(options or {})})
 
 
 def is_rightly_infeasible(

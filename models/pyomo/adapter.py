@@ -23,12 +23,11 @@ class Run:
         else:
             self.outcome = request.route.solve_model(model, request.options, clock.remaining())
 
-    def read(self, variables: list[VarData]) -> list[float]:
-        """The values of any of the model's variables. One that never reached the solver is 0."""
+    def read(self, variables: list[VarData]) -> Iterable[float]:
+        """The values of variables that are not fixed. One that never reached the solver is 0."""
         if self.outcome.values is None:
             return [variable.value or 0.0 for variable in variables]
-        found = zip(variables, self.outcome.values(variables), strict=True)
-        return [variable.value if variable.fixed else value for variable, value in found]
+        return self.outcome.values(variables)
 
     def values(self, name: str, shape: Shape) -> Array:
         block = self._model.component(name)

@@ -201,6 +201,3 @@ class Engine:
             for route in (given if isinstance(given, tuple) else (given,))
         ]
         return next((route for route in routes if route.installed), routes[0])
-
-
-first = Route.incremental

@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING
 from models.answer import Outcome, Result, Status
 from models.lp import Program
 from models.solvers._engine import PEERS, Engine, Requirement, Route
+from models.solvers._executables.scip import UNTOUCHED, gives_duals
 from models.solvers._options import Options, OptionValue, convert
 from models.solvers._rows import variable_types
+from models.solvers._statuses import read_status
 from models.stopwatch import engine_run
 
 if TYPE_CHECKING:
@@ -16,23 +18,6 @@ if TYPE_CHECKING:
     import pyomo.environ as pyo
     from pyscipopt import Constraint, Model
 
-# SCIP has no dual postsolve: its duals are the model's only if no bound or row has been changed.
-_UNTOUCHED = {
-    "presolving/maxrounds": 0,
-    "propagating/maxrounds": 0,
-    "propagating/maxroundsroot": 0,
-    "misc/usesymmetry": 0,
-}
-
-_STATUSES = {
-    "optimal": Status.OPTIMAL,
-    "infeasible": Status.INFEASIBLE,
-    "inforunbd": Status.INFEASIBLE,
-    "unbounded": Status.UNBOUNDED,
-    "timelimit": Status.TIME_LIMIT,
-    "memlimit": Status.MEMORY_LIMIT,
-    "unknown": Status.UNKNOWN,
-}
 _RESERVED = ("display/", "visual/", "parallel/", "concurrent/", "lp/threads", "timing/clocktype")
 
 
@@ -97,14 +82,10 @@ def _run(scip: "Model", options: Options, time_limit: float | None) -> Outcome:
     # Before its solving stage SCIP has no count, and asking for one is an error.
     counted = scip.getStageName() in ("SOLVING", "SOLVED")
     iterations = scip.getNLPIterations() if counted else None
-    has_duals = is_lp and _gives_duals(options)
+    has_duals = is_lp and gives_duals(options)
     return Outcome(
-        _STATUSES.get(status, Status.STOPPED), status, iterations, has_duals, engine_s=timed.seconds
+        read_status(status) or Status.STOPPED, status, iterations, has_duals, engine_s=timed.seconds
     )
-
-
-def _gives_duals(options: Options) -> bool:
-    return _UNTOUCHED.items() <= options.items()
 
 
 def _duals(scip: "Model", rows: list["Constraint"]) -> list[float]:
@@ -208,9 +189,9 @@ ENGINE = Engine(
     rank=2,
     integers=True,
     general_integers=True,
-    duals=_gives_duals,
+    duals=gives_duals,
     ignores_below=1e-9,
-    settings={"scip-lp": ("SCIP without presolve and propagation, which gives duals", _UNTOUCHED)},
+    settings={"scip-lp": ("SCIP without presolve and propagation, which gives duals", UNTOUCHED)},
     cures={
         "presolve off": {"presolving/maxrounds": 0},
         "another algorithm": {"lp/initalgorithm": "p"},

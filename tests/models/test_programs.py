@@ -1,4 +1,4 @@
-"""Every engine takes any ``Program`` as it stands, so no fault of our loading looks like its own."""
+"""Every engine takes any ``Program`` as it stands, so that none is charged with our loading."""
 
 from itertools import product
 
@@ -14,7 +14,9 @@ from tests.routes import needs, route
 
 INF = np.inf
 LINPROG = str(EXAMPLES / "linprog.py")
-MIP_SOLVERS = [route("matrix", name) for name in ("highs", "scip", "cbc", "glpk", "gurobi", "cplex")]
+MIP_SOLVERS = [
+    route("matrix", name) for name in ("highs", "scip", "cbc", "glpk", "gurobi", "cplex")
+]
 LP_SOLVERS = [route("matrix", name) for name in (*catalog.ENGINES, "scip-lp")]
 # Each has the arguments of ``from_arrays``, and the only minimiser and duals, worked out by hand.
 LPS = {
@@ -45,7 +47,10 @@ LPS = {
 }
 MIPS = {
     "general": (([-5, -4], [[6, 4], [1, 2]], -INF, [25, 6], 0, INF, True), [4, 0]),
-    "free and negative": (([1, -1], [[2, 0], [0, 2]], [-7, -9], [9, -3], -INF, INF, True), [-3, -2]),
+    "free and negative": (
+        ([1, -1], [[2, 0], [0, 2]], [-7, -9], [9, -3], -INF, INF, True),
+        [-3, -2],
+    ),
     "fractional bounds, no rows": (([1, -1], [], -INF, INF, -2.5, 3.5, True), [-2, 3]),
     "mixed, with a free row": (
         ([-3, -1, 1], [[2, 1, 0], [1, 1, 1]], -INF, [5.5, INF], [0, 0, -4], [9, 9, -4], [1, 0, 1]),
@@ -111,7 +116,7 @@ def test_a_solver_file_gets_general_integers_only_if_it_asks(tmp_path):
     general, binary = (Program.from_arrays([-1], [], x_upper=u, integer=True) for u in (2, 1))
     (old := tmp_path / "old.py").write_text(source + "INTEGERS = True")
     (new := tmp_path / "new.py").write_text(source + "GENERAL_INTEGERS = True")
-    with pytest.raises(models.UnsupportedError, match="old takes only binary.*GENERAL_INTEGERS"):
+    with pytest.raises(models.UnsupportedError, match=r"old takes only binary.*GENERAL_INTEGERS"):
         solve_program(general, old)
     for program, solver in ((binary, old), (binary, new), (general, new)):
         assert solve_program(program, solver).x.tolist() == [1]

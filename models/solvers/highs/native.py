@@ -9,33 +9,15 @@ import numpy as np
 from models.answer import Outcome, Result, Status
 from models.errors import NoOptimumError
 from models.lp import Program
+from models.solvers._executables import highs as command_line
 from models.solvers._options import Options
+from models.solvers._statuses import read_status
 from models.stopwatch import engine_run
 
 if TYPE_CHECKING:
     import highspy
 
-DEFAULTS: Options = {
-    "output_flag": False,
-    "threads": 1,
-    # HiGHS would stop a MIP at a relative gap of 1e-4 and call the result optimal.
-    "mip_rel_gap": 0.0,
-    "mip_abs_gap": 0.0,
-}
-_STATUSES = {
-    "kOptimal": Status.OPTIMAL,
-    "kInfeasible": Status.INFEASIBLE,
-    "kUnboundedOrInfeasible": Status.INFEASIBLE,
-    "kUnbounded": Status.UNBOUNDED,
-    "kTimeLimit": Status.TIME_LIMIT,
-    "kMemoryLimit": Status.MEMORY_LIMIT,
-    "kIterationLimit": Status.STOPPED,
-    "kSolutionLimit": Status.STOPPED,
-    "kObjectiveBound": Status.STOPPED,
-    "kObjectiveTarget": Status.STOPPED,
-    "kInterrupt": Status.STOPPED,
-    "kUnknown": Status.UNKNOWN,
-}
+DEFAULTS: Options = {"output_flag": False, **command_line.DEFAULTS}
 
 
 class Session:
@@ -130,7 +112,8 @@ def outcome_from(status: str, words: str, info: Callable[[str], int]) -> Outcome
     counts = iterations(info)
     work = ", ".join(f"{name} {count}" for name, count in counts.items())
     return Outcome(
-        _STATUSES.get(status, Status.ERROR),
+        # A run that fails outright sets no status.
+        Status.ERROR if status == "kNotset" else read_status(status) or Status.ERROR,
         f"{words} ({work or 'no iterations'})",
         sum(counts.values()),
         has_duals=info("dual_solution_status") != 0 and info("mip_node_count") < 0,
