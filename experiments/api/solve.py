@@ -1,41 +1,43 @@
 """The optimal matrix for a user's weights."""
 
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from experiments.errors import InputError
 from experiments.files.figures import figure_format
+from experiments.files.reader import ReadOptions
 from experiments.files.weights import WeightSet, parse_vector, read_pairs, select_instance
 from experiments.files.writing import check_outputs
-from experiments.report.console.solve import OBJECTIVES, SolvedInstance
+from experiments.report.console.solve import SolvedInstance
 from experiments.report.terminal import note
-from models.errors import check_choice
 
 
 def solve(
-    file: Path | None = None,
+    file: Path | None,
+    reading: ReadOptions,
     *,
-    header: bool | None = None,
-    p: str | None = None,
-    q: str | None = None,
-    objective: str = "trace",
-    exact: bool = False,
-    normalize: bool = False,
-    instance: str | None = None,
-    out: Path | None = None,
-    plot: Path | None = None,
+    p: str | None,
+    q: str | None,
+    objective: str,
+    exact: bool,
+    normalize: bool,
+    instance: str | None,
+    out: Path | None,
+    plot: Path | None,
 ) -> list[SolvedInstance]:
-    """Solve each instance of a file, or the one that the texts ``p`` and ``q`` give."""
-    check_choice("objective", objective, OBJECTIVES)
+    """Solve each instance of a file, or the one whose weights the lists ``p`` and ``q`` give."""
     check_outputs([out, plot], [file])
     if out is not None and out.suffix.lower() in (".xlsx", ".xls", ".json", ".gz"):
         raise InputError(f"--out writes CSV, so {out} would not open; name it .csv")
     if plot is not None:
         figure_format(plot)
     if file is not None and p is None and q is None:
-        found = read_pairs(file, note, exact=exact, header=header)
+        found = read_pairs(file, note, reading, exact=exact)
     elif file is None and p is not None and q is not None:
-        vectors = [parse_vector(p, "--p", exact=exact), parse_vector(q, "--q", exact=exact)]
-        found = [WeightSet("", "", vectors)]
+        replace(reading, decimal=None).check_unused("a FILE")
+        parse = partial(parse_vector, decimal=reading.decimal, exact=exact)
+        found = [WeightSet("", "", [parse(p, "--p"), parse(q, "--q")])]
     else:
         raise InputError("give either a FILE or both --p and --q")
     found = select_instance(found, instance)

@@ -2,6 +2,8 @@
 
 import os
 import re
+import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,32 +11,44 @@ import numpy as np
 import closedform as cf
 from experiments.errors import InputError
 from experiments.files.marginal import parse_marginal
+from experiments.files.reader import ReadOptions
 from experiments.files.reader.source import STDIN
 from experiments.files.samples import read_samples
 from experiments.files.weights import WeightSet, parse_vector, read_group_weights
 from experiments.files.writing import check_outputs
 from experiments.report import terminal
-from experiments.report.console import synthesize as files
+from experiments.report.console import synthesize as output
 from experiments.report.console.synthesize import Grouping, Synthesized
+
+
+def options_by_file(
+    given: ReadOptions, samples: Path | None, weights_header: bool | None, weights_sheet: str | None
+) -> tuple[ReadOptions, ReadOptions]:
+    """How to read the weights and the samples. ``--sheet`` is the samples' if they have sheets."""
+    weights = given if weights_header is None else replace(given, header=weights_header)
+    has_sheets = samples is not None and (samples == STDIN or zipfile.is_zipfile(samples))
+    if has_sheets or weights_sheet is not None:
+        return replace(weights, sheet=weights_sheet, sheet_flag="--weights-sheet"), given
+    return weights, replace(given, sheet=None)
 
 
 def synthesize(
     weights: str,
     out: Path,
+    weights_reading: ReadOptions,
+    samples_reading: ReadOptions,
     *,
-    weights_column: str | None = None,
-    marginal: str | None = None,
-    samples: Path | None = None,
-    column: str | None = None,
-    header: bool | None = None,
-    weights_header: bool | None = None,
-    family: str = "beta",
-    method: str = "trace",
-    components: int | None = None,
-    draws: int | None = None,
-    assign: bool = False,
-    normalize: bool = False,
-    seed: int = 0,
+    weights_column: str | None,
+    marginal: str | None,
+    samples: Path | None,
+    column: str | None,
+    family: str,
+    method: str,
+    components: int | None,
+    draws: int | None,
+    assign: bool,
+    normalize: bool,
+    seed: int,
 ) -> Synthesized:
     """Write the groups' files to ``out``. ``weights`` is a list as text, or the path of a file."""
     if (marginal is None) == (samples is None):
@@ -43,18 +57,18 @@ def synthesize(
         raise InputError("--assign and --column need --samples; --weights has --weights-column")
     if samples == STDIN == Path(weights):
         raise InputError("only one of --weights and --samples can be standard input")
-    if (components or 0) > (most := files.most_components(family)):
+    if (components or 0) > (most := output.most_components(family)):
+        cure = "; --family uniform separates groups more sharply" if family == "beta" else ""
         raise InputError(
-            f"--components {components} is past the limit of {most:,} for --family {family}"
-            + "; --family uniform parts groups more sharply" * (family == "beta")
+            f"--components {components} is past the limit of {most:,} for --family {family}{cure}"
         )
-    optional = {files.DRAWS: draws, files.ASSIGNED: assign}
-    written = [files.MATRIX, files.CDFS, files.QUANTILES, files.FIGURE]
+    optional = {output.DRAWS: draws, output.ASSIGNED: assign}
+    written = [output.MATRIX, output.CDFS, output.QUANTILES, output.FIGURE]
     written += [name for name, wanted in optional.items() if wanted]
-    sizes = _sizes(weights, weights_column, header if weights_header is None else weights_header)
+    sizes = _group_sizes(weights, weights_column, weights_reading)
     check_outputs([out / name for name in written], [samples, Path(sizes.source)])
-    observed = samples and read_samples(samples, column or None, terminal.note, header=header)
-    law = observed.values if observed else parse_marginal(marginal or "")
+    observed = samples and read_samples(samples, column or None, terminal.note, samples_reading)
+    law = observed.values if observed else parse_marginal(marginal or "", terminal.note)
     with sizes.explained():
         groups = cf.synthesize(
             law, sizes.vectors[0], family, method, components=components, normalize=normalize
@@ -75,13 +89,15 @@ def synthesize(
     return Synthesized(groups, table, list(grouping.findings(family, method)), out, written)
 
 
-def _sizes(text: str, column: str | None, header: bool | None) -> WeightSet:
+def _group_sizes(text: str, column: str | None, reading: ReadOptions) -> WeightSet:
     # Unlike Path.exists, this takes a list of numbers that is too long to be a file's name.
-    if not os.path.exists(text) and not re.search(r"^-$|\.[A-Za-z]{2,5}$", text):  # noqa: PTH110
-        if column is not None:
-            raise InputError("--weights-column needs a file as --weights")
-        return WeightSet("", "", [parse_vector(text, "--weights")])
-    first, *others = read_group_weights(Path(text), terminal.note, column=column, header=header)
+    if not os.path.exists(text) and not re.search(r"^-$|\.[A-Za-z]{2,7}$", text):  # noqa: PTH110
+        given = {"--weights-column": column, "--label-column": reading.label_column}
+        for flag, value in (given | {reading.sheet_flag: reading.sheet}).items():
+            if value is not None:
+                raise InputError(f"{flag} needs a file as --weights")
+        return WeightSet("", "", [parse_vector(text, "--weights", reading.decimal)])
+    first, *others = read_group_weights(Path(text), terminal.note, reading, column=column)
     if others:
         raise InputError(f"{first.source} has {1 + len(others)} instances; --weights takes one")
     return first

@@ -1,4 +1,4 @@
-"""``solve``."""
+"""The command ``solve``."""
 
 import sys
 from enum import StrEnum
@@ -7,13 +7,15 @@ from typing import Annotated
 
 import typer
 
-from experiments.cli import flags
+from experiments.cli import flags, reader_flags
 from experiments.cli.flags import flag
+from experiments.files.reader import ReadOptions
 
 
 class Objective(StrEnum):
     trace = "trace"
     permuted = "permuted"
+    perm = "perm"
     volume = "volume"
 
 
@@ -25,11 +27,10 @@ def solve(
             show_default=False,
         ),
     ] = None,
-    header: flags.Header = None,
     p: Annotated[str | None, flag("--p", "The barycenter, such as 1/2,1/2.")] = None,
     q: Annotated[str | None, flag("--q", "The vertices' weights, such as 0.2,0.8.")] = None,
     objective: Annotated[
-        Objective, flag("--objective", "Maximise (P)'s trace, (P-Perm)'s trace, or |det|.")
+        Objective, flag("--objective", "Maximise the trace of (P) or of (P-Perm), or |det|.")
     ] = Objective.trace,
     exact: Annotated[bool, flag("--exact", "Compute with fractions.")] = False,
     normalize: flags.Normalize = False,
@@ -39,6 +40,13 @@ def solve(
         Path | None, flag("--out", "Write the matrix as CSV; past n = 1,000, its factors.")
     ] = None,
     plot: Annotated[Path | None, flag("--plot", "Draw it to a .png, .svg or .pdf file.")] = None,
+    header: reader_flags.Header = None,
+    p_column: reader_flags.PColumn = None,
+    q_column: reader_flags.QColumn = None,
+    label_column: reader_flags.LabelColumn = None,
+    sheet: reader_flags.Sheet = None,
+    decimal: reader_flags.Decimal = None,
+    skip_missing: reader_flags.SkipMissing = False,
 ) -> None:
     """Find the optimal matrix for your own weights, in closed form."""
     from experiments.api.solve import solve
@@ -48,10 +56,10 @@ def solve(
         sys.set_int_max_str_digits(0)  # A sum of thousands of fractions has that many digits.
     results = solve(
         file,
-        header=header,
+        ReadOptions.from_keywords(locals()),
         p=p,
         q=q,
-        objective=objective.value,
+        objective="permuted" if objective == "perm" else objective.value,
         exact=exact,
         normalize=normalize,
         instance=instance,

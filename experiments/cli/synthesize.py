@@ -1,10 +1,12 @@
-"""``synthesize``."""
+"""The command ``synthesize``."""
 
 from pathlib import Path
 from typing import Annotated
 
-from experiments.cli import flags
+from experiments.cli import flags, reader_flags
 from experiments.cli.flags import flag
+from experiments.cli.reader_flags import reader_flag
+from experiments.files.reader import ReadOptions
 
 
 def synthesize(
@@ -12,25 +14,10 @@ def synthesize(
         str, flag("--weights", "The groups' sizes, such as 0.2,0.3,0.5, or a file of them.")
     ],
     out: Annotated[Path, flag("--out", "The folder for the tables and the figure.")],
-    weights_column: Annotated[
-        str | None, flag("--weights-column", "The column of --weights to use: a name or a number.")
-    ] = None,
     marginal: Annotated[
         str | None, flag("--marginal", 'A SciPy distribution, such as "norm(0,1)".')
     ] = None,
     samples: Annotated[Path | None, flag("--samples", "A file of observations instead.")] = None,
-    column: Annotated[
-        str | None, flag("--column", "The column of --samples to use: a name or a number.")
-    ] = None,
-    header: flags.Header = None,
-    weights_header: Annotated[
-        bool | None,
-        flag(
-            "--weights-header/--no-weights-header",
-            "The same, for --weights alone.",
-            show_default=False,
-        ),
-    ] = None,
     family: Annotated[
         str, flag("--family", "beta (smooth groups) or uniform (sharp ones).")
     ] = "beta",
@@ -40,34 +27,49 @@ def synthesize(
     ] = "trace",
     components: Annotated[
         int | None,
-        flag(
-            "--components", "With monotone: more part the groups more sharply.", min=1, metavar="N"
-        ),
+        flag("--components", "With monotone, more separate the groups better.", min=1, metavar="N"),
     ] = None,
     draws: Annotated[
         int | None,
-        flag("--draws", "Also write so many random draws.", min=1, max=10**8, metavar="N"),
+        flag("--draws", "Also write this many random draws.", min=1, max=10**8, metavar="N"),
     ] = None,
     assign: Annotated[
         bool, flag("--assign", "Also write the rows of --samples with a group each.")
     ] = False,
     normalize: flags.Normalize = False,
     seed: flags.Seed = 0,
+    column: Annotated[
+        str | None, reader_flag("--column", "Of --samples: a heading or a position.", "COLUMN")
+    ] = None,
+    weights_column: Annotated[
+        str | None, reader_flag("--weights-column", "The same for --weights.", "COLUMN")
+    ] = None,
+    label_column: reader_flags.LabelColumn = None,
+    header: reader_flags.Header = None,
+    weights_header: Annotated[
+        bool | None, reader_flag("--weights-header/--no-weights-header", "For --weights alone.")
+    ] = None,
+    sheet: reader_flags.Sheet = None,
+    weights_sheet: Annotated[
+        str | None, reader_flag("--weights-sheet", "For --weights alone.", "SHEET")
+    ] = None,
+    decimal: reader_flags.Decimal = None,
+    skip_missing: reader_flags.SkipMissing = False,
 ) -> None:
     """Split a distribution into one per group, so that the groups mix back to it."""
-    from experiments.api.synthesize import synthesize
+    from experiments.api.synthesize import options_by_file, synthesize
 
+    reading = ReadOptions.from_keywords(locals())
     synthesize(
         weights,
         out,
+        *options_by_file(reading, samples, weights_header, weights_sheet),
         weights_column=weights_column,
         marginal=marginal,
         samples=samples,
         column=column,
-        header=header,
-        weights_header=weights_header,
         family=family,
-        method=method,
+        method="permuted" if method == "perm" else method,
         components=components,
         draws=draws,
         assign=assign,

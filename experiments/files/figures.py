@@ -3,10 +3,13 @@
 import warnings
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from experiments.errors import InputError
 from experiments.files.writing import replacing
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _FORMATS = ("png", "svg", "pdf")
 
@@ -17,11 +20,11 @@ def figure_format(path: Path) -> str:
     return suffix
 
 
-def write_figure(path: Path, draw: Callable[..., Any], *arguments: Any) -> None:
+def write_figure(path: Path, draw: Callable[..., "Figure"], *arguments: object) -> None:
     """Write ``draw(*arguments)`` under matplotlib's defaults, and then restore the user's."""
     from matplotlib import style
 
     with style.context("default"), replacing(path) as scratch, warnings.catch_warnings():
         # A glyph that the font lacks, or a panel with no data yet, is no reason to alarm anyone.
         warnings.simplefilter("ignore", UserWarning)
-        draw(*arguments).savefig(scratch, format=figure_format(path), dpi=130)
+        draw(*arguments).savefig(scratch, format=figure_format(path), dpi=160)

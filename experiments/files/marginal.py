@@ -6,14 +6,14 @@ from typing import Any
 
 from scipy import stats
 
-from experiments.errors import InputError
+from experiments.errors import InputError, Note
 from experiments.files.reader.numbers import NumberError, NumberFormat
 
 _CALL = re.compile(r"(?:scipy\.)?(?:stats\.)?(\w+) *(?:\(([^()]*)\))?", re.ASCII)
 
 
-def parse_marginal(text: str) -> Any:
-    """A frozen SciPy distribution."""
+def parse_marginal(text: str, note: Note) -> Any:
+    """A frozen SciPy distribution. ``note`` is told its parameters by name."""
     call = _CALL.fullmatch(text.strip())
     if call is None:
         raise InputError(
@@ -32,7 +32,8 @@ def parse_marginal(text: str) -> Any:
 
     law = laws[name]
     shapes = law.shapes.split(", ") if law.shapes else []
-    parameters = [*shapes, "loc", *["scale"] * isinstance(law, stats.rv_continuous)]
+    defaults = {"loc": 0.0, "scale": 1.0} if isinstance(law, stats.rv_continuous) else {"loc": 0.0}
+    parameters = [*shapes, *defaults]
     usage = f"{name} takes {', '.join(parameters)}"
     values: dict[str, float] = {}
     for position, argument in enumerate(call[2].split(",") if (call[2] or "").strip() else []):
@@ -46,6 +47,8 @@ def parse_marginal(text: str) -> Any:
             raise InputError(f"--marginal: {key} {error}") from None
     if missing := [shape for shape in shapes if shape not in values]:
         raise InputError(f"--marginal: {', '.join(missing)} is missing; {usage}")
+    named = ", ".join(f"{key}={(defaults | values)[key]:.15g}" for key in parameters)
+    note(f"the marginal is {name}({named})")
     try:
         return law(**values)
     except (TypeError, ValueError, IndexError) as error:

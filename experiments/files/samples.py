@@ -8,9 +8,10 @@ import numpy as np
 
 from closedform.arithmetic import Array
 from experiments.errors import Note
-from experiments.files.reader.header import read_column_table
+from experiments.files.reader import NO_OPTIONS, ReadOptions, total_rows
+from experiments.files.reader.columns import choose_column, label_column
+from experiments.files.reader.header import read_table
 from experiments.files.reader.table import Table
-from experiments.files.reader.total_rows import closing_totals, named_summaries, not_data
 
 
 @dataclass(frozen=True)
@@ -34,16 +35,19 @@ class Samples:
 
 
 def read_samples(
-    path: Path, column: str | None, note: Note, *, header: bool | None = None
+    path: Path, column: str | None, note: Note, options: ReadOptions = NO_OPTIONS
 ) -> Samples:
-    """The named column, or the only column of numbers."""
-    table = read_column_table(path, column, (), header)
-    chosen = table.choose(column, "--column")
-    named = named_summaries(table)
-    table = table.without(closing_totals(table, named))
-    (values,) = table.numbers([chosen], signed=True)
-    label = table.label_column({chosen})
+    """Read the named column, or the only column of numbers."""
+    table = read_table(path, [] if column is None else [[column]], options)
+    chosen = choose_column(table, column, "--column")
+    named = total_rows.named_summaries(table)
+    table = total_rows.without_formula_totals(table, [chosen])
+    table = table.without_missing([chosen]) if options.skip_missing else table
+    table = total_rows.without_closing_total(table, named, [chosen])
+    (values,) = table.numbers([chosen], signed=True, can_skip=True)
+    label = label_column(table, [chosen])
     labels = None if label is None else table.cells(label)
-    kept = table.without(not_data(table, [values], named, labels, shares=False))
+    dropped = total_rows.not_data(table, {chosen: values}, named, labels, are_weights=False)
+    kept = table.without(dropped)
     note(kept.account({"samples": chosen}))
     return Samples(table.title(chosen), values[np.isin(table.rows, kept.rows)], kept)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
@@ -14,24 +14,22 @@ import closedform as cf
 from closedform.limits import MAX_EXACT_N, check_exact
 from closedform.weights import Weights, WeightSumError
 from experiments.errors import InputError, Note
-from experiments.files.reader import ReadOptions
-from experiments.files.reader.delimited import abridge
-from experiments.files.reader.header import find_table, read_column_table
-from experiments.files.reader.numbers import Cells, NumberError, NumberFormat, counts_rows
-from experiments.files.reader.sheet import Rows, heading, parse_sheet
-from experiments.files.reader.source import full_name, read_bytes
-from experiments.files.reader.table import LABELS, Table
-from experiments.files.reader.total_rows import (
-    closing_totals,
-    ends_near_sum,
-    named_summaries,
-    not_data,
+from experiments.files.reader import NO_OPTIONS, ReadOptions, total_rows
+from experiments.files.reader.columns import COUNTS, choose_column, label_column, label_conflict
+from experiments.files.reader.header import read_table
+from experiments.files.reader.numbers import (
+    FORMULA,
+    NO_VALUE,
+    Cells,
+    NumberError,
+    NumberFormat,
+    counts_rows,
 )
+from experiments.files.reader.sheet import Rows, heading
+from experiments.files.reader.table import LABELS, Table
 from experiments.files.writing import from_text_cell
 
-_PAIR = ("p", "q")
 _GROUP_WEIGHTS = ("q", "weight", "weights", "share", "size")
-_COUNTS = re.compile(r"counts?|n|freq\w*|prob\w*|proportion|percent\w*|fraction|shares")
 _UNNAMED = re.compile(r"[vx]?\d+|")  # As R and pandas head the columns of a bare matrix.
 
 
@@ -47,7 +45,7 @@ class WeightSet:
 
     @cached_property
     def labels(self) -> list[str] | None:
-        """Made when needed, as a million of them take more memory than the weights."""
+        """Built only when needed, as a million of them take more memory than the weights."""
         return None if self.label_cells is None else list(map(from_text_cell, self.label_cells))
 
     @contextmanager
@@ -63,28 +61,31 @@ class WeightSet:
 
 
 def read_pairs(
-    path: Path,
-    note: Note,
-    options: ReadOptions | None = None,
-    *,
-    exact: bool = False,
-    header: bool | None = None,
+    path: Path, note: Note, options: ReadOptions = NO_OPTIONS, *, exact: bool = False
 ) -> list[WeightSet]:
-    """Each instance's p and q."""
-    header = options.header if options else header
-    table = _pair_table(read_bytes(path), full_name(path), header, exact)
-    return _instances(table, dict(zip(_PAIR, _pair_columns(table), strict=True)), note, exact)
+    """Read each instance's p and q, as fractions if ``exact``."""
+    given = {"p": options.p_column, "q": options.q_column}
+    names = [role if name is None else str(name) for role, name in given.items()]
+    table = read_table(path, [names], options, in_rows=True)
+    if options.p_column is None and options.q_column is None:
+        p, q = _usual_pair(table)
+    else:
+        p, q = map(partial(choose_column, table), names, ["--p-column", "--q-column"])
+        if p == q and None in given.values():
+            raise InputError(f"p and q are both {table.title(p)!r}; pass --p-column and --q-column")
+    return _instances(table, {"p": p, "q": q}, note, options, exact)
 
 
 def read_group_weights(
-    path: Path, note: Note, *, column: str | None = None, header: bool | None = None
+    path: Path, note: Note, options: ReadOptions = NO_OPTIONS, *, column: str | None = None
 ) -> list[WeightSet]:
-    """Each instance's one vector of group sizes."""
-    table = read_column_table(path, column, _GROUP_WEIGHTS, header)
+    """Read each instance's one vector of group sizes."""
+    names = _GROUP_WEIGHTS if column is None else [column]
+    table = read_table(path, [[name] for name in names], options, in_rows=True)
     chosen = _weights_column(table) if column is None else None
     if chosen is None:
-        chosen = table.choose(column, "--weights-column")
-    return _instances(table, {"weights": chosen}, note, exact=False)
+        chosen = choose_column(table, column, "--weights-column")
+    return _instances(table, {"weights": chosen}, note, options, exact=False)
 
 
 def select_instance(found: list[WeightSet], name: str | None) -> list[WeightSet]:
@@ -97,12 +98,15 @@ def select_instance(found: list[WeightSet], name: str | None) -> list[WeightSet]
     return chosen
 
 
-def parse_vector(text: str, flag: str, *, exact: bool = False) -> list[float | Fraction]:
+def parse_vector(
+    text: str, flag: str, decimal: str | None = None, *, exact: bool = False
+) -> list[float | Fraction]:
     """A list such as ``1/2,1/2``, or ``0,5;0,5`` with decimal commas."""
     text = text.strip().removeprefix("[").removesuffix("]")
     separator = ";" if ";" in text else "," if "," in text else r"\s+"
     cells = [cell.strip() for cell in re.split(separator, text)]
-    number_format = NumberFormat.infer(cells, continental=separator == ";", exact=exact)
+    mark = decimal if separator == ";" else None  # Other lists can only have decimal points.
+    number_format = NumberFormat.infer(cells, mark, semicolons=separator == ";", exact=exact)
     values = []
     for position, cell in enumerate(cells, 1):
         try:
@@ -112,22 +116,9 @@ def parse_vector(text: str, flag: str, *, exact: bool = False) -> list[float | F
     return values
 
 
-def _pair_table(data: bytes, name: str, header: bool | None, exact: bool) -> Table:
-    if exact and (ends := abridge(data, longer_than=10 * MAX_EXACT_N)):
-        # The two ends of a long file show its layout, and so spare reading it only to refuse it.
-        with suppress(InputError):
-            _check_exact(_pair_table(ends[0], name, header, exact=False), unseen=ends[1])
-    return find_table(parse_sheet(data, name, _PAIR), [_PAIR], header, in_rows=True)
-
-
-def _check_exact(table: Table, unseen: int = 0) -> None:
-    if table.column("instance") is None:
-        totals = [row for row, summary in named_summaries(table).items() if summary.is_sure]
-        check_exact(unseen + int(np.isin(table.rows, totals, invert=True).sum()))
-
-
-def _pair_columns(table: Table) -> list[int]:
-    p, q = map(table.column, _PAIR)
+def _usual_pair(table: Table) -> list[int]:
+    """The columns headed p and q, or else the only two columns of numbers if they have no names."""
+    p, q = table.column("p", flag="--p-column"), table.column("q", flag="--q-column")
     if p is not None and q is not None:
         return [p, q]
     sheet, columns = table.sheet, table.data_columns()
@@ -138,29 +129,30 @@ def _pair_columns(table: Table) -> list[int]:
         above = " ".join(" ".join(sheet.row(r)) for r in table.left_out if r < table.rows[0])
         if re.findall(r"\b[pq]\b", above.lower())[-2:] != ["q", "p"]:
             return columns
-        found = "the text above them names q first, so head them"
+        found = "the text above them names q first"
     elif any(table.header):
         found = f"its header has {', '.join(repr(cell) for cell in table.header[:12] if cell)}"
     else:
         found = f"it has no header and {len(columns)} columns of numbers"
-    raise InputError(f"{sheet.name} needs a column p and a column q; {found}")
+    cure = "pass --p-column and --q-column, each with a heading or a position"
+    raise InputError(f"{sheet.name} needs a column p and a column q; {found}; {cure}")
 
 
 def _weights_column(table: Table) -> int | None:
     """The column whose heading says that it holds the weights, if no other has as good a claim."""
-    if (q := table.column("q")) is not None:
+    if (q := table.column("q", flag="--weights-column")) is not None:
         return q
     names = {k: heading(table.header[k]) for k in table.data_columns()}
     usual = [k for k, name in names.items() if name in _GROUP_WEIGHTS]
     if not usual:
         return table.column(*_GROUP_WEIGHTS) if not names else None
     chosen = min(usual, key=lambda k: _GROUP_WEIGHTS.index(names[k]))
-    # A size may as well be that of a shoe, so it has a rival in any other column of numbers.
+    # "Size" may be a shoe size, so any other column of numbers has as good a claim.
     rivals = [
         k
         for k, name in names.items()
         if k in usual
-        or _COUNTS.fullmatch(name)
+        or COUNTS.fullmatch(name)
         or (
             names[chosen] == "size"
             and name not in (*LABELS, "instance")
@@ -170,44 +162,70 @@ def _weights_column(table: Table) -> int | None:
     if len(rivals) > 1:
         with suppress(InputError), np.errstate(all="ignore"):
             first, *others = (vector / vector.sum() for vector in table.numbers(rivals))
-            # Shares beside the counts that they come from, perhaps rounded, are one reading.
+            # Shares beside the counts that they come from, perhaps rounded, give the same weights.
             if np.allclose(others, first, rtol=0.05, atol=0):
                 return next((k for k in rivals if names[k] == "size"), chosen)
         return None
     return chosen
 
 
-def _instances(table: Table, roles: dict[str, int], note: Note, exact: bool) -> list[WeightSet]:
-    columns, instance, named = (
-        list(roles.values()),
-        table.column("instance"),
-        named_summaries(table),
-    )
+def _instances(
+    table: Table, roles: dict[str, int], note: Note, options: ReadOptions, exact: bool
+) -> list[WeightSet]:
+    """Read the columns in ``roles``, and split them by the ``instance`` column if there is one."""
+    columns, instance = list(roles.values()), table.column("instance")
+    named = total_rows.named_summaries(table)
+    table = total_rows.without_formula_totals(table, columns)
+    table = table.without_missing(columns) if options.skip_missing else table
     if instance is not None and table.cells(instance)[-1] not in table.cells(instance)[:-1]:
-        table = table.without(closing_totals(table, named))  # That of all the instances.
+        table = total_rows.without_closing_total(table, named, columns)  # Of all the instances.
     groups = _groups(table, instance)
     if exact and (most := max(map(len, groups.values()))) > 2 * MAX_EXACT_N:
-        _check_exact(table)
-        check_exact(most)
+        check_exact(most - sum(summary.is_sure for summary in named.values()))
 
     # One pass over the whole file, so that every instance is read with the same decimal mark.
-    values = table.numbers(columns, exact=exact)
-    label = table.label_column({*columns, instance})
+    values = table.numbers(columns, exact=exact, can_skip=True)
+    label, conflict = _labels(table, columns, instance, options)
+    remarks = [conflict, f"{len(groups):,} instances" if len(groups) > 1 else ""]
     left_out: dict[int, str] = {}
-    found, remarks = [], [f"{len(groups):,} instances"] * (len(groups) > 1)
+    found = []
     for name, places in groups.items():
         part, vectors = table.select(table.rows[places]), [vector[places] for vector in values]
         labels = None if label is None else part.cells(label)
-        if dropped := not_data(part, vectors, named, labels, shares=True):
+        by_column = dict(zip(columns, vectors, strict=True))
+        if dropped := total_rows.not_data(part, by_column, named, labels, are_weights=True):
             kept = ~np.isin(part.rows, list(dropped))
             vectors = [vector[kept] for vector in vectors]
             labels = None if labels is None else labels[kept]
             left_out |= dropped
-        elif len(groups) == 1 and ends_near_sum(vectors):
+        elif len(groups) == 1 and total_rows.ends_near_sum(vectors):
             remarks.append("the last is close to the sum of the others, but is read as a weight")
         found.append(WeightSet(table.sheet.name, from_text_cell(name), vectors, labels))
     note(table.without(left_out).account({**roles, "labels": label}, *remarks))
     return found
+
+
+def _labels(
+    table: Table, columns: list[int], instance: int | None, options: ReadOptions
+) -> tuple[int | None, str]:
+    """The column of labels, and a remark if the user chose it although another disagrees."""
+    if options.label_column is not None:
+        label = choose_column(table, options.label_column, "--label-column")
+    elif (label := label_column(table, columns, instance)) is None:
+        return None, ""
+    elif not table.header[label] and table.sample(label) == [
+        str(k + (len(columns) == 1)) for k in range(len(table.sample(label)))
+    ]:
+        return None, ""  # An index that numbers the rows as the output does: groups count from 1.
+    if table.sheet.kind == "xlsx" and len(found := np.flatnonzero(table.cells(label) == FORMULA)):
+        raise InputError(f"{table.describe(found[0], label)} {NO_VALUE}")
+    conflict = label_conflict(table, label, columns, instance) if len(columns) > 1 else ""
+    if conflict and options.label_column is None:
+        raise InputError(
+            f"{conflict}, so p and q may be in different orders; sort them alike, or pass "
+            "--label-column to pair them by position"
+        )
+    return label, f"paired by position, although in {conflict}" if conflict else ""
 
 
 def _groups(table: Table, instance: int | None) -> dict[str, Rows]:

@@ -12,15 +12,12 @@ from typing import Any, TypeAlias, TypeVar
 from experiments.errors import InputError
 
 Progress: TypeAlias = Callable[[str, int, int], None]
-"""Told what is being written, how many of them are done, and how many there will be."""
+"""Called with what is being written, how many are done, and how many there will be."""
 
 _T = TypeVar("_T")
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_SIGNED_NUMBER = re.compile(r"[-+][.,]?\d[\d.,]*([eE][-+]?\d+)? ?%?", re.ASCII)
 PARTIAL_SUFFIX = ".barysimplex-partial"
-
-
-class Verbatim(str):
-    """Text that is known to be a number, so that a minus sign needs no protection."""
 
 
 def to_text_cell(text: str) -> str:
@@ -32,10 +29,10 @@ def from_text_cell(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 
-def to_cell(value: Any) -> str:
+def to_cell(value: object) -> str:
     """A CSV cell: floats with every digit, and nothing for a missing value."""
     if isinstance(value, str):
-        return value if isinstance(value, Verbatim) else to_text_cell(str(value))
+        return str(value) if _SIGNED_NUMBER.fullmatch(value) else to_text_cell(str(value))
     if isinstance(value, float):
         return "" if math.isnan(value) else repr(float(value))
     return "" if value is None else str(value)
@@ -85,7 +82,7 @@ def write_text(path: Path, text: str) -> None:
         scratch.write_text(text, encoding="utf-8", errors="replace")
 
 
-def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
     with (
         replacing(path) as scratch,
         scratch.open("w", encoding="utf-8", errors="replace", newline="") as file,

@@ -1,18 +1,18 @@
-"""Rows of cells as places in one run of bytes, so that a million rows cost little."""
+"""Storing cells as offsets into one string of bytes, so that a million rows take little memory."""
 
 import io
 import re
 from array import array
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 Places: TypeAlias = NDArray[np.intp]
-_MANY, _SHORT = 100, 100
+_MANY_CELLS, _SHORT_CELL = 100, 100
 
 
 @dataclass(frozen=True)
@@ -40,30 +40,30 @@ class CellBuffer:
             return None
         if b"\r" in text:
             text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-        text += b"\n" * (not text.endswith(b"\n"))
+        text = text if text.endswith(b"\n") else text + b"\n"
         codes = np.frombuffer(text, np.uint8)
         is_end = codes == ord("\n")
         is_end |= codes == ord(delimiter)
         edges = _after(is_end)
         del is_end
-        grid = cls(text, edges, _after(codes[edges[1:] - 1] == ord("\n")))
+        buffer = cls(text, edges, _after(codes[edges[1:] - 1] == ord("\n")))
         is_filled = np.diff(edges) > 1
-        is_padded = is_filled & ((grid.initials() <= 32) | (codes[edges[1:] - 2] <= 32))
-        return None if is_padded.any() or (delimiter == " " and not is_filled.all()) else grid
+        is_padded = is_filled & ((buffer.initials() <= 32) | (codes[edges[1:] - 2] <= 32))
+        return None if is_padded.any() or (delimiter == " " and not is_filled.all()) else buffer
 
     def initials(self) -> NDArray[np.uint8]:
         """Each cell's first byte. That of an empty cell is the one that follows it."""
         return np.frombuffer(self.text, np.uint8)[self.edges[:-1]]
 
-    def cells(self, places: Places, present: Any = True) -> list[bytes]:
-        """Empty where ``present`` is false."""
-        places, text = places * present, self.text
+    def cells(self, places: Places, present: NDArray[np.bool_] | bool = True) -> list[bytes]:
+        """The cells at these places, or empty ones where ``present`` is false."""
+        places, text = np.where(present, places, 0), self.text
         begins = self.edges[places]
-        lengths = (self.edges[places + 1] - 1 - begins) * present
+        lengths = np.where(present, self.edges[places + 1] - 1 - begins, 0)
         width = int(lengths.max(initial=1))
-        if len(places) < _MANY or width > _SHORT or begins.max() + width > len(text):
+        if len(places) < _MANY_CELLS or width > _SHORT_CELL or begins.max() + width > len(text):
             return [text[a : a + n] for a, n in zip(begins.tolist(), lengths.tolist(), strict=True)]
-        # Three times as fast: NumPy cuts strings of one width short at their zeros.
+        # Three times as fast: NumPy drops the trailing zeros of fixed-width strings.
         codes = sliding_window_view(np.frombuffer(text, np.uint8), width)[begins]
         codes *= np.arange(width, dtype=np.uint8) < lengths.astype(np.uint8)[:, None]
         return codes.view(f"S{width}").ravel().tolist()

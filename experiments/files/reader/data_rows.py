@@ -1,4 +1,4 @@
-"""The rows under a header: without comments and a footnote, and in line with their headings."""
+"""Collecting the rows under a header, leaving out comments, empty rows and a footnote."""
 
 from dataclasses import replace
 
@@ -15,9 +15,8 @@ from experiments.files.reader.sheet import Rows, Sheet, heading
 from experiments.files.reader.table import COMMENT, LABELS, Table
 
 
-def is_marked(sheet: Sheet, row: int) -> bool:
-    """Whether a row starts as a comment does."""
-    first = "".join(sheet.row(row)[:1])
+def is_comment(sheet: Sheet, row: int) -> bool:
+    first = sheet.row(row)[0]
     return first.startswith("#") and not is_missing(first) and (first != "#" or sheet.kind == " ")
 
 
@@ -27,7 +26,7 @@ def table_from(sheet: Sheet, start: int, header: list[str], header_row: int = 0)
     if not len(rows):
         raise InputError(f"{sheet.name} has no rows below its header")
     above = sheet.filled[sheet.filled < start].tolist()
-    left_out = {row: COMMENT if is_marked(sheet, row) else "above the table" for row in above}
+    left_out = {row: COMMENT if is_comment(sheet, row) else "above the table" for row in above}
     if header:
         left_out.pop(header_row, None)
     table = _without_comments(Table(sheet, header, rows, left_out))
@@ -46,7 +45,7 @@ def _without_comments(table: Table) -> Table:
     if sheet.kind == "json":
         return table
     hashed = sheet.starting_with("#", table.rows).tolist()
-    marked = [row for row in hashed if is_marked(sheet, row)]
+    marked = [row for row in hashed if is_comment(sheet, row)]
     labelled = {
         row
         for row in marked
@@ -71,7 +70,7 @@ def _footnote(sheet: Sheet, rows: Rows) -> list[int]:
 
 
 def _aligned(table: Table) -> Table:
-    """With a heading over each column. R and pandas may give the row names none."""
+    """Check that each column has a heading. R and pandas may omit that of the row names."""
     sheet, header = table.sheet, table.header
     widths = sheet.widths(table.rows)
     if (widths == len(header) + 1).all() and table.is_numeric(len(header)):

@@ -1,4 +1,4 @@
-"""From a text file's bytes to rows of cells."""
+"""Splitting CSV and other delimited text into cells, after finding its encoding and delimiter."""
 
 import codecs
 import csv
@@ -9,10 +9,9 @@ from itertools import chain, islice
 
 from experiments.errors import InputError
 from experiments.files.reader.cell_buffer import CellBuffer
-from experiments.files.reader.json_records import is_json
 from experiments.files.reader.numbers import counts_rows, looks_numeric
 
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF8: "utf-8-sig",
@@ -21,14 +20,12 @@ _MARKS = {
 }
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _SAMPLE_ROWS = 200
-_END_BYTES = 20_000
-_NO_DATA = re.compile(rb"\n(?=[ \t\r,;]*(?:\n|# |\Z))")
 
 
 def as_utf8(data: bytes, name: str) -> tuple[bytes, str]:
     """The text in UTF-8, and a remark if its encoding had to be assumed."""
-    encoding = next((codec for mark, codec in _MARKS.items() if data.startswith(mark)), None)
-    # Digits and separators in UTF-16 are half zero bytes. A stray one is only damage.
+    encoding = next((v for k, v in _BYTE_ORDER_MARKS.items() if data.startswith(k)), None)
+    # Digits and separators in UTF-16 are half zero bytes. A single zero byte is damage.
     if encoding is None and 10 * (start := data[:4096]).count(0) > len(start):
         encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     remark = ""
@@ -47,7 +44,9 @@ def as_utf8(data: bytes, name: str) -> tuple[bytes, str]:
     return data.rstrip(b"\x1a"), remark
 
 
-def split(data: bytes, name: str, is_header: Callable[[str], bool]) -> tuple[CellBuffer, str]:
+def split(
+    data: bytes, name: str, is_header: Callable[[str], bool], decimal: str | None
+) -> tuple[CellBuffer, str]:
     """The rows of a delimited file, and its delimiter."""
     if declared := re.match(rb'"?sep=([\t -~])"?(?=[\r\n])', data):
         delimiter, data = declared[1].decode(), data[declared.end() :]
@@ -55,25 +54,15 @@ def split(data: bytes, name: str, is_header: Callable[[str], bool]) -> tuple[Cel
     # Cut long lines short, as a file with p and q in rows may have a million cells in each.
     sample = [line[:5000] for line in islice(filter(str.strip, _lines(data)), _SAMPLE_ROWS)]
     plain = [line for line in sample if not line.lstrip().startswith("#")]
-    telling = plain if any(re.search(r"\d", line) for line in plain) else sample
-    if _is_one_column(sample):
-        delimiter = ";"  # As in the files that have decimal commas and several columns.
+    evidence = plain if any(re.search(r"\d", line) for line in plain) else sample
+    if _is_one_column(sample, decimal):
+        delimiter = ";"  # So that it is read like any other file with decimal commas.
     else:
-        delimiter = max(_DELIMITERS, key=lambda candidate: _score(telling, candidate, is_header))
+        delimiter = max(_DELIMITERS, key=lambda candidate: _score(evidence, candidate, is_header))
     rows = _checked(_rows(_lines(data), delimiter), name)
     if _has_quoted_row_names(sample, delimiter):
         rows = chain([["", *next(filter(any, rows))]], rows)
     return CellBuffer.of_plain(data, delimiter) or CellBuffer.of(rows), delimiter
-
-
-def abridge(data: bytes, longer_than: int) -> tuple[bytes, int] | None:
-    """Both ends of a text of so many lines, and how many rows of data lie between them."""
-    start, end = data.find(b"\n", _END_BYTES), data.rfind(b"\n", 0, -_END_BYTES)
-    if start < 0 or end < 0 or (lines := data.count(b"\n", start, end)) <= longer_than:
-        return None
-    if 0 in data or is_json(data):
-        return None
-    return data[:start] + data[end:], lines - len(_NO_DATA.findall(data, start, end))
 
 
 def _lines(data: bytes) -> Iterator[str]:
@@ -103,7 +92,7 @@ def _sampled(sample: list[str], delimiter: str) -> list[list[str]]:
 
 
 def _score(sample: list[str], delimiter: str, is_header: Callable[[str], bool]) -> tuple[int, int]:
-    """How many headings, then how many rows of numbers, a delimiter brings to light."""
+    """How many of the wanted headings, and then how many numbers, this delimiter yields."""
     rows = _sampled(sample, delimiter)
     numeric = [sum(map(looks_numeric, row)) for row in rows]
     splits_data = sum(count and len(row) > 1 for row, count in zip(rows, numeric, strict=True))
@@ -114,8 +103,10 @@ def _score(sample: list[str], delimiter: str, is_header: Callable[[str], bool]) 
     return min(len(headings), 2), sum(min(count, 2) for count in numeric)
 
 
-def _is_one_column(sample: list[str]) -> bool:
-    """Whether the commas are decimal ones, which a header of one cell gives away."""
+def _is_one_column(sample: list[str], decimal: str | None) -> bool:
+    """Whether the commas are inside numbers, as ``decimal`` or a header of one cell shows."""
+    if decimal == "," and not re.search(r'[;|\t"]|\d +\d|\D,|,\D|,\d+,', "".join(sample)):
+        return True
     if len(sample) < 2 or re.search(r"[,;\t]|^\s*[\d#]", sample[0]):
         return False
     cells = [re.fullmatch(r"\s*([-+−]?\d+)(,\d+)?\s*", line) for line in sample[1:]]

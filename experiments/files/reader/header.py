@@ -3,56 +3,53 @@
 import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
-from itertools import islice, takewhile
+from itertools import chain, islice, takewhile
 from pathlib import Path
 
 from experiments.errors import InputError
-from experiments.files.reader.data_rows import is_marked, table_from
-from experiments.files.reader.numbers import counts_rows, looks_numeric, stands_for_number
-from experiments.files.reader.options import ReadOptions
+from experiments.files.reader.data_rows import is_comment, table_from
+from experiments.files.reader.numbers import YEAR, counts_rows, looks_numeric, stands_for_number
+from experiments.files.reader.options import NO_OPTIONS, ReadOptions
 from experiments.files.reader.sheet import Sheet, heading, parse_sheet
 from experiments.files.reader.source import full_name, read_bytes
 from experiments.files.reader.table import HEADING, Table
 
-_YEAR = re.compile(r"(19|20)\d\d(/\d\d|/20\d\d)?")
 _MAX_TRANSPOSED_CELLS = 10**8
 
 
 def read_named_table(
-    path: Path, names: Sequence[str], options: ReadOptions | None = None
+    path: Path, names: Sequence[str], options: ReadOptions = NO_OPTIONS
 ) -> tuple[Table, list[int]]:
-    """The table that has all these columns, and their places."""
-    sheet = parse_sheet(read_bytes(path), full_name(path), names)
-    table = find_table(sheet, [names], options.header if options else None)
+    """The table that has all these columns, and their positions."""
+    table = read_table(path, [names], options)
     columns = [k for name in names if (k := table.column(name)) is not None]
     if len(columns) < len(names):
-        raise InputError(f"{sheet.name} needs the columns {', '.join(names)}")
+        raise InputError(f"{table.sheet.name} needs the columns {', '.join(names)}")
     return table, columns
 
 
-def read_column_table(
-    path: Path, column: str | None, usual: Sequence[str], header: bool | None
-) -> Table:
-    """The table from which one column is wanted: the one named, or one with a ``usual`` name."""
-    names = usual if column is None else [heading(column)]
-    is_number = column is not None and looks_numeric(column)
-    sheet = parse_sheet(read_bytes(path), full_name(path), [] if is_number else names)
-    table = find_table(sheet, [[name] for name in names], header, in_rows=bool(usual))
-    if is_number and header is None and not any(table.header):
-        is_place = column in [str(k + 1) for k in range(len(table.header))]
-        if column in sheet.row(table.rows[0]) and not is_place:
-            return find_table(sheet, [], header=True)
-    return table
-
-
-def find_table(
-    sheet: Sheet, wanted: Sequence[Collection[str]], header: bool | None, *, in_rows: bool = False
+def read_table(
+    path: Path, wanted: Sequence[Sequence[str]], options: ReadOptions, *, in_rows: bool = False
 ) -> Table:
     """The table that has one of the ``wanted`` sets of headings, or else starts at a number.
 
-    ``header`` is the user's word on whether there is one. With ``in_rows`` the headings may stand
-    at the start of rows.
+    A wanted heading that is a number may also be a position. With ``in_rows``, the headings may
+    stand at the start of rows.
     """
+    numbers = {name for name in chain(*wanted) if looks_numeric(name)}
+    words = [[heading(name) for name in names if name not in numbers] for names in wanted]
+    sheet = parse_sheet(read_bytes(path), full_name(path), list(chain(*words)), options)
+    table = _find_table(sheet, list(filter(None, words)), options.header, in_rows)
+    if options.header is None and not any(table.header):
+        positions = {str(k + 1) for k in range(len(table.header))}
+        if (numbers - positions).intersection(sheet.row(table.rows[0])):
+            return _find_table(sheet, [], header=True, in_rows=False)
+    return table
+
+
+def _find_table(
+    sheet: Sheet, wanted: Sequence[Collection[str]], header: bool | None, in_rows: bool
+) -> Table:
     if sheet.kind == "json":
         return table_from(sheet, 1, sheet.row(0))
     for names in wanted:
@@ -87,14 +84,14 @@ def _header_among(sheet: Sheet, found: dict[int, set[str]], names: Collection[st
         is_label = len(names) == 1 and numbers > 0
         if is_label and (numbers == len(cells) - 1 or next(_numeric_rows(sheet)) < row):
             continue
-        # Between spaces, a comment that only mentions the names would have them as cells too.
-        if not (sheet.kind == " " and is_marked(sheet, row)):
+        # Split at spaces, a comment that merely mentions the names has them as cells too.
+        if not (sheet.kind == " " and is_comment(sheet, row)):
             chosen = row
     return chosen
 
 
 def _has_vectors_in_rows(sheet: Sheet, found: dict[int, set[str]], names: Collection[str]) -> bool:
-    """Whether the named rows are vectors, and not some of the many rows of a table."""
+    """Whether the named rows hold the vectors, rather than being labelled rows of a long table."""
     size = sheet.height * int(sheet.widths(sheet.filled).max())
     if len(set().union(*found.values())) < len(names) or size > _MAX_TRANSPOSED_CELLS:
         return False
@@ -111,7 +108,8 @@ def _numeric_rows(sheet: Sheet, start: int = 0) -> Iterator[int]:
 def _from_first_number(
     sheet: Sheet, wanted: Sequence[Collection[str]], header: bool | None
 ) -> Table:
-    plain = (row for row in _numeric_rows(sheet) if not is_marked(sheet, row))
+    """The table that starts at the first row with a number, under the row of words above it."""
+    plain = (row for row in _numeric_rows(sheet) if not is_comment(sheet, row))
     if (first := next(plain, next(_numeric_rows(sheet), None))) is None:
         raise InputError(f"{sheet.name} holds no numbers")
     cells = sheet.row(first)
@@ -119,7 +117,7 @@ def _from_first_number(
     while above and _is_like(sheet.row(above[-1]), cells):
         first = above.pop()
     comments = []
-    while above and is_marked(sheet, above[-1]):
+    while above and is_comment(sheet, above[-1]):
         comments.append(above.pop())
 
     # A first row of data whose number is missing or mistyped must not pass for the header.
@@ -138,7 +136,7 @@ def _from_first_number(
             return replace(table_from(sheet, row + 1, names, row), header_is_comment=True)
     table, cells = table_from(sheet, first, []), sheet.row(first)
     may_be_header = _may_be_header(table, cells)
-    if header or (may_be_header and not cells[0]):  # An empty corner heads the row names.
+    if header or (may_be_header and not cells[0]):  # Row names have an empty heading.
         return table_from(sheet, first + 1, cells, first)
     return replace(table, doubts=table.doubts | {first: HEADING}) if may_be_header else table
 
@@ -148,7 +146,7 @@ def _heads(cells: list[str], data: list[str]) -> bool:
     over = [cell for cell, other in zip(cells, data, strict=True) if looks_numeric(other)]
     if len(over) > 1 and not cells[0] and looks_numeric(data[0]):
         del over[0]  # Row names need no heading.
-    words = [word for cell in over for word in cell.split() if not _YEAR.fullmatch(word)]
+    words = [word for cell in over for word in cell.split() if not YEAR.fullmatch(word)]
     is_title = not cells[-1] and _is_title(cells, data)
     return all(over) and not any(map(looks_numeric, words)) and not is_title
 
@@ -184,9 +182,9 @@ def _may_be_header(table: Table, cells: list[str]) -> bool:
     names = [cells[k] for k in columns]
     if not names or len(table.rows) == 1:
         return False
-    if all(map(_YEAR.fullmatch, names)):
+    if all(map(YEAR.fullmatch, names)):
         below = [cell for k in columns for cell in table.sample(k)[1:]]
-        return 2 * sum(bool(_YEAR.fullmatch(cell)) for cell in below) <= len(below)
+        return 2 * sum(bool(YEAR.fullmatch(cell)) for cell in below) <= len(below)
     if names[0] != "0" or not counts_rows(names) or any(cells[: columns[0]]):
         return False
     return not cells[0] or not all(cells[k] in table.sample(k)[1:] for k in columns)

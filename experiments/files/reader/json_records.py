@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from itertools import zip_longest
 from typing import Any
 
@@ -16,10 +16,12 @@ def is_json(data: bytes) -> bool:
     return re.match(rb'\s*(\{|\[\s*([-\d"{\[\]]|null|NaN))', data) is not None
 
 
-def json_rows(data: bytes, name: str, is_header: Callable[[str], bool]) -> list[list[str]]:
+def json_rows(
+    data: bytes, name: str, is_header: Callable[[str], bool], decimal: str
+) -> list[list[str]]:
     """The first row is the header, and is empty if there is none."""
     try:
-        header, *rows = _table(_load(data.decode()), is_header)
+        header, *rows = _table(_load(data.decode(), decimal), is_header)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name} is not valid JSON: {error}") from None
     # A row of nulls must not pass for an empty row, which would be skipped.
@@ -28,11 +30,14 @@ def json_rows(data: bytes, name: str, is_header: Callable[[str], bool]) -> list[
     ]
 
 
-def _load(text: str) -> Any:
-    """One value, or a list of those of JSON Lines."""
+def _load(text: str, decimal: str) -> object:
+    """The file's one value, or for JSON Lines a list of its values."""
     # Numbers stay text, so that exact mode sees the digits that were written.
     decoder = json.JSONDecoder(
-        parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_unique
+        parse_float=str if decimal == "." else lambda number: number.replace(".", decimal),
+        parse_int=str,
+        parse_constant=str,
+        object_pairs_hook=_unique,
     )
     values, end = [], 0
     while (space := _SPACE.match(text, end)) and space.end() < len(text):
@@ -44,7 +49,7 @@ def _load(text: str) -> Any:
 def _table(value: Any, is_header: Callable[[str], bool]) -> list[Any]:
     if isinstance(value, list):
         if all(isinstance(record, dict) for record in value):
-            keys = _keys(value)
+            keys = list(dict.fromkeys(key for record in value for key in record))
             return [keys, *([record.get(key) for key in keys] for record in value)]
         return [[], *(row if isinstance(row, list) else [row] for row in value)]
     if isinstance(data := value.get("data"), list):
@@ -64,7 +69,7 @@ def _table(value: Any, is_header: Callable[[str], bool]) -> list[Any]:
     return _indexed(list(value), [""], [[cell] for cell in value.values()])
 
 
-def _indexed(index: Any, header: list[Any], rows: list[Any]) -> list[Any]:
+def _indexed(index: object, header: list[str], rows: list[Any]) -> list[Any]:
     if not isinstance(index, list):
         return [header, *rows]
     return [["index", *header], *([key, *row] for key, row in zip(index, rows, strict=True))]
@@ -81,12 +86,8 @@ def _are_rows(outer: list[str], inner: list[str], is_header: Callable[[str], boo
     return headerlike(inner) > headerlike(outer)
 
 
-def _keys(records: Collection[dict[str, Any]]) -> list[str]:
-    return list(dict.fromkeys(key for record in records for key in record))
-
-
-def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    found: dict[str, Any] = {}
+def _unique(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    found: dict[str, object] = {}
     for key, value in pairs:
         if key in found:
             raise ValueError(f"the key {key!r} appears twice")
@@ -94,6 +95,6 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return found
 
 
-def _text(value: Any) -> str:
-    # JSON can spell NUL and half a character, which no text file holds.
+def _text(value: object) -> str:
+    # JSON can escape NUL and lone surrogates, which a CellBuffer cannot hold.
     return "" if value is None else str(value).encode(errors="replace").decode().replace("\0", "?")

@@ -6,16 +6,20 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-Cells: TypeAlias = NDArray[Any]
+Cells: TypeAlias = np.ndarray[tuple[int, ...], np.dtypes.StringDType]
 """Strings in a NumPy array, which takes a third of the memory of a list."""
 
 MAX_LENGTH = 100
 MAX_EXPONENT = 400
+YEAR = re.compile(r"(19|20)\d\d(/\d\d|/20\d\d)?")
+FORMULA, TOTAL_FORMULA = "=formula", "=total"
+"""These stand in a workbook's cells for the formulas whose values were not stored."""
+NO_VALUE = "is a formula without a stored value; recalculate and save it in Excel or LibreOffice"
 
 _SPELLING = str.maketrans(
     {"\u2212": "-", "\u2044": "/", "\u2019": "'", "\u00a0": " ", "\u202f": " ", "\u2009": " "}
@@ -32,15 +36,15 @@ _SIGNS = "$€£¥₹<>≤≥~≈()* "
 
 
 class NumberError(ValueError):
-    """Says what is wrong with a cell, to follow the cell's name."""
+    """What is wrong with a cell. The message continues a sentence that begins with its name."""
 
 
 def looks_numeric(text: str) -> bool:
-    return _NUMBER_LIKE.fullmatch(text.translate(_SPELLING)) is not None
+    return bool(_NUMBER_LIKE.fullmatch(text.translate(_SPELLING))) or text == FORMULA
 
 
 def is_missing(text: str) -> bool:
-    """Whether this is what programs write for a number that they lack."""
+    """Whether this is how software writes a missing number: NaN, NA, null, #N/A, a dash."""
     return _MISSING.fullmatch(text.lower()) is not None
 
 
@@ -55,7 +59,7 @@ def counts_rows(cells: Sequence[str]) -> bool:
 
 
 def parse_plain(cells: list[bytes]) -> NDArray[np.float64]:
-    """At once, cells that are all as a program writes floats; otherwise NaN for each."""
+    """Parse many cells quickly if all are plain floats. Otherwise every value is NaN."""
     if (
         not b"".join(cells).translate(None, b"0123456789.e-+E")
         and max(map(len, cells)) <= MAX_LENGTH
@@ -88,21 +92,27 @@ class NumberFormat:
     """Whether 1.234 is a decimal or a thousand and more. None if that is not known."""
     comma_is_decimal: bool | None = None
     exact: bool = False
+    decimal: str | None = None
+    """The mark that the user gave. A number with the other one is then an error."""
 
     @classmethod
-    def infer(cls, cells: Iterable[str], *, continental: bool, exact: bool) -> "NumberFormat":
-        """Learn from the other cells what 1.234 and 1,234 mean.
+    def infer(
+        cls, cells: Iterable[str], decimal: str | None, *, semicolons: bool, exact: bool
+    ) -> "NumberFormat":
+        """Decide what 1.234 and 1,234 mean, from ``decimal`` or else from the other cells.
 
-        With nothing to learn from, 1.234 is a decimal unless the file looks ``continental``.
+        With no evidence, 1.234 is a decimal unless the cells are separated by ``semicolons``.
         """
-        marks = _decimal_marks(cells)
+        marks = {decimal} if decimal else _decimal_marks(cells)
         if len(marks) == 1:
-            return cls("." in marks, "," in marks, exact)
-        return cls(None if marks or continental else True, None, exact)
+            return cls("." in marks, "," in marks, exact, decimal)
+        return cls(None if marks or semicolons else True, None, exact)
 
     def parse(self, cell: str) -> float | Fraction:
         if not cell:
             raise NumberError("is empty")
+        if cell in (FORMULA, TOTAL_FORMULA):
+            raise NumberError(NO_VALUE)
         if len(cell) > MAX_LENGTH:
             raise NumberError(f"is longer than the limit of {MAX_LENGTH} characters for a number")
         plain = self.point_is_decimal and not self.exact and _PLAIN.fullmatch(cell)
@@ -121,13 +131,15 @@ class NumberFormat:
         return number if self.exact else _as_float(number, cell)
 
     def _decimal(self, text: str, cell: str) -> Fraction:
+        if self.decimal and _decimal_marks([text]) - {self.decimal}:
+            raise NumberError(f"is {cell!r}, which does not fit --decimal {self.decimal}")
         if _AMBIGUOUS.fullmatch(text):
             is_decimal = self.comma_is_decimal if "," in text else self.point_is_decimal
             whole = re.sub("[.,]", "", text)
             if is_decimal is None:
                 raise NumberError(
                     f"is {cell!r}, which could be {whole} or a decimal; "
-                    "write it without the separator, or with a fourth decimal"
+                    "pass --decimal . or --decimal , to say which is the decimal mark"
                 )
             text = text if is_decimal else whole
         elif grouped := _GROUPED.fullmatch(text):

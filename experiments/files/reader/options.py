@@ -19,6 +19,8 @@ class ReadOptions:
     sheet: str | int | None = None
     decimal: str | None = None
     skip_missing: bool = False
+    sheet_flag: str = "--sheet"
+    """The flag that a refusal names, since ``synthesize`` has one for each of its files."""
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
@@ -32,7 +34,7 @@ class ReadOptions:
     @property
     def flags(self) -> dict[str, str | bool]:
         """The options that were given, named as on the command line but with underscores."""
-        given = asdict(self) | {"no_header": self.header is False}
+        given = asdict(self) | {"no_header": self.header is False, "sheet_flag": None}
         return {
             name: value if value is True else str(value)
             for name, value in given.items()
@@ -44,3 +46,6 @@ class ReadOptions:
         for name in self.flags:
             if name not in ("header", "no_header"):  # These have always been accepted.
                 raise InputError(f"--{name.replace('_', '-')} needs {needed}")
+
+
+NO_OPTIONS = ReadOptions()

@@ -1,25 +1,25 @@
-"""The one reader: any file that a user gives becomes a sheet of text cells."""
+"""A sheet of text cells, and making one from a CSV, xlsx or JSON file."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, compress, zip_longest
-from typing import Any, TypeAlias
+from typing import TypeAlias
 from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
 
 from experiments.errors import InputError
-from experiments.files.reader import delimited as text
-from experiments.files.reader import json_records as records
-from experiments.files.reader import xlsx as workbook
+from experiments.files.reader import delimited, json_records, xlsx
 from experiments.files.reader.cell_buffer import CellBuffer
-from experiments.files.reader.numbers import Cells, NumberFormat
+from experiments.files.reader.formats import refuse_other_formats
+from experiments.files.reader.numbers import Cells
+from experiments.files.reader.options import ReadOptions
 
 Rows: TypeAlias = NDArray[np.intp]
-"""Places of rows in a sheet, in order."""
+"""Indices of a sheet's rows, in ascending order."""
 
 _PERCENT_UNIT = re.compile(r"\s*[(\[]?(in )?%[)\]]?$")
 _BLOCK = 2**15
@@ -43,9 +43,10 @@ class Sheet:
     name: str
     kind: str
     """The delimiter of a text file, or ``xlsx`` or ``json``."""
-    grid: CellBuffer
+    buffer: CellBuffer
     remark: str = ""
     """What had to be assumed or chosen to get these cells."""
+    decimal: str | None = None
     transposed: bool = False
 
     @property
@@ -54,19 +55,19 @@ class Sheet:
 
     @property
     def height(self) -> int:
-        return len(self.grid.starts) - 1
+        return len(self.buffer.starts) - 1
 
-    def row(self, index: Any) -> list[str]:
-        places = np.arange(*self.grid.starts[index : index + 2])
-        return list(map(bytes.decode, self.grid.cells(places)))
+    def row(self, index: int | np.intp) -> list[str]:
+        places = np.arange(self.buffer.starts[index], self.buffer.starts[index + 1])
+        return list(map(bytes.decode, self.buffer.cells(places)))
 
     def widths(self, rows: Rows) -> NDArray[np.intp]:
-        return self.grid.starts[rows + 1] - self.grid.starts[rows]
+        return self.buffer.starts[rows + 1] - self.buffer.starts[rows]
 
     def encoded(self, k: int, rows: Rows) -> Iterator[list[bytes]]:
         """The cells of a column, a block at a time."""
         for block in _blocks(rows):
-            yield self.grid.cells(self.grid.starts[block] + k, k < self.widths(block))
+            yield self.buffer.cells(self.buffer.starts[block] + k, k < self.widths(block))
 
     def column(self, k: int, rows: Rows) -> Cells:
         cells = map(bytes.decode, chain.from_iterable(self.encoded(k, rows)))
@@ -75,84 +76,93 @@ class Sheet:
     @cached_property
     def filled(self) -> Rows:
         """The rows that are not empty."""
-        grid = self.grid
-        return np.flatnonzero(np.diff(grid.edges[grid.starts]) > np.diff(grid.starts))
+        buffer = self.buffer
+        return np.flatnonzero(np.diff(buffer.edges[buffer.starts]) > np.diff(buffer.starts))
+
+    @cached_property
+    def has_percentages(self) -> bool:
+        return b"%" in self.buffer.text or "％".encode() in self.buffer.text
 
     def starting_with(self, sign: str, rows: Rows) -> Rows:
-        return rows[self.grid.initials()[self.grid.starts[rows]] == ord(sign)]
+        return rows[self.buffer.initials()[self.buffer.starts[rows]] == ord(sign)]
 
     def search(self, pattern: re.Pattern[str]) -> Iterator[tuple[int, str]]:
-        """The row and text of each cell that starts, in lower case, with this and with no digit."""
-        grid, initials = self.grid, self.grid.initials()
+        """The row and text of each cell that matches in lower case and starts with no digit."""
+        buffer, initials = self.buffer, self.buffer.initials()
         for block in _blocks(np.flatnonzero((initials > ord("9")) | (initials < ord("0")))):
-            cells = grid.cells(block)
+            cells = buffer.cells(block)
             folded = b"\0".join(cells).decode().casefold().split("\0")
             for k in compress(range(len(cells)), map(pattern.match, folded)):
-                yield int(grid.starts.searchsorted(block[k], "right")) - 1, cells[k].decode()
+                yield int(buffer.starts.searchsorted(block[k], "right")) - 1, cells[k].decode()
 
     def transpose(self) -> "Sheet":
         columns = zip_longest(*map(self.row, range(self.height)), fillvalue="")
-        return replace(self, grid=CellBuffer.of(columns), transposed=True)
+        return replace(self, buffer=CellBuffer.of(columns), transposed=True)
 
     @property
     def unit(self) -> str:
         """What the user calls a row."""
         return "entry" if self.kind == "json" else "column" if self.transposed else "row"
 
-    def number(self, row: Any) -> int:
+    def number(self, row: int | np.intp) -> int:
         """The number by which the user knows a row."""
         return int(row) + (self.kind != "json")
 
-    def where(self, row: Any, column: int | None = None) -> str:
+    def where(self, row: int | np.intp, column: int | None = None) -> str:
         """The place of a row or a cell, as the user sees it."""
         across = f"row {column + 1}, " if self.transposed and column is not None else ""
         return f"{self.name}, {across}{self.unit} {self.number(row)}"
-
-    def number_format(self, cells: Iterable[str], exact: bool = False) -> NumberFormat:
-        if not self.is_text:
-            return NumberFormat(exact=exact)
-        return NumberFormat.infer(cells, continental=self.kind == ";", exact=exact)
 
 
 def _blocks(places: Rows) -> Iterator[Rows]:
     return (places[k : k + _BLOCK] for k in range(0, len(places), _BLOCK))
 
 
-def parse_sheet(data: bytes, name: str, names: Collection[str]) -> Sheet:
+def parse_sheet(data: bytes, name: str, names: Collection[str], options: ReadOptions) -> Sheet:
     """Read CSV, TSV, xlsx or JSON. ``names`` are the headings that the caller hopes to find."""
 
     def is_header(cell: str) -> bool:
         return heading(cell) in names
 
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{name} is an old or encrypted Excel file; save it as xlsx or CSV")
+    refuse_other_formats(data, name)
+    mark = options.decimal or "."
     if data.startswith(b"PK\x03\x04"):
-        sheet = _pick_sheet(workbook.workbook_sheets(data, name), name, names)
+        sheets = xlsx.workbook_sheets(data, name, mark)
+        title = _choose_sheet(sheets, name, names, options)
+        kind, buffer = "xlsx", CellBuffer.of(sheets.get(title, []))
+        remark = f"sheet {title!r}" if len(sheets) > 1 else ""
+    elif options.sheet is not None:
+        raise InputError(f"{name} is not an xlsx workbook, so leave out {options.sheet_flag}")
     else:
-        data, remark = text.as_utf8(data, name)
-        if records.is_json(data):
-            sheet = Sheet(
-                name, "json", CellBuffer.of(records.json_rows(data, name, is_header)), remark
-            )
+        data, remark = delimited.as_utf8(data, name)
+        if json_records.is_json(data):
+            rows = json_records.json_rows(data, name, is_header, mark)
+            kind, buffer = "json", CellBuffer.of(rows)
         else:
-            grid, delimiter = text.split(data, name, is_header)
-            sheet = Sheet(name, delimiter, grid, remark)
+            buffer, kind = delimited.split(data, name, is_header, options.decimal)
+    sheet = Sheet(name, kind, buffer, remark, options.decimal)
     if not len(sheet.filled):
-        raise InputError(f"{name} is empty")
+        raise InputError(f"{name} is empty ({remark})" if remark else f"{name} is empty")
     return sheet
 
 
-def _pick_sheet(tabs: dict[str, list[list[str]]], name: str, names: Collection[str]) -> Sheet:
-    filled = {title: rows for title, rows in tabs.items() if any(map(any, rows))}
-    headed = {
-        title: rows
-        for title, rows in filled.items()
-        if any(heading(cell) in names for row in rows for cell in row)
-    }
-    chosen = headed or filled
-    if len(chosen) > 1:
-        raise InputError(f"{name} has data on several sheets ({', '.join(chosen)}); keep one")
-    title = next(iter(chosen), "")
-    return Sheet(
-        name, "xlsx", CellBuffer.of(chosen.get(title, [])), f"sheet {title!r}" * (len(filled) > 1)
-    )
+def _choose_sheet(
+    sheets: dict[str, list[list[str]]], name: str, names: Collection[str], options: ReadOptions
+) -> str:
+    """The sheet that the user named, or the only one with the wanted headings or with data."""
+    if options.sheet is None:
+        titles = [title for title, rows in sheets.items() if any(map(any, rows))]
+        titles = [
+            t for t in titles if any(heading(c) in names for c in chain(*sheets[t]))
+        ] or titles
+        if len(titles) <= 1:
+            return "".join(titles)
+        cause = "has data on several sheets"
+    else:
+        titles, wanted = list(sheets), heading(str(options.sheet))
+        known = {str(k): t for k, t in enumerate(titles, 1)} | {heading(t): t for t in titles}
+        if wanted in known:
+            return str(options.sheet) if options.sheet in sheets else known[wanted]
+        cause = f"has no sheet {options.sheet!r}"
+    choices = ", ".join(map(repr, titles))
+    raise InputError(f"{name} {cause}; pass {options.sheet_flag} with one of {choices}")

@@ -1,4 +1,4 @@
-"""Where a user's bytes come from: a file or standard input, packed by gzip or not."""
+"""Reading the bytes of a file or of standard input, and unpacking gzip."""
 
 import gzip
 import io
@@ -28,7 +28,7 @@ def read_bytes(path: Path) -> bytes:
     try:
         if path == STDIN:
             if not hasattr(sys.stdin, "buffer"):
-                raise InputError("this program has no standard input to read")
+                raise InputError("there is no standard input to read")
             data = _within_limit(sys.stdin.buffer, name)
         else:
             _check_size(path.stat().st_size, name)
@@ -45,7 +45,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def _within_limit(file: BinaryIO | gzip.GzipFile, name: str) -> bytes:
-    """In blocks, because a pipe has no size to ask for."""
+    """Read in blocks, because the size of a pipe is not known in advance."""
     kept = io.BytesIO()
     while block := file.read(_BLOCK):
         _check_size(kept.tell() + len(block), name)

@@ -1,11 +1,10 @@
-"""The table on a sheet: its columns, its numbers, and the account of what was read."""
+"""A table on a sheet: its columns, its numbers, and the line that says what was read."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import groupby
-from typing import Any
 
 import numpy as np
 
@@ -14,17 +13,16 @@ from experiments.errors import InputError
 from experiments.files.reader.numbers import (
     Cells,
     NumberError,
-    counts_rows,
+    NumberFormat,
+    is_missing,
     looks_numeric,
     parse_plain,
-    stands_for_number,
 )
 from experiments.files.reader.sheet import Rows, Sheet, heading, is_percent_heading
 
-HEADING, COMMENT = "heading", "comment"
+HEADING, COMMENT, MISSING = "heading", "comment", "missing"
 LABELS = ("label", "labels", "name", "group")
 _ROW_NAMES = re.compile(r"id|index|no\.?|nr\.?|row|unnamed: 0|.*[ _]id")
-_WITH_UNIT = re.compile(r"[-+]?[\d.,]+ ?(?!st|nd|rd|th|[ap]m)[a-zµ°][^\d\s]*|[A-Z]{3} [\d.,]+")
 _SAMPLE_ROWS = 100
 _MAX_LISTED = 8
 
@@ -52,12 +50,13 @@ class Table:
             raise InputError(f"{self.sheet.name} has no rows below its header")
         return replace(self, rows=kept, left_out=self.left_out | rows)
 
-    def column(self, *names: str) -> int | None:
+    def column(self, *names: str, flag: str = "") -> int | None:
         """The column under the first of these headings that the table has."""
         for name in names:
             found = [k for k, cell in enumerate(self.header) if heading(cell) == name]
             if len(found) > 1:
-                raise InputError(f"{self.sheet.name} has {len(found)} columns named {name}")
+                cure = f"pass {flag} with a position" if flag else "rename all but one"
+                raise InputError(f"{self.sheet.name} has {len(found)} columns named {name}; {cure}")
             if found:
                 return found[0]
         return None
@@ -77,105 +76,82 @@ class Table:
         return marks[0] or 2 * sum(marks) > len(marks)
 
     def names_rows(self, column: int) -> bool:
-        """Whether a column is an index or the like, by its heading or the lack of one."""
+        """Whether a column is an index: it is headed so, or is the first and has no heading."""
         if name := heading(self.header[column]):
             return _ROW_NAMES.fullmatch(name) is not None
         return column == 0 and any(self.header[1:])
 
     def data_columns(self) -> list[int]:
-        """The columns of numbers, but for row names."""
+        """The columns of numbers, except for an index."""
         found = [k for k in range(len(self.header)) if self.is_numeric(k)]
         return found if len(self.header) == 1 else [k for k in found if not self.names_rows(k)]
 
-    def label_column(self, taken: Collection[int | None]) -> int | None:
-        """The column headed as labels, or else the first one of text."""
-        named = self.column(*LABELS)
-        if named is not None and named not in taken and any(self.sample(named)):
-            return named
-        free = (k for k in range(len(self.header)) if k not in taken and not self.is_numeric(k))
-        return next((k for k in free if any(self.sample(k)[:-1])), None)
-
-    def choose(self, name: str | None, flag: str) -> int:
-        """The column with this heading or number; with no name, the only one that can be meant."""
-        columns = self.data_columns()
-        columns = sorted({*columns, *self._with_units(after=min(columns, default=-1))})
-        if name is not None:
-            if (named := self.column(heading(name))) is not None:
-                return named
-            place = re.fullmatch(r"(?:column )?(\d{1,9})", heading(name))
-            if place and 1 <= int(place[1]) <= len(self.header):
-                return int(place[1]) - 1
-            cause = f"has no column {name!r}"
-        elif len(columns) != 1:
-            cause = "has several columns of numbers" if columns else "has no column of numbers"
-        elif self._only_counts(columns[0]):
-            cause = "has a column of numbers that may only count its rows"
-        else:
-            return columns[0]
-        offered = (columns if len(columns) > 1 else range(len(self.header)))[:20]
-        choices = ", ".join(repr(self.title(k)) if self.header[k] else str(k + 1) for k in offered)
-        raise InputError(f"{self.sheet.name} {cause}; pass {flag} with one of {choices}")
-
-    def _with_units(self, after: int) -> Iterator[int]:
-        """The columns such as $10, and such as 10 kg or <5 past those that could be labels."""
-        for k in range(len(self.header)):
-            cells = [cell for cell in self.sample(k) if re.search(r"\d", cell)]
-            found = cells if k > after else [cell for cell in cells if re.search("[$€£¥₹]", cell)]
-            count = sum(bool(stands_for_number(c) or _WITH_UNIT.fullmatch(c)) for c in found)
-            if 2 * count > len(cells) and not self.is_numeric(k) and not self.names_rows(k):
-                yield k
-
-    def _only_counts(self, column: int) -> bool:
-        """Whether it counts the rows, before a column that may hold numbers in a form unknown."""
-        others = (self.sample(k)[0] for k in range(column + 1, len(self.header)))
-        counts = len(self.rows) > 2 and counts_rows(self.sample(column))
-        return counts and any(re.search(r"\d", cell) for cell in others)
+    def without_missing(self, columns: Sequence[int]) -> "Table":
+        missing = {
+            int(row): MISSING
+            for k in columns
+            for row, cell in zip(self.rows, self.cells(k), strict=True)
+            if not cell[-1:].isdigit() and _is_skippable(cell)
+        }
+        return self.without(missing)
 
     def numbers(
-        self, columns: Sequence[int], *, exact: bool = False, signed: bool = False
+        self,
+        columns: Sequence[int],
+        *,
+        exact: bool = False,
+        signed: bool = False,
+        can_skip: bool = False,
     ) -> list[Array]:
-        """Each column's values, or an error that names the first bad cell."""
-        found = [self._plain(column) for column in columns]
-        # Only cells that are not plain, or semicolons, can make a point anything but a decimal one.
-        are_plain = self.sheet.kind != ";" and not any(np.isnan(v).any() for v in found)
-        texts = (cell for k in columns if not are_plain for cell in self.cells(k))
-        number_format = self.sheet.number_format(texts, exact)
+        """Each column's values. ``can_skip`` says that the command has ``--skip-missing``."""
+        sheet, semicolons = self.sheet, self.sheet.kind == ";"
+        found = [np.concat([[], *map(parse_plain, sheet.encoded(k, self.rows))]) for k in columns]
+        # If every cell is a plain float, only semicolons cast doubt on the decimal point.
+        in_doubt = sheet.is_text and (semicolons or any(np.isnan(v).any() for v in found))
+        texts = (cell for k in columns if in_doubt for cell in self.cells(k))
+        number_format = NumberFormat.infer(texts, sheet.decimal, semicolons=semicolons, exact=exact)
         parse = lru_cache(1000)(number_format.parse)
         found = [values.astype(object) for values in found] if exact else found
         for column, values in zip(columns, found, strict=True):
             unit = "%" if is_percent_heading(self.header[column]) else ""
             rest = np.arange(len(values))
-            # A cell that has lost the percent format of its column still holds 0.3 for 30%.
-            are_formatted = (
-                unit and self.sheet.kind == "xlsx" and "%" in "".join(self.cells(column))
-            )
             if number_format.point_is_decimal and not (exact or unit):
-                # A 0 may be a number too small for a float, and is looked at again.
+                # A 0 may be a number too small for a float, so it is parsed again.
                 sizes = abs(values) if signed else values
                 rest = rest[~((sizes > 0) & (sizes < np.inf))]
-            for k, text in zip(rest, self.sheet.column(column, self.rows[rest]), strict=True):
+            for k, text in zip(rest, sheet.column(column, self.rows[rest]), strict=True):
                 try:
                     values[k] = parse(text + unit if text[-1:].isdigit() else text)
-                    if are_formatted and values[k] and "%" not in text:
-                        raise NumberError(f"is {text!r}; give it the percent format of the others")
                     if values[k] < 0 and not signed:
                         raise NumberError(f"is {text!r}, which is negative")
                 except NumberError as error:
-                    ended = len(columns) > 1 and (self.cells(column)[k:] == "").all()
-                    place = self.sheet.where(self.rows[k], column)
-                    cause = f"{error}{'; the lengths differ' * bool(ended)}"
-                    raise InputError(f"{place}: {self.title(column)} {cause}") from None
+                    message = f"{self.describe(k, column)} {error}"
+                    if len(columns) > 1 and (self.cells(column)[k:] == "").all():
+                        message += "; the lengths differ"
+                    if can_skip and _is_skippable(text):
+                        message += "; pass --skip-missing to leave out such rows"
+                    raise InputError(message) from None
         return found
 
-    def _plain(self, column: int) -> Array:
-        return np.concat([[], *map(parse_plain, self.sheet.encoded(column, self.rows))])
+    def describe(self, k: int | np.intp, column: int) -> str:
+        """The start of a message about a cell in the table's k-th row."""
+        sheet, row = self.sheet, int(self.rows[k])
+        text = f"{sheet.where(row, column)}: {self.title(column)}"
+        if sheet.kind != "xlsx":
+            return text
+        from openpyxl.utils import get_column_letter
+
+        down, across = (column, row) if sheet.transposed else (row, column)
+        return f"{text} (cell {get_column_letter(across + 1)}{down + 1})"
 
     def account(self, roles: dict[str, int | None], *remarks: str) -> str:
         """One line that says what was read: the file, the columns, the rows and those left out."""
         sheet, count = self.sheet, len(self.rows)
         columns = [f"{role} from {self._place(k)}" for role, k in roles.items() if k is not None]
         rows = f"{count:,} {_plural(sheet.unit, count)} ({self._span(self.rows)})"
-        parts = [", ".join(columns), rows, "no header" * (not any(self.header)), *remarks]
+        parts = [", ".join(columns), rows, "" if any(self.header) else "no header", *remarks]
+        if missing := list(self.left_out.values()).count(MISSING):
+            parts.append(f"skipped {missing:,} {_plural(sheet.unit, missing)} with a missing value")
         runs = [
             f"{_plural(sheet.unit, len(run))} {self._span(run)} ({what})"
             for (what, _), members in groupby(
@@ -185,18 +161,22 @@ class Table:
         ]
         if runs:
             runs.sort(key=lambda run: run.endswith("(empty)"))
-            more = f" and {len(runs) - _MAX_LISTED:,} more" * (len(runs) > _MAX_LISTED)
+            more = f" and {len(runs) - _MAX_LISTED:,} more" if len(runs) > _MAX_LISTED else ""
             parts.append(f"left out {', '.join(runs[:_MAX_LISTED])}{more}")
         return f"read {sheet.name}: {'; '.join(filter(None, [*parts, sheet.remark]))}"
 
     def _place(self, column: int) -> str:
         name = repr(self.title(column)) if self.header[column] else column + 1
-        unit = " as percentages" * is_percent_heading(self.header[column])
+        unit = " as percentages" if is_percent_heading(self.header[column]) else ""
         return f"{'row' if self.sheet.transposed else 'column'} {name}{unit}"
 
-    def _span(self, rows: Any) -> str:
+    def _span(self, rows: Rows | list[int]) -> str:
         first, last = self.sheet.number(np.min(rows)), self.sheet.number(np.max(rows))
         return f"{first:,}" if first == last else f"{first:,} to {last:,}"
+
+
+def _is_skippable(cell: str) -> bool:
+    return not cell or (is_missing(cell) and "inf" not in cell.lower())
 
 
 def _plural(unit: str, count: int) -> str:

@@ -1,34 +1,37 @@
-"""Rows of numbers that may not be data: totals and other statistics, headings and comments.
+"""Rows of numbers that may not be data: totals, other statistics, headings and comments.
 
-The numbers decide: a summary is what its name says of the other rows, and shares make 1 or 100.
-Where they do not decide, the file is refused.
+The numbers decide. A row is left out only if it is the statistic that its label names, or if the
+weights sum to 1 or 100 without it. Where the numbers do not decide, the file is refused.
 """
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
 from closedform.arithmetic import Array
 from experiments.errors import InputError
-from experiments.files.reader.numbers import Cells
-from experiments.files.reader.sheet import Rows, heading
+from experiments.files.reader.numbers import TOTAL_FORMULA, Cells, looks_numeric
+from experiments.files.reader.sheet import heading, is_percent_heading
+from experiments.files.reader.subtotals import find_subtotals
 from experiments.files.reader.table import COMMENT, HEADING, Table
 
 TOTAL = "total"
+_ALSO_NAMES = r"somm[ae]|summa|suma|soma|gesamt\w+"  # Words for a total, and for places or schools.
 _TOTALS = (
-    r"((grand|sub) ?)?(totals?|totale|totaal|totaux|sum|summe|summa|somme|suma|soma|gesamt\w*"
-    r"|insgesamt|razem|итого|всего|合計|合计|σ|∑)"
+    rf"((grand|sub|sous|zwischen)[ -]?)?(total[set]?|totaal|totaux|sum|summe|{_ALSO_NAMES}|gesamt"
+    r"|insgesamt|razem|ogółem|celkem|összesen|yhteensä|i alt|toplam|ukupno|jumlah|σύνολο|итого"
+    r"|всего|разом|[合小总総總][計计]|합계|المجموع|σ|∑)"
 )
 _MEANS = "mean|mittelwert|durchschnitt|moyenne|promedio"
-# For each statistic: the names that mean nothing else, those that a row of data may have too, and
-# its values.
-_STATISTICS: dict[str, tuple[str, str, Callable[[Array], Any]]] = {
-    TOTAL: (_TOTALS, rf"all|overall|(all|{_TOTALS})\W.*|.*\Wtotal", np.sum),
+# For each statistic: the labels that mean nothing else, those that a row of data may have too, and
+# how to compute it.
+_STATISTICS: dict[str, tuple[str, str, Callable[[Array], Array | float]]] = {
+    TOTAL: (_TOTALS, rf"all|overall|ensemble|(all|{_TOTALS})\W.*|.*\W{_TOTALS}", np.sum),
     "mean": (_MEANS, rf"average|avg\.?|all|overall|(average|{_MEANS})\W.*", np.mean),
     "median": ("median", r"median\W.*", np.median),
     "deviation": (
@@ -38,10 +41,10 @@ _STATISTICS: dict[str, tuple[str, str, Callable[[Array], Any]]] = {
     ),
     "minimum": ("", r"min\.?|minimum", np.min),
     "maximum": ("", r"max\.?|maximum", np.max),
-    "count": ("", "count|n", len),
+    "count": ("", r"count|n|((un)?weighted )?bas(e|is)(\W.*)?|sample size|respondents", len),
 }
 _ANY_NAME = re.compile(
-    rf"\W*({'|'.join(filter(None, (p for s in _STATISTICS.values() for p in s[:2])))})[\s:%()]*$",
+    rf"\W*({'|'.join(filter(None, (p for s in _STATISTICS.values() for p in s[:2])))})[\s:%()=]*$",
 )
 _CURES = {
     HEADING: "may be a header or data; pass --header or --no-header",
@@ -51,11 +54,12 @@ _CURES = {
 
 @dataclass(frozen=True)
 class Summary:
-    """What a row's name says that it is."""
+    """What a row's label says that the row is."""
 
     statistics: tuple[str, ...]
     is_sure: bool
-    """Whether no row of data would have this name."""
+    """Whether the label is the statistic's usual name, as "Mean" is and "Max" is not."""
+    is_also_name: bool = False
 
 
 def named_summaries(table: Table) -> dict[int, Summary]:
@@ -68,57 +72,82 @@ def named_summaries(table: Table) -> dict[int, Summary]:
 
 @lru_cache
 def _summary(cell: str) -> Summary | None:
-    name = heading(cell)
+    name = heading(cell).rstrip("= ")
     sure, maybe = (
         tuple(key for key, about in _STATISTICS.items() if re.fullmatch(about[:2][k], name))
         for k in (0, 1)
     )
-    return Summary(sure or maybe, bool(sure)) if name and (sure or maybe) else None
+    is_also_name = bool(re.fullmatch(_ALSO_NAMES, name))
+    return Summary(sure or maybe, bool(sure), is_also_name) if name and (sure or maybe) else None
 
 
-def closing_totals(table: Table, named: dict[int, Summary]) -> dict[int, str]:
-    """The last row if it is called a total, for a table that has no sum to check it against."""
+def without_formula_totals(table: Table, columns: Sequence[int]) -> Table:
+    """Leave out the rows in which a workbook totals these columns but has stored no value."""
+    rows = (table.rows[table.cells(k) == TOTAL_FORMULA] for k in columns)
+    is_workbook = table.sheet.kind == "xlsx"
+    return table.without(dict.fromkeys(np.concat([*rows]).tolist(), TOTAL) if is_workbook else {})
+
+
+def without_closing_total(table: Table, named: dict[int, Summary], columns: Sequence[int]) -> Table:
+    """Leave out a last row called a total, if it is blank in ``columns`` or some column agrees."""
     last = int(table.rows[-1])
-    is_total = len(table.rows) > 1 and named.get(last) == Summary((TOTAL,), True)
-    return {last: TOTAL} if is_total else {}
+    if len(table.rows) == 1 or named.get(last) != Summary((TOTAL,), True):
+        return table
+    cells = table.select(table.rows[-1:])
+    is_total = not any(looks_numeric(cells.sample(k)[0]) for k in columns)
+    for k in {*columns, *table.data_columns()}:
+        with suppress(InputError):
+            (values,) = table.numbers([k], signed=True)
+            above, shown = values[:-1], values[-1]
+            is_total |= _is_near(above.sum(), shown) or _is_rounded(above.mean(), shown)
+    return table.without({last: TOTAL} if is_total else {})
 
 
+@np.errstate(all="ignore")
 def not_data(
     table: Table,
-    vectors: Sequence[Array],
+    vectors: dict[int, Array],
     named: dict[int, Summary],
     labels: Cells | None,
     *,
-    shares: bool,
+    are_weights: bool,
 ) -> dict[int, str]:
-    """The rows of one instance to leave out, each with what it is.
-
-    ``shares`` says that the vectors are weights, whose sums then count as evidence.
-    """
-    values = np.array([_floats(vector) for vector in vectors])
-    judge = _Judge(table, values, np.ones(len(table.rows), bool), shares)
-    with np.errstate(all="ignore"):
-        found = judge.by_name(named) if named else {}
-        found |= judge.by_doubt()
-        if TOTAL not in found.values():
-            found |= judge.by_sum(labels)
+    """The rows of one instance to leave out, each with what it is. ``vectors`` is by column."""
+    values = np.array([_floats(vector) for vector in vectors.values()])
+    places = np.flatnonzero(np.isin(table.rows, list(named))).tolist() if named else []
+    summaries = {k: named[table.rows[k]] for k in places}
+    rows = _RowFilter(table, values, summaries, are_weights, np.ones(len(table.rows), bool))
+    found = rows.drop(rows.named_statistics())
+    found |= rows.drop(rows.headings_and_comments())
+    if TOTAL not in found.values():
+        found |= rows.drop(rows.unnamed_total(labels))
+    rows.refuse_mixed_percentages(list(vectors))
+    if not rows.are_shares(rows.kept):
+        if labels is not None:
+            rows.refuse_subtotals()
+        rows.refuse_false_statistics()
+        rows.refuse_base()
     return {int(table.rows[k]): what for k, what in found.items()}
 
 
 @np.errstate(all="ignore")
 def ends_near_sum(vectors: Sequence[Array]) -> bool:
-    """Whether the last weight looks like a total under a name that is not known."""
-    ends = [(v[:-1].sum(), v[-1]) for v in map(_floats, vectors) if not _is_whole(v.sum())]
+    """Whether the last weight may be a total, though the evidence is too weak for a refusal."""
+    ends = [(v[:-1].sum(), v[-1]) for v in map(_floats, vectors) if not _is_1_or_100(v.sum())]
     return len(vectors[0]) > 2 and bool(ends) and all(_is_near(*pair) for pair in ends)
 
 
-def _is_whole(total: float) -> bool:
+def _is_1_or_100(total: float) -> bool:
     return min(abs(total - 1), abs(total / 100 - 1)) <= 1e-6
 
 
-def _is_near(exact: Any, shown: Any) -> Any:
+def _is_near(exact: Array | float, shown: Array | float) -> bool:
     """Figures that were rounded for display add up only roughly."""
-    return abs(exact - shown) <= abs(shown) / 100
+    return bool(np.all(abs(exact - shown) <= abs(shown) / 100))
+
+
+def _is_rounded(exact: float, shown: float) -> bool:
+    return shown != 0 and any(np.isclose(shown, round(exact, d), 1e-9, 0) for d in range(10))
 
 
 def _floats(vector: Array) -> Array:
@@ -126,105 +155,146 @@ def _floats(vector: Array) -> Array:
 
 
 @dataclass(frozen=True)
-class _Judge:
-    """Works with positions in the vectors. Each step takes the rows it finds out of ``kept``."""
+class _RowFilter:
+    """The tests that ``not_data`` applies. A row is known here by its position in the vectors."""
 
     table: Table
     values: Array
+    named: dict[int, Summary]
+    are_weights: bool
     kept: Array
-    shares: bool
 
-    def by_name(self, named: dict[int, Summary]) -> dict[int, str]:
-        rows = self.table.rows
-        places = [k for k, row in enumerate(rows.tolist()) if row in named]
-        if not 0 < len(places) < len(rows):
+    def drop(self, found: dict[int, str]) -> dict[int, str]:
+        self.kept[list(found)] = False
+        return found
+
+    def are_shares(self, kept: Array) -> bool:
+        return self.are_weights and all(map(_is_1_or_100, self.values.sum(axis=1, where=kept)))
+
+    def named_statistics(self) -> dict[int, str]:
+        """The rows that are the statistic of the others that their label names."""
+        named, n = self.named, len(self.kept)
+        if not 0 < len(named) < n:
             return {}
-        # A name that data may have counts only if it stands once, in a block at either end.
-        uses = Counter(named[rows[k]] for k in places)
-        ends = {k for i, k in enumerate(places) if k in (i, len(rows) - len(places) + i)}
-        sure = [k for k in places if named[rows[k]].is_sure]
-        likely = [k for k in sorted(ends.difference(sure)) if uses[named[rows[k]]] == 1]
-        others = self._without([*sure, *likely, *self._doubtful()])
-        found = {k: s for k in likely if (s := self._statistic(k, named[rows[k]], others))}
+        # A label that data may have too counts only if it occurs once, in a block at either end.
+        uses = Counter(named.values())
+        sure = [k for k in named if named[k].is_sure]
+        ends = [k for i, k in enumerate(named) if k in (i, n - len(named) + i)]
+        likely = [k for k in ends if not named[k].is_sure and uses[named[k]] == 1]
+        others = self._without([*sure, *likely, *self._doubts()])
+        found = {k: name for k in likely if (name := self._statistic(k, others))}
         if found and not sure:
             cure = "may sum up the other rows or be data; delete it, or rename it"
-            found = self._by_shares(found, cure)
-        others = self._without([*sure, *found])
-        certain = self._without([*sure, *found, *self._doubtful()])
-        for k in sure:
-            summary = named[rows[k]]
-            if s := self._statistic(k, summary, others) or self._statistic(k, summary, certain):
-                found[k] = s
-            elif not self._are_whole(self.kept):
-                raise InputError(
-                    f"{self.table.sheet.where(rows[k])} is called a {summary.statistics[0]} but "
-                    "is not that of the other rows; delete it, or rename it if it is data"
-                )
-        self.kept[list(found)] = False
+            found = self._settled_by_shares(found, cure)
+        for others in (self._without([*sure, *found, *extra]) for extra in ([], self._doubts())):
+            found |= {k: name for k in sure if (name := self._statistic(k, others))}
         return found
 
-    def by_doubt(self) -> dict[int, str]:
-        doubts = {k: self.table.doubts[self.table.rows[k]] for k in self._doubtful()}
-        found = doubts and self._by_shares(doubts, _CURES[doubts[min(doubts)]])
-        self.kept[list(found)] = False
-        return found
+    def headings_and_comments(self) -> dict[int, str]:
+        doubts = self._doubts()
+        return doubts and self._settled_by_shares(doubts, _CURES[doubts[min(doubts)]])
 
-    def by_sum(self, labels: Cells | None) -> dict[int, str]:
-        """A first or last row that adds up the others, though its name does not say so."""
+    def unnamed_total(self, labels: Cells | None) -> dict[int, str]:
+        """A first or last row that is the sum of the others, and is unlabelled or is 1 or 100."""
         places = np.flatnonzero(self.kept)
-        if len(places) < 3 or self._are_whole(self.kept):
+        if len(places) < 3 or self.are_shares(self.kept):
             return {}
         for k in (places[-1], places[0]):
-            others = self._without([k])
-            sums, row = self.values.sum(axis=1, where=others), self.values[:, k]
-            if not _is_near(sums, row).all():
+            sums, row = self.values.sum(axis=1, where=self._without([k])), self.values[:, k]
+            if not _is_near(sums, row):
                 continue
-            lacks_label = (
-                labels is not None and not labels[k] and all(labels[j] for j in places[1:-1])
-            )
-            if lacks_label or (self.shares and np.isin(row, (1, 100)).all()):
+            lacks_label = labels is not None and not labels[k] and all(labels[places[1:-1]])
+            if lacks_label or (self.are_weights and np.isin(row, (1, 100)).all()):
                 return {k: TOTAL}
-            if (
-                self.shares
-                and labels is None
-                and k == places[-1]
-                and np.allclose(sums, row, 1e-6, 0)
-            ):
-                raise InputError(
-                    f"{self.table.sheet.where(self.table.rows[k])} equals the sum of the rows "
-                    "above it; delete it if it is a total, or else give the rows labels"
-                )
+            is_exact_last = k == places[-1] and np.allclose(sums, row, 1e-6, 0)
+            if self.are_weights and is_exact_last and labels is None:
+                cure = "delete it if it is a total, or else give the rows labels"
+                raise self._error(k, f"equals the sum of the rows above it; {cure}")
         return {}
 
-    def _doubtful(self) -> Rows:
-        if not self.table.doubts:
-            return np.empty(0, np.intp)
-        return np.flatnonzero(np.isin(self.table.rows, list(self.table.doubts)) & self.kept)
+    def refuse_mixed_percentages(self, columns: list[int]) -> None:
+        table = self.table
+        for column, vector in zip(columns, self.values, strict=True):
+            # In a workbook, a cell that has lost its percent format holds 0.3 for 30%.
+            is_settled = is_percent_heading(table.header[column]) and table.sheet.kind != "xlsx"
+            sums_to_1 = self.are_weights and abs(vector.sum(where=self.kept) - 1) <= 1e-6
+            if is_settled or sums_to_1 or not table.sheet.has_percentages:
+                continue
+            cells, counts = table.cells(column), self.kept & (vector != 0)
+            is_percent = np.strings.endswith(cells, "%") | np.strings.endswith(cells, "％")
+            kinds = (np.flatnonzero(counts & kind) for kind in (~is_percent, is_percent))
+            few, many = sorted(kinds, key=len)
+            if len(few):
+                raise InputError(
+                    f"{table.describe(few[0], column)} is {cells[few[0]]!r} beside "
+                    f"{cells[many[0]]!r}, so the column mixes percentages and plain numbers; give "
+                    "all of them the percent format, or delete the row if it is not data"
+                )
 
-    def _by_shares(self, doubts: dict[int, str], cure: str) -> dict[int, str]:
-        """All of these rows or none, whichever alone leaves shares that make a whole."""
-        with_them, without = map(self._are_whole, (self.kept, self._without(list(doubts))))
+    def refuse_subtotals(self) -> None:
+        places = np.flatnonzero(self.kept & self.values.any(axis=0))
+        is_named = np.isin(places, [k for k, s in self.named.items() if TOTAL in s.statistics])
+        values = self.values if len(places) == len(self.kept) else self.values[:, places]
+        for side, step in (("above", 1), ("below", -1)) if values.min(initial=0) == 0 else ():
+            if found := find_subtotals(values[:, ::step], is_named[::step]):
+                first, *more = np.sort(places[::step][found])
+                rows = ", ".join(str(self.table.sheet.number(self.table.rows[k])) for k in more[:9])
+                likewise = f" (likewise {rows})" if more else ""
+                cure = "delete totals and subtotals, or move the row if it is data"
+                raise self._error(first, f"equals the sum of rows {side} it{likewise}; {cure}")
+
+    def refuse_false_statistics(self) -> None:
+        for k, summary in self.named.items() if len(self.named) < len(self.kept) else ():
+            if not (summary.is_sure and self.kept[k]):
+                continue
+            is_largest = (self.values[:, k] >= self.values.max(axis=1)).all()
+            if is_largest or not summary.is_also_name:
+                cause = f"is called a {summary.statistics[0]} but is not that of the other rows"
+                raise self._error(k, f"{cause}; delete it, or rename it if it is data")
+
+    def refuse_base(self) -> None:
+        """Refuse a count of respondents that stands beside shares or percentages."""
+        named = [k for k, s in self.named.items() if "count" in s.statistics and self.kept[k]]
+        for whole in (1, 100) if self.are_weights else ():
+            last = np.flatnonzero(self.kept)[-2:]
+            bases = named or [k for k in last if (self.values[:, k] > 2 * whole).all()]
+            shares = self._without(bases)
+            are_enough = ((self.values > 0) & shares).sum() >= (
+                2 if named else 3 * len(self.values)
+            )
+            if bases and are_enough and _is_near(self.values.sum(axis=1, where=shares), whole):
+                cause = "may be a base or sample size, as the other rows make 100% without it"
+                raise self._error(
+                    bases[0], f"{cause}; delete it, or rename and move it if it is data"
+                )
+
+    def _error(self, k: int | np.intp, message: str) -> InputError:
+        return InputError(f"{self.table.sheet.where(self.table.rows[k])} {message}")
+
+    def _doubts(self) -> dict[int, str]:
+        rows, doubts = self.table.rows, self.table.doubts
+        places = np.flatnonzero(np.isin(rows, list(doubts)) & self.kept) if doubts else []
+        return {int(k): doubts[rows[k]] for k in places}
+
+    def _settled_by_shares(self, doubts: dict[int, str], cure: str) -> dict[int, str]:
+        """All of these rows or none, whichever leaves weights that sum to 1 or 100."""
+        with_them, without = map(self.are_shares, (self.kept, self._without(doubts)))
         if with_them == without:
-            raise InputError(f"{self.table.sheet.where(self.table.rows[min(doubts)])} {cure}")
+            raise self._error(min(doubts), cure)
         return doubts if without else {}
 
-    def _without(self, places: Sequence[int]) -> Array:
+    def _without(self, places: Iterable[int | np.intp]) -> Array:
         kept = self.kept.copy()
         kept[list(places)] = False
         return kept
 
-    def _are_whole(self, kept: Array) -> bool:
-        return self.shares and all(map(_is_whole, self.values.sum(axis=1, where=kept)))
-
-    def _statistic(self, k: int, summary: Summary, others: Array) -> str | None:
-        """Which of the statistics in its name a row is of the others, up to rounding."""
-        for name in summary.statistics if others.any() else []:
+    def _statistic(self, k: int, others: Array) -> str | None:
+        """Which of the statistics in its label a row is of the others, up to rounding."""
+        for name in self.named[k].statistics if others.any() else []:
             compute = _STATISTICS[name][2]
-            if all(_is_rounded(vector[k], compute(vector[others])) for vector in self.values):
+            if all(
+                any(_is_near(x, v[k]) or _is_rounded(x, v[k]) for x in np.ravel(compute(v[others])))
+                for v in self.values
+            ):
                 return name
         return None
-
-
-def _is_rounded(shown: float, exact: Any) -> bool:
-    rounded = shown != 0 and any(shown in np.round([exact], digits) for digits in range(3))
-    return rounded or bool(np.any(_is_near(exact, shown)))

@@ -1,4 +1,4 @@
-"""From an xlsx file to rows of cells."""
+"""Reading the sheets of an xlsx workbook as rows of text cells."""
 
 import io
 import re
@@ -8,37 +8,66 @@ from decimal import Decimal
 from typing import Any
 
 from experiments.errors import InputError
+from experiments.files.reader.numbers import FORMULA, TOTAL_FORMULA
 from experiments.files.reader.source import MAX_BYTES
 
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].')
+_AGGREGATE = r"=(SUM|AVERAGE|SUBTOTAL)\((\d+, ?)?(\$?{0}\$?\d+:\$?{0}\$?\d+|\w*\[[^@#[]*\])\)"
+"""A formula that sums up cells of the column {0}, or a whole column of an Excel table."""
 
 
-def workbook_sheets(data: bytes, name: str) -> dict[str, list[list[str]]]:
-    """The rows of each sheet, by its title."""
+def workbook_sheets(data: bytes, name: str, decimal: str) -> dict[str, list[list[str]]]:
+    """The rows of each sheet, by its title. Numbers are written with the mark ``decimal``."""
     import openpyxl
 
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            unpacked = sum(member.file_size for member in archive.infolist())
-        if unpacked <= MAX_BYTES:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # About styles and extensions, which are not read.
-                book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-                return {sheet.title: _sheet_rows(sheet) for sheet in book.worksheets}
+        with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
+            if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
+                raise ValueError("it unpacks to more than the limit of 1 GB for a file")
+            warnings.simplefilter("ignore")  # About styles and extensions, which are not read.
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            sheets = {}
+            for sheet in book.worksheets:
+                sheet.reset_dimensions()  # Some writers record a wrong size, which cuts rows off.
+                sheets[sheet.title] = [[_text(c, decimal) for c in r] for r in sheet.iter_rows()]
+            if _holds(archive, "worksheets/", rb"<(\w+:)?f[ >]"):
+                is_stale = _holds(archive, "workbook", rb'fullCalcOnLoad="(1|true)"')
+                for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True).worksheets:
+                    _mark_formulas(sheets[sheet.title], sheet, book[sheet.title], is_stale)
+            return sheets
     except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise.
         raise InputError(f"{name} is not a readable xlsx file: {error}") from None
-    raise InputError(f"{name} unpacks to more than the limit of 1 GB for a file")
 
 
-def _sheet_rows(sheet: Any) -> list[list[str]]:
-    sheet.reset_dimensions()  # Some programs record a wrong size, which would cut rows off.
-    return [list(map(_text, row)) for row in sheet.iter_rows()]
+def _holds(archive: zipfile.ZipFile, part: str, pattern: bytes) -> bool:
+    return any(re.search(pattern, archive.read(m)) for m in archive.namelist() if part in m)
 
 
-def _text(cell: Any) -> str:
-    """A percentage keeps its sign, so that a heading such as p (%) does not divide it again."""
+def _mark_formulas(rows: list[list[str]], formulas: Any, values: Any, is_stale: bool) -> None:
+    """Put a placeholder in ``rows`` for each formula that its writer did not calculate.
+
+    openpyxl stores no value. XlsxWriter stores 0 and asks for a recalculation (``is_stale``).
+    """
+    formulas.reset_dimensions()
+    found = [
+        (cell, stored.value)
+        for both in zip(formulas.iter_rows(), values.iter_rows(), strict=True)
+        for cell, stored in zip(*both, strict=True)
+        if cell.data_type == "f" and stored.data_type == "n"
+    ]
+    zeros_are_false = is_stale and not any(value for _, value in found)
+    for cell, value in found:
+        is_total = re.fullmatch(_AGGREGATE.format(cell.column_letter), str(cell.value), re.I)
+        if value is None or (value == 0 and (zeros_are_false or is_total)):
+            rows[cell.row - 1][cell.column - 1] = TOTAL_FORMULA if is_total else FORMULA
+
+
+def _text(cell: Any, decimal: str) -> str:
     if cell.value is None:
         return ""
-    if cell.data_type == "n" and "%" in _LITERAL.sub("", cell.number_format):
-        return f"{Decimal(str(cell.value)) * 100:g}%"
-    return str(cell.value).strip()
+    if cell.data_type != "n":
+        return str(cell.value).strip().removesuffix(" 00:00:00")
+    # A percentage keeps its % sign, so that a heading such as "p (%)" does not divide it again.
+    is_percent = "%" in _LITERAL.sub("", cell.number_format)
+    text = f"{Decimal(str(cell.value)) * 100:g}%" if is_percent else str(cell.value)
+    return text.replace(".", decimal)

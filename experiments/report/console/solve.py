@@ -1,4 +1,4 @@
-"""One solved instance, in each of the forms that ``solve`` can give it."""
+"""What ``barysimplex solve`` prints, writes and draws."""
 
 import json
 import math
@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
 
 import closedform as cf
 from closedform.arithmetic import Array
@@ -42,10 +41,10 @@ class SolvedInstance:
     def _labels(self) -> list[str]:
         return self.weights.labels or list(map(str, range(len(self.p))))
 
-    def document(self) -> dict[str, Any]:
-        """For strict JSON: fractions are strings, and the logarithm of 0 is null."""
+    def document(self) -> dict[str, object]:
+        """The result for strict JSON: fractions are strings, and the logarithm of 0 is null."""
         solution = self.solution
-        found: dict[str, Any] = {"instance": self.weights.name} if self.weights.name else {}
+        found: dict[str, object] = {"instance": self.weights.name} if self.weights.name else {}
         found |= {
             "n": len(self.p),
             "trace": _jsonable(solution.trace),
@@ -73,12 +72,15 @@ class SolvedInstance:
             terminal.say()
         else:
             terminal.note("the matrix is too large to print; pass --out FILE to write it")
-        matching = " ".join(map(str, solution.matching[:_MAX_PRINTED_MATCHING]))
+        shown = solution.matching[:_MAX_PRINTED_MATCHING]
+        more = " ..." if n > len(shown) else ""
         scope = "" if self.objective == "trace" else ", for this matching"
         terminal.say(f"n         {n}")
         terminal.say(f"trace     {_text(solution.trace)}")
         terminal.say(f"|det|     {self._determinant()}")
-        terminal.say(f"matching  {matching}{' ...' * (n > _MAX_PRINTED_MATCHING)}")
+        terminal.say(f"matching  {' '.join(map(str, shown))}{more}")
+        if self.objective != "trace" and (labels := self.weights.labels):
+            terminal.say(f"by label  {', '.join(labels[j] for j in shown)}{more}")
         terminal.say(f"unique    {'yes' if self.unique else 'no'}{scope}")
 
     def write(self, path: Path) -> str:

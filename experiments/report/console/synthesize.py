@@ -4,25 +4,25 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
 import closedform as cf
+from closedform.arithmetic import Array
 from closedform.limits import MAX_DENSE_N
 from experiments.files.figures import write_figure
-from experiments.files.reader.numbers import looks_numeric
 from experiments.files.reader.sheet import heading
 from experiments.files.samples import Samples
-from experiments.files.writing import Progress, Verbatim, tracked, write_csv, write_frame
+from experiments.files.writing import Progress, tracked, write_csv, write_frame
 from experiments.plots.groups import draw_groups
 from experiments.report import terminal
-from models.answer import Array
 
 MATRIX, CDFS, QUANTILES, FIGURE = "matrix.csv", "cdf.csv", "quantiles.csv", "groups.png"
 DRAWS, ASSIGNED = "draws.csv", "assigned.csv"
 LEVELS = np.array([0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99])
+_T = TypeVar("_T")
 _GRID_POINTS = 201
 _MAX_PRINTED_GROUPS = 30
 _QUICK_SIZE = 300
@@ -83,17 +83,15 @@ class Grouping:
         return table
 
     def write_draws(self, out: Path, count: int, rng: np.random.Generator) -> None:
-        """``count`` draws of a group by its weight and then of a value from that group."""
+        """Write ``count`` draws, each of a group by its weight and then of a value from it."""
 
         def rows() -> Iterator[tuple[str, float]]:
             starts = range(0, count, _DRAWS_AT_ONCE)
             progress = self.progress if len(starts) > 1 else None
             for done in tracked(starts, len(starts), "millions of draws", progress):
                 size = min(_DRAWS_AT_ONCE, count - done)
-                chosen, values = (
-                    rng.choice(len(self.labels), size, p=self.groups.weights),
-                    np.empty(size),
-                )
+                chosen = rng.choice(len(self.labels), size, p=self.groups.weights)
+                values = np.empty(size)
                 for i, group in enumerate(self.groups.conditionals):
                     members = np.flatnonzero(chosen == i)
                     values[members] = group.rvs(len(members), rng)
@@ -102,17 +100,13 @@ class Grouping:
         write_csv(out / DRAWS, ["group", "x"], rows())
 
     def write_assigned(self, out: Path, samples: Samples, rng: np.random.Generator) -> None:
-        """The user's own rows, each with a group."""
+        """Write the user's own rows, each with a group."""
         name = "group"
         while name in map(heading, samples.header):
             name = f"new_{name}"
         assigned = self.groups.assign(samples.values, rng)
-
-        def rows() -> Iterator[list[Any]]:
-            for row, i in zip(samples.rows(), assigned, strict=True):
-                yield [*(Verbatim(c) if looks_numeric(c) else c for c in row), self.labels[i]]
-
-        write_csv(out / ASSIGNED, [*samples.header, name], rows())
+        rows = ([*row, self.labels[i]] for row, i in zip(samples.rows(), assigned, strict=True))
+        write_csv(out / ASSIGNED, [*samples.header, name], rows)
 
     def findings(self, family: str, method: str) -> Iterator[str]:
         """Whether the groups are in order and apart, and if not, the flag that cures it."""
@@ -120,7 +114,7 @@ class Grouping:
 
         def pairs(places: list[int]) -> str:
             named = ", ".join(f"{labels[i]} and {labels[i + 1]}" for i in places[:5])
-            return named + f" (and {len(places) - 5} more pairs)" * (len(places) > 5)
+            return f"{named} (and {len(places) - 5} more pairs)" if len(places) > 5 else named
 
         if groups.is_ordered:
             yield "The groups are stochastically ordered."
@@ -137,12 +131,12 @@ class Grouping:
             ):
                 cure = "The marginal has too few values to tell them apart; try --family beta."
             elif enough and method == "monotone":
-                cure = f"Pass --components {enough} or more to part them."
+                cure = f"Pass --components {enough} or more to separate them."
             else:
-                cure = "They are too small to part in order; pass --method trace."
+                cure = "They are too small to separate in order; pass --method trace."
             yield f"Groups {pairs(same)} coincide. {cure}"
 
-    def _each(self, what: str, items: Sequence[Any]) -> Iterator[Any]:
+    def _each(self, what: str, items: Sequence[_T]) -> Iterator[_T]:
         is_long = max(self.groups.matrix.shape) > _QUICK_SIZE
         return tracked(items, len(items), what, self.progress if is_long else None)
 

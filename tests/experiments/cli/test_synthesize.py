@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from experiments.files.marginal import parse_marginal
 from experiments.report.console import synthesize as groups
 from tests.command import call, read_rows, refusal, words
 from tests.reference import CASES
@@ -84,3 +85,9 @@ def test_the_flag_that_is_named_cures_the_fault(tmp_path, arguments, fault, cure
 def test_bad_input_is_named_and_nothing_is_written(tmp_path, arguments, cause):
     assert cause in refusal("synthesize --weights 0.5,0.5", arguments, "--out", tmp_path)
     assert not list(tmp_path.iterdir())
+
+
+def test_the_marginals_parameters_are_echoed_by_name():
+    notes = []
+    assert parse_marginal("gamma(2,3)", notes.append).mean() == 5
+    assert notes == ["the marginal is gamma(a=2, loc=3, scale=1)"]

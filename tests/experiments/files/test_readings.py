@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 
 import closedform as cf
 from experiments.errors import InputError, ignore
+from experiments.files.reader import ReadOptions
 from experiments.files.reader.cell_buffer import CellBuffer
 from experiments.files.reader.sheet import Sheet
 from experiments.files.samples import read_samples
@@ -39,16 +40,20 @@ def saved(tmp_path):
 
 
 def pairs(path, **options):
-    (found,) = read_pairs(path, ignore, **options)
+    (found,) = read_pairs(path, ignore, ReadOptions(**options))
     return np.array([vector / vector.sum() for vector in found.vectors])
 
 
-def weights(path, **options):
-    return read_group_weights(path, ignore, **options)[0].vectors[0].tolist()
+def weights(path, column=None, **options):
+    return (
+        read_group_weights(path, ignore, ReadOptions(**options), column=column)[0]
+        .vectors[0]
+        .tolist()
+    )
 
 
 def samples(path, column=None, **options):
-    return read_samples(path, column, ignore, **options).values.tolist()
+    return read_samples(path, column, ignore, ReadOptions(**options)).values.tolist()
 
 
 def savetxt(array, **options):
