@@ -13,6 +13,8 @@ from experiments.jobs import Job, Measure, Row, Setup, Solve
 from experiments.metrics import count_verdicts
 from experiments.study import Plan, Rows
 
+HEADINGS = {"n": "n", "solver": "Solver", "iterations": "Median iterations"}
+
 
 def jobs(plan: Plan) -> Iterator[Job]:
     count = plan.instances(plan.pick(smoke=3, quick=20, full=200))

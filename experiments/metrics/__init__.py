@@ -23,7 +23,17 @@ from experiments.metrics.timing import (
     shifted_geometric_mean,
     shifted_interval,
 )
-from experiments.metrics.wording import breakdown, compared, how_often, listed, out_of, tally, terse
+from experiments.metrics.wording import (
+    after_warnings,
+    breakdown,
+    compared,
+    conditions,
+    how_often,
+    listed,
+    out_of,
+    tally,
+    terse,
+)
 
 __all__ = [
     "CAUSES",
@@ -31,8 +41,10 @@ __all__ = [
     "SHIFT_S",
     "TOLERANCE",
     "VERDICTS",
+    "after_warnings",
     "breakdown",
     "compared",
+    "conditions",
     "count_verdicts",
     "gaps",
     "how_often",

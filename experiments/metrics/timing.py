@@ -12,7 +12,7 @@ import pandas as pd
 
 T = TypeVar("T")
 SHIFT_S = 0.01
-"""Added to every time before its logarithm is taken, so that the noise in tiny times counts little."""
+"""Added to each time before its logarithm is taken, so that noise in tiny times counts little."""
 FEWEST_PAIRS = 10
 """With fewer instances than this, no solver is called faster than another."""
 
@@ -80,7 +80,7 @@ def _slower(seconds: pd.DataFrame, a: str, b: str, level: float) -> str | None:
 
 
 def performance_ratios(solves: pd.DataFrame) -> pd.Series:
-    """Each solve's ``total_s`` over the best correct one on its instance; infinite unless correct."""
+    """Each ``total_s`` over the best correct one on its instance; infinite unless correct."""
     seconds = solves["total_s"].where(solves["verdict"] == "correct")
     return (seconds / seconds.groupby(solves["instance"]).transform("min")).fillna(np.inf)
 

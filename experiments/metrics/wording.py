@@ -1,6 +1,6 @@
 """Putting counts and ratios into words."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
@@ -52,3 +52,24 @@ def tally(counts: pd.DataFrame, what: str = "solves") -> str:
     """A result of `count_verdicts`, as in ``5 of 8 solves were correct (the rest: 3 gave_up)``."""
     said = f"{out_of(counts['correct'].sum(), counts['instances'].sum())} {what} were correct"
     return f"{said} (the rest: {others})" if (others := breakdown(counts)) else said
+
+
+def conditions(table: pd.DataFrame) -> str:
+    """The families and sizes in a table, as in ``dirichlet weights at n = 10 to 100``."""
+    families, low, high = table["family"].unique(), table["n"].min(), table["n"].max()
+    kinds = f"{listed(families)} weights" if len(families) <= 4 else f"{len(families)} families"
+    return f"{kinds} at n = {low:,}" + (f" to {high:,}" if low < high else "")
+
+
+def after_warnings(counts: pd.DataFrame) -> Iterator[str]:
+    """A sentence on the failures that followed a warning, if the column ``warned`` counts any."""
+    totals = counts.groupby("solver", sort=False)[["warned", "instances", "correct"]].sum()
+    if len(totals := totals[totals["warned"] > 0]):
+        cases = (
+            f"{out_of(r.warned, r.instances - r.correct)} for {r.Index}"
+            for r in totals.itertuples()
+        )
+        yield (
+            f"Of the solves that were not correct, {listed(cases)} followed the engine's own warning "
+            "about the model, such as that it ignores tiny coefficients."
+        )

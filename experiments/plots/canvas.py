@@ -41,9 +41,9 @@ def legend(figure: Figure, columns: int = 4) -> None:
         )
 
 
-def plain(label: str) -> str:
+def plain(label: str, longest: int = 30) -> str:
     """Shorten a user's label, and keep matplotlib from reading it as a formula or hiding it."""
-    short = label if len(label) <= 30 else label[:29] + "…"
+    short = label if len(label) <= longest else label[: longest - 1] + "…"
     # A legend leaves out labels that start with an underscore.
     visible = "\N{ZERO WIDTH SPACE}" + short if short.startswith("_") else short
     return visible.replace("$", r"\$")

@@ -2,22 +2,25 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 
-from experiments.metrics import breakdown, outcomes
+from experiments.jobs import Row
+from experiments.metrics import breakdown, conditions, listed, outcomes
 from experiments.studies import determinant, scaling, solvers
 
 
 @dataclass(frozen=True)
 class Headline:
-    paper: dict[str, dict[str, Any]]
+    """The numbers behind the three answers. A part is empty if its study was not run."""
+
+    paper: dict[str, Row]
     """The evidence for the paper's claims, by the study that gave it."""
     engines: pd.DataFrame
-    """By engine. ``KIND_correct`` of ``KIND_solves`` counts the LPs with ``ordinary`` weights, and
-    the ``paper`` and ``scaled`` ones with hard weights. A column per cause splits the rest of
-    ``paper``. ``sgm_s`` and its interval time (P) at ``family`` and ``n``."""
+    """By solver, the fastest first. ``KIND_correct`` of ``KIND_solves`` counts the LPs with
+    ``ordinary`` weights, and the ``paper`` and ``scaled`` ones with tiny weights. A column per cause
+    splits the rest of ``paper``, of which ``warned`` followed a warning. The ``sgm_`` columns time
+    the primal LP at ``family`` and ``n``."""
     layers: pd.DataFrame
     """By layer, the rows of ``scaling`` at the largest size that they share, fastest first."""
     columns: pd.DataFrame
@@ -25,7 +28,9 @@ class Headline:
 
 
 def headline(tables: Mapping[str, pd.DataFrame]) -> Headline:
-    """``tables`` is by study, as in the CSV files. What a missing study would give is empty."""
+    """The numbers of the first screen, from each study's table as its CSV file holds it."""
+    # Earlier releases wrote the tables without these columns.
+    tables = {name: _completed(name, table) for name, table in tables.items()}
     paper = {name: find(tables[name]) for name, find in _EVIDENCE.items() if name in tables}
     engines = _engines(tables["solvers"]) if "solvers" in tables else pd.DataFrame()
     layers, columns = (
@@ -37,31 +42,42 @@ def headline(tables: Mapping[str, pd.DataFrame]) -> Headline:
     return Headline(paper, engines, layers, columns)
 
 
-def _gaps(table: pd.DataFrame) -> dict[str, Any]:
+def _completed(name: str, table: pd.DataFrame) -> pd.DataFrame:
+    defaults = {
+        "gaps": {"solver": "highs"},
+        "solvers": {"warned": 0, "clock": "solve_s"},
+        "scaling": {"solver": "highs-tuned"},
+    }
+    return table.assign(**{k: v for k, v in defaults.get(name, {}).items() if k not in table})
+
+
+def _gaps(table: pd.DataFrame) -> Row:
     return {
         "solves": table["instances"].sum(),
         "correct": table["correct"].sum(),
         "others": breakdown(table),
         "max_rel_gap": table["max_rel_gap"].max(),
         "n": table["n"].max(),
+        "conditions": conditions(table),
+        "solver": listed(table["solver"].unique()),
     }
 
 
-def _checks(table: pd.DataFrame) -> dict[str, Any]:
+def _checks(table: pd.DataFrame) -> Row:
     checked = table["lp_checked"].sum()
     return {"checked": checked, "agreed": checked - table["lp_disagreements"].sum()}
 
 
-def _uniqueness(table: pd.DataFrame) -> dict[str, Any]:
+def _uniqueness(table: pd.DataFrame) -> Row:
     first = table[table["family"] == table["family"].iloc[0]]
     return first.loc[(first["n"] - 6).abs().idxmin()].to_dict() | _checks(table)
 
 
-def _determinant(table: pd.DataFrame) -> dict[str, Any]:
+def _determinant(table: pd.DataFrame) -> Row:
     return determinant.typical(table).to_dict() | _checks(table)
 
 
-def _examples(table: pd.DataFrame) -> dict[str, Any]:
+def _examples(table: pd.DataFrame) -> Row:
     same = table["agreement"] == "same"
     misprinted = list(table.loc[~same, "example"].unique())
     return {"values": len(table), "same": same.sum(), "misprinted": misprinted}
@@ -84,9 +100,12 @@ def _engines(table: pd.DataFrame) -> pd.DataFrame:
     causes = outcomes(groups["paper"]).drop(columns="correct").groupby(groups["paper"]["solver"])
     board = board.join(causes.sum().reindex(board.index, fill_value=0))
 
-    primal = cells[cells["model"] == cells["model"].iloc[0]]
-    times = ["layer", "model", "family", "n", "instances", *primal.filter(like="sgm_")]
+    board["warned"] = groups["paper"].groupby("solver")["warned"].sum().reindex(board.index)
+
+    primal = solvers.main_rows(table)
+    times = ["layer", "model", "family", "n", "instances", "median_correct_s", "clock"]
+    times += list(primal.filter(like="sgm_"))
     won = {model: solvers.leaders(cell) for model, cell in cells.groupby("model", sort=False)}
     fastest = [[model for model in won if name in won[model]] for name in board.index]
     board = board.join(primal.set_index("solver")[times]).assign(fastest_on=fastest)
-    return board.sort_values("sgm_s")
+    return board.sort_values("sgm_engine_s")

@@ -50,7 +50,3 @@ def former_versions(study: Study) -> list[Study]:
 
     grids = GRIDS.get(study.name, []) if study.script is None else []
     return [replace(study, jobs=jobs, time_limit=time_limit) for jobs, time_limit in grids]
-
-
-def as_in_format_1(study: Study) -> Study | None:
-    return next(reversed(former_versions(study)), None)

@@ -1,9 +1,10 @@
-"""How fast is the closed form, against the least work conceivable and against general algorithms?
+"""How fast is the closed form, against general algorithms and against one pass over the data?
 
-Each row times both sides in turn in one process, on the same flat-Dirichlet weights, and gives the
-medians; a side that takes under 20 ms is called again until that much has passed.
-`ratio` is the closed form's time, validation included, over the reference's. `growth` is
-its time over that at the size before, which in the profiles has a tenth of the points.
+Each row times both sides in turn in one process, on the same `dirichlet` weights (`flat` in the
+table), and gives the medians. A side that takes under 20 ms is called again until that much has
+passed. The closed form checks its input, and returns the matrix as O(n) factors. `ratio` is its
+time over the reference's. `growth` is its time over that at the size before, which in the profiles
+has a tenth of the points.
 
 In a `long chain` the sorted values of p and q alternate, which is the worst case for
 `max_permuted_trace`.
@@ -14,26 +15,34 @@ is the rise in peak memory, with the weights and the reference included.
 """
 
 from collections.abc import Callable, Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike, NDArray
 
 import closedform as cf
 from experiments.instances import Generated
 from experiments.jobs import Job, Measure, Row
-from experiments.metrics import race
-from experiments.plots.style import WIDTH, Figure, legend, panels
-from experiments.studies import _references as references
+from experiments.metrics import compared, pot_trace, race, scipy_permuted_trace
+from experiments.plots.style import PHONE, SERIES, Figure, legend, log_axis, panels
 from experiments.study import Plan, Rows
-from models.answer import Array
+
+Vector = NDArray[np.float64]
 
 TIMED = True
+HEADINGS = {
+    "function": "Function",
+    "reference": "Reference",
+    "weights": "Weights",
+    "n": "n",
+    "closed_form_s": "Closed form (s)",
+    "reference_s": "Reference (s)",
+}
 SORTING = "two argsorts"
-REFERENCES: dict[str, Callable[[Array, Array], Any]] = {
+REFERENCES: dict[str, Callable[[Vector, Vector], ArrayLike]] = {
     "np.minimum(p / q, 1)": lambda p, q: np.minimum(p / q, 1),
-    "POT emd": references.pot_trace,
-    "SciPy assignment": references.scipy_permuted_trace,
+    "POT emd": pot_trace,
+    "SciPy assignment": scipy_permuted_trace,
     SORTING: lambda p, q: (np.argsort(p), np.argsort(q)),
 }
 
@@ -55,7 +64,7 @@ def jobs(plan: Plan) -> Iterator[Job]:
     return (Measure(time_both, (*case, plan.seed), fresh=True) for case in cases)
 
 
-def long_chain(n: int, seed: int) -> tuple[Array, Array]:
+def long_chain(n: int, seed: int) -> tuple[Vector, Vector]:
     rng = np.random.default_rng(seed)
     p, q = np.sort(rng.exponential(size=2 * n)).reshape(n, 2).T.copy()
     p[-1] += q.sum() - p.sum()
@@ -89,7 +98,7 @@ def time_both(
     ]
 
 
-def _checked_trace(p: Array, q: Array, matching: Any) -> float:
+def _checked_trace(p: Vector, q: Vector, matching: NDArray[np.intp]) -> float:
     """The trace of a matching, or NaN unless it is a permutation as good as the sorted one."""
     trace = np.minimum(p[matching] / q, 1).sum()
     sorted_trace = np.minimum(np.sort(p) / np.sort(q), 1).sum()
@@ -103,35 +112,37 @@ def table(rows: Rows) -> pd.DataFrame:
     return timings.assign(added_mb=rows.added_mb, growth=timings["closed_form_s"] / smaller)
 
 
+def main_rows(table: pd.DataFrame) -> pd.DataFrame:
+    """Each comparison at its largest size."""
+    sizes = table.groupby(["function", "reference", "weights"])["n"].transform("max")
+    return table[table["n"] == sizes]
+
+
 def findings(table: pd.DataFrame) -> Iterator[str]:
-    flat = table[table["weights"] == "flat"]
-    largest = flat.sort_values(["function", "n"], ascending=[False, True]).drop_duplicates(
-        ["function", "reference"], keep="last"
-    )
-    for function, part in largest.groupby("function", sort=False):
-        cases = (f"{_compared(r.ratio)} {r.reference} at n = {r.n:,}" for r in part.itertuples())
-        yield f"{function} {', and '.join(cases)}."
+    flat = main_rows(table).query("weights == 'flat'").sort_values("ratio")
+    for function, part in flat.groupby("function", sort=False):
+        cases = (f"{compared(r.ratio)} {r.reference} at n = {r.n:,}" for r in part.itertuples())
+        yield f"On one dirichlet instance, {function} was {', and '.join(cases)}."
     if not table["agrees"].all():
         yield f"The closed form disagreed with its reference in {(~table['agrees']).sum()} timings."
 
 
-def _compared(ratio: float) -> str:
-    if ratio >= 1:
-        return f"took {ratio:.1f} times as long as"
-    return f"was {1 / ratio:,.{0 if ratio < 0.1 else 1}f} times faster than"
-
-
 def figure(table: pd.DataFrame, rows: Rows) -> Figure:
-    """The median time of the closed form and of each reference."""
-    drawing, ((axes,),) = panels(1, 1, width=WIDTH, height=0.8 + 0.4 * len(table))
-    names = [
-        f"{r.function}, {r.weights}, n = {r.n:,}\nagainst {r.reference}" for r in table.itertuples()
-    ]
-    axes.hlines(names, table["closed_form_s"], table["reference_s"], color="#bbbbbb", zorder=1)
-    axes.scatter(table["closed_form_s"], names, color="black", label="closed form")
-    axes.scatter(table["reference_s"], names, color="white", edgecolor="black", label="reference")
-    axes.set(xscale="log", xlabel="median time (s)")
-    axes.tick_params(axis="y", labelsize=9)
-    axes.invert_yaxis()
+    """The median time of the closed form and of each reference, at the largest size."""
+    part = main_rows(table)
+    ours, theirs, places = (
+        1000 * part["closed_form_s"],
+        1000 * part["reference_s"],
+        range(len(part)),
+    )
+    drawing, ((axes,),) = panels(1, 1, PHONE, 0.6 + 0.7 * len(part))
+    axes.hlines(places, ours, theirs, color="#bbbbbb", zorder=1)
+    axes.plot(ours, places, "o", color=SERIES[0], label="closed form")
+    axes.plot(theirs, places, "ks", mfc="none", label="reference")
+    for k, r in enumerate(part.itertuples()):
+        text = f"{r.function}, {r.weights}, n = {r.n:,}:\n{compared(r.ratio)} {r.reference}"
+        axes.text(0.02, k - 0.14, text, transform=axes.get_yaxis_transform(), va="bottom")
+    axes.set(yticks=[], ylim=(len(part) - 0.7, -0.8))
+    log_axis(axes, "median time (ms)")
     legend(drawing)
     return drawing

@@ -1,27 +1,42 @@
 """How do the chosen models, layers and solvers fare on the chosen instances?
 
-`objective` and `optimum` are filled in where a row stands for one instance.
-`first_failure` names the first instance that was not solved correctly.
+`objective` and `optimum` are filled in where a row stands for one instance. `first_failure` names
+the first instance that was not solved correctly. `warned` counts the solves that were not correct
+after the engine had warned about the model, for example that it ignores tiny coefficients.
 
-`duals_judged` counts the correct solves that gave duals, and `duals_wrong` those whose duals miss
-the other problem's optimum or constraints by more than 1e-6.
+`duals_judged` counts the correct solves that gave duals, and `duals_wrong` those whose duals are
+off by more than 1e-6. `median_shortfall` is how far the `suboptimal` answers, which are feasible,
+fall short of the optimum. For a model with an added constraint, that is what the constraint costs.
 
-`median_total_s` covers building, hand-over, solving and reading back, over all solves whatever
+`median_total_s` covers building, handing over, solving and reading back, over all solves whatever
 their verdict. Solves share the machine unless `--jobs 1` is given.
+
+A formulation file is compared with a built-in formulation that has the same problem and solver, and
+if possible the same layer, which `baseline` names. `time_ratio` is the median of the file's total
+time over the baseline's, on the `time_pairs` instances that both solved. `time_differs` says
+whether Wilcoxon's signed-rank test at 5% confirms a difference, which needs 10 instances.
 """
 
 from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
+import models
+from experiments import metrics
 from experiments.instances import Instance
-from experiments.jobs import Job, Setup, Solve
-from experiments.metrics import count_verdicts, listed, outcomes, tally, with_duals
-from experiments.plots.style import WIDTH, Figure, panels, plain, verdict_bars
+from experiments.jobs import Job, Row, Setup, Solve
+from experiments.metrics import listed, out_of, tally
+from experiments.plots.style import PHONE, Figure, panels, plain, verdict_bars
 from experiments.study import Plan, Rows
-from models.catalog import rounding
 
 KEYS = ["family", "n", "problem", "formulation", "layer", "solver"]
+HEADINGS = {
+    **{key: key if key == "n" else key.capitalize() for key in KEYS},
+    "instances": "Solves",
+    "correct": "Correct",
+    "median_total_s": "Median time (s)",
+    "time_ratio": "Multiple of built-in model's time",
+}
 
 
 def jobs(plan: Plan, instances: Sequence[Instance], setups: Sequence[Setup]) -> Iterator[Job]:
@@ -29,26 +44,59 @@ def jobs(plan: Plan, instances: Sequence[Instance], setups: Sequence[Setup]) -> 
 
 
 def table(rows: Rows) -> pd.DataFrame:
-    solves = with_duals(rows.solves)
-    summary = count_verdicts(
-        solves.assign(failure=solves["instance"].where(solves["verdict"] != "correct")),
+    solves = metrics.with_warnings(metrics.with_duals(rows.solves))
+    solves["failure"] = solves["instance"].where(solves["verdict"] != "correct")
+    solves["shortfall"] = solves["abs_gap"].where(solves["cause"] == "suboptimal")
+    summary = metrics.count_verdicts(
+        solves,
         KEYS,
         objective=("objective", "first"),
         optimum=("optimum", "first"),
         max_rel_gap=("rel_gap", "max"),
         max_residual=("residual", "max"),
         median_total_s=("total_s", "median"),
-        duals_judged=("duals_judged", "sum"),
-        duals_wrong=("duals_wrong", "sum"),
+        **{name: (name, "sum") for name in ("duals_judged", "duals_wrong")},
         first_failure=("failure", "first"),
+        warned=("warned", "sum"),
+        median_shortfall=("shortfall", "median"),
     )
     summary.loc[summary["instances"] > 1, ["objective", "optimum"]] = float("nan")
-    return summary
+    columns = [*KEYS, "baseline", "time_ratio", "time_pairs", "time_differs"]
+    timings = pd.DataFrame(_against_built_in(solves), columns=columns)
+    return summary.merge(timings, how="left", on=KEYS) if len(timings) else summary
+
+
+def is_users(rows: pd.DataFrame) -> pd.Series:
+    """Which rows have a formulation from a user's file."""
+    return ~rows["formulation"].isin([name for names in models.PROBLEMS.values() for name in names])
+
+
+def _against_built_in(solves: pd.DataFrame) -> Iterator[Row]:
+    solved = solves[solves["status"] == "optimal"]
+    for _, cell in solved.groupby(["family", "n", "problem", "solver"], sort=False):
+        if len(built_in := cell[~is_users(cell)]) == 0:
+            continue
+        for (_, layer), mine in cell[is_users(cell)].groupby(["formulation", "layer"], sort=False):
+            first = built_in.loc[(built_in["layer"] == layer).idxmax(), ["formulation", "layer"]]
+            theirs = built_in[(built_in[first.index] == first).all(axis=1)]
+            sides = {"mine": mine, "theirs": theirs}
+            seconds = pd.DataFrame(
+                {k: v.set_index("instance")["total_s"] for k, v in sides.items()}
+            )
+            if len(seconds := seconds.dropna()):
+                yield mine[KEYS].iloc[0].to_dict() | {
+                    "baseline": " in ".join(first),
+                    "time_ratio": (seconds["mine"] / seconds["theirs"]).median(),
+                    "time_pairs": len(seconds),
+                    "time_differs": metrics.rank_by_time(seconds)["rank"].max() > 1,
+                }
 
 
 def findings(table: pd.DataFrame) -> Iterator[str]:
     yield f"{tally(table)}."
+    yield from users_models(table)
     yield from layers_that_round(table)
+    yield from metrics.after_warnings(table)
     if len(names := table["first_failure"].dropna().unique()):
         yield f"The failures include {', '.join(names[:3])}."
     if wrong := table["duals_wrong"].sum():
@@ -56,11 +104,39 @@ def findings(table: pd.DataFrame) -> Iterator[str]:
         yield f"Of {judged:,} correct solves that gave duals, {wrong:,} gave wrong ones."
 
 
+def users_models(table: pd.DataFrame) -> Iterator[str]:
+    """For each formulation file, a few sentences on whether it is right and whether it is faster."""
+    for name, part in table[is_users(table)].groupby("formulation", sort=False):
+        correct, solves = part["correct"].sum(), part["instances"].sum()
+        said = [f"Your model {name} was correct in {out_of(correct, solves)} solves."]
+        if short := part["suboptimal"].sum():
+            low, high = (f"{value:.3g}" for value in part["median_shortfall"].agg(["min", "max"]))
+            said.append(
+                f"In {short:,} it was feasible but short of the optimum, by a median of "
+                f"{low if low == high else f'{low} to {high}'}; if it adds a constraint, that is "
+                "what the constraint costs."
+            )
+        if part[["wrong", "failed"]].any(axis=None):
+            said.append("The fault may be the model's, so this is no evidence of a solver's bug.")
+        yield " ".join([*said, _speed(part)])
+
+
+def _speed(part: pd.DataFrame) -> str:
+    if "time_ratio" not in part or part["time_ratio"].isna().all():
+        return "To compare its time, name a built-in formulation of the same problem beside it."
+    row = part.loc[part.dropna(subset="time_ratio")["n"].idxmax()]
+    doubt = "" if row.time_differs else ", which may be noise"
+    return (
+        f"With {row.solver} it was {metrics.compared(row.time_ratio)} {row.baseline} (median of "
+        f"{row.time_pairs:.0f}, {row.family} weights at n = {row.n:,}){doubt}."
+    )
+
+
 def layers_that_round(table: pd.DataFrame) -> Iterator[str]:
-    """A warning for each layer that rounds the model on a route with failures."""
+    """A warning for each layer that rounds the model for a solver which then had failures."""
     failing = table.loc[table["wrong"] + table["failed"] > 0, ["layer", "solver"]].drop_duplicates()
     for layer, part in failing.groupby("layer", sort=False):
-        if solvers := [solver for solver in part["solver"] if rounding(layer, solver)]:
+        if solvers := [solver for solver in part["solver"] if models.rounding(layer, solver)]:
             yield (
                 f"{layer} rounds the model for {listed(solvers)}, so a failure there may be the "
                 "layer's; --layer matrix judges the engine alone."
@@ -69,8 +145,10 @@ def layers_that_round(table: pd.DataFrame) -> Iterator[str]:
 
 def figure(table: pd.DataFrame, rows: Rows) -> Figure:
     """The share of each outcome, by model, layer and solver."""
-    counts = outcomes(table).groupby([table[key] for key in KEYS[2:]], sort=False).sum()
-    counts.index = [" · ".join(map(plain, names)) for names in counts.index]
-    drawing, ((axes,),) = panels(1, 1, width=WIDTH, height=0.9 + 0.25 * len(counts))
+    keys = [key for key in KEYS[2:] if table[key].nunique() > 1] or ["solver"]
+    counts = metrics.outcomes(table).groupby([table[key] for key in keys], sort=False).sum()
+    names = [list(map(plain, row)) for row in counts.index.to_frame().to_numpy()]
+    counts.index = ["\n".join(filter(None, [" ".join(n[:2]), " ".join(n[2:])])) for n in names]
+    drawing, ((axes,),) = panels(1, 1, PHONE, 1.3 + 0.4 * len(counts))
     verdict_bars(axes, counts)
     return drawing

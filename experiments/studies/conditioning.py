@@ -1,129 +1,189 @@
-"""How do engines fare as the weights spread over more decades, and does scaling cure them?
+"""How much does scaling the model help when some weights are tiny?
 
-`loguniform:D` spreads the weights evenly over D decades. `dirichlet:0.1` and `dirichlet:0.01` give
-a few large weights, many tiny ones and some exact zeros. Weights count as hard past 6 decades, or
-with a concentration under 0.5.
+`loguniform:D` spreads the weights evenly over D orders of magnitude. `dirichlet:0.1` and
+`dirichlet:0.01` give a few large weights, many tiny ones and some exact zeros. The findings are
+about the families with tiny weights: D above 6, or a concentration under 0.5. Such coefficients are
+smaller than solvers' default tolerances, so a failure is first of all a fault of the model.
 
-`paper` is the LP as printed. `scaled` is the same LP with every coefficient at most 1 and one
-redundant constraint left out. Every engine runs with its default tolerances, on the `matrix` layer,
-which hands over every digit. HiGHS also gets the scaled models at a larger size.
+`paper` is the LP as the paper writes it, unscaled. `scaled` is the same LP with every coefficient
+at most 1 and one redundant constraint left out. Each solver gets the primal and the dual as one
+sparse matrix with every digit (the layer `matrix`). HiGHS also gets the scaled ones at a larger n.
+
+A plain name is an engine with its own defaults, except that `glpk` has those of its command
+`glpsol`, which turns on presolve and scaling. A name with a hyphen is the best setting that we know
+of for that engine. `warned` counts the solves that were not correct after the engine had warned
+about the model, for example that it ignores tiny coefficients.
 
 One family is solved again through Pyomo and PuLP. `lost_by_layer` counts the solves that are not
-correct through the layer though the same engine is correct on `matrix`, and `gained_by_layer` the
-reverse. They are laid on the layer, which may round the numbers or reorder the model, and never on
-the engine. `layer_rounds` says what a route is known to round.
+correct through the layer though the same solver is correct on `matrix`, and `gained_by_layer` the
+reverse. These are due to the layer, which may round the numbers or reorder the model.
+`layer_rounds` says what it is known to round.
 
-`duals_judged` counts the correct solves that gave duals, and `duals_wrong` those whose duals miss
-the other problem's optimum or constraints by more than 1e-6.
+`duals_judged` counts the correct solves that gave duals, and `duals_wrong` those whose duals are
+off by more than 1e-6.
 """
 
 from collections.abc import Iterator
 from itertools import product
 
+import numpy as np
 import pandas as pd
 
-from experiments.instances import generate
+import models
+from experiments import metrics
 from experiments.jobs import Job, Solve
-from experiments.metrics import count_verdicts, outcomes, tally, with_duals
-from experiments.plots.style import WIDTH, Figure, legend, named, panels, share_axis, verdict_bars
-from experiments.studies._grid import engines, is_hard, on_one_layer, routes
-from experiments.study import Plan, Rows
-from models.catalog import rounding
+from experiments.metrics import conditions, is_hard, on_one_layer, out_of
+from experiments.plots import style
+from experiments.plots.style import PHONE, Figure
+from experiments.study import Plan, Rows, default_solvers
 
 TIME_LIMIT = 2  # A hundred times what these solves take, unless an engine is stuck.
+HEADINGS = {
+    "solver": "Solver",
+    "lps": "LPs with tiny weights",
+    "paper": "Correct, unscaled",
+    "warned": "Not correct, after a warning",
+    "scaled": "Correct, scaled",
+}
 HARD = ["dirichlet:0.1", "dirichlet:0.01", "loguniform:12", "loguniform:30"]
-FORMULATIONS = ["paper", "scaled"]
+SETTINGS = ["cbc-primal", "glpk-noscale", "glop-noscale"]
+FORMULATIONS = {"paper": "unscaled", "scaled": "scaled"}
 MODELS = list(product(["primal", "dual"], FORMULATIONS))
 
 
 def jobs(plan: Plan) -> Iterator[Job]:
-    decades = plan.pick([3, 30], [3, 6, 9, 12, 18, 30], [3, 6, 9, 12, 18, 30])
-    families = plan.families(
-        [f"loguniform:{d}" for d in decades] + plan.pick([], HARD[:2], HARD[:2])
-    )
-    sizes, count = plan.sizes([20]), plan.instances(plan.pick(2, 5, 20))
-    hard = [family for family in families if family in HARD]
-    bare = routes(plan, MODELS, ["matrix"], engines())
-    layered = routes(plan, MODELS, ["pyomo", "pulp"], engines())
-    scaled = [way for way in bare if (way.formulation, way.solver) == ("scaled", "highs")]
+    spread = [f"loguniform:{orders}" for orders in (3, 6, 9, 12, 18, 30)] + HARD[:2]
+    families = plan.pick(["loguniform:3", "loguniform:30"], spread, spread)
+    samples = plan.samples(families, [20], count := plan.pick(2, 4, 15))
+    direct = plan.setups(MODELS, ["matrix"], plan.solvers(default_solvers(*SETTINGS)))
+    layered = plan.setups(MODELS, plan.layers(["pyomo", "pulp"]), plan.solvers(default_solvers()))
+    again = min((sample.family for sample in samples), key=lambda family: family not in HARD)
+    larger = plan.samples(families, plan.pick([20], [60], [60]), count)
+    scaled = [setup for setup in direct if (setup.formulation, setup.solver) == ("scaled", "highs")]
     cells = [
-        *product(families, sizes, bare),
-        *product((hard or families)[:1], sizes, layered),
-        *product(hard, plan.sizes(plan.pick([20], [60], [60])), scaled),
+        *product(samples, direct),
+        *product([sample for sample in samples if sample.family == again], layered),
+        *product([sample for sample in larger if sample.family in HARD], scaled),
     ]
-    for family, n, setup in dict.fromkeys(cells):
-        yield from (Solve(instance, setup) for instance in generate(family, n, plan.seed, count))
+    for sample, setup in dict.fromkeys(cells):
+        yield from (Solve(instance, setup) for instance in sample)
 
 
 def table(rows: Rows) -> pd.DataFrame:
-    solves = with_duals(rows.solves)
+    solves = metrics.with_warnings(metrics.with_duals(rows.solves))
     correct = solves["verdict"] == "correct"
     twins = [solves[key] for key in ("instance", "problem", "formulation", "solver")]
-    bare = correct.astype(float).where(solves["layer"] == "matrix").groupby(twins).transform("max")
-    summed = ("duals_judged", "duals_wrong", "lost_by_layer", "gained_by_layer")
-    counts = count_verdicts(
-        solves.assign(lost_by_layer=~correct & (bare == 1), gained_by_layer=correct & (bare == 0)),
+    twin = correct.astype(float).where(solves["layer"] == "matrix").groupby(twins).transform("max")
+    summed = ("duals_judged", "duals_wrong", "lost_by_layer", "gained_by_layer", "warned")
+    counts = metrics.count_verdicts(
+        solves.assign(lost_by_layer=~correct & (twin == 1), gained_by_layer=correct & (twin == 0)),
         ["family", "n", "problem", "formulation", "solver", "layer"],
         max_rel_gap=("rel_gap", "max"),
         **{name: (name, "sum") for name in summed},
     )
     shares = {f"{v}_share": counts[v] / counts["instances"] for v in ("correct", "wrong", "failed")}
-    rounds = [rounding(row.layer, row.solver) or None for row in counts.itertuples()]
+    rounds = [models.rounding(row.layer, row.solver) or None for row in counts.itertuples()]
     return counts.assign(**shares, layer_rounds=rounds)
 
 
-def _compared(table: pd.DataFrame) -> pd.DataFrame:
-    """One layer and one size, which every engine has, and the hard weights if there are any."""
+def _direct(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows of one layer, without the larger size at which only the scaled models are solved."""
     part = on_one_layer(table)
-    part = part[part["n"] == part["n"].iloc[0]]
+    return part[part["n"].isin(part.loc[part["formulation"] == "paper", "n"])]
+
+
+def _compared(table: pd.DataFrame) -> pd.DataFrame:
+    """Of those, the rows with tiny weights, if there are any."""
+    part = _direct(table)
     hard = part["family"].map(is_hard).astype(bool)
     return part[hard] if hard.any() else part
 
 
-def findings(table: pd.DataFrame) -> Iterator[str]:
+def main_rows(table: pd.DataFrame) -> pd.DataFrame:
+    """Each solver's correct answers before and after scaling, if it has had both equally often."""
     part = _compared(table)
-    family, n, layer = part[["family", "n", "layer"]].iloc[0]
-    where = f"On {'hard' if is_hard(family) else 'ordinary'} weights at n = {n} through {layer}"
+    paper, scaled = (
+        part[part["formulation"] == name]
+        .groupby("solver")[["instances", "correct", "warned"]]
+        .sum()
+        .reindex(part["solver"].unique())
+        for name in FORMULATIONS
+    )
+    both = paper.rename(columns={"instances": "lps", "correct": "paper"})
+    both = both.assign(scaled=scaled["correct"])[paper["instances"] == scaled["instances"]]
+    return both.astype(int).reset_index()
+
+
+def findings(table: pd.DataFrame) -> Iterator[str]:
+    part, both = _compared(table), main_rows(table)
+    if len(both):
+        tiny = "tiny weights" if is_hard(part["family"].iloc[0]) else "ordinary weights"
+        yield (
+            f"With {tiny} ({conditions(part)}), the solvers got "
+            f"{out_of(both['paper'].sum(), both['lps'].sum())} LPs right as the paper writes them, "
+            f"and {both['scaled'].sum():,} once the model was scaled."
+        )
+        cases = (
+            f"{r.solver} from {r.paper} to {out_of(r.scaled, r.lps)}" for r in both.itertuples()
+        )
+        yield f"Scaling moved the number of correct answers: {', '.join(cases)}."
     if len(paper := part[part["formulation"] == "paper"]):
-        yield f"{where}, {tally(paper, 'solves of the LPs as printed')}."
-    totals = part.groupby(["solver", "formulation"], sort=False)[["correct", "instances"]].sum()
-    shares = (totals["correct"] / totals["instances"]).unstack(sort=False).dropna()
-    if len(shares) and shares.shape[1] == 2:
-        cases = (f"{r.Index} from {r.paper:.0%} to {r.scaled:.0%}" for r in shares.itertuples())
-        yield f"Scaling moved the share of correct answers: {', '.join(cases)}."
+        yield f"Without scaling, {metrics.tally(paper, 'LPs')}."
+    yield from metrics.after_warnings(part)
     changes = table.groupby("layer", sort=False)[["lost_by_layer", "gained_by_layer"]].sum()
-    if layer == "matrix" and len(changes := changes.drop(layer)):
+    if "matrix" in changes.index and len(changes := changes.drop("matrix")):
         cases = (f"{name} lost {lost} and gained {won}" for name, lost, won in changes.itertuples())
-        yield f"Against the same engines on matrix, in correct answers, {'; '.join(cases)}."
+        yield f"In correct answers, against the same solvers without a layer, {'; '.join(cases)}."
     if judged := part["duals_judged"].sum():
         wrong = part["duals_wrong"].sum()
-        yield f"Of {judged:,} correct solves there that gave duals, {wrong:,} gave wrong ones."
+        yield f"Of {judged:,} correct solves that gave duals, {wrong:,} gave wrong ones."
 
 
 def figure(table: pd.DataFrame, rows: Rows) -> Figure:
-    """The share of correct solves of (P) and (D) together, against the spread of the weights."""
-    part = on_one_layer(table)
-    part = part[part["n"] == part["n"].iloc[0]]
-    spread = part["family"].str.extract(r"loguniform:(.*)")[0].astype(float)
-    swept = spread.nunique() > 1
-    drawing, (pair,) = panels(1, 2, width=WIDTH / 2, height=3, sharex=True, sharey=True)
-    for axes, formulation in zip(pair, FORMULATIONS, strict=True):
-        for solver, cells in part[part["formulation"] == formulation].groupby("solver", sort=False):
-            totals = cells.groupby(spread if swept else "family")[["correct", "instances"]].sum()
-            axes.plot(totals["correct"] / totals["instances"], **named(solver), fillstyle="none")
-        axes.set(title=formulation, xlabel="decades of scale" if swept else "")
-        axes.tick_params(axis="x", rotation=0 if swept else 45)
-    share_axis(pair[0], "share correct")
-    legend(drawing, 6)
+    """How many of the LPs with tiny weights each solver gets right, before and after the model is
+    scaled. A name with a hyphen is the best known setting of the engine above it."""
+    both = main_rows(table)
+    drawing, ((axes,),) = style.panels(1, 1, PHONE, 0.7 + 0.42 * len(both))
+    looks = {
+        "paper": {"label": "as the paper writes it", "fc": "#F2A97E", "hatch": "///", "ec": "w"},
+        "scaled": {"label": "scaled", "fc": style.SERIES[0]},
+    }
+    for offset, (column, look) in zip((-0.2, 0.2), looks.items(), strict=True):
+        bars = axes.barh(np.arange(len(both)) + offset, both[column], 0.38, lw=0, **look)
+        axes.bar_label(bars, padding=2, fontsize=10)
+    style.row_axis(axes, list(map(style.plain, both["solver"])))
+    total = max(both["lps"], default=1)
+    axes.set(xlabel=f"correct answers, of {total:,} LPs", xlim=(0, 1.12 * total), xticks=[0, total])
+    style.legend(drawing)
+    return drawing
+
+
+def figure_spread(table: pd.DataFrame, rows: Rows) -> Figure:
+    """The share of correct answers as the weights spread over more orders of magnitude."""
+    part = _direct(table)
+    orders = part["family"].str.extract(r"^loguniform:(.*)")[0].astype(float)
+    swept = orders.nunique() > 1
+    drawing, places = style.engine_panels(part["solver"])
+    for (solver, formulation), cells in part.groupby(["solver", "formulation"]):
+        totals = cells.groupby(orders if swept else "family")[["correct", "instances"]].sum()
+        axes, line = places[solver]
+        label = FORMULATIONS[formulation] if line == "-" else "_setting"
+        look = style.series(0 if formulation == "scaled" else 1, label) | {"markersize": 4}
+        shares = totals["correct"] / totals["instances"]
+        axes.plot(shares if swept else shares.rename(style.plain), linestyle=line, **look)
+        axes.tick_params(axis="x", rotation=0 if swept else 90)
+        style.share_axis(axes, "")
+    drawing.supylabel("share of LPs solved correctly", fontsize=11)
+    style.legend(drawing)
+    for axes in drawing.axes[-2:]:
+        axes.set_xlabel("orders of magnitude" if swept else "")
     return drawing
 
 
 def figure_causes(table: pd.DataFrame, rows: Rows) -> Figure:
-    """What was the matter with each engine's answers, on hard weights if the run has any."""
-    part = _compared(table)
-    counts = outcomes(part).groupby([part["formulation"], part["solver"]], sort=False).sum()
-    counts = counts.sort_index(level=0, sort_remaining=False)
-    counts.index = counts.index.map(" · ".join)
-    drawing, ((axes,),) = panels(1, 1, width=WIDTH, height=1 + 0.25 * len(counts))
-    verdict_bars(axes, counts)
+    """What was wrong with each solver's answers to the unscaled LPs."""
+    part = _compared(table).query("formulation == 'paper'")
+    counts = metrics.outcomes(part).groupby(part["solver"].map(style.plain), sort=False).sum()
+    drawing, ((axes,),) = style.panels(1, 1, PHONE, 1.5 + 0.28 * len(counts))
+    style.verdict_bars(axes, counts)
     return drawing

@@ -1,7 +1,9 @@
 """Do the paper's three examples come out as printed, in closed form and through every layer?
 
 `printed` is the paper's value, or what follows from its printed matrix. `closed_form` is computed
-in exact arithmetic, and each layer's column is the objective that HiGHS reaches through it.
+in exact arithmetic, and each layer's column is the objective that the solver reaches through it.
+The names are the paper's: (P) is the primal LP and Ū its optimum, (D) is the dual, and (P-Perm) is
+the permuted problem, with the optimum Û.
 
 Example 1 is misprinted: its matrices belong to q = (1/8, 1/8, 1/4, 1/2), not to the q that stands
 above them. Both are shown. Rows are numbered from 1, as in the paper.
@@ -9,7 +11,6 @@ above them. Both are shown. Rows are numbered from 1, as in the paper.
 
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,22 +19,26 @@ import closedform as cf
 import models
 from experiments.instances import Given
 from experiments.jobs import Job, Measure, Row, Solve
-from experiments.plots.simplex import draw_solutions
-from experiments.plots.style import WIDTH, Figure
-from experiments.studies._grid import layers, routes
-from experiments.studies._paper import EXAMPLES, Example
-from experiments.study import Plan, Rows
+from experiments.metrics import listed
+from experiments.plots.style import PHONE, Figure, draw_solutions, draw_triangle, legend
+from experiments.study import EXAMPLES, Example, Plan, Rows, default_layers
 
+HEADINGS = {
+    "example": "Example",
+    "quantity": "Quantity",
+    "printed": "In the paper",
+    "closed_form": "Computed exactly",
+}
 OBJECTIVES = {"primal": "optimum of (P)", "dual": "optimum of (D)", "perm": "optimum of (P-Perm)"}
 
 
 def jobs(plan: Plan) -> Iterator[Job]:
     yield Measure(printed_against_computed)
     defaults = [(problem, formulations[0]) for problem, formulations in models.PROBLEMS.items()]
-    ways = routes(plan, defaults, layers(), ["highs"])
+    setups = plan.setups(defaults, plan.layers(default_layers()), plan.solvers(["highs"]))
     for name, example in EXAMPLES.items():
         instance = Given("paper", name, example.p.astype(float), example.q.astype(float))
-        yield from (Solve(instance, setup) for setup in ways)
+        yield from (Solve(instance, setup) for setup in setups)
 
 
 def printed_against_computed() -> list[Row]:
@@ -65,36 +70,50 @@ def _quantities(example: Example) -> Iterator[tuple[str, object, object]]:
         yield "|det Û|", matched.prod(), permuted.abs_det
 
 
-def _text(values: Any) -> str:
-    return f"({', '.join(map(str, values))})" if np.ndim(values) else str(values)
+def _text(value: object) -> str:
+    return f"({', '.join(map(str, value))})" if isinstance(value, np.ndarray) else str(value)
 
 
 def table(rows: Rows) -> pd.DataFrame:
     solves, keys = rows.solves, ["example", "quantity"]
     solves = solves.assign(example=solves["instance"], quantity=solves["problem"].map(OBJECTIVES))
+    if solves["solver"].nunique() > 1:
+        solves["layer"] += " " + solves["solver"]
     objectives = solves.pivot(index=keys, columns="layer", values="objective")
     by_layer = objectives[solves["layer"].unique()].reset_index()
     return rows.measurements.merge(by_layer, on=keys, how="left")
+
+
+def main_rows(table: pd.DataFrame) -> pd.DataFrame:
+    """The optima and the determinants, without the rows of the matrices."""
+    return table[table["quantity"].isin([OBJECTIVES["primal"], OBJECTIVES["perm"], "|det Ū|"])]
 
 
 def findings(table: pd.DataFrame) -> Iterator[str]:
     differing = table[table["agreement"] != "same"]
     optima = table[table["quantity"].isin(OBJECTIVES.values())]
     exact = optima["closed_form"].map(lambda text: float(Fraction(text)))
-    gap = optima.filter(items=models.LAYERS).sub(exact, axis=0).abs().max().max()
+    gap = optima.select_dtypes("number").sub(exact, axis=0).abs().max().max()
     yield (
         f"{len(table) - len(differing)} of the {len(table)} values in the paper's examples come "
-        f"out as printed; the others are in {' and '.join(differing['example'].unique())}."
+        f"out as printed; the others are in {listed(differing['example'].unique())}."
     )
     if pd.notna(gap):
         yield f"The largest error in any layer's optimum was {gap:.1g}."
 
 
+def figure_simplex(table: pd.DataFrame, rows: Rows) -> Figure:
+    """The problem for n = 3: push the rows of U toward the corners of the triangle, as far as the
+    condition allows that their mean with the weights q is the given point p."""
+    return draw_triangle(np.array([0.4, 0.4, 0.2]), np.array([0.3, 0.35, 0.35]))
+
+
 def figure(table: pd.DataFrame, rows: Rows) -> Figure:
-    """The paper's Figure 1: in Example 2, (P-Perm) finds a larger simplex than (P)."""
+    """The paper's Figure 1: in Example 2, the permuted problem gives the larger simplex."""
     p, q = EXAMPLES["Example 2"].p, EXAMPLES["Example 2"].q
-    found = {"(P)": cf.max_trace(p, q), "(P-Perm)": cf.max_permuted_trace(p, q)}
-    titled = {f"{name}: trace {s.trace}, |det| {s.abs_det}": s for name, s in found.items()}
-    drawing = draw_solutions(titled, p, ["e1", "e2", "e3", "e4"])
-    drawing.set_size_inches(WIDTH, 3.7)
+    found = {"primal LP": cf.max_trace(p, q), "permuted": cf.max_permuted_trace(p, q)}
+    titled = {f"{name}\ntrace {s.trace}, |det| {s.abs_det}": s for name, s in found.items()}
+    drawing = draw_solutions(titled, p, ["e₁", "e₂", "e₃", "e₄"])
+    drawing.set_size_inches(PHONE, 3.3)
+    legend(drawing, 2)
     return drawing

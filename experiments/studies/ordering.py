@@ -1,14 +1,15 @@
-"""Do the synthesized groups stay in order, and how far apart are they?
+"""Do the groups that `synthesize` makes stay in order, and how far apart are they?
 
-Group sizes are flat-Dirichlet, with one base transform per group. `ordered_share` is the share of
-draws with T₁ ≥ T₂ ≥ … everywhere, with its 95% Wilson interval. `means_ordered_share` asks only
-that the transforms' means rise.
+The paper's application splits a distribution into groups of given sizes, here `dirichlet` weights.
+Each group's CDF is a transform T of the whole's, mixed from one base transform per group.
+`ordered_share` is the share of draws with T₁ ≥ T₂ ≥ … everywhere, so that no two CDFs cross, with
+its 95% Wilson interval. `means_ordered_share` asks only that the transforms' means rise.
 
-`mean_distance` is the mean W₁ distance between two groups' transforms and `closest_distance` the
-least; both are medians over the draws.
+`mean_distance` is the mean Wasserstein distance between two groups' transforms, and
+`closest_distance` the least; both are medians over the draws.
 
-The base weights are equal, so `trace`, `permuted` and `volume` tie in trace and |det|. They differ
-only in which group takes which transform.
+`trace` is the paper's method. The base weights are equal, so `trace`, `permuted` and `volume` tie
+in trace and volume. They differ only in which group takes which transform.
 """
 
 from collections.abc import Iterator
@@ -21,12 +22,20 @@ from scipy import stats
 import closedform as cf
 from experiments.instances import generate
 from experiments.jobs import Job, Measure, Row
-from experiments.metrics import wilson_interval
-from experiments.plots.groups import plot_groups
-from experiments.plots.style import WIDTH, Figure, legend, neutral, panels, share_axis, size_axis
-from experiments.studies._paper import EXAMPLES
-from experiments.study import Plan, Rows
+from experiments.metrics import out_of, wilson_interval
+from experiments.plots import style
+from experiments.plots.style import Figure
+from experiments.study import EXAMPLES, Plan, Rows
 
+HEADINGS = {
+    "transforms": "Transforms",
+    "method": "Method",
+    "n": "Groups",
+    "instances": "Draws",
+    "ordered_share": "In order (%)",
+    "means_ordered_share": "Means in order (%)",
+    "mean_distance": "Mean distance",
+}
 FAMILIES = ["uniform", "beta"]
 METHODS = ["trace", "permuted", "volume", "monotone"]
 
@@ -63,48 +72,54 @@ def table(rows: Rows) -> pd.DataFrame:
     return rows.measurements
 
 
+def main_rows(table: pd.DataFrame) -> pd.DataFrame:
+    """The number of groups that is nearest to 4, in percent."""
+    part = table[table["n"] == min(table["n"], key=lambda n: abs(n - 4))]
+    return part.assign(**100 * part[["ordered_share", "means_ordered_share"]])
+
+
 def findings(table: pd.DataFrame) -> Iterator[str]:
-    smooth = table[(table["transforms"] == "beta") & (table["method"] == "trace")]
-    for row in smooth.iloc[(smooth["n"] - 4).abs().argsort()[:1]].itertuples():
+    for row in main_rows(table).query("transforms == 'beta' and method == 'trace'").itertuples():
+        ordered = out_of(row.ordered_share / 100 * row.instances, row.instances)
         yield (
-            f"The paper's Ū kept {row.n} beta groups in order in {row.ordered_share:.0%} of draws, "
-            f"and their means in {row.means_ordered_share:.0%}."
+            f"With beta transforms, the paper's method kept {row.n} groups in order in {ordered} "
+            f"draws, and their means in {row.means_ordered_share / 100 * row.instances:,.0f}."
         )
     if len(monotone := table[table["method"] == "monotone"]):
-        ordered = round((monotone["ordered_share"] * monotone["instances"]).sum())
-        draws = monotone["instances"].sum()
-        yield f"The monotone method kept the order in {ordered:,} of {draws:,} draws."
+        draws = monotone["instances"]
+        ordered = out_of((monotone["ordered_share"] * draws).sum(), draws.sum())
+        yield f"The monotone method kept the order in {ordered} draws."
 
 
 def figure(table: pd.DataFrame, rows: Rows) -> Figure:
-    """How often each method keeps the groups in order."""
-    drawing, (pair,) = panels(1, 2, width=WIDTH / 2, height=2.8, sharey=True)
-    for axes, family in zip(pair, FAMILIES, strict=True):
-        for k, method in enumerate(METHODS):
-            part = table[(table["transforms"] == family) & (table["method"] == method)]
-            axes.plot(part.set_index("n")["ordered_share"].sort_index(), **neutral(k, method))
-        axes.set_title(f"{family} transforms")
-        size_axis(axes, table["n"])
-    share_axis(pair[0], "share in order")
-    legend(drawing)
+    """How often each method keeps the groups' CDFs from crossing, with beta transforms."""
+    drawing, ((axes,),) = style.panels(1, 1, style.PHONE, 3.2)
+    for k, method in enumerate(METHODS):
+        part = table[(table["transforms"] == "beta") & (table["method"] == method)]
+        look = style.series(k, method) | {"fillstyle": "none", "markersize": 9 - k}
+        axes.plot(part.set_index("n")["ordered_share"].sort_index(), **look)
+    style.size_axis(axes, table["n"])
+    style.share_axis(axes, "share of draws in order")
+    axes.set_xlabel("number of groups")
+    style.legend(drawing, 2)
     return drawing
 
 
 def figure_example3(table: pd.DataFrame, rows: Rows) -> Figure:
-    """The paper's Figure 2: Example 3 under a standard normal marginal, with the base transforms,
-    Ū and the printed Û. Under Ū, groups 1 and 2 cross."""
+    """After the paper's Figure 2: Example 3 splits a standard normal distribution with beta
+    transforms. With the optimum of the primal LP, groups 1 and 2 cross."""
     example = EXAMPLES["Example 3"]
     cases = {
         "base": (example.p, np.eye(4)),
-        "Ū": (example.q, example.u_bar),
-        "Û": (example.q, example.u_hat),
+        "primal LP": (example.q, example.u_bar),
+        "permuted": (example.q, example.u_hat),
     }
-    drawing, grid = panels(3, 4, width=2.3, height=2)
-    for row, (name, (weights, matrix)) in zip(grid, cases.items(), strict=True):
-        for pair, family in zip(row.reshape(2, 2), FAMILIES, strict=True):
-            groups = cf.synthesize(stats.norm(), weights, family, matrix)
-            plot_groups(pair, groups, np.linspace(-3, 3, 241), [f"group {i}" for i in range(1, 5)])
-            pair[0].set_title(f"{name}, {family}: transforms", fontsize=10)
-            pair[1].set_title(f"{name}, {family}: CDFs", fontsize=10)
-    legend(drawing, 5)
+    drawing, grid = style.panels(3, 2, style.PHONE / 2, 2)
+    labels = [f"group {i}" for i in range(1, 5)]
+    for pair, (name, (weights, matrix)) in zip(grid, cases.items(), strict=True):
+        groups = cf.synthesize(stats.norm(), weights, "beta", matrix)
+        style.plot_groups(pair, groups, np.linspace(-3, 3, 241), labels)
+        pair[0].set_title(f"{name}: transforms", fontsize=10)
+        pair[1].set_title(f"{name}: CDFs", fontsize=10)
+    style.legend(drawing, 3)
     return drawing

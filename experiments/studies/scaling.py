@@ -1,89 +1,117 @@
-"""What does each layer add to the time and memory of (P) as n grows?
+"""How much time and memory does each modelling layer add as n grows?
 
-Every layer solves the same instances with `highs-tuned`, one solve at a time, each in a fresh
-process after a warm-up, in an order that rotates. `repeats` is the number of instances. Times are
-medians over them, and `min_total_s` and `max_total_s` give their spread. A solve that was stopped
-has no time. A layer takes the route that its documentation shows first; one named like
-`linopy-direct` is a faster route that is not the default.
+Every layer solves the primal LP on the same instances with `highs-tuned`, which is HiGHS without
+presolve. Each solve has a fresh process and a warm-up, and they run one at a time, in rotating
+order. `repeats` is the number of instances. Times are medians over them, and `min_total_s` and
+`max_total_s` give their range. A solve that was stopped has no time.
 
-`ratio_to_highspy` compares the total time with that of `matrix`, which passes sparse matrices
-straight to HiGHS. `min_ratio` and `max_ratio` are the extremes of that ratio on single instances.
-`overhead_s` is the time outside the solver. `added_mb` is how far the process's peak memory rose
-above its size before the solve.
+`pyomo plain` and `pulp plain` are scripts as a user would first write them. `pyomo` and `pulp` are
+our tuned versions, which hand variables over in blocks. All but the plain scripts run with Python's
+garbage collector paused. `pyomo-direct` and `linopy-direct` are faster ways to use those layers,
+which are not their defaults. `matrix` calls the solver directly with a sparse matrix.
+
+`ratio_to_highspy` is the total time over that of `matrix`, and `min_ratio` and `max_ratio` are its
+extremes on single instances. `overhead_s` is the time outside the solver. `added_mb` is how far the
+process's peak memory rose above its size before the solve.
 
 A method that ends in `columns` solves the scaled model by column generation: it adds variables to a
-small model and solves again, `rounds` times. At the largest size of the `full` profile, the whole
-model is solved through `matrix` alone, since it takes up to a minute.
+small model and solves again, `rounds` times. At the largest size of the `full` profile, only
+`matrix` solves the whole model, since that takes up to a minute.
 
-The reference lines need no LP solver. The closed form and POT solve (P). SciPy's assignment
-solver solves (P-Perm) on the same weights.
+Two rows need no LP solver: SciPy's assignment solver, which solves the permuted problem, and the
+closed form. Here its time includes writing out all n² entries, as a solver must. The study
+`closedform` times it without them.
 """
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import product
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 import closedform as cf
-from experiments.instances import Generated, generate
+import models
+from experiments import metrics
+from experiments.instances import Generated, Instance
 from experiments.jobs import Job, Measure, Row, Solve
-from experiments.judging import TOLERANCE, gaps, optimum
-from experiments.metrics import race
+from experiments.metrics import compared, conditions, listed, terse
 from experiments.plots import style
-from experiments.plots.style import WIDTH, Figure
-from experiments.studies import _references as references
-from experiments.studies._grid import BARE, in_turn, is_hard, layers, routes
-from experiments.study import Plan, Rows
-from models.answer import Array
+from experiments.plots.style import PHONE, Figure
+from experiments.study import Plan, Rows, default_layers, in_turn
+
+Vector = NDArray[np.float64]
 
 TIMED = True
 TIME_LIMIT = 300
+HEADINGS = {
+    "label": "Layer",
+    "n": "n",
+    "total_s": "Total time (s)",
+    "ratio_to_highspy": "Multiple of no layer",
+    "overhead_s": "Outside the solver (s)",
+    "added_mb": "Added memory (MB)",
+}
 PHASES = {
     "build_s": "build",
-    "handover_s": "hand-over",
+    "handover_s": "hand over",
     "solve_s": "solve",
-    "readback_s": "read-back",
+    "readback_s": "read back",
 }
-REFERENCES: dict[str, tuple[str, Callable[[Array, Array], float]]] = {
+NO_LAYER = ("matrix", "highspy")  # Folders of format 1 use the second name.
+PLAIN = {"pyomo plain": "pyomo", "pulp plain": "pulp"}
+LABELS = {
+    **dict.fromkeys(NO_LAYER, "no layer"),
+    **{layer: f"{layer}, tuned" for layer in PLAIN.values()},
+    **{method: f"{layer}, plain script" for method, layer in PLAIN.items()},
+}
+
+
+def plain_script(layer: str, p: Vector, q: Vector) -> float:
+    options = {"presolve": "off", "threads": 1, "time_limit": TIME_LIMIT}
+    return float(np.trace(getattr(models, layer).plain.solve_primal(p, q, options)))
+
+
+REFERENCES: dict[str, tuple[str, Callable[[Vector, Vector], float]]] = {
     "closed form": ("primal", lambda p, q: float(cf.max_trace(p, q).matrix.toarray().trace())),
-    "POT": ("primal", references.pot_trace),
-    "SciPy assignment": ("perm", references.scipy_permuted_trace),
-}
-_LOOKS = {
-    "build": ("#BBD4EA", "///"),
-    "hand-over": ("#F2A97E", "..."),
-    "solve": ("#555555", ""),
-    "read-back": ("#A8D8C2", "xxx"),
+    "POT": ("primal", metrics.pot_trace),  # Only to complete the folders of earlier releases.
+    "SciPy assignment": ("perm", metrics.scipy_permuted_trace),
+    **{method: ("primal", partial(plain_script, layer)) for method, layer in PLAIN.items()},
 }
 
 
 def jobs(plan: Plan) -> Iterator[Job]:
-    whole = routes(plan, [("primal", "paper")], layers(variants=True), ["highs-tuned"])
-    columns = routes(plan, [("primal", "columns")], layers(), ["highs-tuned"])
-    everyone = plan.pick([20], [30, 150], [10, 30, 100, 300])
-    sizes = plan.sizes(everyone + plan.pick([], [], [1000]))
-    count = plan.instances(plan.pick(1, 3, 5))
-    for family, n in product(plan.families(["dirichlet"]), sizes):
-        ways = [way for way in whole if way.layer in BARE or n in plan.sizes(everyone)] + columns
-        # POT's costs are 1 / q, which hard weights can make infinite.
-        names = [k for k in REFERENCES if k != "POT" or (not is_hard(family) and plan.has_pot())]
-        for instance in generate(family, n, plan.seed, count):
-            yield Measure(time_references, (names, instance, 1))
-            yield from (Solve(instance, way, fresh=True) for way in in_turn(ways, instance.index))
+    solvers = plan.solvers(["highs-tuned"])
+    every_layer = [name for name, layer in models.LAYERS.items() if not layer.alias_of]
+    layers = dict.fromkeys([*plan.layers(every_layer), "matrix"])
+    whole = plan.setups([("primal", "paper")], layers, solvers)
+    columns = plan.setups([("primal", "columns")], plan.layers(default_layers()), solvers)
+    sizes = plan.pick([20], [30, 100], [10, 30, 100, 300])
+    with_largest = plan.pick(sizes, sizes, [*sizes, 1000])
+    for sample in plan.samples(["dirichlet"], with_largest, plan.pick(1, 3, 5)):
+        is_for_all = sample.given or sample.n in plan.sizes(sizes)
+        setups = [setup for setup in whole if is_for_all or setup.layer in NO_LAYER]
+        tuned = {setup.layer for setup in setups if setup.solver == "highs-tuned"}
+        # No limit can stop a plain script, and on tiny weights HiGHS may never return.
+        plain = [k for k in PLAIN if PLAIN[k] in tuned and not metrics.is_hard(sample.family)]
+        for turn, instance in enumerate(sample):
+            yield Measure(time_references, (["closed form", "SciPy assignment"], instance, 1))
+            timed: list[Job] = [Solve(instance, setup, fresh=True) for setup in setups + columns]
+            timed += [Measure(time_references, ([k], instance, 1), fresh=True) for k in plain]
+            yield from in_turn(timed, turn)
 
 
-def time_references(names: list[str], instance: Generated, repeats: int) -> list[Row]:
+def time_references(names: list[str], instance: Instance, repeats: int) -> list[Row]:
     p, q = instance.weights()
     rows = []
     for name in names:
         problem, solve = REFERENCES[name]
-        solve(*Generated("dirichlet", 3, 0, 0).weights())
+        solve(*Generated("dirichlet", 3, 0, 0).weights())  # The warm-up.
         for _ in range(repeats):
-            ((seconds, value),) = race(partial(solve, p, q), repeats=1)
-            correct = gaps(value, optimum(problem, p, q))["rel_gap"] <= TOLERANCE
+            ((seconds, value),) = metrics.race(partial(solve, p, q), repeats=1)
+            gap = metrics.gaps(value, metrics.optimum(problem, p, q))["rel_gap"]
             about = {"method": name, "family": instance.family, "n": instance.n}
-            rows.append(about | {"total_s": seconds, "correct": correct})
+            rows.append(about | {"total_s": seconds, "correct": gap <= metrics.TOLERANCE})
     return rows
 
 
@@ -91,18 +119,20 @@ def table(rows: Rows) -> pd.DataFrame:
     solves = rows.solves.copy()
     # The time of a solve that was stopped is not the time that it takes.
     stopped = solves["objective"].isna()
-    solves.loc[stopped, [*PHASES, "total_s", "peak_mb", "added_mb"]] = float("nan")
+    solves.loc[stopped, [*PHASES, "engine_s", "total_s", "peak_mb", "added_mb"]] = float("nan")
     whole = solves["formulation"] != "columns"
-    bare = solves["total_s"].where(whole & solves["layer"].isin(BARE))
+    direct = solves["total_s"].where(whole & solves["layer"].isin(NO_LAYER))
+    direct = direct.groupby([solves["instance"], solves["solver"]]).transform("median")
     solves = solves.assign(
         method=solves["layer"].where(whole, solves["layer"] + " columns"),
         correct=solves["verdict"] == "correct",
-        ratio=solves["total_s"] / bare.groupby(solves["instance"]).transform("median"),
+        ratio=solves["total_s"] / direct,
         overhead_s=solves["total_s"] - solves["solve_s"],
     )
-    # Old folders have one family, which their reference lines do not name.
+    # Format 1 has one family, which its measurements do not name.
     timings = pd.concat([solves, rows.measurements]).fillna({"family": "dirichlet"})
-    summary = timings.groupby(["family", "n", "method"], sort=False).agg(
+    timings["solver"] = timings["solver"].mask(timings["method"].isin(PLAIN), "highs-tuned")
+    summary = timings.groupby(["family", "n", "method", "solver"], sort=False, dropna=False).agg(
         repeats=("correct", "size"),
         correct=("correct", "sum"),
         **{column: (column, "median") for column in (*PHASES, "total_s")},
@@ -116,71 +146,96 @@ def table(rows: Rows) -> pd.DataFrame:
         formulation=("formulation", "first"),
     )
     summary = summary.reset_index().sort_values("n", kind="stable", ignore_index=True)
-    floor = summary["total_s"].where(summary["method"].isin(BARE))
-    floor = floor.groupby([summary["family"], summary["n"]]).transform("max")
-    summary.insert(
-        summary.columns.get_loc("min_ratio"), "ratio_to_highspy", summary["total_s"] / floor
-    )
-    return summary
+    # A row without a solver is compared with the first solver.
+    cell = [summary["family"], summary["n"], summary["solver"].fillna(solves["solver"].iloc[0])]
+    floor = summary["total_s"].where(summary["method"].isin(NO_LAYER)).groupby(cell)
+    ratio = summary["total_s"] / floor.transform("max")
+    summary.insert(summary.columns.get_loc("min_ratio"), "ratio_to_highspy", ratio)
+    return summary.assign(label=summary["method"].replace(LABELS))
+
+
+def _quoted(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows that have a time, for the first family and the first solver."""
+    solver = table["solver"].dropna().iloc[0]
+    first = (table["family"] == table["family"].iloc[0]) & table["total_s"].notna()
+    return table[first & (table["solver"].isna() | (table["solver"] == solver))]
 
 
 def largest(table: pd.DataFrame, formulation: str = "paper") -> pd.DataFrame:
     """The layers' rows, fastest first, at the largest size at which most of them have a time."""
-    timed = table[(table["family"] == table["family"].iloc[0]) & table["total_s"].notna()]
+    timed = _quoted(table)
     timed = timed[timed["formulation"] == formulation]
     reach = timed.groupby("n")["n"].transform("size")
     return timed[timed["n"] == timed.loc[reach == reach.max(), "n"].max()].sort_values("total_s")
 
 
-def findings(table: pd.DataFrame) -> Iterator[str]:
-    whole = largest(table).dropna(subset="ratio_to_highspy")
-    for bare in whole[whole["method"].isin(BARE)].itertuples():
-        others = whole.drop(bare.Index).itertuples()
-        cases = ", ".join(f"{r.method} {r.ratio_to_highspy:.1f}" for r in others)
-        said = f"At n = {bare.n:,}, (P) took {bare.total_s:.2g} s through {bare.method}"
-        yield f"{said}; as a multiple of that, {cases}." if cases else f"{said}."
-    if len(columns := largest(table, "columns").dropna(subset="ratio_to_highspy")):
-        cases = ", ".join(f"{r.layer} {r.ratio_to_highspy:.2g}" for r in columns.itertuples())
+def main_rows(table: pd.DataFrame) -> pd.DataFrame:
+    """The layers on the whole model at one size, with the plain scripts, the fastest first."""
+    layers, timed = largest(table), _quoted(table)
+    plain = timed[timed["method"].isin(PLAIN) & timed["n"].isin(layers["n"])]
+    return pd.concat([layers, plain]).sort_values("total_s")
+
+
+def on_columns(columns: pd.DataFrame) -> Iterator[str]:
+    """A sentence on the rows of column generation at one size, if they can be compared."""
+    if len(columns := columns.dropna(subset="ratio_to_highspy")):
+        ends = columns.iloc[[0, -1]].drop_duplicates("method").itertuples()
+        cases = (f"through {r.layer} it was {compared(r.ratio_to_highspy)}" for r in ends)
         yield (
-            f"At n = {columns['n'].iloc[0]:,}, column generation took this multiple of the "
-            f"whole model's time on matrix: {cases}."
+            f"Column generation ({conditions(columns)}): {', and '.join(cases)} "
+            "the whole model without a layer."
         )
-    if missed := (table["repeats"] - table["correct"]).sum():
-        yield f"{missed:,} of the {table['repeats'].sum():,} timed answers were not correct."
+
+
+def findings(table: pd.DataFrame) -> Iterator[str]:
+    whole = main_rows(table).dropna(subset="ratio_to_highspy")
+    for direct in whole[whole["method"].isin(NO_LAYER)].itertuples():
+        others = whole.drop(direct.Index).itertuples()
+        cases = "; ".join(f"{r.label} {r.ratio_to_highspy:.1f}" for r in others)
+        said = f"Called directly, {direct.solver} took {terse(direct.total_s)} s"
+        multiples = f" As a multiple of that: {cases}." if cases else ""
+        yield f"{said} (median of {direct.repeats}, {conditions(whole)}).{multiples}"
+    yield from on_columns(largest(table, "columns"))
+    if len(missed := table[table["correct"] < table["repeats"]]):
+        count = metrics.out_of((table["repeats"] - table["correct"]).sum(), table["repeats"].sum())
+        yield f"{count} timed answers were not correct, in {listed(missed['method'].unique())}."
 
 
 def figure_phases(table: pd.DataFrame, rows: Rows) -> Figure:
-    """Where the time goes: the median of each phase, and a line for the range of the totals."""
-    whole = largest(table)
-    same = table.merge(whole[["family", "n"]].drop_duplicates())
-    part = pd.concat([whole, same[same["formulation"] == "columns"].sort_values("total_s")])
-    drawing, ((axes,),) = style.panels(1, 1, WIDTH, 0.9 + 0.3 * len(part))
+    """Where the time goes in each layer: the median of each phase."""
+    part = main_rows(table).set_index("label").rename(columns=PHASES)
+    part["whole script"] = part["total_s"].where(part["method"].isin(PLAIN))
+    looks = {
+        "build": ("#BBD4EA", "///"),
+        "hand over": ("#F2A97E", "..."),
+        "solve": ("#555555", ""),
+        "read back": ("#A8D8C2", "xxx"),
+        "whole script": ("#DDDDDD", ""),
+    }
+    drawing, ((axes,),) = style.panels(1, 1, PHONE, 0.9 + 0.3 * len(part))
     if len(part):
-        style.stacked_bars(axes, part.set_index("method").rename(columns=PHASES), _LOOKS)
-        places = [k + 0.43 for k in range(len(part))]
-        axes.hlines(places, part["min_total_s"], part["max_total_s"], "black", label="range")
-        axes.set_xlabel(f"seconds, {part['family'].iloc[0]}, n = {part['n'].iloc[0]:,}")
-    style.legend(drawing, 5)
+        style.stacked_bars(axes, part, looks)
+        axes.set_xlabel(f"time at n = {part['n'].iloc[0]:,} (s)")
+    style.legend(drawing, 3)
     return drawing
 
 
 def figure(table: pd.DataFrame, rows: Rows) -> Figure:
-    """Total time with its range, and added memory. Column generation is dashed."""
-    drawing, ((time,), (memory,)) = style.panels(2, 1, WIDTH, 3.2, sharex=True)
-    for method, part in table[table["family"] == table["family"].iloc[0]].groupby(
-        "method", sort=False
-    ):
-        if method in REFERENCES:
-            look = style.neutral(list(REFERENCES).index(method), method) | {"linestyle": ":"}
-        else:
-            dashes = "--" if part["formulation"].iloc[0] == "columns" else "-"
-            look = style.named(part["layer"].iloc[0]) | {"label": method, "linestyle": dashes}
-        time.plot(part["n"], part["total_s"], **look)
-        time.vlines(part["n"], part["min_total_s"], part["max_total_s"], color=look["color"])
-        memory.plot(part["n"], part["added_mb"].where(part["added_mb"] > 0), **look)
-    for axes, label in ((time, "total time (s)"), (memory, "added memory (MB)")):
-        # An axis with no data cannot be logarithmic.
-        axes.set(ylabel=label, yscale="log" if axes.dataLim.y1 > 0 else "linear")
-    style.size_axis(memory, table["n"])
-    style.legend(drawing, 3)
+    """How the time grows with n, which gives n² variables: the whole model through the slowest
+    layer and without one, column generation, and the closed form. Bars show the range."""
+    slowest = main_rows(table).tail(1)
+    shown = dict(zip(slowest["method"], "whole model: " + slowest["label"], strict=True))
+    shown |= dict.fromkeys(NO_LAYER, "whole model: no layer")
+    shown |= {"matrix columns": "column generation: no layer", "closed form": "closed form"}
+    drawing, ((axes,),) = style.panels(1, 1, PHONE, 3.7)
+    timed = _quoted(table)
+    for k, method in enumerate(name for name in shown if name in set(timed["method"])):
+        part, look = timed[timed["method"] == method], style.series(k, shown[method])
+        axes.plot(part["n"], part["total_s"], **look)
+        axes.vlines(part["n"], part["min_total_s"], part["max_total_s"], color=look["color"])
+    # An axis with no data cannot be logarithmic.
+    axes.set(ylabel="total time (s)", yscale="log" if len(timed) else "linear")
+    axes.yaxis.set_major_formatter("{x:g}")
+    style.size_axis(axes, table["n"])
+    style.legend(drawing, 1)
     return drawing

@@ -1,106 +1,133 @@
-"""Which engine is right most often, and which is fastest?
+"""Which solver is right most often, and which is fastest?
 
-Every engine runs with its defaults on the `matrix` layer, so that no modelling layer's cost or
-rounding is charged to it. All get the same instances, one solve at a time, in rotating order.
-`dirichlet` weights are ordinary and `loguniform:12` weights are hard; no row mixes the two. An
-engine without integer variables skips the `binary` MIP.
+All solvers get the same sparse matrix (the layer `matrix`), so that no modelling layer's cost or
+rounding is charged to them. They run one at a time, in rotating order. The weights of `dirichlet`
+are ordinary, and those of `loguniform:12` span 12 orders of magnitude. An engine without integer
+variables skips the MIP.
+
+A plain name is an engine with its own defaults, except that `glpk` has those of its command
+`glpsol`, which turns on presolve and scaling. A name with a hyphen is the best setting that we know
+of for that engine on these problems: `highs-tuned` turns presolve off, `glpk-noscale` and
+`glop-noscale` turn the engine's scaling off, and `cbc-primal` uses the primal simplex method.
 
 `success_1e-6` is the share of solves that claim optimality within the time limit and whose gap and
 residual are at most 1e-6; likewise for 1e-3 and 1e-9. `success_low` and `success_high` are the 95%
 Wilson interval of `success_1e-6`. `false_claims` is the share of claims of optimality that are
-`wrong`, for any of the three causes, `superoptimal` included.
+`wrong`. `warned` counts the solves that were not correct after the engine had warned about the
+model, for example that it ignores tiny coefficients.
 
-`sgm_s` is the shifted geometric mean of the total time, exp(mean(log(t + s))) − s with s = 10 ms,
-and `sgm_low_s` and `sgm_high_s` are its 95% interval. A solve that is not correct is charged the
-time limit, so a fast wrong answer earns nothing. `median_correct_s` covers only the correct solves.
-`solver_share` is the median part of the total time that was spent in the engine.
+`sgm_engine_s` is the solver's own time, without starting an executable or handing the model over,
+as the shifted geometric mean exp(mean(log(t + s))) − s with s = 10 ms. A solve that is not correct
+is charged the time limit, so a fast wrong answer earns nothing. `clock` is `solve_s` where the
+engine's own time was not recorded, and the whole call stands in for it. `sgm_s` is the same mean of
+the total time. The columns with `low` and `high` are 95% intervals. `median_correct_s` is the total
+time of the correct solves alone, and `solver_share` the median share of it spent in the solver.
 
-`rank` is 1 plus the number of engines that are significantly faster on the same instances, by
-Wilcoxon's signed-rank test on those logarithms, at 5% shared among all the pairs of the cell. The
-lead must show both in the total time and in the engine's own, so that the cost of handing a model
-over, by a file or a Python binding, decides no rank. `sgm_engine_s` is the mean of the latter.
-`tied_with` names the engines that it cannot tell from this one. Under 10 instances, all are tied.
+`rank` is 1 plus the number of solvers whose own time is significantly shorter on the same
+instances, by Wilcoxon's signed-rank test at 5% shared among all the pairs. `tied_with` names those
+that the test cannot tell from this one. With fewer than 10 instances it tells none apart.
 
-`max_distance` is the largest entry of |U − Ū| over the `unique_optima` solves that claim optimality
-on an instance with only one optimum. `duals_judged` counts the correct solves that gave duals, and
-`duals_wrong` those whose duals miss the other problem's optimum or constraints by more than 1e-6.
+`max_distance` is the largest error in an entry of the matrix, over the `unique_optima` solves that
+claim optimality on an instance with only one optimum. `duals_judged` counts the correct solves that
+gave duals, and `duals_wrong` those whose duals are off by more than 1e-6.
 """
 
 from collections.abc import Iterator
-from itertools import product
+from math import comb
 
 import numpy as np
 import pandas as pd
 
 from experiments import metrics
-from experiments.instances import generate
 from experiments.jobs import Job, Solve
+from experiments.metrics import conditions, is_hard, listed, on_one_layer, tally, terse
 from experiments.plots import style
-from experiments.plots.style import WIDTH, Figure
-from experiments.studies._grid import engines, in_turn, is_hard, on_one_layer, routes
-from experiments.study import Plan, Rows
+from experiments.plots.style import Figure
+from experiments.study import Plan, Rows, default_solvers, in_turn
 
 TIMED = True
 TIME_LIMIT = 5
+HEADINGS = {
+    "solver": "Solver",
+    "instances": "Instances",
+    "correct": "Correct",
+    "engine_ms": "Solver time (ms)",
+    "total_ms": "Total time (ms)",
+    "median_ms": "Median total, if correct (ms)",
+    "rank": "Rank",
+}
 FAMILIES = ["dirichlet", "loguniform:12"]
+SETTINGS = ["highs-tuned", "cbc-primal", "glpk-noscale", "glop-noscale"]
 MODELS = {
-    ("primal", "paper"): "(P)",
-    ("primal", "scaled"): "(P) scaled",
-    ("dual", "paper"): "(D)",
-    ("dual", "scaled"): "(D) scaled",
+    ("primal", "paper"): "primal LP",
+    ("primal", "scaled"): "scaled primal LP",
+    ("dual", "paper"): "dual LP",
+    ("dual", "scaled"): "scaled dual LP",
     ("perm", "assignment"): "assignment LP",
-    ("perm", "binary"): "binary MIP",
+    ("perm", "binary"): "assignment MIP",
 }
 TOLERANCES = {"success_1e-3": 1e-3, "success_1e-6": 1e-6, "success_1e-9": 1e-9}
 CELL = ["problem", "family", "n", "formulation", "layer"]
+CLOSE = 1.25
+"""No sentence calls two solvers tied if one takes more than this multiple of the other's time."""
 
 
 def jobs(plan: Plan) -> Iterator[Job]:
-    ways = [routes(plan, [model], ["matrix"], engines()) for model in MODELS]
-    sizes = plan.sizes(plan.pick([5], [30], [10, 30, 100]))
-    count = plan.instances(plan.pick(2, 10, 20))
-    for n, family in product(sizes, plan.families(FAMILIES)):
-        for instance, rivals in product(generate(family, n, plan.seed, count), ways):
-            yield from (Solve(instance, setup) for setup in in_turn(rivals, instance.index))
+    layers, solvers = plan.layers(["matrix"]), plan.solvers(default_solvers(*SETTINGS))
+    contests = [plan.setups([model], layers, solvers) for model in MODELS]
+    # Tiny weights test correctness, which a smaller size shows as well.
+    sizes, small = plan.pick([5], [30], [30, 100]), plan.pick([5], [10], [30])
+    for sample in plan.samples(FAMILIES, sorted({*sizes, *small}), plan.pick(2, 12, 20)):
+        if sample.given or sample.n in plan.sizes(small if is_hard(sample.family) else sizes):
+            for turn, instance in enumerate(sample):
+                for rivals in contests:
+                    yield from (Solve(instance, setup) for setup in in_turn(rivals, turn))
 
 
 def table(rows: Rows) -> pd.DataFrame:
-    solves = metrics.with_duals(rows.solves)
+    solves = metrics.with_warnings(metrics.with_duals(rows.solves))
     correct, claimed = solves["verdict"] == "correct", solves["verdict"].isin(["correct", "wrong"])
     error = solves[["rel_gap", "residual"]].max(axis=1, skipna=False)
+    own_s = solves["engine_s"].fillna(solves["solve_s"])
     solves = solves.assign(
         **{name: claimed & (error <= tolerance) for name, tolerance in TOLERANCES.items()},
         false_claim=(~correct).astype(float).where(claimed),
         charged_s=solves["total_s"].where(correct, rows.time_limit),
-        engine_s=solves["solve_s"].where(correct, rows.time_limit),
+        own_s=own_s.where(correct, rows.time_limit),
+        unclocked=correct & solves["engine_s"].isna(),
         correct_s=solves["total_s"].where(correct),
-        share=solves["solve_s"] / solves["total_s"],
+        share=own_s / solves["total_s"],
     )
     counts = metrics.count_verdicts(
         solves,
         [*CELL, "solver"],
         **{name: (name, "mean") for name in TOLERANCES},
         false_claims=("false_claim", "mean"),
-        sgm_s=("charged_s", metrics.shifted_geometric_mean),
-        sgm_low_s=("charged_s", lambda seconds: metrics.shifted_interval(seconds)[0]),
-        sgm_high_s=("charged_s", lambda seconds: metrics.shifted_interval(seconds)[1]),
-        sgm_engine_s=("engine_s", metrics.shifted_geometric_mean),
+        **_mean_with_interval("sgm", "charged_s"),
+        **_mean_with_interval("sgm_engine", "own_s"),
+        clock=("unclocked", lambda unclocked: "solve_s" if unclocked.any() else "engine_s"),
         median_correct_s=("correct_s", "median"),
         solver_share=("share", "median"),
         unique_optima=("distance", "count"),
         max_distance=("distance", "max"),
-        duals_judged=("duals_judged", "sum"),
-        duals_wrong=("duals_wrong", "sum"),
+        **{name: (name, "sum") for name in ("duals_judged", "duals_wrong", "warned")},
     )
     intervals = pd.DataFrame(map(metrics.wilson_interval, counts["correct"], counts["instances"]))
-    ranks = solves.groupby(CELL)[["instance", "solver", "charged_s", "engine_s"]].apply(_ranks)
+    ranks = solves.groupby(CELL)[["instance", "solver", "own_s"]].apply(_ranks)
     counts = counts.assign(success_low=intervals["ci_low"], success_high=intervals["ci_high"])
     return counts.join(ranks, on=[*CELL, "solver"])
 
 
+def _mean_with_interval(name: str, column: str) -> dict[str, tuple[str, object]]:
+    return {
+        f"{name}_s": (column, metrics.shifted_geometric_mean),
+        f"{name}_low_s": (column, lambda seconds: metrics.shifted_interval(seconds)[0]),
+        f"{name}_high_s": (column, lambda seconds: metrics.shifted_interval(seconds)[1]),
+    }
+
+
 def _ranks(cell: pd.DataFrame) -> pd.DataFrame:
-    seconds = cell.pivot(index="instance", columns="solver")
-    return metrics.rank_by_time(seconds["charged_s"], seconds["engine_s"])
+    return metrics.rank_by_time(cell.pivot(index="instance", columns="solver", values="own_s"))
 
 
 def timed_cells(table: pd.DataFrame) -> pd.DataFrame:
@@ -108,94 +135,108 @@ def timed_cells(table: pd.DataFrame) -> pd.DataFrame:
     part = on_one_layer(table)
     part = part[part["family"] == min(part["family"], key=is_hard)]
     part = part[part["n"] == part["n"].max()]
-    return part.assign(model=[MODELS[r.problem, r.formulation] for r in part.itertuples()])
+    return part.assign(
+        model=[MODELS[r.problem, r.formulation] for r in part.itertuples()],
+        engine_ms=1000 * part["sgm_engine_s"],
+        total_ms=1000 * part["sgm_s"],
+        median_ms=1000 * part["median_correct_s"],
+    )
+
+
+def main_rows(table: pd.DataFrame) -> pd.DataFrame:
+    """The solvers on the primal LP with ordinary weights at the largest size, the fastest first."""
+    cells = timed_cells(table)
+    return cells[cells["model"] == cells["model"].iloc[0]].sort_values("engine_ms")
+
+
+def can_rank(cell: pd.DataFrame) -> bool:
+    """Whether a solver that wins on every instance of one model would be found to be faster."""
+    count, pairs = int(cell["instances"].min()), comb(len(cell), 2)
+    return count >= metrics.FEWEST_PAIRS and 0 < 2 * pairs * 0.5**count < 0.05
 
 
 def leaders(cell: pd.DataFrame) -> list[str]:
-    """The engines that none beats and that were ever right, unless there are too few instances."""
-    enough = cell["instances"].min() >= metrics.FEWEST_PAIRS
-    first = cell[(cell["rank"] == 1) & (cell["correct"] > 0)]
-    return list(first["solver"]) if enough and len(cell) > 1 else []
+    """The solver with the shortest time on one model, and those too close to tell from it."""
+    ordered = cell.sort_values("sgm_engine_s")
+    close = ordered["sgm_engine_s"] <= CLOSE * ordered["sgm_engine_s"].min()
+    first = (close & (ordered["rank"] == 1) & (ordered["correct"] > 0)).cummin()
+    return list(ordered.loc[first, "solver"]) if can_rank(cell) else []
+
+
+def fastest(cell: pd.DataFrame) -> str:
+    """A sentence on the leaders on one model, with their times and that of the next solver."""
+    if not (count := len(leaders(cell))):
+        return "This run has too few instances or solvers to call one solver faster than another."
+    ordered = cell.sort_values("sgm_engine_s")
+    names = [f"{r.solver} ({terse(r.engine_ms)} ms)" for r in ordered.itertuples()]
+    where = f"the {cell['model'].iloc[0]} ({cell['instances'].min()} instances, {conditions(cell)})"
+    tie = ", too close to rank" if count > 1 else ""
+    after = f"; next came {names[count]}" if count < len(names) else ""
+    return f"On {where}, the solver time was shortest for {listed(names[:count])}{tie}{after}."
 
 
 def groups(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """The LPs, which every engine can be given, by kind of weights and formulation."""
+    """The LPs: those with ``ordinary`` weights, and the ``paper`` and ``scaled`` ones with tiny."""
     part = on_one_layer(table)
     part = part[part["formulation"] != "binary"]
     hard = part["family"].map(is_hard).astype(bool)
-    found = {"ordinary": part[~hard]}
-    return found | {
-        name: part[hard & (part["formulation"] == name)] for name in ("paper", "scaled")
-    }
+    tiny = {name: part[hard & (part["formulation"] == name)] for name in ("paper", "scaled")}
+    return {"ordinary": part[~hard], **tiny}
 
 
 def findings(table: pd.DataFrame) -> Iterator[str]:
-    cells, parts = timed_cells(table), groups(table)
-    won: dict[str, list[str]] = {}
-    for model, cell in cells[cells["formulation"] != "scaled"].groupby("model", sort=False):
-        if names := leaders(cell):
-            won.setdefault(metrics.listed(names) + " (tied)" * (len(names) > 1), []).append(model)
-    where = f"{cells['family'].iloc[0]} weights at n = {cells['n'].iloc[0]}"
-    if won:
-        cases = (f"{names} on {metrics.listed(models)}" for names, models in won.items())
-        yield f"Fastest with {where}: {'; '.join(cases)}."
-    else:
-        yield "This run has too few instances or engines to call one engine faster than another."
-    kinds = {
-        "paper": "On hard weights and as printed, {}.",
-        "scaled": "On hard weights and scaled, {}.",
-        "ordinary": "On ordinary weights, {}.",
-    }
-    yield from (
-        say.format(metrics.tally(parts[k], "LPs")) for k, say in kinds.items() if len(parts[k])
-    )
-    if len(share := cells["solver_share"].dropna()):
-        yield (
-            f"With {where}, the engine itself took {share.median():.0%} of the total time in the "
-            f"median row, and {share.min():.0%} in the lowest."
-        )
+    cells = timed_cells(table)
+    unscaled = cells[cells["formulation"] != "scaled"].groupby("model", sort=False)
+    yield from dict.fromkeys(fastest(cell) for _, cell in unscaled)
+    if len(names := cells.loc[cells["clock"] == "solve_s", "solver"].unique()):
+        yield f"The engine's own time was not recorded for {listed(names)}; `solve_s` stands in."
+    kinds = {"ordinary": "LPs", "paper": "unscaled LPs", "scaled": "scaled LPs"}
+    for kind, part in groups(table).items():
+        if len(part):
+            yield f"With {conditions(part)}, {tally(part, kinds[kind])}."
+    yield from metrics.after_warnings(on_one_layer(table))
 
 
 def figure(table: pd.DataFrame, rows: Rows) -> Figure:
-    """The mean time of each engine, with its 95% interval. A solve that is not correct is charged
-    the time limit. A lead counts only if it also shows in the time spent in the engine."""
-    cells = timed_cells(table)
+    """Each solver's own time on the four unscaled models, with its 95% interval. A solve that is
+    not correct is charged the time limit."""
+    cells = timed_cells(table).query("formulation != 'scaled'")
     places, names = cells["solver"].factorize()
     parts = cells.assign(place=places).groupby("model", sort=False)
-    height = 0.6 + 0.2 * len(names)
-    drawing, grid = style.panels(
-        -(-len(parts) // 2), 2, WIDTH / 2, height, sharex=True, sharey=True
-    )
+    drawing, grid = style.panels(2, 2, style.PHONE / 2, 0.7 + 0.2 * len(names), True, True)
     for axes, (model, cell) in zip(grid.flat, parts, strict=False):
         first = cell["solver"].isin(leaders(cell))
-        for part, fill, label in (
-            (cell[first], "black", "fastest, or tied for it"),
-            (cell[~first], "white", "not shown to be fastest"),
-        ):
-            axes.hlines(part["place"], part["sgm_low_s"], part["sgm_high_s"], color="black", lw=1)
-            if len(part):
-                axes.plot(part["sgm_s"], part["place"], "ko", mfc=fill, ms=5, label=label)
-        axes.plot(cell["sgm_engine_s"], cell["place"], "k|", ms=9, label="in the engine")
+        low, high = 1000 * cell["sgm_engine_low_s"], 1000 * cell["sgm_engine_high_s"]
+        axes.hlines(cell["place"], low, high, color="black", lw=1)
+        axes.plot("engine_ms", "place", "ko", data=cell, mfc="white", ms=5, label="_others")
+        if first.any():
+            look = {"color": style.SERIES[1], "label": "shortest, or too close to rank"}
+            axes.plot("engine_ms", "place", "o", data=cell[first], **look)
         axes.set_title(model, fontsize=11)
-        style.row_axis(axes, list(names))
+        style.row_axis(axes, list(map(style.plain, names)))
     for axes in grid[-1]:
-        style.log_axis(axes, f"seconds, {cells['family'].iloc[0]}, n = {cells['n'].iloc[0]}")
+        style.log_axis(axes, "solver time (ms)")
+    drawing.suptitle(style.plain(conditions(timed_cells(table)), 50), fontsize=11)
     style.legend(drawing)
     return drawing
 
 
 def figure_profile(table: pd.DataFrame, rows: Rows) -> Figure:
-    """Dolan and Moré's profile over the LPs of the figure above: the share that each engine solves
-    correctly within a factor of the best time."""
+    """Dolan and Moré's performance profile, on the same weights: the share of the LPs that each
+    solver gets right within a multiple of the shortest solver time."""
     cells = timed_cells(table).query("formulation != 'binary'")
     solves = rows.solves.merge(cells[[*CELL, "solver"]])
     solves["instance"] += solves["problem"] + solves["formulation"]
-    drawing, ((axes,),) = style.panels(1, 1, WIDTH, 3)
+    # Some engines round their own time to milliseconds, so a shorter one counts as that.
+    solves["total_s"] = solves["engine_s"].fillna(solves["solve_s"]).clip(lower=1e-3)
+    drawing, places = style.engine_panels(solves["solver"])
     factors = np.geomspace(1, 100, 201)
-    for solver, ratios in metrics.performance_ratios(solves).groupby(solves["solver"], sort=False):
+    for solver, ratios in metrics.performance_ratios(solves).groupby(solves["solver"]):
+        axes, line = places[solver]
         shares = (ratios.to_numpy() <= factors[:, None]).mean(axis=1)
-        axes.step(factors, shares, where="post", markevery=25, **style.named(solver))
-    style.log_axis(axes, "factor of the best time")
-    style.share_axis(axes, "share of LPs")
-    style.legend(drawing, 6)
+        axes.step(factors, shares, line, where="post", color=style.SERIES[0])
+        style.log_axis(axes, "")
+        style.share_axis(axes, "")
+    drawing.supxlabel("multiple of the shortest solver time", fontsize=11)
+    drawing.supylabel("share of LPs solved correctly", fontsize=11)
     return drawing

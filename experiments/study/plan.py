@@ -40,6 +40,11 @@ class Sample:
     given: tuple[Given, ...] = ()
     """The instances, if they came from ``--input``. Otherwise they are drawn when needed."""
 
+    @property
+    def arguments(self) -> tuple[object, ...]:
+        """The family, n, seed, count and any given instances, to pass to a ``Measure`` job."""
+        return self.family, self.n, self.seed, self.count, *self.given
+
     def __iter__(self) -> Iterator[Instance]:
         return iter(self.given or generate(self.family, self.n, self.seed, self.count))
 
