@@ -57,7 +57,8 @@ def tally(counts: pd.DataFrame, what: str = "solves") -> str:
 def conditions(table: pd.DataFrame) -> str:
     """The families and sizes in a table, as in ``dirichlet weights at n = 10 to 100``."""
     families, low, high = table["family"].unique(), table["n"].min(), table["n"].max()
-    kinds = f"{listed(families)} weights" if len(families) <= 4 else f"{len(families)} families"
+    many = f"{len(families)} families such as {families[0]}" if len(families) > 4 else ""
+    kinds = many or f"{listed(families)} weights"
     return f"{kinds} at n = {low:,}" + (f" to {high:,}" if low < high else "")
 
 
@@ -70,6 +71,6 @@ def after_warnings(counts: pd.DataFrame) -> Iterator[str]:
             for r in totals.itertuples()
         )
         yield (
-            f"Of the solves that were not correct, {listed(cases)} followed the engine's own warning "
-            "about the model, such as that it ignores tiny coefficients."
+            f"Of the solves that were not correct, {listed(cases)} followed the engine's own "
+            "warning about the model, such as that it ignores tiny coefficients."
         )

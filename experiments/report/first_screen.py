@@ -121,7 +121,10 @@ def _solver(numbers: Headline, tables: Mapping[str, pd.DataFrame]) -> Answer:
     }
     answer.table = _frame(columns)
     answer.text = " ".join([solvers.fastest(timed), *_reliability(board)])
-    kinds = {"Ordinary": groups["ordinary"], "Tiny": groups["paper"]}
+    kinds = {
+        "Ordinary": groups["ordinary"],
+        "Tiny, meaning over 6 orders of magnitude below the largest": groups["paper"],
+    }
     answer.key = (
         f"Times are for the {timed['model'].iloc[0]} with {conditions(timed)}: shifted geometric "
         "means, with the time limit charged for a solve that is not correct, and the median total "
@@ -156,8 +159,8 @@ def _reliability(board: pd.DataFrame) -> Iterator[str]:
         scaled = out_of(tried["scaled_correct"].sum(), tried["scaled_solves"].sum())
         sound = tried.index[tried["scaled_correct"] == tried["scaled_solves"]]
         yield (
-            f"With tiny weights, the solvers got {unscaled} LPs right without scaling the model and "
-            f"{scaled} with it; {listed(sound) or 'no solver'} got every scaled one."
+            f"With tiny weights, the solvers got {unscaled} LPs right without scaling the model "
+            f"and {scaled} with it; {listed(sound) or 'no solver'} got every scaled one."
         )
     elif len(tried := board[board["ordinary_solves"] > 0]):
         sound = tried.index[tried["ordinary_correct"] == tried["ordinary_solves"]]
@@ -180,13 +183,13 @@ def _layer(tables: Mapping[str, pd.DataFrame]) -> Answer:
     }
     answer.table = _frame(columns)
     answer.key = (
-        f"The primal LP with {conditions(rows)}, solved by {solver}: the median of {count}, and the "
-        "range. 'No layer' calls the solver directly. 'Tuned' is our own code for that layer."
+        f"The primal LP with {conditions(rows)}, solved by {solver}: the median of {count}, and "
+        "the range. 'No layer' calls the solver directly. 'Tuned' is our own code for that layer."
     )
     if variants := [f"`{name}`" for name in rows["method"] if is_variant(name)]:
         answer.key += f" A layer does not use {listed(variants)} unless asked to."
     layers = rows[~rows["method"].isin(scaling.NO_LAYER)].dropna(subset="ratio_to_highspy")
-    sentences = list(scaling.on_columns(scaling.largest(tables["scaling"], "columns")))
+    sentences = list(scaling.on_columns(scaling.largest(tables["scaling"], "columns")))[-1:]
     if len(layers):
         ends = layers.iloc[[0, -1]].drop_duplicates("method").itertuples()
         span = " to ".join(f"{r.ratio_to_highspy:.1f} ({r.label})" for r in ends)

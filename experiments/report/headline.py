@@ -18,9 +18,9 @@ class Headline:
     """The evidence for the paper's claims, by the study that gave it."""
     engines: pd.DataFrame
     """By solver, the fastest first. ``KIND_correct`` of ``KIND_solves`` counts the LPs with
-    ``ordinary`` weights, and the ``paper`` and ``scaled`` ones with tiny weights. A column per cause
-    splits the rest of ``paper``, of which ``warned`` followed a warning. The ``sgm_`` columns time
-    the primal LP at ``family`` and ``n``."""
+    ``ordinary`` weights, and the ``paper`` and ``scaled`` ones with tiny weights. A column per
+    cause splits the rest of ``paper``, of which ``warned`` followed a warning. The ``sgm_`` columns
+    time the primal LP at ``family`` and ``n``."""
     layers: pd.DataFrame
     """By layer, the rows of ``scaling`` at the largest size that they share, fastest first."""
     columns: pd.DataFrame

@@ -35,8 +35,8 @@ HEADINGS = {
     "reference": "Reference",
     "weights": "Weights",
     "n": "n",
-    "closed_form_s": "Closed form (s)",
-    "reference_s": "Reference (s)",
+    "closed_form_ms": "Closed form (ms)",
+    "reference_ms": "Reference (ms)",
 }
 SORTING = "two argsorts"
 REFERENCES: dict[str, Callable[[Vector, Vector], ArrayLike]] = {
@@ -115,7 +115,10 @@ def table(rows: Rows) -> pd.DataFrame:
 def main_rows(table: pd.DataFrame) -> pd.DataFrame:
     """Each comparison at its largest size."""
     sizes = table.groupby(["function", "reference", "weights"])["n"].transform("max")
-    return table[table["n"] == sizes]
+    part = table[table["n"] == sizes]
+    return part.assign(
+        closed_form_ms=1000 * part["closed_form_s"], reference_ms=1000 * part["reference_s"]
+    )
 
 
 def findings(table: pd.DataFrame) -> Iterator[str]:
@@ -130,11 +133,7 @@ def findings(table: pd.DataFrame) -> Iterator[str]:
 def figure(table: pd.DataFrame, rows: Rows) -> Figure:
     """The median time of the closed form and of each reference, at the largest size."""
     part = main_rows(table)
-    ours, theirs, places = (
-        1000 * part["closed_form_s"],
-        1000 * part["reference_s"],
-        range(len(part)),
-    )
+    ours, theirs, places = part["closed_form_ms"], part["reference_ms"], range(len(part))
     drawing, ((axes,),) = panels(1, 1, PHONE, 0.6 + 0.7 * len(part))
     axes.hlines(places, ours, theirs, color="#bbbbbb", zorder=1)
     axes.plot(ours, places, "o", color=SERIES[0], label="closed form")

@@ -105,7 +105,7 @@ def findings(table: pd.DataFrame) -> Iterator[str]:
 
 
 def users_models(table: pd.DataFrame) -> Iterator[str]:
-    """For each formulation file, a few sentences on whether it is right and whether it is faster."""
+    """For each formulation file, sentences on whether it is right and whether it is faster."""
     for name, part in table[is_users(table)].groupby("formulation", sort=False):
         correct, solves = part["correct"].sum(), part["instances"].sum()
         said = [f"Your model {name} was correct in {out_of(correct, solves)} solves."]

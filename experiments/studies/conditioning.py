@@ -111,15 +111,16 @@ def main_rows(table: pd.DataFrame) -> pd.DataFrame:
     )
     both = paper.rename(columns={"instances": "lps", "correct": "paper"})
     both = both.assign(scaled=scaled["correct"])[paper["instances"] == scaled["instances"]]
-    return both.astype(int).reset_index()
+    both = both.astype(int).reset_index()
+    return both if both["warned"].any() else both.drop(columns="warned")
 
 
 def findings(table: pd.DataFrame) -> Iterator[str]:
     part, both = _compared(table), main_rows(table)
     if len(both):
-        tiny = "tiny weights" if is_hard(part["family"].iloc[0]) else "ordinary weights"
+        tiny = ", which span many orders of magnitude" if is_hard(part["family"].iloc[0]) else ""
         yield (
-            f"With {tiny} ({conditions(part)}), the solvers got "
+            f"With {conditions(part)}{tiny}, the solvers got "
             f"{out_of(both['paper'].sum(), both['lps'].sum())} LPs right as the paper writes them, "
             f"and {both['scaled'].sum():,} once the model was scaled."
         )

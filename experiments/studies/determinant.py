@@ -31,9 +31,9 @@ HEADINGS = {
     "family": "Weights",
     "n": "n",
     "instances": "Instances",
-    "perm_better": "Larger (%)",
-    "perm_worse": "Smaller (%)",
-    "perm_is_max": "Largest possible (%)",
+    "perm_better": "Larger",
+    "perm_worse": "Smaller",
+    "perm_is_max": "Largest possible",
 }
 FAMILIES = ["dirichlet", "loguniform:3", "uniform-p"]
 SOLVERS = (cf.max_trace, cf.max_permuted_trace, cf.max_volume)
@@ -91,10 +91,11 @@ def typical(table: pd.DataFrame) -> pd.Series:
 
 
 def main_rows(table: pd.DataFrame) -> pd.DataFrame:
-    """Each family at up to five sizes, in percent."""
+    """Each family at up to five sizes, with counts in the place of shares."""
     sizes = table["n"].unique()
     part = table[table["n"].isin(sizes[:: -(-len(sizes) // 5)])]
-    return part.assign(**100 * part[["perm_better", "perm_worse", "perm_is_max"]])
+    shares = part[["perm_better", "perm_worse", "perm_is_max"]]
+    return part.assign(**shares.mul(part["instances"], axis=0).round().astype(int))
 
 
 def counted(row: pd.Series) -> str:

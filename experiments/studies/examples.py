@@ -114,6 +114,6 @@ def figure(table: pd.DataFrame, rows: Rows) -> Figure:
     found = {"primal LP": cf.max_trace(p, q), "permuted": cf.max_permuted_trace(p, q)}
     titled = {f"{name}\ntrace {s.trace}, |det| {s.abs_det}": s for name, s in found.items()}
     drawing = draw_solutions(titled, p, ["e₁", "e₂", "e₃", "e₄"])
-    drawing.set_size_inches(PHONE, 3.3)
+    drawing.set_size_inches(PHONE, 3.7)
     legend(drawing, 2)
     return drawing

@@ -1,4 +1,4 @@
-"""Do the groups that `synthesize` makes stay in order, and how far apart are they?
+"""Do the synthesized groups stay in order, and how far apart are they?
 
 The paper's application splits a distribution into groups of given sizes, here `dirichlet` weights.
 Each group's CDF is a transform T of the whole's, mixed from one base transform per group.
@@ -28,7 +28,6 @@ from experiments.plots.style import Figure
 from experiments.study import EXAMPLES, Plan, Rows
 
 HEADINGS = {
-    "transforms": "Transforms",
     "method": "Method",
     "n": "Groups",
     "instances": "Draws",
@@ -73,13 +72,15 @@ def table(rows: Rows) -> pd.DataFrame:
 
 
 def main_rows(table: pd.DataFrame) -> pd.DataFrame:
-    """The number of groups that is nearest to 4, in percent."""
-    part = table[table["n"] == min(table["n"], key=lambda n: abs(n - 4))]
+    """Beta transforms, with the number of groups that is nearest to 4, in percent."""
+    part = table[table["n"] == min(table["n"], key=lambda n: abs(n - 4))].query(
+        "transforms == 'beta'"
+    )
     return part.assign(**100 * part[["ordered_share", "means_ordered_share"]])
 
 
 def findings(table: pd.DataFrame) -> Iterator[str]:
-    for row in main_rows(table).query("transforms == 'beta' and method == 'trace'").itertuples():
+    for row in main_rows(table).query("method == 'trace'").itertuples():
         ordered = out_of(row.ordered_share / 100 * row.instances, row.instances)
         yield (
             f"With beta transforms, the paper's method kept {row.n} groups in order in {ordered} "

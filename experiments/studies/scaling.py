@@ -25,6 +25,7 @@ closed form. Here its time includes writing out all n² entries, as a solver mus
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from importlib import import_module
 
 import numpy as np
 import pandas as pd
@@ -69,7 +70,7 @@ LABELS = {
 
 def plain_script(layer: str, p: Vector, q: Vector) -> float:
     options = {"presolve": "off", "threads": 1, "time_limit": TIME_LIMIT}
-    return float(np.trace(getattr(models, layer).plain.solve_primal(p, q, options)))
+    return float(np.trace(import_module(f"models.{layer}.plain").solve_primal(p, q, options)))
 
 
 REFERENCES: dict[str, tuple[str, Callable[[Vector, Vector], float]]] = {
@@ -177,14 +178,14 @@ def main_rows(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def on_columns(columns: pd.DataFrame) -> Iterator[str]:
-    """A sentence on the rows of column generation at one size, if they can be compared."""
+    """A sentence each on the fastest and the slowest row of column generation at one size."""
     if len(columns := columns.dropna(subset="ratio_to_highspy")):
-        ends = columns.iloc[[0, -1]].drop_duplicates("method").itertuples()
-        cases = (f"through {r.layer} it was {compared(r.ratio_to_highspy)}" for r in ends)
-        yield (
-            f"Column generation ({conditions(columns)}): {', and '.join(cases)} "
-            "the whole model without a layer."
-        )
+        for r in columns.iloc[[0, -1]].drop_duplicates("method").itertuples():
+            how = "without a layer" if r.layer in NO_LAYER else f"in {r.layer}"
+            yield (
+                f"At n = {r.n:,}, column generation {how} was {compared(r.ratio_to_highspy)} "
+                "solving the whole model directly."
+            )
 
 
 def findings(table: pd.DataFrame) -> Iterator[str]:

@@ -189,7 +189,7 @@ def findings(table: pd.DataFrame) -> Iterator[str]:
     unscaled = cells[cells["formulation"] != "scaled"].groupby("model", sort=False)
     yield from dict.fromkeys(fastest(cell) for _, cell in unscaled)
     if len(names := cells.loc[cells["clock"] == "solve_s", "solver"].unique()):
-        yield f"The engine's own time was not recorded for {listed(names)}; `solve_s` stands in."
+        yield f"For {listed(names)}, the whole call stands in for the engine's unrecorded own time."
     kinds = {"ordinary": "LPs", "paper": "unscaled LPs", "scaled": "scaled LPs"}
     for kind, part in groups(table).items():
         if len(part):

@@ -62,8 +62,8 @@ def table(rows: Rows) -> pd.DataFrame:
 
 
 def main_rows(table: pd.DataFrame) -> pd.DataFrame:
-    """The first family, in percent."""
-    first = table[table["family"] == table["family"].iloc[0]]
+    """The first family at its first 8 sizes, in percent."""
+    first = table[table["family"] == table["family"].iloc[0]].head(8)
     return first.assign(**100 * first[["unique_share", "ci_low", "ci_high", "expected"]])
 
 
@@ -71,7 +71,7 @@ def findings(table: pd.DataFrame) -> Iterator[str]:
     first = table[table["family"] == table["family"].iloc[0]]
     shown = first[first["n"] > 3] if (first["n"] > 3).any() else first
     cases = (
-        f"{out_of(r.unique_share * r.instances, r.instances)} at n = {r.n}"
+        f"{out_of(r.unique_share * r.instances, r.instances)} instances at n = {r.n}"
         + (f" ({r.unique_share:.1%}; exactly {r.expected:.1%})" if pd.notna(r.expected) else "")
         for r in shown.head(2).itertuples()
     )

@@ -1,14 +1,20 @@
 """What the studies would run, without running it."""
 
+import ast
 from collections import Counter
+from importlib import import_module
 
 import pytest
 
 import models
-from experiments.jobs import Solve
+from experiments.instances import Given
+from experiments.jobs import Measure, Solve
 from experiments.studies import load_study, study_names
 from experiments.studies.determinant import compare_volumes
 from experiments.study import GridOverride, Plan
+from tests.reference import ROOT
+
+WITH_INSTANCES = ["gaps", "uniqueness", "determinant", "conditioning", "solvers", "scaling"]
 
 
 def solves(name, profile="full", **grid):
@@ -41,9 +47,7 @@ def test_the_engines_take_turns_to_go_first():
     assert max(turns.values()) - min(turns.values()) <= 1
 
 
-@pytest.mark.parametrize(
-    "name", ["gaps", "uniqueness", "determinant", "conditioning", "solvers", "scaling"]
-)
+@pytest.mark.parametrize("name", WITH_INSTANCES)
 def test_the_users_grid_replaces_the_profiles(name):
     jobs = solves(name, family=["ties", "loguniform:12"], sizes=[7], instances=2)
     expected = {f"{family}/7/{index}" for family in ("ties", "loguniform:12") for index in (0, 1)}
@@ -54,3 +58,44 @@ def test_the_users_grid_replaces_the_profiles(name):
 def test_determinants_of_zero_are_equal():
     (row,) = compare_volumes("dirichlet:0.001", 30, 0, 20)
     assert row["perm_better"] + row["perm_equal"] + row["perm_worse"] == pytest.approx(1)
+
+
+@pytest.mark.parametrize("name", WITH_INSTANCES)
+def test_the_users_instances_solver_and_layer_replace_the_profiles(name):
+    mine = [
+        Given("mine", "a", [0.5, 0.5], [0.2, 0.8]),
+        Given("mine", "b", [1 / 7] * 7, [1 / 7] * 7),
+    ]
+    jobs = solves(name, input=mine, solver=["highs-ipx"], layer=["pulp"])
+    assert {job.instance for job in jobs} == set(mine)
+    assert {job.setup.solver for job in jobs} == {"highs-ipx"}
+    assert {job.setup.layer for job in jobs} - {"matrix"} == {"pulp"}
+
+
+def test_a_share_is_measured_on_the_users_instances():
+    # Two weights exceed their q and two fall short in the first, so its optimum is not unique.
+    pairs = {"many": [0.3, 0.3, 0.2, 0.2], "one": [0.7, 0.1, 0.1, 0.1]}
+    mine = [Given("mine", name, p, [0.25] * 4) for name, p in pairs.items()]
+    jobs = load_study("uniqueness").jobs(Plan("smoke", 0, grid=GridOverride(input=mine)))
+    (job,) = (job for job in jobs if isinstance(job, Measure))
+    (row,) = job.function(*job.arguments)
+    assert (row["instances"], row["unique_share"]) == (2, 0.5)
+
+
+def test_each_engines_best_known_setting_runs_beside_its_default():
+    settings = {"cbc": "cbc-primal", "glpk": "glpk-noscale", "glop": "glop-noscale"}
+    for name in ("solvers", "conditioning"):
+        solvers = {job.setup.solver for job in solves(name, "smoke")}
+        assert all((engine in solvers) == (best in solvers) for engine, best in settings.items())
+
+
+def test_the_studies_and_examples_import_only_public_names():
+    public = {"closedform", "models", "experiments", "experiments.plots.style"}
+    public |= {f"experiments.{name}" for name in ("instances", "jobs", "metrics", "study")}
+    for path in [*ROOT.glob("experiments/studies/[a-z]*.py"), ROOT / "examples/presolve.py"]:
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith(tuple(public)):
+                for name in (alias.name for alias in node.names):
+                    if f"{node.module}.{name}" not in public:
+                        assert node.module in public, path
+                        assert name in import_module(node.module).__all__, path

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from experiments.report.headline import headline
-from experiments.studies import study_names
+from experiments.studies import load_study, study_names
 from experiments.studies.determinant import compare_volumes
 from tests.command import call, run, untimed
 
@@ -39,6 +39,13 @@ def test_each_study_has_its_table_figure_and_finding(smoke, table, study):
     assert set(CONTRACT.get(study, "").split()) <= set(table(study).columns)
     assert (smoke / f"{study}.png").exists()
     assert re.search(rf"^## {study}\n\n\*\*.+\?\*\* .+\.$", (smoke / "report.md").read_text(), re.M)
+
+
+@pytest.mark.parametrize("study", study_names())
+def test_each_study_has_a_main_table_that_is_short_enough_for_a_paper(table, study):
+    main = load_study(study).main_table(table(study))
+    assert 1 <= len(main) <= 20
+    assert 4 <= len(main.columns) <= 7
 
 
 def test_nothing_crashed(smoke, table):
@@ -123,6 +130,7 @@ def test_the_timed_methods_agree(table):
     assert {"closed form", "SciPy assignment", "pyomo", "matrix", "pulp columns"} <= set(
         scaling["method"]
     )
+    assert {"pyomo, plain script", "pulp, plain script", "pyomo, tuned"} <= set(scaling["label"])
 
 
 def test_only_monotone_is_always_ordered(table):

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from experiments.metrics import rank_by_time, shifted_interval
+from experiments.metrics import compared, how_often, is_hard, rank_by_time, shifted_interval
 from experiments.store.columns import COLUMNS
-from experiments.studies import compare, conditioning, solvers
+from experiments.studies import compare, conditioning, determinant, solvers
 from experiments.study import Rows
 
 SOLVE = dict.fromkeys(COLUMNS, np.nan) | {
@@ -57,17 +57,44 @@ def test_only_a_real_difference_breaks_a_tie():
     assert set(rank_by_time(times(np.random.default_rng(0), 9, a=1, b=9))["rank"]) == {1}
 
 
-def test_the_cost_of_handing_a_model_over_decides_no_rank():
-    phases = {"bare": (1, 0), "filed": (1, 1), "quick": (0.5, 1), "slow": (3, 0)}
-    solves = [
-        {"instance": str(k), "solver": name, "solve_s": own / k, "total_s": (own + more) / k}
-        for k in range(1, 21)
+def timed_solves(phases, count=20):
+    return [
+        {"instance": str(k), "solver": name, "engine_s": own / k, "total_s": (own + more) / k}
+        for k in range(1, count + 1)
         for name, (own, more) in phases.items()
     ]
+
+
+def test_the_cost_of_handing_a_model_over_decides_no_rank():
+    solves = timed_solves({"bare": (1, 0), "filed": (1, 1), "quick": (0.5, 1), "slow": (3, 0)})
     table = solvers.table(rows(*solves)).set_index("solver")
-    assert table["rank"].to_dict() == {"bare": 1, "filed": 2, "quick": 1, "slow": 4}
-    assert table.loc["bare", "tied_with"] == "filed quick"
+    assert table["rank"].to_dict() == {"bare": 2, "filed": 2, "quick": 1, "slow": 4}
+    assert table.loc["bare", "tied_with"] == "filed"
     assert table.loc["filed", "sgm_engine_s"] == pytest.approx(table.loc["bare", "sgm_s"])
+    assert "stands in" not in " ".join(solvers.findings(table.reset_index()))
+
+
+def test_without_the_engines_time_the_whole_call_is_ranked_and_named():
+    solves = timed_solves({"a": (1, 0), "b": (2, 0)})
+    solves = [solve | {"solve_s": solve["engine_s"], "engine_s": np.nan} for solve in solves]
+    table = solvers.table(rows(*solves))
+    assert table["rank"].tolist() == [1, 2]
+    assert "For a and b, the whole call stands in" in " ".join(solvers.findings(table))
+
+
+def test_a_solver_that_fails_now_and_then_is_not_called_tied_with_a_much_faster_one():
+    solves = timed_solves({"steady": (0.02, 0), "erratic": (0.01, 0)})
+    solves = [solve | WRONG if k in (1, 3, 5, 7) else solve for k, solve in enumerate(solves)]
+    table = solvers.table(rows(*solves))
+    assert table["rank"].tolist() == [1, 1]
+    assert solvers.leaders(table) == ["steady"]
+
+
+def test_too_few_instances_for_so_many_solvers_is_not_reported_as_a_tie():
+    # With 10 instances the least p-value is 2 / 1024, which is above 5% / 45 pairs.
+    phases = {f"s{k}": (k, 0) for k in range(1, 11)}
+    assert "too few" in next(solvers.findings(solvers.table(rows(*timed_solves(phases, 10)))))
+    assert solvers.leaders(solvers.table(rows(*timed_solves(phases, 11)))) == ["s1"]
 
 
 def test_a_slow_solver_gains_no_tie_by_failing():
@@ -88,7 +115,7 @@ def test_what_a_layer_loses_is_laid_on_the_layer():
     assert table["lost_by_layer"].tolist() == [0, 1]
     assert table["duals_wrong"].tolist() == [1, 0]
     findings = " ".join(conditioning.findings(table))
-    assert "1 of 1 solves of the LPs as printed were correct" in findings
+    assert "Without scaling, 1 of 1 LPs were correct" in findings
     assert "pulp lost 1 and gained 0" in findings
 
 
@@ -96,3 +123,74 @@ def test_a_comparison_warns_of_a_layer_that_rounds():
     ways = [WRONG | {"layer": layer, "solver": "cbc"} for layer in ("matrix", "pyomo", "pulp")]
     (warning,) = compare.layers_that_round(compare.table(rows(*ways)))
     assert warning.startswith("pulp rounds the model for cbc")
+
+
+def test_each_solver_keeps_its_own_counts_and_warnings():
+    """pandas 2.2 and 2.3 mix up the labels of an unsorted index when they unstack it."""
+    wrong = {("scip", "paper"): 3, ("scip", "scaled"): 0, ("cbc", "paper"): 2, ("cbc", "scaled"): 1}
+    solves = [
+        {"family": "loguniform:12", "instance": str(k), "solver": solver, "formulation": model}
+        | {"warning": "tiny entries" if solver == "scip" and k != 0 else ""}
+        | (WRONG if k < count else {})
+        for (solver, model), count in wrong.items()
+        for k in range(4)
+    ]
+    findings = " ".join(conditioning.findings(conditioning.table(rows(*solves))))
+    assert "scip from 1 to 4 of 4, cbc from 2 to 3 of 4" in findings
+    assert "2 of 3 for scip followed the engine's own warning" in findings
+
+
+@pytest.mark.parametrize(
+    ("successes", "trials", "word"),
+    [
+        (6, 6, "usually"),
+        (1000, 1000, "almost always"),
+        (4, 6, "sometimes"),
+        (0, 6, "too few instances to say"),
+        (0, 1000, "almost never"),
+    ],
+)
+def test_the_interval_chooses_the_word(successes, trials, word):
+    assert how_often(successes, trials) == word
+
+
+def test_a_ratio_of_times_is_put_in_words():
+    words = ["19 times faster than", "about as fast as", "2.5 times slower than"]
+    assert list(map(compared, [0.053, 0.99, 2.5])) == words
+
+
+def test_a_family_in_which_the_simplex_shrinks_is_named():
+    table = pd.DataFrame(
+        {"family": ["a", "b"], "perm_better": [1, 4 / 6], "perm_worse": [0, 2 / 6]}
+    )
+    first = next(determinant.findings(table.assign(n=8, instances=6)))
+    assert "larger in 6 of 6 a instances" in first
+    assert "with b weights at n = 8: in 2 of 6" in first
+
+
+def test_only_built_in_families_are_known_to_be_hard():
+    names = ["loguniform:12", "dirichlet:1e-05", "loguniform:6", "loguniform", "dirichlet:x.csv"]
+    assert list(map(is_hard, names)) == [True, True, False, False, False]
+
+
+def test_a_users_model_is_judged_and_timed_against_the_built_in_one():
+    short = {"verdict": "wrong", "cause": "suboptimal", "abs_gap": 0.25}
+    solves = [
+        {"instance": str(k), "status": "optimal", "formulation": name, "layer": layer}
+        | {"total_s": seconds * k}
+        | (short if name == "capped" else {})
+        for k in range(1, 11)
+        for name, layer, seconds in [
+            ("paper", "matrix", 1),
+            ("paper", "pyomo", 6),
+            ("flows", "pyomo", 2),
+            ("capped", "pulp", 4),
+        ]
+    ]
+    flows, capped = compare.users_models(compare.table(rows(*solves)))
+    assert flows.startswith("Your model flows was correct in 10 of 10 solves. With highs it was ")
+    assert "3.0 times faster than paper in pyomo" in flows
+    assert "noise" not in flows
+    assert "by a median of 0.25; if it adds a constraint" in capped
+    assert "The fault may be the model's" in capped
+    assert "4.0 times slower than paper in matrix" in capped
