@@ -133,11 +133,10 @@ def _solver(numbers: Headline, tables: Mapping[str, pd.DataFrame]) -> Answer:
     answer.key += "".join(f" {k}: {conditions(part)}." for k, part in kinds.items() if len(part))
     if board["warned"].any():
         answer.key += " Warned: on loading an unscaled LP, the engine objected to its numbers."
-    if set(solvers.SETTINGS) & set(board.index):
-        answer.key += (
-            " `glpk` has the defaults of its command glpsol, and the others those of their own "
-            "libraries or commands. A name with a hyphen is an engine's best known setting."
-        )
+    answer.key += (
+        " `cbc` and `glpk` have the defaults of their commands, and the other engines those of "
+        "their libraries. A name such as `glpk-noscale` is an engine's best known setting."
+    )
     count, n, layer = timed["instances"].min(), timed["n"].iloc[0], timed["layer"].iloc[0]
     if not solvers.can_rank(timed):
         answer.limits.append("Too few instances to call one engine faster than another.")

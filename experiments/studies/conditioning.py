@@ -9,10 +9,10 @@ smaller than solvers' default tolerances, so a failure is first of all a fault o
 at most 1 and one redundant constraint left out. Each solver gets the primal and the dual as one
 sparse matrix with every digit (the layer `matrix`). HiGHS also gets the scaled ones at a larger n.
 
-A plain name is an engine with its own defaults, except that `glpk` has those of its command
-`glpsol`, which turns on presolve and scaling. A name with a hyphen is the best setting that we know
-of for that engine. `warned` counts the solves that were not correct after the engine had warned
-about the model, for example that it ignores tiny coefficients.
+A plain name is an engine with the defaults of its library, or for `cbc` and `glpk` of its command.
+A name with a hyphen is the best setting that we know of for that engine. `warned` counts the solves
+that were not correct after the engine had warned about the model, as HiGHS does when it ignores
+coefficients of 1e-9 or less. SCIP ignores them too, but without a warning.
 
 One family is solved again through Pyomo and PuLP. `lost_by_layer` counts the solves that are not
 correct through the layer though the same solver is correct on `matrix`, and `gained_by_layer` the
@@ -46,7 +46,6 @@ HEADINGS = {
     "scaled": "Correct, scaled",
 }
 HARD = ["dirichlet:0.1", "dirichlet:0.01", "loguniform:12", "loguniform:30"]
-SETTINGS = ["cbc-primal", "glpk-noscale", "glop-noscale"]
 FORMULATIONS = {"paper": "unscaled", "scaled": "scaled"}
 MODELS = list(product(["primal", "dual"], FORMULATIONS))
 
@@ -54,8 +53,8 @@ MODELS = list(product(["primal", "dual"], FORMULATIONS))
 def jobs(plan: Plan) -> Iterator[Job]:
     spread = [f"loguniform:{orders}" for orders in (3, 6, 9, 12, 18, 30)] + HARD[:2]
     families = plan.pick(["loguniform:3", "loguniform:30"], spread, spread)
-    samples = plan.samples(families, [20], count := plan.pick(2, 4, 15))
-    direct = plan.setups(MODELS, ["matrix"], plan.solvers(default_solvers(*SETTINGS)))
+    samples = plan.samples(families, [20], count := plan.pick(2, 4, 12))
+    direct = plan.setups(MODELS, ["matrix"], plan.solvers(default_solvers(with_best=True)))
     layered = plan.setups(MODELS, plan.layers(["pyomo", "pulp"]), plan.solvers(default_solvers()))
     again = min((sample.family for sample in samples), key=lambda family: family not in HARD)
     larger = plan.samples(families, plan.pick([20], [60], [60]), count)

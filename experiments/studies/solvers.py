@@ -5,10 +5,11 @@ rounding is charged to them. They run one at a time, in rotating order. The weig
 are ordinary, and those of `loguniform:12` span 12 orders of magnitude. An engine without integer
 variables skips the MIP.
 
-A plain name is an engine with its own defaults, except that `glpk` has those of its command
-`glpsol`, which turns on presolve and scaling. A name with a hyphen is the best setting that we know
-of for that engine on these problems: `highs-tuned` turns presolve off, `glpk-noscale` and
-`glop-noscale` turn the engine's scaling off, and `cbc-primal` uses the primal simplex method.
+A plain name is an engine with the defaults of its library, except that `cbc` and `glpk` have those
+of their commands; `glpsol` turns on presolve and scaling. HiGHS has one thread and no MIP gap.
+A name with a hyphen is the best setting that we know of for that engine on these problems:
+`highs-tuned` turns presolve off, `cbc-primal` uses the primal simplex method, and `glpk-noscale`
+and `glop-noscale` turn the engine's own scaling off, which helps only on the scaled models.
 
 `success_1e-6` is the share of solves that claim optimality within the time limit and whose gap and
 residual are at most 1e-6; likewise for 1e-3 and 1e-9. `success_low` and `success_high` are the 95%
@@ -57,7 +58,6 @@ HEADINGS = {
     "rank": "Rank",
 }
 FAMILIES = ["dirichlet", "loguniform:12"]
-SETTINGS = ["highs-tuned", "cbc-primal", "glpk-noscale", "glop-noscale"]
 MODELS = {
     ("primal", "paper"): "primal LP",
     ("primal", "scaled"): "scaled primal LP",
@@ -73,7 +73,7 @@ CLOSE = 1.25
 
 
 def jobs(plan: Plan) -> Iterator[Job]:
-    layers, solvers = plan.layers(["matrix"]), plan.solvers(default_solvers(*SETTINGS))
+    layers, solvers = plan.layers(["matrix"]), plan.solvers(default_solvers(with_best=True))
     contests = [plan.setups([model], layers, solvers) for model in MODELS]
     # Tiny weights test correctness, which a smaller size shows as well.
     sizes, small = plan.pick([5], [30], [30, 100]), plan.pick([5], [10], [30])

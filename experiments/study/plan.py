@@ -183,10 +183,11 @@ def default_layers() -> list[str]:
     return [name for name in names if not is_variant(name)]
 
 
-def default_solvers(*settings: str) -> list[str]:
-    """Each open-source engine with its defaults, followed by those of ``settings`` that are its."""
-    solvers = models.SOLVERS.items()
-    return [k for k, s in solvers if k in settings or (k == s.engine and not s.licensed)]
+def default_solvers(with_best: bool = False) -> list[str]:
+    """Each open-source engine with its defaults, and ``with_best``, its best known setting too."""
+    engines = [s for name, s in models.SOLVERS.items() if name == s.engine and not s.licensed]
+    pairs = [(s.engine, s.best_setting if with_best else s.engine) for s in engines]
+    return list(dict.fromkeys(name for pair in pairs for name in pair))
 
 
 def is_variant(layer: str) -> bool:

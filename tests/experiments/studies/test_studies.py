@@ -103,7 +103,8 @@ def test_the_summary_and_the_twin_are_short(smoke):
     assert len(lines) <= 40
     assert max(len(line) for line in lines if str(smoke) not in line) <= 100
     assert all(any(line.startswith(f"- {study}: ") for line in lines) for study in study_names())
-    assert len((smoke / "report.md").read_text().splitlines()) <= 250
+    twin = (smoke / "report.md").read_text().splitlines()
+    assert sum(not line.startswith("|") for line in twin) <= 250  # The tables have their own test.
 
 
 def test_the_first_screen_agrees_with_the_rows(smoke, table):
