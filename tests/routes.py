@@ -20,18 +20,18 @@ def _is_installed(name):
 
 
 def needs(*names):
-    """Skip a test unless each of these layers, solvers, programs and modules is installed."""
+    """Skip a test unless each of these layers, solvers, executables and modules is installed."""
     missing = [name for name in names if not _is_installed(name)]
     return pytest.mark.skipif(bool(missing), reason=f"not installed: {', '.join(missing)}")
 
 
-def route(first, solver=None):
-    """A layer, a solver, or a layer and a solver."""
+def route(first, solver=None, *more):
+    """A test's parameters: a layer, a solver, or a layer, a solver and any further values."""
     if solver is None:
         return pytest.param(first, marks=needs(first))
     reason = f"not installed: {solver} for {first}"
     missing = pytest.mark.skipif(not installed(first, solver), reason=reason)
-    return pytest.param(first, solver, marks=missing)
+    return pytest.param(first, solver, *more, marks=missing)
 
 
 MODELS = [
@@ -56,10 +56,3 @@ def routes_of(*solvers):
         for layer in _DISTINCT
         if layer in ENGINES[models.SOLVERS[solver].engine].layers
     ]
-
-
-def solve_or_skip(*arguments, **keywords):
-    try:
-        return models.solve(*arguments, **keywords)
-    except models.UnsupportedError as error:
-        pytest.skip(str(error))

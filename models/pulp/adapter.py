@@ -12,6 +12,7 @@ import pulp
 
 from models.answer import Array, Outcome, Reader, Shape
 from models.catalog import FORMULATIONS
+from models.pulp.compat import write_renamed_mps
 from models.request import Request
 from models.solvers._executables.process import scratch
 from models.stopwatch import Stopwatch
@@ -65,13 +66,14 @@ def _through_file(problem: pulp.LpProblem, request: Request, clock: Stopwatch) -
             problem.objective, problem.sense = -problem.objective, pulp.LpMinimize
         if kind == "lp":
             problem.writeLP(str(path))
+        elif rename:
+            new_names = write_renamed_mps(problem, str(path))
         else:
-            written = problem.writeMPS(str(path), rename=rename)
+            problem.writeMPS(str(path))
         if negated:
             problem.objective, problem.sense = -problem.objective, pulp.LpMaximize
         ended = request.route.solve_model(path, request.options, clock.remaining())
     if rename:
-        new_names = written[1]
         ended = ended.keyed_by(new_names.get)._replace(has_duals=False, duals=None)
     return ended.keyed_by(lambda entry: entry.name, -1 if negated else 1)
 

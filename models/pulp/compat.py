@@ -31,3 +31,9 @@ def add_column(
     for expression, coefficient in [(problem.objective, cost), *entries]:
         if coefficient:
             expression.addInPlace(coefficient * variable)
+
+
+def write_renamed_mps(problem: pulp.LpProblem, path: str) -> dict[str, str]:
+    """Write MPS with generated names, and return each variable's new name by its own."""
+    written = problem.writeMPS(path, rename=True)
+    return written[1] if _IS_PULP_3 else dict(zip(written[3], written[0], strict=True))

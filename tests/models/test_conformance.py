@@ -10,15 +10,32 @@ from scipy.optimize import linear_sum_assignment
 
 import models
 from models import catalog, selfcheck
-from models.request import make_request
 from tests.reference import KNOWN, flat_pair, fractions, gains
-from tests.routes import ENGINE_ROUTES, LAYERS, MODELS, routes_of, solve_or_skip
+from tests.routes import ENGINE_ROUTES, LAYERS, MODELS, routes_of
 
 every_model = pytest.mark.parametrize(("problem", "formulation"), MODELS)
 every_route = pytest.mark.parametrize(("layer", "solver"), ENGINE_ROUTES)
 every_layer = pytest.mark.parametrize("layer", LAYERS)
+# pyomo-direct reaches every engine by its route for a matrix, so two engines stand for all.
+OWN_ROUTES = [
+    pair
+    for pair in ENGINE_ROUTES + routes_of("scip-lp")
+    if pair.values[0] != "pyomo-direct" or pair.values[1] in ("highs", "cbc")
+]
 CASES = [c for c in KNOWN if c["name"].startswith(("best", "one", "zeros", "paper example 2"))]
 AWKWARD = [case for case in CASES if case["name"].startswith(("one", "zeros"))][:2]
+
+
+LP_ONLY = ("glop", "clarabel")
+
+
+def is_refused_for_its_integers(layer, solver, problem, formulation):
+    """Whether this pair cannot exist. If so, it must be refused."""
+    if solver not in LP_ONLY or formulation not in ("binary", "joint"):
+        return False
+    with pytest.raises(models.UnsupportedError, match=f"{solver} solves only LPs"):
+        models.solve([1], [1], problem, formulation, layer, solver)
+    return True
 
 
 def assert_feasible(u, p, q):
@@ -27,18 +44,22 @@ def assert_feasible(u, p, q):
     assert_allclose(q @ u, p, atol=1e-7)
 
 
-@pytest.mark.parametrize(("layer", "solver"), ENGINE_ROUTES + routes_of("scip-lp"))
+@pytest.mark.parametrize(("layer", "solver"), OWN_ROUTES)
 @every_model
 def test_known_optima(layer, solver, problem, formulation):
+    if is_refused_for_its_integers(layer, solver, problem, formulation):
+        return
     # Each layer's models and each engine meet every case. Other routes get the awkward ones.
     thorough = layer == "matrix" or (solver == "highs" and layer.isidentifier())
     for case in CASES if thorough else AWKWARD:
         p, q = (fractions(case[name]).astype(float) for name in "pq")
-        answer = solve_or_skip(p, q, problem, formulation, layer, solver, time_limit=30)
+        answer = models.solve(p, q, problem, formulation, layer, solver, time_limit=30)
         optimum = float(Fraction(case["permuted_trace" if problem == "perm" else "trace"]))
         assert answer.status == "optimal"
         assert answer.objective == pytest.approx(optimum, abs=1e-6)
         assert min(answer.build_s, answer.handover_s, answer.solve_s, answer.readback_s) > 0
+        if solver not in ("cbc", "glpk"):  # An executable's log may come too fast to be timed.
+            assert 0 < answer.engine_s <= answer.solve_s
         if answer.u is not None:
             assert_feasible(answer.u, p, q)
         if problem == "perm" and case["permuted_matching"]:
@@ -50,13 +71,15 @@ def test_known_optima(layer, solver, problem, formulation):
 
 @every_route
 def test_the_self_check_passes_in_silence(layer, solver, capfd):
-    selfcheck.prove(layer, solver)
+    for problem, formulations in models.PROBLEMS.items():
+        for formulation in formulations if solver == "highs" else formulations[:1]:
+            selfcheck.prove(layer, solver, problem, formulation)
     assert capfd.readouterr() == ("", "")
     if catalog.route(layer, solver).version is not None:
         assert catalog.engine_version(layer, solver) != "unknown"
 
 
-@pytest.mark.parametrize(("layer", "solver"), ENGINE_ROUTES + routes_of("scip-lp"))
+@pytest.mark.parametrize(("layer", "solver"), OWN_ROUTES)
 @pytest.mark.parametrize(("problem", "formulation"), MODELS[:5])
 def test_duals_have_the_signs_of_the_dual_problem(layer, solver, problem, formulation):
     # The tolerances leave room for an interior-point method; a wrong sign is off by about 1.
@@ -64,7 +87,7 @@ def test_duals_have_the_signs_of_the_dual_problem(layer, solver, problem, formul
     answer = models.solve(p, q, problem, formulation, layer, solver)
     assert answer.status == "optimal"
     if (answer.u if problem == "dual" else answer.alpha) is None:
-        assert not make_request(problem, formulation, layer, solver, None).gives_duals
+        assert not catalog.abilities(solver, layer=layer).duals
     elif problem == "perm":
         table = gains(p, q)
         assert (answer.alpha + answer.beta[:, None] - table).min() > -1e-4
@@ -99,9 +122,11 @@ def test_the_scaled_formulations_survive_many_decades(layer, problem):
 @every_route
 @pytest.mark.parametrize(("problem", "formulation"), [("primal", "paper"), ("perm", "joint")])
 def test_a_solve_stopped_by_the_clock_says_so(layer, solver, problem, formulation):
+    if is_refused_for_its_integers(layer, solver, problem, formulation):
+        return
     # The time is up before the solver starts. One that counts milliseconds needs a larger LP.
     n = 12 if problem == "perm" else 30 if models.SOLVERS[solver].licensed else 60
-    answer = solve_or_skip(*flat_pair(n), problem, formulation, layer, solver, time_limit=1e-6)
+    answer = models.solve(*flat_pair(n), problem, formulation, layer, solver, time_limit=1e-6)
     assert (answer.status, answer.objective) == ("time_limit", None)
 
 

@@ -19,9 +19,10 @@ from models.solvers import glpk
 from models.solvers.highs import native as highs
 from models.stopwatch import solving
 from tests.reference import flat_pair, gains
-from tests.routes import routes_of
+from tests.routes import needs, route, routes_of
 
-PROGRAMS = [r for r in routes_of("cbc", "glpk") if catalog.route(*r.values).starts_executable]
+PROGRAMS = [route(layer, solver) for layer in ("pyomo", "pulp") for solver in ("cbc", "glpk")]
+PROGRAMS += [route("matrix", "cbc")]
 every_program = pytest.mark.parametrize(("layer", "solver"), PROGRAMS)
 
 
@@ -110,11 +111,10 @@ def test_the_version_of_cbc_is_not_any_number_it_prints(layer, solver, replace_p
     assert catalog.engine_version(layer, solver) == "devel (git:4e30be6)"
 
 
+@needs("swiglpk", "glpsol")
 @pytest.mark.parametrize("options", [{}, {"dual": True}, {"nopresol": True}, {"xcheck": True}])
 def test_glpk_in_memory_takes_the_steps_of_glpsol(options):
     routes = glpk.ENGINE.routes["matrix"]
-    if not (glpk.ENGINE.needs.installed and routes[0].installed):
-        pytest.skip("needs both swiglpk and glpsol")
     program = models.matrix.dual(*flat_pair(9), "scaled")
     memory, files = (route.via(program, options, None) for route in routes)
     assert (memory.status, memory.iterations) == (files.status, files.iterations)
@@ -134,6 +134,25 @@ def test_the_self_check_refuses_a_spoiled_route(name, spoiled, message, monkeypa
     monkeypatch.setattr(name, spoiled(resolve_name(name)))
     with pytest.raises(SelfCheckError, match=f"highs through pulp fails.*{message}"):
         selfcheck.prove("pulp", "highs")
+
+
+@pytest.mark.parametrize(
+    ("problem", "formulation", "message"),
+    [
+        ("primal", "scaled", "the matrix is not"),
+        ("dual", "scaled", "not an optimum"),
+        ("perm", "binary", "the assignment is not"),
+    ],
+)
+def test_the_self_check_proves_the_formulation_that_is_used(
+    problem, formulation, message, monkeypatch
+):
+    name = f"models.matrix.formulations.{problem}_{formulation}"
+    real = resolve_name(name)
+    monkeypatch.setattr(name, lambda p, q: real(q[::-1], p))
+    selfcheck.prove("matrix", "highs")
+    with pytest.raises(SelfCheckError, match=f"{formulation}.*{message}"):
+        selfcheck.prove("matrix", "highs", problem, formulation)
 
 
 def test_an_algorithm_that_gives_up_does_not_fail_the_self_check(monkeypatch):

@@ -40,7 +40,7 @@ every_layer = pytest.mark.parametrize("layer", LAYERS)
 )
 def test_a_wrong_option_is_refused(solver, options, message):
     if not models.SOLVERS[solver].needs.installed:
-        pytest.skip(f"no {solver}")
+        pytest.skip(f"not installed: {solver}")
     with pytest.raises(models.ModelError, match=message):
         models.solve([1], [1], solver=solver, options=options)
 

@@ -14,7 +14,7 @@ import pytest
 import models
 from models import catalog
 from models.user_files.script import Script
-from tests.reference import flat_pair, gains
+from tests.reference import EXAMPLES, flat_pair, gains
 
 # It solves the models whose rows are all equations.
 LINPROG = '''\
@@ -77,6 +77,17 @@ def test_a_solver_file_is_named_by_its_path_or_as_a_script(write):
 def test_a_file_that_is_no_solver_is_refused(write, name, source, message):
     with pytest.raises(models.ModelError, match=message):
         models.solve(P, Q, solver=write(source, name))
+
+
+@pytest.mark.parametrize("typo", ["INTEGER", "integers", "INTERGERS"])
+def test_a_misspelt_constant_is_pointed_out(write, typo):
+    with pytest.warns(UserWarning, match=f"mine.py sets {typo}, .* did you mean INTEGERS"):
+        assert not catalog.engine_of(write(f"{LINPROG}{typo} = True\n")).integers
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_constant_that_the_file_uses_is_its_own(write):
+    assert not catalog.engine_of(write(f"{LINPROG}INTEGER = 1\nKINDS = [INTEGER]\n")).integers
 
 
 def test_a_missing_file_is_named():
@@ -149,15 +160,19 @@ def run_python(code, folder):
 
 def test_a_new_engine_is_one_file_and_none_is_imported_before_its_use(tmp_path):
     shutil.copytree(Path(models.__file__).parent, tmp_path / "models")
-    (tmp_path / "models/solvers/newcomer.py").write_text(LINPROG + "DUALS = True\n")
+    (tmp_path / "models/solvers/newcomer.py").write_text(LINPROG)
+    shutil.copy(EXAMPLES / "linprog.py", tmp_path / "models/solvers")
     code = """
         import sys; sys.path.insert(0, ".")
         import models
         from models import catalog, selfcheck
         needed = {entry.needs.name for entry in [*models.SOLVERS.values(), *models.LAYERS.values()]}
-        assert needed & set(sys.modules) == {"numpy"}, needed & set(sys.modules)
+        assert needed & set(sys.modules) == {"numpy", "scipy"}, needed & set(sys.modules)
         assert "newcomer" in models.LAYERS["matrix"].engines
-        selfcheck.prove("matrix", "newcomer")
+        selfcheck.prove("matrix", "linprog", "primal", "columns")
+        assert catalog.abilities("linprog") == catalog.Abilities(True, True, True)
+        answer = models.solve([0.5, 0.5], [0.2, 0.8], formulation="columns", solver="linprog")
+        assert abs(answer.objective - 1.625) < 1e-9
         print(models.SOLVERS["newcomer"].description, catalog.versions()["newcomer"])
     """
     assert run_python(textwrap.dedent(code), tmp_path) == "SciPy's linprog 0.3\n"

@@ -68,9 +68,22 @@ def in_pulp(
     from models.pulp.persistent import solves
 
     class Prepared(pulp.HiGHS):
-        def createAndConfigureSolver(self, lp: pulp.LpProblem) -> None:
+        session: Session
+
+        def createAndConfigureSolver(self, lp: pulp.LpProblem) -> None:  # PuLP 3
             super().createAndConfigureSolver(lp)
-            self.session = Session(options, lp.solverModel)
+            self.configureSolver(lp)
+
+        def configureSolver(self, lp: pulp.LpProblem) -> None:  # PuLP 4, before each solve
+            if not hasattr(self, "session") or self.session.highs is not lp.solverModel:
+                self.session = Session(options, lp.solverModel)
+
+        def buildSolverModel(self, lp: pulp.LpProblem) -> None:
+            try:
+                super().buildSolverModel(lp)
+            except pulp.PulpSolverError:
+                if not self.session.rejection:  # If it has one, ``run`` reports it.
+                    raise
 
     def run(highs: Any) -> Outcome:
         if problem.sense == pulp.LpMaximize and highs.getObjectiveSense()[1].name == "kMinimize":

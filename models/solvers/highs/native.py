@@ -48,11 +48,16 @@ class Session:
             *(matrix.indptr, matrix.indices, matrix.data, integer),
         )
 
+    @property
+    def rejection(self) -> str:
+        """Why HiGHS refused some of the model, or ``""`` if it took it all."""
+        return self._said("ERROR:")
+
     def run(self, time_limit: float | None) -> Outcome:
         """Solve the loaded model in what is left of the time, and keep that as ``ended``."""
         # The layers carry on after HiGHS has refused some rows, and would solve what is left.
-        if error := self._said("ERROR:"):
-            self.ended = Outcome(Status.ERROR, f"HiGHS rejected the model: {error}")
+        if self.rejection:
+            self.ended = Outcome(Status.ERROR, f"HiGHS rejected the model: {self.rejection}")
         else:
             warning, seconds = self._said("WARNING:"), self._run_silently(time_limit)
             self.ended = outcome(self.highs)._replace(engine_s=seconds, warning=warning)

@@ -15,7 +15,12 @@ _COUNTERS = {
 # Options that would put output in the way of the results, or more than one thread in a solve.
 _RESERVED = ("threads", "output_flag", "log_", "write_", "_file")
 # HiGHS accepts these with a MIP, and does not pass them on to its relaxations.
-_LP_LIMITS = ("simplex_iteration_limit", "ipm_iteration_limit", "pdlp_iteration_limit")
+_LP_OPTIONS = (
+    "simplex_strategy",
+    "simplex_iteration_limit",
+    "ipm_iteration_limit",
+    "pdlp_iteration_limit",
+)
 
 
 def check_option(key: str, text: str) -> OptionValue:
@@ -54,5 +59,5 @@ def lp_only(options: Options) -> str:
     if (algorithm := options.get("solver", "choose")) != "choose":
         return f"the algorithm {algorithm} solves only LPs"
     return next(
-        (f"option {key} of highs is only for LPs" for key in _LP_LIMITS if key in options), ""
+        (f"option {key} of highs is only for LPs" for key in _LP_OPTIONS if key in options), ""
     )
