@@ -1,4 +1,8 @@
-"""(P) from weights to matrix: ``highs-tuned`` against a plain script in the same layer."""
+"""(P) from weights to matrix: each step from a plain script to the fastest route of its layer.
+
+Every step keeps the gains of the steps above it, except that the compiler replaces Pyomo's HiGHS
+interface. All solve the same instances, in turn, in one process.
+"""
 
 import gc
 from collections.abc import Callable
@@ -7,46 +11,44 @@ from statistics import median
 from time import perf_counter
 
 import numpy as np
-import pulp
-import pyomo.environ as pyo
-from pyomo.contrib.solver.solvers.highs import Highs
 
 import closedform as cf
 import models
 from models.answer import Array
+from models.matrix.adapter import solve_program
+from models.pulp.plain import solve_primal as plain_pulp
+from models.pyomo.plain import solve_primal as plain_pyomo
+from models.pyomo_direct.compiler import compile_model
+from models.stopwatch import collector_paused
 
 N = 300
 REPEATS = 7
-
-
-def plain_pyomo(p: Array, q: Array) -> Array:
-    m = pyo.ConcreteModel("P")
-    m.N = pyo.RangeSet(0, len(p) - 1)
-    m.u = pyo.Var(m.N, m.N, domain=pyo.NonNegativeReals)
-    m.trace = pyo.Objective(expr=pyo.quicksum(m.u[i, i] for i in m.N), sense=pyo.maximize)
-    m.row_sum = pyo.Constraint(m.N, rule=lambda m, i: pyo.quicksum(m.u[i, j] for j in m.N) == 1)
-    m.barycenter = pyo.Constraint(
-        m.N, rule=lambda m, j: pyo.quicksum(q[i] * m.u[i, j] for i in m.N) == p[j]
-    )
-    Highs().solve(m)
-    return np.array([[m.u[i, j].value for j in m.N] for i in m.N])
-
-
-def plain_pulp(p: Array, q: Array) -> Array:
-    indices = range(len(p))
-    problem = pulp.LpProblem("P", pulp.LpMaximize)
-    u = [[problem.add_variable(f"u_{i}_{j}", 0) for j in indices] for i in indices]
-    problem += pulp.lpSum(u[i][i] for i in indices)
-    for i in indices:
-        problem += pulp.lpSum(u[i]) == 1
-    for j in indices:
-        problem += pulp.lpSum(q[i] * u[i][j] for i in indices) == p[j]
-    problem.solve(pulp.HiGHS(msg=False))
-    return np.array([[entry.varValue for entry in row] for row in u])
+ONE_THREAD = {"threads": 1}
+NO_PRESOLVE = {"threads": 1, "presolve": "off"}
 
 
 def tuned(layer: str, p: Array, q: Array) -> Array:
     return np.asarray(models.solve(p, q, layer=layer, solver="highs-tuned").u)
+
+
+@collector_paused()
+def compiled(p: Array, q: Array) -> Array:
+    program = compile_model(models.pyomo.primal(p, q)).program
+    return np.asarray(solve_program(program, "highs-tuned").x).reshape(len(p), len(p))
+
+
+STEPS: list[tuple[str, Callable[[Array, Array], Array]]] = [
+    ("Pyomo, plain script", partial(plain_pyomo, options=ONE_THREAD)),
+    ("  presolve off", partial(plain_pyomo, options=NO_PRESOLVE)),
+    ("  garbage collector paused", collector_paused()(partial(plain_pyomo, options=NO_PRESOLVE))),
+    ("  expressions and variables in bulk (pyomo)", partial(tuned, "pyomo")),
+    ("  standard-form compiler", compiled),
+    ("  templates, one index (pyomo-direct)", partial(tuned, "pyomo-direct")),
+    ("PuLP, plain script", partial(plain_pulp, options=ONE_THREAD)),
+    ("  presolve off", partial(plain_pulp, options=NO_PRESOLVE)),
+    ("  collector paused, expressions in bulk (pulp)", partial(tuned, "pulp")),
+    ("matrix, presolve off", partial(tuned, "matrix")),
+]
 
 
 def seconds(solve: Callable[[Array, Array], Array], p: Array, q: Array) -> float:
@@ -60,16 +62,14 @@ def seconds(solve: Callable[[Array, Array], Array], p: Array, q: Array) -> float
 
 def main() -> None:
     rng = np.random.default_rng(0)
-    for layer, plain in {"pyomo": plain_pyomo, "pulp": plain_pulp}.items():
-        sides = (plain, partial(tuned, layer))
-        for side in sides:
-            seconds(side, *rng.dirichlet(np.ones(3), 2))
-        pairs = rng.dirichlet(np.ones(N), (REPEATS, 2))
-        slow, fast = zip(*([seconds(side, *pair) for side in sides] for pair in pairs), strict=True)
-        print(
-            f"{layer}: straightforward {median(slow):.2f} s, highs-tuned {median(fast):.2f} s, "
-            f"ratio {median(fast) / median(slow):.2f}"
-        )
+    for _, solve in STEPS:
+        seconds(solve, *rng.dirichlet(np.ones(3), 2))
+    pairs = rng.dirichlet(np.ones(N), (REPEATS, 2))
+    times = [[seconds(solve, *pair) for _, solve in STEPS] for pair in pairs]
+    medians = [median(column) for column in zip(*times, strict=True)]
+    print(f"n = {N}, HiGHS, median of {REPEATS} instances")
+    for (name, _), taken in zip(STEPS, medians, strict=True):
+        print(f"{name:48}{taken:6.2f} s {taken / medians[-1]:6.1f} times matrix")
 
 
 if __name__ == "__main__":

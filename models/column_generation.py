@@ -6,9 +6,9 @@ duals are feasible for the whole model, and so by LP duality the answer is optim
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple, TypeAlias
+from typing import ClassVar, Generic, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,18 +16,18 @@ from numpy.typing import NDArray
 from models.answer import Array, Outcome, Shape, SolvedModel, Status
 from models.errors import UnsupportedError
 from models.request import Request
-from models.solvers._engine import Route
 from models.stopwatch import Stopwatch
 from models.weights import Scaling
 
 Mask: TypeAlias = NDArray[np.bool_]
+Model = TypeVar("Model")
 
 PENALTY = 2.0
 """The cost of falling short in a constraint. No optimum pays it, but allowing it keeps every
 restricted model feasible, however the weights were rounded."""
 
-_LEAST_GAIN = 1e-9
-_MOST_SHORTFALL = 1e-6
+_SMALLEST_GAIN = 1e-9
+_LARGEST_SHORTFALL = 1e-6
 
 
 class NewVariables(NamedTuple):
@@ -43,35 +43,37 @@ class NewVariables(NamedTuple):
         return zip(*(part.tolist() for part in self), strict=True)
 
 
-class Generation(ABC):
-    """The rounds of one solve, read like a solved ``scaled`` model.
+class Generation(ABC, Generic[Model]):
+    """Runs all the rounds of one solve, and can then be read like a solved ``scaled`` model.
 
     A layer supplies the restricted model. Its blocks of variables are vectors: ``y`` in the order
     of addition, and ``shortfall`` with an entry for each constraint.
     """
 
-    adapter: Any
+    adapter: ClassVar[Callable[..., SolvedModel]]
     """The layer's ``adapter.Run``."""
     can_persist = True
+    """Whether the layer can change a model that the engine holds."""
 
     @abstractmethod
-    def start(self, constrained: Mask) -> Any:
-        """The model with no cells: ``row_sum``, and ``barycenter`` for the columns ``constrained``."""
+    def start(self, constrained: Mask) -> Model:
+        """The model with no y yet: ``row_sum``, and ``barycenter`` for the columns marked."""
 
     @abstractmethod
-    def add(self, model: Any, cells: NewVariables) -> None: ...
+    def add(self, model: Model, cells: NewVariables) -> None:
+        """Add these variables to the model."""
 
     def __init__(self, p: Array, q: Array, request: Request, clock: Stopwatch) -> None:
         scaling = Scaling.of(p, q)
         pricing, model = _Pricing(scaling), self.start(scaling.constrained)
-        if self.can_persist and request.route.persistent:
-            request = replace(request, route=_persistent(model, request))
+        if self.can_persist:
+            request = replace(request, route=request.route.keeping(model, request.options))
         cells = pricing.choose(_first_cells(p, q))
         endings: list[Outcome] = []
         while True:
             self.add(model, cells)
             clock.switch("handover_s")
-            self._last: SolvedModel = self.adapter(model, request, clock)
+            self._last = type(self).adapter(model, request, clock)
             clock.switch("readback_s")
             endings.append(ended := self._last.outcome)
             if ended.status != Status.OPTIMAL:
@@ -79,14 +81,14 @@ class Generation(ABC):
             if not ended.has_duals and len(endings) == 1:
                 raise UnsupportedError(f"columns needs duals, and {request.engine} gives none")
             if (prices := self._prices(len(p))) is None:
-                ended = Outcome(Status.ERROR, f"{request.engine} gave no finite duals to price by")
+                ended = Outcome(Status.ERROR, f"{request.engine} gave no finite duals for pricing")
                 break
             clock.switch("build_s")
-            cells = pricing.choose(pricing.gainful(*prices))
+            cells = pricing.choose(pricing.improving(*prices))
             if not cells.i.size:
-                # A shortfall breaks (P), but not the model that the solver was given.
+                # A shortfall violates (P) but not the solver's model, so it is no false claim.
                 short = self._last.values("shortfall", (len(p) + len(scaling.columns),)).max()
-                if short > _MOST_SHORTFALL:
+                if short > _LARGEST_SHORTFALL:
                     message = f"{ended.message}, but a constraint falls short by {short:.2g}"
                     ended = Outcome(Status.UNKNOWN, message)
                 break
@@ -94,11 +96,16 @@ class Generation(ABC):
                 ended = Outcome(Status.TIME_LIMIT, "the time ran out")
                 break
         counts = [count for ending in endings if (count := ending.iterations) is not None]
+        seconds = [spent for ending in endings if (spent := ending.engine_s) is not None]
         self._order = np.concatenate(pricing.order)
         self.outcome = ended._replace(
             message=f"round {len(endings)}: {ended.message}",
             iterations=sum(counts) if counts else None,
             rounds=len(endings),
+            engine_s=sum(seconds) if len(seconds) == len(endings) else None,
+            warning="; ".join(
+                dict.fromkeys(ending.warning for ending in endings if ending.warning)
+            ),
         )
 
     def values(self, name: str, shape: Shape) -> Array:
@@ -116,18 +123,12 @@ class Generation(ABC):
         return prices if np.isfinite(prices).all() else None
 
 
-def _persistent(model: Any, request: Request) -> Route:
-    """The route on which the engine keeps the model, and is told only what has changed."""
-    solves = request.route.persistent(model, request.options)
-    return replace(request.route, via=lambda *_: next(solves))
-
-
 def _first_cells(p: Array, q: Array) -> Mask:
     """The cells that have a cost, a feasible plan, and the heaviest row and column."""
     n = len(p)
     cells = np.eye(n, dtype=bool)
     cells[q.argmax()] = cells[:, p.argmax()] = True
-    # The north-west corner rule, from the lightest weights up so that the sums do not absorb them.
+    # The north-west corner rule, from the lightest weights up so that none is lost in a sum.
     rows, columns = q.argsort(), p.argsort()
     supplied, demanded = q[rows].cumsum()[:-1], p[columns].cumsum()[:-1]
     corners = np.concatenate([supplied, demanded])
@@ -151,11 +152,11 @@ class _Pricing:
         return NewVariables(i, j, self._s[i, j] * (i == j), self._s[i, j], self._c[i, j])
 
     @np.errstate(all="ignore")  # A solver may return any duals.
-    def gainful(self, beta: Array, a: Array) -> Mask:
+    def improving(self, beta: Array, a: Array) -> Mask:
         """At most one cell for each row and each column, of those with a positive reduced gain."""
         # The diagonal is in the model from the start, and no other cell has a cost.
         gain = -(self._s * beta[:, None] + self._c * a)
-        worthwhile = self._outside & (gain > _LEAST_GAIN)
+        worthwhile = self._outside & (gain > _SMALLEST_GAIN)
         cells = np.zeros_like(worthwhile)
         if worthwhile.any():
             # By gain alone most rows would pick the same column, which triples the rounds.

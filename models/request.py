@@ -1,63 +1,115 @@
-"""A validated choice of model, layer, solver and options."""
+"""A checked choice of model, layer, solver and options."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
 from importlib.util import find_spec
-from typing import Any
+from typing import Self
 
 from models import catalog
 from models.errors import UnsupportedError
 from models.solvers._engine import Route
 from models.solvers._options import Options
+from models.user_files.formulation import (
+    AnyFormulation,
+    Formulation,
+    as_formulation,
+    formulation_in,
+)
+from models.user_files.script import Script
 
 
 @dataclass(frozen=True)
 class Request:
+    """What to solve and how, known to be possible with every option in force."""
+
     problem: str
     formulation: str
+    """The name of a built-in formulation, or of the file."""
     layer: str
+    solver: catalog.AnySolver
     engine: str
     options: Options
-    """The solver's own settings, overridden by the caller's."""
+    """The solver's own settings and the caller's options."""
     route: Route
-    engine_duals: bool | Callable[[Options], bool]
-
-    @property
-    def integers(self) -> bool:
-        return self.formulation in catalog.INTEGER_FORMULATIONS
+    file: Formulation | None = None
+    """The user's formulation file, if the formulation is one."""
+    integers: bool = False
+    """Whether the model has integer variables. For a file, that is known once it is built."""
 
     @property
     def gives_duals(self) -> bool:
-        """Whether to expect duals. To find out, an engine may have to start its program."""
-        if self.integers or not self.route.duals:
+        """Whether to expect duals. To find out, an engine may have to start its executable."""
+        if self.integers or self.file is not None:
             return False
-        return self.engine_duals(self.options) if callable(self.engine_duals) else self.engine_duals
+        return catalog.abilities(self.solver, self.options, self.layer).duals
+
+    def with_integers(self, general: bool = False) -> Self:
+        """This request for a MIP. Raises ``UnsupportedError`` if the solver cannot take one."""
+        catalog.check_integers(self.solver, self.options, self.formulation, general=general)
+        return replace(self, integers=True)
 
 
 def make_request(
-    problem: str,
-    formulation: str | None,
+    problem: str | None,
+    formulation: AnyFormulation | None,
     layer: str | None,
     solver: catalog.AnySolver,
-    options: Mapping[str, Any] | None,
+    options: Mapping[str, object] | None,
 ) -> Request:
-    """Raise ``ModelError`` unless this combination can run with every option in force."""
-    formulation = catalog.check_formulation(problem, formulation)
+    """Check the arguments of ``models.solve`` that do not depend on the weights.
+
+    This imports a solver file or formulation file.
+
+    Raises
+    ------
+    UnsupportedError
+        If the parts do not go together.
+    ModelError
+        If a name or a file is not valid, or an option would not be in force.
+    """
+    problem = None if problem is None else catalog.canonical_name("problem", problem)
+    layer = None if layer is None else catalog.canonical_name("layer", layer)
     solver = catalog.as_solver(solver)
     engine = catalog.engine_of(solver)
-    if layer is None:
-        layer = "pyomo" if "pyomo" in engine.layers else "matrix"
+    given, file = None if formulation is None else as_formulation(formulation), None
+    if isinstance(given, Script):
+        file = formulation_in(given)
+        _check_agreement(file, problem, layer)
+        problem, name, layer = file.problem, file.name, layer or file_layers(given, (), solver)[0]
+    else:
+        problem = problem or "primal"
+        name = catalog.check_formulation(problem, given)
+        layer = layer or ("pyomo" if "pyomo" in engine.layers else "matrix")
     route = catalog.check_route(layer, solver)
-
-    merged = catalog.checked_options(layer, solver, options)
-    request = Request(problem, formulation, layer, engine.name, merged, route, engine.duals)
-    if request.integers:
-        catalog.check_integers(solver, merged, formulation)
-    if formulation == "columns":
+    in_force = catalog.checked_options(layer, solver, options)
+    request = Request(problem, name, layer, solver, engine.name, in_force, route, file)
+    if name == "columns":
         if not find_spec(f"{catalog.LAYERS[layer].package}.columns"):
             raise UnsupportedError(f"layer {layer} has no formulation columns")
         if not request.gives_duals:
             raise UnsupportedError(f"columns needs duals, and {engine.name} gives none here")
     if engine.check_request is not None:
         engine.check_request(request)
-    return request
+    return request.with_integers() if name in catalog.INTEGER_FORMULATIONS else request
+
+
+def file_layers(script: Script, asked: Collection[str], solver: catalog.AnySolver) -> list[str]:
+    """The layers in which to solve a formulation file.
+
+    That is the file's own ``LAYER``, whatever is asked, with two exceptions. A file for ``pyomo``
+    or ``linopy`` goes to that layer's direct route if it is asked for, and to both if both are. And
+    it goes to the direct route if only that reaches the solver.
+    """
+    file = formulation_in(script)
+    direct, reached = file.layers[-1], catalog.engine_of(solver).layers
+    if file.layer not in reached and direct in reached:
+        return [direct]
+    return [layer for layer in file.layers if layer in asked] if direct in asked else [file.layer]
+
+
+def _check_agreement(file: Formulation, problem: str | None, layer: str | None) -> None:
+    if problem not in (None, file.problem):
+        raise UnsupportedError(f"{file.name}.py is a model of {file.problem}, not of {problem}")
+    if layer not in (None, *file.layers):
+        able = " or ".join(file.layers)
+        raise UnsupportedError(f"{file.name}.py cannot run in the layer {layer}; use {able}")

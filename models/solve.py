@@ -3,46 +3,66 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from importlib import import_module
-from typing import Any
 
 from models.answer import Answer, Array, Outcome, Status
 from models.catalog import LAYERS, AnySolver
-from models.errors import ExecutableError, MachineError, ModelError
-from models.readback import read_back
+from models.errors import ExecutableError, MachineError, ModelError, ScriptError
+from models.readback import Values, read_back, with_objective
 from models.request import Request, make_request
 from models.stopwatch import ONE_AT_A_TIME, Stopwatch, collector_paused
+from models.user_files.formulation import AnyFormulation, Formulation
 from models.weights import Weights, checked
 
 
 def solve(
     p: Weights,
     q: Weights,
-    problem: str = "primal",
-    formulation: str | None = None,
+    problem: str | None = None,
+    formulation: AnyFormulation | None = None,
     layer: str | None = None,
     solver: AnySolver = "highs",
-    options: Mapping[str, Any] | None = None,
+    options: Mapping[str, object] | None = None,
     *,
     time_limit: float | None = None,
     normalize: bool = False,
 ) -> Answer:
     """Build a model in a layer, solve it, and return the answer in the paper's variables.
 
-    A solver that fails or stops gives an answer with that status, not an exception. A fault of
-    the machine, such as a full disk, raises ``MachineError``. Threads take turns.
+    Names may be in any case. Calls from several threads run one after another.
 
     Parameters
     ----------
-    problem, formulation
-        ``primal`` or ``dual`` as ``paper`` (the default) or ``scaled``; ``perm`` as ``assignment``
-        (the default), ``binary`` or ``joint``.
-    layer, solver
-        Keys of ``LAYERS`` and ``SOLVERS``; the solver may also be the path of a solver file. The
-        default layer is ``pyomo``, or ``matrix`` for a solver that Pyomo cannot call.
-    options
-        The solver's own options. One that would not be in force is a ``ModelError``.
-    time_limit
+    p, q : array_like
+        The weights: two vectors of one length that each sum to 1.
+    problem : {"primal", "dual", "perm"}, optional
+        The default is ``primal``, or the problem of the formulation file.
+    formulation : str or path, optional
+        One of ``PROBLEMS[problem]``, of which the first is the default, or the path of a
+        formulation file.
+    layer : str, optional
+        A key of ``LAYERS``. The default is ``pyomo``, or ``matrix`` for a solver that Pyomo cannot
+        call. A formulation file has its own.
+    solver : str or path
+        A key of ``SOLVERS``, or the path of a solver file or an executable.
+    options : mapping, optional
+        The solver's own options.
+    time_limit : float, optional
         Seconds, building included. A solver in this process is asked to stop then, not killed.
+    normalize : bool
+        Whether to rescale weights that do not sum to 1.
+
+    Returns
+    -------
+    Answer
+        A solver that fails or stops gives an answer with that status, not an exception.
+
+    Raises
+    ------
+    ModelError
+        If the weights, a name or a user's file is not valid, or an option would not be in force.
+        It is an ``UnsupportedError`` if the parts are valid but do not go together.
+    MachineError
+        If the fault is the machine's, such as a full disk.
 
     Examples
     --------
@@ -60,17 +80,19 @@ def solve(
         clock = Stopwatch(time_limit)
         try:
             with clock.running(), collector_paused():
-                found = _build_and_solve(request, p, q, clock)
+                if request.file is None:
+                    answer = _solve_built_in(request, p, q, clock)
+                else:
+                    answer = _solve_file(request.file, request, p, q, clock)
             clock.switch("readback_s")
         except ExecutableError as error:
             clock.switch("readback_s")
-            _check_program(request)
-            found = _ending(Outcome(Status.ERROR, str(error))) | {"crashed": error.crashed}
-        return Answer(**found, **clock.seconds)
+            _check_executable(request)
+            answer = replace(_answer(Outcome(Status.ERROR, str(error)), {}), crashed=error.crashed)
+        return replace(answer, **clock.seconds)  # type: ignore[arg-type]
 
 
-def _build_and_solve(request: Request, p: Array, q: Array, clock: Stopwatch) -> dict[str, Any]:
-    """The fields of the answer, but for the times. The model is freed on return."""
+def _solve_built_in(request: Request, p: Array, q: Array, clock: Stopwatch) -> Answer:
     package = LAYERS[request.layer].package
     if request.formulation == "columns":
         run = import_module(f"{package}.columns").Run(p, q, request, clock)
@@ -80,21 +102,63 @@ def _build_and_solve(request: Request, p: Array, q: Array, clock: Stopwatch) -> 
         run = import_module(f"{package}.adapter").Run(model, request, clock)
     clock.switch("readback_s")
     if run.outcome.status != Status.OPTIMAL:
-        return _ending(run.outcome)
-    return _ending(run.outcome) | read_back(run, request.problem, request.formulation, p, q)
+        return _answer(run.outcome, {})
+    return _answer(run.outcome, read_back(run, request.problem, request.formulation, p, q))
 
 
-def _ending(outcome: Outcome) -> dict[str, Any]:
-    names = ("status", "message", "iterations", "rounds", "engine_s", "warning")
-    return {name: getattr(outcome, name) for name in names}
+def _solve_file(
+    file: Formulation, request: Request, p: Array, q: Array, clock: Stopwatch
+) -> Answer:
+    built = file.build(p, q)
+    clock.switch("handover_s")
+    with clock.paused():  # Our own models are not checked, so the check would be an unfair cost.
+        checked_model = file.check(built, p, q)
+        if checked_model.model.integers:
+            request = request.with_integers(checked_model.model.general_integers)
+    try:
+        run = import_module(f"{LAYERS[request.layer].package}.adapter").Run(
+            built.model, request, clock
+        )
+        clock.switch("readback_s")
+        if run.outcome.status != Status.OPTIMAL:
+            return _answer(run.outcome, {})
+        return _answer(run.outcome, with_objective(checked_model.read(run), file.problem, p, q))
+    except (ModelError, MachineError, ExecutableError, MemoryError):
+        raise
+    except Exception as error:
+        # A solver's failure comes as a status, so the layer has refused something in the model.
+        raise ScriptError(
+            f"{request.layer} could not pass the model of {file.name}.py to {request.engine}, "
+            f"with n = {len(p)}: {type(error).__name__}: {error}"
+        ) from error
 
 
-def _check_program(request: Request) -> None:
-    """A program that fails on the simplest model too is broken, so the instance is not to blame."""
-    simplest = replace(request, problem="primal", formulation="paper", options={})
+def _answer(outcome: Outcome, values: Values) -> Answer:
+    """The answer without its times, which are not known until the model has been freed."""
+    return Answer(
+        outcome.status,
+        outcome.message,
+        outcome.iterations,
+        build_s=0,
+        handover_s=0,
+        solve_s=0,
+        readback_s=0,
+        rounds=outcome.rounds,
+        engine_s=outcome.engine_s,
+        warning=outcome.warning,
+        rounding=outcome.rounding,
+        **values,
+    )
+
+
+def _check_executable(request: Request) -> None:
+    """Raise ``MachineError`` if the executable fails on the simplest model too."""
+    simplest = replace(
+        request, problem="primal", formulation="paper", options={}, file=None, integers=False
+    )
     clock = Stopwatch(limit=30)
     try:
         with clock.running():
-            _build_and_solve(simplest, *checked([0.5, 0.5], [0.2, 0.8]), clock)
+            _solve_built_in(simplest, *checked([0.5, 0.5], [0.2, 0.8]), clock)
     except ExecutableError as error:
         raise MachineError(f"{request.engine} is broken: on the simplest model, {error}") from None

@@ -56,9 +56,7 @@ def checked(p: Weights, q: Weights, *, normalize: bool = False) -> tuple[Array, 
 
 
 def _floats(weights: Weights, name: str) -> Array:
-    if type(weights) is np.ndarray and weights.dtype.kind in "biuf":
-        entries = weights
-    elif isinstance(weights, list | tuple):
+    if isinstance(weights, list | tuple):
         # NumPy would convert a mixed list to one type, and so hide the entry that is wrong.
         entries = np.fromiter(weights, dtype=object)
     else:
@@ -67,19 +65,19 @@ def _floats(weights: Weights, name: str) -> Array:
         raise ModelError(f"{name} must be a flat, one-dimensional sequence of numbers")
     if not entries.size:
         raise ModelError(f"{name} is empty")
-    if entries is weights and entries.dtype.kind in "biuf" and not np.ma.isMaskedArray(entries):
+    if entries.dtype.kind in "biuf" and not np.ma.is_masked(entries):
         return np.array(entries, dtype=float)
+    for i, entry in enumerate(entries):
+        if np.ma.is_masked(entry) or str(entry) == "NaT":
+            raise ModelError(f"{name}[{i}] is {'masked' if np.ma.is_masked(entry) else 'NaT'}")
     return np.array([_float(entry, f"{name}[{i}]") for i, entry in enumerate(entries)])
 
 
 def _float(entry: object, name: str) -> float:
-    if np.ma.is_masked(entry):
-        raise ModelError(f"{name} is masked")
-    if isinstance(entry, np.generic | np.ndarray) and not entry.ndim and str(entry) != "NaT":
+    if isinstance(entry, np.generic | np.ndarray) and not entry.ndim:
         entry = entry.item()
-    if not isinstance(entry, Real | Decimal) or isinstance(entry, np.timedelta64):
-        shown = "NaT" if str(entry) == "NaT" else repr(entry)
-        raise ModelError(f"{name} is {shown}, which is not a real number")
+    if not isinstance(entry, Real | Decimal):
+        raise ModelError(f"{name} is {entry!r}, which is not a real number")
     try:
         return float(entry)
     except OverflowError:

@@ -1,7 +1,5 @@
 """The models, in CVXPY: the paper's matrix notation, nearly letter for letter."""
 
-from typing import Any
-
 import cvxpy as cp
 import numpy as np
 
@@ -23,7 +21,9 @@ def primal_scaled(p: Array, q: Array) -> cp.Problem:
     constraints = {"row_sum": cp.sum(u, axis=1) == 1}
     if scaling.constrained.any():
         constraints["barycenter"] = columns[scaling.constrained] == 1
-    return _problem(cp.Maximize(cp.trace(u)), {"barycenter": scaling.constrained}, **constraints)
+    # CVXPY 1.9.0 to 1.9.2 take the trace of an elementwise product for that of a matrix product.
+    trace = scaling.s.diagonal() @ y[np.diag_indices(len(p))]
+    return _problem(cp.Maximize(trace), {"barycenter": scaling.constrained}, **constraints)
 
 
 def dual_paper(p: Array, q: Array) -> cp.Problem:
@@ -76,15 +76,19 @@ def _matrix(name: str, n: int, **attributes: bool) -> cp.Variable:
     return cp.Variable((n, n), name=name, **attributes)
 
 
-def _feasible_matrix(u: cp.Variable, p: Array, q: Array) -> dict[str, Any]:
+def _feasible_matrix(u: cp.Variable, p: Array, q: Array) -> dict[str, cp.Constraint]:
     return {"row_sum": cp.sum(u, axis=1) == 1, "barycenter": q @ u == p}
 
 
-def _assignment(m: cp.Variable) -> dict[str, Any]:
+def _assignment(m: cp.Variable) -> dict[str, cp.Constraint]:
     return {"one_corner": cp.sum(m, axis=1) == 1, "one_row": cp.sum(m, axis=0) == 1}
 
 
-def _problem(objective: Any, where: dict[str, Any] | None = None, **constraints: Any) -> cp.Problem:
+def _problem(
+    objective: cp.Minimize | cp.Maximize,
+    where: dict[str, object] | None = None,
+    **constraints: cp.Constraint,
+) -> cp.Problem:
     """A problem with labelled constraints. ``where`` indexes the entries of a block with gaps."""
     problem = cp.Problem(objective, [rows.set_label(name) for name, rows in constraints.items()])
     problem.where = where or {}

@@ -1,4 +1,4 @@
-"""The restricted model of column generation, as a program that grows to the right."""
+"""The restricted model of column generation, as a program that gains columns."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from models.lp import Program
 from models.matrix import adapter
 
 
-class Run(Generation):
+class Run(Generation[Program]):
     adapter = adapter.Run
 
     def start(self, constrained: Mask) -> Program:

@@ -1,4 +1,4 @@
-"""The models as sparse matrices: the floor for what a modelling layer can cost.
+"""The models as sparse matrices: the baseline against which the layers are timed.
 
 Blocks are arrays of positions, so ``rows[:, None]`` against an n × n block of variables sums its
 rows, and ``columns[None, :]`` sums its columns.

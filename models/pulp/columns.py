@@ -8,7 +8,7 @@ from models.pulp import adapter
 from models.pulp.compat import CAN_RESOLVE, add_column, linear
 
 
-class Run(Generation):
+class Run(Generation[pulp.LpProblem]):
     adapter = adapter.Run
     can_persist = CAN_RESOLVE
 

@@ -1,6 +1,6 @@
 """The models, in PuLP."""
 
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import pulp
 
@@ -59,7 +59,7 @@ def dual_scaled(p: Array, q: Array) -> pulp.LpProblem:
         for j in range(n):
             if s[i][j] > 0:
                 left = linear([a[j], beta[i]], [c[i][j], s[i][j]]) if j in a else s[i][j] * beta[i]
-                problem += left >= s[i][j] * (i == j), f"stationarity_{i}_{j}"
+                problem += left >= s[i][j] * int(i == j), f"stationarity_{i}_{j}"
     return problem
 
 
@@ -91,7 +91,9 @@ def perm_joint(p: Array, q: Array) -> pulp.LpProblem:
     return problem
 
 
-def _add_matrix(problem: Any, name: str, n: int, category: str = pulp.LpContinuous) -> Matrix:
+def _add_matrix(
+    problem: pulp.LpProblem, name: str, n: int, category: str = pulp.LpContinuous
+) -> Matrix:
     return problem.add_variable_matrix(name, (range(n), range(n)), lowBound=0, cat=category)
 
 

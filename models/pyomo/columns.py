@@ -1,16 +1,17 @@
 """The restricted model of column generation, in Pyomo."""
 
 from collections import defaultdict
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.core.base.constraint import ConstraintData
+from pyomo.core.expr.numvalue import NumericValue
 
 from models.column_generation import PENALTY, Generation, Mask, NewVariables
 from models.pyomo import adapter
 
 
-class Run(Generation):
+class Run(Generation[pyo.ConcreteModel]):
     adapter = adapter.Run
 
     def start(self, constrained: Mask) -> pyo.ConcreteModel:
@@ -26,7 +27,7 @@ class Run(Generation):
 
     def add(self, model: pyo.ConcreteModel, cells: NewVariables) -> None:
         # A changed constraint goes to the solver whole, so each is changed once.
-        terms: dict[Any, list[Any]] = defaultdict(list)
+        terms: dict[ConstraintData, list[NumericValue]] = defaultdict(list)
         gains = []
         for i, j, cost, s, c in cells.each():
             y = model.y.add()

@@ -4,10 +4,12 @@ Coefficients are turned into Python floats first: Pyomo multiplies by them sever
 than by NumPy's.
 """
 
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import pyomo.environ as pyo
-from pyomo.core.expr import LinearExpression
+from pyomo.core.base.var import VarData
+from pyomo.core.expr import LinearExpression, NumericValue
+from pyomo.core.expr.relational_expr import RelationalExpression
 
 from models.answer import Array
 from models.weights import Scaling, gains
@@ -31,15 +33,15 @@ def primal_scaled(p: Array, q: Array) -> Model:
     model.y = pyo.Var(model.N, model.N, domain=pyo.NonNegativeReals)
 
     @model.Objective(sense=pyo.maximize)
-    def trace(m: Model) -> Any:
+    def trace(m: Model) -> NumericValue:
         return pyo.quicksum(s[i][i] * m.y[i, i] for i in m.N)
 
     @model.Constraint(model.N)
-    def row_sum(m: Model, i: int) -> Any:
+    def row_sum(m: Model, i: int) -> RelationalExpression:
         return _linear(s[i], [m.y[i, j] for j in m.N]) == 1
 
     @model.Constraint(scaling.columns)
-    def barycenter(m: Model, j: int) -> Any:
+    def barycenter(m: Model, j: int) -> RelationalExpression:
         return _linear(scaling.c[:, j].tolist(), [m.y[i, j] for i in m.N]) == 1
 
     return model
@@ -54,11 +56,11 @@ def dual_paper(p: Array, q: Array) -> Model:
     model.gamma = pyo.Var(model.N, model.N, domain=pyo.NonNegativeReals)
 
     @model.Objective(sense=pyo.minimize)
-    def price(m: Model) -> Any:
+    def price(m: Model) -> NumericValue:
         return pyo.quicksum(p[j] * m.alpha[j] + m.beta[j] for j in m.N)
 
     @model.Constraint(model.N, model.N)
-    def stationarity(m: Model, i: int, j: int) -> Any:
+    def stationarity(m: Model, i: int, j: int) -> RelationalExpression:
         return q[i] * m.alpha[j] + m.beta[i] - m.gamma[i, j] == int(i == j)
 
     return model
@@ -73,15 +75,15 @@ def dual_scaled(p: Array, q: Array) -> Model:
     model.beta = pyo.Var(model.N)
 
     @model.Objective(sense=pyo.minimize)
-    def price(m: Model) -> Any:
+    def price(m: Model) -> NumericValue:
         return pyo.quicksum(m.a.values()) + pyo.quicksum(m.beta.values())
 
     @model.Constraint(model.N, model.N)
-    def stationarity(m: Model, i: int, j: int) -> Any:
+    def stationarity(m: Model, i: int, j: int) -> RelationalExpression:
         if s[i][j] == 0:
             return pyo.Constraint.Skip
         column_price = c[i][j] * m.a[j] if constrained[j] else 0
-        return column_price + s[i][j] * m.beta[i] >= s[i][j] * (i == j)
+        return column_price + s[i][j] * m.beta[i] >= s[i][j] * int(i == j)
 
     return model
 
@@ -93,7 +95,7 @@ def perm_assignment(p: Array, q: Array, domain: pyo.Set = pyo.NonNegativeReals) 
     _add_assignment(model, domain)
 
     @model.Objective(sense=pyo.maximize)
-    def trace(m: Model) -> Any:
+    def trace(m: Model) -> NumericValue:
         return pyo.quicksum(gain[i][j] * m.m[i, j] for i in m.N for j in m.N)
 
     return model
@@ -113,17 +115,17 @@ def perm_joint(p: Array, q: Array) -> Model:
     model.trace = pyo.Objective(expr=pyo.quicksum(model.t.values()), sense=pyo.maximize)
 
     @model.Constraint(model.N, model.N)
-    def below_u(m: Model, i: int, j: int) -> Any:
+    def below_u(m: Model, i: int, j: int) -> RelationalExpression:
         return m.t[i, j] <= m.u[i, j]
 
     @model.Constraint(model.N, model.N)
-    def below_m(m: Model, i: int, j: int) -> Any:
+    def below_m(m: Model, i: int, j: int) -> RelationalExpression:
         return m.t[i, j] <= m.m[i, j]
 
     return model
 
 
-def _linear(coefficients: list[float], variables: list[Any]) -> LinearExpression:
+def _linear(coefficients: list[float], variables: list[VarData]) -> LinearExpression:
     """Σ coefficient × variable, built in one step instead of one operator at a time."""
     return LinearExpression(linear_coefs=coefficients, linear_vars=variables)
 
@@ -138,11 +140,11 @@ def _add_feasible_matrix(model: Model, p: list[float], q: list[float]) -> None:
     model.u = pyo.Var(model.N, model.N, domain=pyo.NonNegativeReals, doc="coordinate j of vertex i")
 
     @model.Constraint(model.N)
-    def row_sum(m: Model, i: int) -> Any:
+    def row_sum(m: Model, i: int) -> RelationalExpression:
         return pyo.quicksum(m.u[i, j] for j in m.N) == 1
 
     @model.Constraint(model.N)
-    def barycenter(m: Model, j: int) -> Any:
+    def barycenter(m: Model, j: int) -> RelationalExpression:
         return _linear(q, [m.u[i, j] for i in m.N]) == p[j]
 
 
@@ -150,9 +152,9 @@ def _add_assignment(model: Model, domain: pyo.Set) -> None:
     model.m = pyo.Var(model.N, model.N, domain=domain, doc="1 if row i is drawn to corner j")
 
     @model.Constraint(model.N)
-    def one_corner(m: Model, i: int) -> Any:
+    def one_corner(m: Model, i: int) -> RelationalExpression:
         return pyo.quicksum(m.m[i, j] for j in m.N) == 1
 
     @model.Constraint(model.N)
-    def one_row(m: Model, j: int) -> Any:
+    def one_row(m: Model, j: int) -> RelationalExpression:
         return pyo.quicksum(m.m[i, j] for i in m.N) == 1

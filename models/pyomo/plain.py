@@ -9,7 +9,7 @@ from models.answer import Array
 
 
 def solve_primal(p: Array, q: Array, options: Mapping[str, object] | None = None) -> Array:
-    """Return the optimal U from HiGHS with these options. Pyomo raises an error if it has none."""
+    """Return the optimal U from HiGHS with these options, or a matrix of NaN if it finds none."""
     m = pyo.ConcreteModel("P")
     m.N = pyo.RangeSet(0, len(p) - 1)
     m.u = pyo.Var(m.N, m.N, domain=pyo.NonNegativeReals)
@@ -18,5 +18,7 @@ def solve_primal(p: Array, q: Array, options: Mapping[str, object] | None = None
     m.barycenter = pyo.Constraint(
         m.N, rule=lambda m, j: pyo.quicksum(q[i] * m.u[i, j] for i in m.N) == p[j]
     )
-    pyo.SolverFactory("highs").solve(m, options=dict(options or {}))
+    ended = pyo.SolverFactory("highs").solve(m, options=dict(options or {}), load_solutions=False)
+    if pyo.check_optimal_termination(ended):
+        m.solutions.load_from(ended)
     return np.array([[m.u[i, j].value for j in m.N] for i in m.N], dtype=float)

@@ -1,4 +1,4 @@
-"""The paper's models with Pyomo's constraint templates.
+"""The paper's models with Pyomo's templates.
 
 A rule that uses only Params, Vars and ``sum`` over Sets is called once, with a symbolic index, and
 the compiler turns it into a loop that fills the matrix. No expression is built for any row.
@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import pyomo.environ as pyo
-from pyomo.core.base import constraint
+from pyomo.core.base import constraint, objective
 
 from models.answer import Array
 from models.pyomo.formulations import (
@@ -28,24 +28,26 @@ __all__ = ["dual_scaled", "perm_assignment", "perm_binary", "perm_joint", "prima
 
 @contextmanager
 def _templates() -> Iterator[None]:
-    """Pyomo's switch is global and experimental, so it is on only while we build a model."""
+    """Pyomo's switches are global and experimental, so they are on only while we build a model."""
     with ONE_AT_A_TIME:
-        before, constraint.TEMPLATIZE_CONSTRAINTS = constraint.TEMPLATIZE_CONSTRAINTS, True
+        before = constraint.TEMPLATIZE_CONSTRAINTS, objective.TEMPLATIZE_OBJECTIVES
+        constraint.TEMPLATIZE_CONSTRAINTS = objective.TEMPLATIZE_OBJECTIVES = True
         try:
             yield
         finally:
-            constraint.TEMPLATIZE_CONSTRAINTS = before
+            constraint.TEMPLATIZE_CONSTRAINTS, objective.TEMPLATIZE_OBJECTIVES = before
 
 
 @_templates()
 def primal_paper(p: Array, q: Array) -> pyo.ConcreteModel:
     """(P): the stochastic matrix of largest trace whose q-weighted barycenter is p."""
-    m = _model_with_weights("P", p, q)
-    m.u = pyo.Var(m.N, m.N, domain=pyo.NonNegativeReals, doc="coordinate j of vertex i")
-    m.trace = pyo.Objective(expr=sum(m.u[i, i] for i in m.N), sense=pyo.maximize)
-    m.row_sum = pyo.Constraint(m.N, rule=lambda m, i: sum(m.u[i, j] for j in m.N) == 1)
+    m, n = _model_with_weights("P", p, q), len(p)
+    # With pairs as indices, making and hashing them would be a third of Pyomo's time.
+    m.u = pyo.Var(range(n * n), domain=pyo.NonNegativeReals, doc="u_ij at the index n * i + j")
+    m.trace = pyo.Objective(rule=lambda m: sum(m.u[n * i + i] for i in m.N), sense=pyo.maximize)
+    m.row_sum = pyo.Constraint(m.N, rule=lambda m, i: sum(m.u[n * i + j] for j in m.N) == 1)
     m.barycenter = pyo.Constraint(
-        m.N, rule=lambda m, j: sum(m.q[i] * m.u[i, j] for i in m.N) == m.p[j]
+        m.N, rule=lambda m, j: sum(m.q[i] * m.u[n * i + j] for i in m.N) == m.p[j]
     )
     return m
 
@@ -58,7 +60,7 @@ def dual_paper(p: Array, q: Array) -> pyo.ConcreteModel:
     m.alpha = pyo.Var(m.N, doc="price of coordinate j of the barycenter")
     m.beta = pyo.Var(m.N, doc="price of the sum of row i")
     m.gamma = pyo.Var(m.N, m.N, domain=pyo.NonNegativeReals)
-    m.price = pyo.Objective(expr=sum(m.p[j] * m.alpha[j] + m.beta[j] for j in m.N))
+    m.price = pyo.Objective(rule=lambda m: sum(m.p[j] * m.alpha[j] + m.beta[j] for j in m.N))
     m.stationarity = pyo.Constraint(
         m.N * m.N,
         rule=lambda m, i, j: m.q[i] * m.alpha[j] + m.beta[i] - m.gamma[i, j] == m.identity[i, j],

@@ -1,12 +1,12 @@
 """The models, in PyOptInterface, where a model is the solver's own: each line goes straight to it.
 
-Each block is constrained as an attribute of the model: the variables in NumPy arrays, the constraints in
+Each block is stored as an attribute of the model: the variables in NumPy arrays, the constraints in
 dictionaries.
 """
 
 from collections.abc import Iterable
 from itertools import product
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 import pyoptinterface as poi
@@ -65,7 +65,7 @@ def dual_scaled(p: Array, q: Array) -> Model:
     beta = model.beta = model.add_m_variables(n)
     add = model.add_linear_constraint
     model.stationarity = {
-        (i, j): add(c[i][j] * a.get(j, 0) + s[i][j] * beta[i], poi.Geq, s[i][j] * (i == j))
+        (i, j): add(c[i][j] * a.get(j, 0) + s[i][j] * beta[i], poi.Geq, s[i][j] * int(i == j))
         for i, j in product(range(n), repeat=2)
         if s[i][j] > 0
     }
@@ -107,7 +107,7 @@ def silent_model() -> Model:
     return model
 
 
-def _dot(coefficients: Iterable[float], variables: Iterable[Any]) -> poi.ExprBuilder:
+def _dot(coefficients: Iterable[float], variables: Iterable[poi.VariableIndex]) -> poi.ExprBuilder:
     return poi.quicksum(a * x for a, x in zip(coefficients, variables, strict=True))
 
 

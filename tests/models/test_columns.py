@@ -16,7 +16,7 @@ ROUTES = [
     for layer in LAYERS
     for name, engine in ENGINES.items()
     if layer in engine.layers
-]
+] + [route("pyomo-direct", "highs")]
 P, Q = np.random.default_rng(0).dirichlet(np.ones(40), 2)
 
 SOLVER_FILE = """
@@ -24,13 +24,16 @@ import time
 from scipy.optimize import linprog
 import models
 
+WARNINGS = iter(["tiny coefficients"])
+
 def solve(program, options, time_limit):
     time.sleep(options.get("sleep", 0))
     found = linprog(-program.cost, A_eq=program.matrix, b_eq=program.lower)
     duals = None if options.get("no_duals") else -found.eqlin.marginals * options.get("factor", 1)
     if options.get("idle"):
         found.x = 1.0 * (program.cost < 0)
-    return models.Result("optimal", found.x, duals, iterations=1)
+    warning = next(WARNINGS, "")
+    return models.Result("optimal", found.x, duals, 1, engine_s=0.25, warning=warning)
 """
 
 
@@ -73,16 +76,18 @@ def test_hard_weights_and_zeros(layer):
 
 @pytest.mark.parametrize("layer", ["matrix", "pyomo"])
 def test_one_solver_object_serves_all_the_rounds(layer, monkeypatch):
-    from models.solvers import highs
+    from models.solvers.highs.native import Session
 
-    seen, run = [], highs.run
-    monkeypatch.setattr(highs, "run", lambda native: seen.append(native) or run(native))
+    seen, run = [], Session.run
+    monkeypatch.setattr(Session, "run", lambda s, limit: seen.append(s.highs) or run(s, limit))
     assert columns(layer=layer).rounds == len(seen) > 1
     assert all(native is seen[0] for native in seen)
 
 
-def test_a_solver_file_that_returns_duals(solver_file):
-    answer = columns(solver=solver_file)
+def test_a_solver_file_that_returns_duals(tmp_path):
+    (fresh := tmp_path / "fresh.py").write_text(SOLVER_FILE)
+    answer = columns(solver=fresh)
+    assert (answer.engine_s, answer.warning) == (0.25 * answer.rounds, "tiny coefficients")
     assert answer.objective == pytest.approx(float(cf.max_trace(P, Q).trace))
     assert answer.iterations == answer.rounds > 1
 

@@ -9,6 +9,7 @@ import pytest
 
 import models
 from models.optimal_face import optimal_face_width
+from models.readback import with_objective
 from tests.reference import flat_pair
 from tests.routes import MODELS
 
@@ -125,3 +126,18 @@ def test_pulp_reads_the_integers_of_a_written_model(tmp_path, formulation):
     integers = [name for name, variable in variables.items() if variable.cat == pulp.LpInteger]
     assert integers == [name for name in variables if name.startswith("m")]
     assert len(integers) == 9
+
+
+def test_names_may_be_in_any_case():
+    answer = models.solve([0.2, 0.8], [0.8, 0.2], "Permuted", "Binary", "PuLP", "HiGHS")
+    assert answer.matching.tolist() == [1, 0]
+
+
+@pytest.mark.parametrize(
+    ("alpha", "beta", "objective"),
+    [([2.0**100, 3], [-(2.0**99), 0], 1.5), ([1e308] * 2, [1e308] * 2, np.inf)],
+)
+def test_the_objective_of_the_dual_is_rounded_once(alpha, beta, objective):
+    for order in (slice(None), slice(None, None, -1)):
+        point = {"alpha": np.array(alpha)[order], "beta": np.array(beta)}
+        assert with_objective(point, "dual", *np.full((2, 2), 0.5))["objective"] == objective

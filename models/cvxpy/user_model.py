@@ -1,0 +1,55 @@
+"""Checking and reading a user's CVXPY problem."""
+
+import cvxpy as cp
+import numpy as np
+from scipy import sparse
+
+from models.answer import Array, Shape
+from models.user_files.user_model import NotLinearError, UserModel, check_finite
+
+
+class Model(UserModel):
+    def __init__(self, model: object) -> None:
+        if not isinstance(model, cp.Problem):
+            raise TypeError(f"the model is a {type(model).__name__}, not a cvxpy.Problem")
+        self.check(model.objective.expr, "the objective")
+        for k, constraint in enumerate(model.constraints):
+            for side in constraint.args:
+                self.check(side, f"constraint {k}")
+        if not model.is_lp():
+            raise NotLinearError("CVXPY cannot write the model as a linear program")
+        self.integers = model.is_mixed_integer()
+        self._used = {variable.id for variable in model.variables()}
+        self._watched: list[cp.Expression] = []
+
+    @staticmethod
+    def is_expression(value: object) -> bool:
+        return isinstance(value, cp.Expression)
+
+    @classmethod
+    def check(cls, expression: cp.Expression, owner: str) -> None:
+        # CVXPY rewrites a piecewise linear function, such as abs or minimum, as linear constraints.
+        if not expression.is_pwl():
+            raise NotLinearError(f"{owner} is not linear")
+        for constant in expression.constants():
+            value = constant.value
+            check_finite(value.data if sparse.issparse(value) else value, owner)
+        parts = [expression]
+        while parts:
+            if isinstance(part := parts.pop(), cp.atoms.affine.binary_operators.DivExpression):
+                with np.errstate(divide="ignore"):
+                    check_finite(1 / np.asarray(part.args[1].value, dtype=float), owner)
+            parts += part.args
+
+    def watch(self, expression: cp.Expression, owner: str) -> Shape:
+        self.check(expression, owner)
+        for variable in expression.variables():
+            if variable.id not in self._used:
+                variable.project_and_assign(np.zeros(variable.shape))
+        self._watched.append(expression)
+        return expression.shape
+
+    def values(self, run: object) -> Array:
+        values = (expression.value for expression in self._watched)
+        dense = (value.toarray() if sparse.issparse(value) else value for value in values)
+        return np.concatenate([[], *map(np.ravel, dense)])

@@ -1,0 +1,185 @@
+"""Checking a user's model, and reading the paper's variables from it.
+
+Each layer has a ``user_model.Model`` that knows its own types. This module knows the lists and
+dictionaries in which a formulation file returns them.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from numbers import Integral, Real
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from models.answer import Array, Shape
+
+Key: TypeAlias = tuple[Hashable, ...]
+
+
+class NotLinearError(ValueError):
+    """An expression is not linear, or has a coefficient that is not a finite number."""
+
+
+def check_finite(numbers: ArrayLike, owner: str) -> None:
+    """A solver that is given such a coefficient fails or hangs, through no fault of its own."""
+    if not np.isfinite(numbers).all():
+        raise NotLinearError(f"{owner} has a coefficient that is infinite or NaN; is a weight 0?")
+
+
+def nearest_zero(lower: float | None, upper: float | None) -> float:
+    """The value of a variable that the model does not use, so that no solver sets it."""
+    return min(max(0, lower or 0), math.inf if upper is None else upper)
+
+
+class UserModel(ABC):
+    """A user's model in one layer. Creating one raises an error unless it is an LP or a MIP."""
+
+    integers = False
+    general_integers = False
+    """Whether it has integer variables that are not binary."""
+
+    @abstractmethod
+    def __init__(self, model: Any) -> None: ...
+
+    @staticmethod
+    @abstractmethod
+    def is_expression(value: object) -> bool:
+        """Whether this is one of the layer's variables or expressions."""
+
+    @staticmethod
+    def members(value: object) -> object:
+        """The members of one of the layer's containers, as a dict or list; else the value."""
+        return value
+
+    @classmethod
+    @abstractmethod
+    def check(cls, expression: Any, owner: str) -> object:
+        """Raise ``NotLinearError`` unless the expression is linear."""
+
+    @abstractmethod
+    def watch(self, expression: Any, owner: str) -> Shape:
+        """Check an expression, note that its value will be wanted, and return its shape."""
+
+    @abstractmethod
+    def values(self, run: Any) -> Array:
+        """The values of all that was watched, in one vector, from the layer's ``adapter.Run``."""
+
+
+class ScalarModel(UserModel):
+    """A model in a layer whose expressions are single sums of terms."""
+
+    def __init__(self, model: Any) -> None:
+        self._constants: list[float] = []
+        self._rows: list[int] = []
+        self._columns: list[int] = []
+        self._coefficients: list[float] = []
+        self._variables: dict[Hashable, tuple[int, object]] = {}
+
+    @classmethod
+    @abstractmethod
+    def check(cls, expression: Any, owner: str) -> tuple[float, Iterable[tuple[Any, float]]]:
+        """Return the constant, and each variable with its coefficient."""
+
+    @abstractmethod
+    def describe(self, variable: Any) -> tuple[Hashable | None, float | None, float | None]:
+        """A key for the variable, which is None if the model does not use it, and its bounds."""
+
+    def watch(self, expression: Any, owner: str) -> Shape:
+        constant, terms = self.check(expression, owner)
+        for variable, coefficient in terms:
+            key, lower, upper = self.describe(variable)
+            if key is None:
+                constant += coefficient * nearest_zero(lower, upper)
+                continue
+            column, _ = self._variables.setdefault(key, (len(self._variables), variable))
+            self._rows.append(len(self._constants))
+            self._columns.append(column)
+            self._coefficients.append(coefficient)
+        self._constants.append(constant)
+        return ()
+
+    def values(self, run: Any) -> Array:
+        x = np.fromiter(run.read([variable for _, variable in self._variables.values()]), float)
+        products = x[self._columns] * self._coefficients
+        sums = np.bincount(np.array(self._rows, dtype=np.intp), products, len(self._constants))
+        return sums + self._constants
+
+
+class Block:
+    """One of the paper's vectors or matrices, as a formulation file returned it.
+
+    Integer labels are put in increasing order, so they may start anywhere, and an entry that a
+    dictionary with such labels leaves out is 0. Other labels keep the order in which they come.
+    """
+
+    def __init__(self, name: str, given: object, shape: Shape, model: UserModel) -> None:
+        self._name, self._shape, self._model = name, shape, model
+        entries = list(self._entries(given, ()))
+        axes = [self._axis(k, [key for key, _ in entries]) for k in range(len(shape))]
+        self._numbers, places = np.zeros(shape), np.arange(math.prod(shape)).reshape(shape)
+        self._places: list[int] = []
+        covered = 0
+        for key, entry in entries:
+            index = tuple(axis[label] for axis, label in zip(axes, key, strict=False))
+            owner, needed = f"{name}{list(key)}" if key else name, shape[len(key) :]
+            if isinstance(entry, Real | np.bool_):
+                check_finite(float(entry), owner)
+                found: Shape = ()
+                self._numbers[index] = entry
+            else:
+                found = model.watch(entry, owner)
+                self._places += np.ravel(places[index]).tolist()
+            # A vector may be a matrix with one column or one row.
+            if [size for size in found if size != 1] != [size for size in needed if size != 1]:
+                raise ValueError(f"{owner} has the shape {found}, and needs {needed}")
+            covered += math.prod(needed)
+        labels = [label for axis in axes for label in axis]
+        if covered < places.size and not (labels and _are_integers(labels)):
+            raise ValueError(f"{name} has {covered} entries, and needs {places.size}")
+
+    def fill(self, values: Iterator[float]) -> Array:
+        """The block, with its expressions replaced by as many of ``values`` as it needs."""
+        block = self._numbers.copy()
+        block.flat[self._places] = np.fromiter(values, float, len(self._places))
+        return block
+
+    def _entries(self, given: Any, key: Key) -> Iterator[tuple[Key, object]]:
+        """Every number and expression, with the labels that lead to it."""
+        given = self._model.members(given)
+        if len(key) > len(self._shape):
+            raise ValueError(f"{self._name} has more than {len(self._shape)} indices: {list(key)}")
+        if isinstance(given, Real | np.bool_) or self._model.is_expression(given):
+            yield key, given
+        elif isinstance(given, Mapping):
+            for label, member in given.items():
+                labels = label if isinstance(label, tuple) else (label,)
+                yield from self._entries(member, key + labels)
+        elif isinstance(given, Iterable) and not isinstance(given, str | set):
+            members = list(given.to_numpy() if hasattr(given, "to_numpy") else given)
+            if len(members) != (n := self._shape[0]):
+                owner = f"{self._name}{list(key)}" if key else self._name
+                raise ValueError(f"{owner} has the length {len(members)}, and needs {n}")
+            for k, member in enumerate(members):
+                yield from self._entries(member, (*key, k))
+        else:
+            raise TypeError(
+                f"{self._name} holds a {type(given).__name__}, and needs variables, linear "
+                "expressions or numbers"
+            )
+
+    def _axis(self, k: int, keys: list[Key]) -> dict[Hashable, int]:
+        """The position of each label of index k."""
+        labels: list[Any] = list(dict.fromkeys(key[k] for key in keys if len(key) > k))
+        if labels and len(labels) != self._shape[k]:
+            raise ValueError(
+                f"index {k + 1} of {self._name} takes {len(labels)} values, "
+                f"and needs {self._shape[k]}"
+            )
+        ordered = sorted(labels) if _are_integers(labels) else labels
+        return {label: position for position, label in enumerate(ordered)}
+
+
+def _are_integers(labels: Iterable[Hashable]) -> bool:
+    return all(isinstance(label, Integral) for label in labels)
