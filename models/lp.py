@@ -94,7 +94,7 @@ class Program:
         if not sparse.issparse(matrix):
             dense = np.asarray(matrix, dtype=float)
             matrix = dense.reshape(0, costs.size) if dense.shape == (0,) else dense
-        shape = np.shape(matrix)  # type: ignore[arg-type]
+        shape = np.shape(matrix)
         if costs.ndim != 1 or shape[1:] != costs.shape:
             raise ModelError(
                 f"the matrix has shape {shape} and the cost {costs.shape}; "

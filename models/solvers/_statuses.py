@@ -63,10 +63,11 @@ _NAMES = {
         "memory limit, memory limit reached, memory limit exceeded, out of memory, memory error",
         "mem limit",  # SCIP, Gurobi
         "mem lim feas, mem lim infeas, mem limit feasible, mem limit infeasible",  # CPLEX
+        "fail feas no tree, fail infeas no tree, fail feasible no tree, fail infeasible no tree",
     ),
     # Ended before a proof, or with one that the solver does not stand by.
     Status.STOPPED: (
-        "stopped, interrupted, aborted, feasible, suboptimal, non-optimal, not optimal",
+        "stopped, interrupted, aborted, feasible, non-optimal, not optimal",
         "iteration limit, node limit, solution limit, objective limit, gap limit",
         "iteration limit reached, node limit reached, solution limit reached, gap limit reached",
         "objective bound, objective target, interrupt, HiGHS interrupt",  # HiGHS
@@ -82,14 +83,12 @@ _NAMES = {
         "iteration limit exceeded search terminated",
         "cutoff, user obj limit, work limit",  # Gurobi
         "abort it lim, abort obj lim, abort prim obj lim, abort dual obj lim, abort user",  # CPLEX
-        "abort feas, abort infeas, node lim feas, node lim infeas, sol lim, num best",
+        "abort feas, abort infeas, node lim feas, node lim infeas, sol lim",
         "abort iteration limit, abort obj limit, abort primal obj limit, abort dual obj limit",
         "MIP abort feasible, MIP abort infeasible, node limit feasible, node limit infeasible",
         "iteration limit exceeded, node limit exceeded, solution limit exceeded, user aborted",
         "objective limit exceeded, primal objective limit exceeded, dual objective limit exceeded",
         "feasible solution, integer feasible solution, MIP feasible",
-        "optimal infeas, optimal infeasible, MIP optimal infeasible",
-        "optimal with unscaled infeasibilities, integer optimal with unscaled infeasibilities",
         "unfinished, LP unfinished, LP cutoff, LP cutoff in dual",  # Xpress
         "MIP solution, MIP no sol found, MIP LP optimal, MIP LP not optimal",
         "near optimal, near integer optimal, prim feas, dual feas, prim and dual feas",  # Mosek
@@ -97,8 +96,7 @@ _NAMES = {
         "near prim feas, near dual feas, near prim and dual feas",
         "near prim infeas cer, near dual infeas cer, trm max iterations, trm stall",
         "imprecise, cancelled by user",  # OR-Tools
-        "almost solved, almost primal infeasible, almost dual infeasible",  # Clarabel
-        "max iterations, insufficient progress, callback terminated",
+        "max iterations, callback terminated",  # Clarabel
         "max evaluations, min function value, min step length",  # Pyomo
         "intermediate non-integer, resource interrupt",
         "solution found, terminated by limit",  # PuLP, linopy
@@ -109,10 +107,15 @@ _NAMES = {
     Status.UNKNOWN: (
         "unknown, undefined, unsolved, not solved, no solution, no solution found, other",
         "not set, status unknown, undef, integer undefined",  # HiGHS, CBC, GLPK
-        "loaded, in progress, unknown status value",  # Gurobi, CPLEX
+        "loaded, in progress, suboptimal",  # Gurobi
+        "unknown status value, num best, optimal face unbounded",  # CPLEX
+        "optimal infeas, optimal infeasible, MIP optimal infeasible",
+        "optimal with unscaled infeasibilities, integer optimal with unscaled infeasibilities",
+        "almost solved, almost primal infeasible, almost dual infeasible",  # Clarabel
+        "insufficient progress",
         "not found, unstarted, LP unstarted, LP unsolved, MIP not loaded",  # Xpress
         "ill-posed, prim ill-posed cer, dual ill-posed cer",  # Mosek
-        "unknown status, optimize not called",  # OR-Tools, MathOptInterface
+        "unknown status, abnormal, optimize not called",  # OR-Tools, MathOptInterface
     ),
     Status.ERROR: (
         "error, fail, failed, failure, crash, crashed, numerical error, solver error",
@@ -120,9 +123,8 @@ _NAMES = {
         "empty, model empty",
         "numeric",  # Gurobi
         "fail feas, fail infeas, fail feasible, fail infeasible, error termination",  # CPLEX
-        "fail feas no tree, fail infeas no tree",
         "LP nonconvex",  # Xpress
-        "abnormal, model invalid, invalid solver parameters, incompatible options",  # OR-Tools
+        "model invalid, invalid solver parameters, incompatible options",  # OR-Tools
         "solver type unavailable",
         "solver failure, internal solver error, invalid problem, licensing problems",  # Pyomo
         "empty model",

@@ -2,8 +2,11 @@
 
 import math
 import re
+from copy import copy
 from dataclasses import replace
 from pathlib import Path
+
+import numpy as np
 
 from models.answer import Result, Status
 from models.errors import ModelError
@@ -20,6 +23,7 @@ ENDINGS = {
     "GLP_OPT": (Status.OPTIMAL, "optimal"),
     "GLP_NOFEAS": (Status.INFEASIBLE, "no feasible solution"),
     "GLP_ENOPFS": (Status.INFEASIBLE, "no feasible solution"),
+    "GLP_EBOUND": (Status.INFEASIBLE, "a lower bound is above its upper bound"),
     "GLP_UNBND": (Status.UNBOUNDED, "unbounded"),
     "GLP_ENODFS": (Status.UNBOUNDED, "no dual feasible solution"),
     "GLP_ETMLIM": (Status.TIME_LIMIT, "time limit exceeded"),
@@ -33,6 +37,7 @@ ENDINGS = {
 # After its presolver, glpsol leaves the status undefined and tells only in its log what it found.
 _LOGGED_ENDINGS = {
     r"HAS NO (PRIMAL |INTEGER )?FEASIBLE SOLUTION": "GLP_NOFEAS",
+    r"incorrect bounds": "GLP_EBOUND",
     r"HAS UNBOUNDED": "GLP_UNBND",
     r"HAS NO DUAL FEASIBLE SOLUTION": "GLP_ENODFS",
     r"TIME LIMIT EXCEEDED": "GLP_ETMLIM",
@@ -61,10 +66,19 @@ def version(executable: str = "glpsol") -> str:
     return process.version_of([executable, "--version"], VERSION_PATTERN)
 
 
+def with_integer_bounds(program: Program) -> Program:
+    """The same program with its integers' bounds rounded inward. GLPK refuses fractional ones."""
+    rounded, integer = copy(program), program.integer
+    rounded.x_lower = np.where(integer, np.ceil(program.x_lower), program.x_lower)
+    rounded.x_upper = np.where(integer, np.floor(program.x_upper), program.x_upper)
+    return rounded
+
+
 def solve(
     program: Program, options: Options, time_limit: float | None, executable: str = "glpsol"
 ) -> Result:
     """Solve a program."""
+    program = with_integer_bounds(program)
     return process.solve_through_file(
         program, FORMAT, lambda model: run(model, options, time_limit, executable, names=False)
     )

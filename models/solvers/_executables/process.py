@@ -276,15 +276,6 @@ def read_output(path: Path, name: str, log: Log) -> bytes:
     return path.read_bytes()
 
 
-def run(command: list[str], folder: Path, time_limit: float | None) -> str | None:
-    log = execute(command, folder, time_limit)
-    return None if log.timed_out else log.text
-
-
-def written(path: Path, name: str, output: str) -> bytes:
-    return read_output(path, name, Log([(output.encode(), 0.0)]))
-
-
 def cut_short(name: str) -> MachineError:
     return MachineError(f"the solution file of {name} is cut short; is the temporary folder full?")
 
