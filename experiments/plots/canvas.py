@@ -1,6 +1,7 @@
 """What every figure is made of: panels, colours, a legend, and labels that stay plain text."""
 
-import numpy as np
+from typing import Any
+
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
@@ -17,7 +18,7 @@ def panels(
     height: float = 3.1,
     sharex: bool = False,
     sharey: bool = False,
-) -> tuple[Figure, NDArray[np.object_]]:
+) -> tuple[Figure, NDArray[Any]]:
     """A new figure and its ``rows`` by ``columns`` array of axes. Sizes are inches per panel."""
     figure = Figure(figsize=(width * columns, height * rows + 0.5), layout="constrained")
     grid = figure.subplots(rows, columns, squeeze=False, sharex=sharex, sharey=sharey)

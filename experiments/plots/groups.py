@@ -35,9 +35,9 @@ def plot_groups(pair: Sequence[Axes], groups: cf.Groups, x: Array, labels: Seque
     ):
         for i, curve in enumerate(curves):
             name = plain(labels[i]) if n <= _MAX_NAMED or i in (0, n - 1) else None
-            marks = {"marker": MARKERS[i % len(MARKERS)], "markevery": (0.03 * (i % 5), 0.2)}
-            look = {"color": colours[i], "markersize": 4} | (marks if name else {})
-            axes.plot(points, curve, label=name, drawstyle=style, **look)
+            (line,) = axes.plot(points, curve, label=name, drawstyle=style, color=colours[i])
+            if name:
+                line.set(marker=MARKERS[i % len(MARKERS)], ms=4, markevery=(0.03 * (i % 5), 0.2))
         axes.plot(points, groups.weights @ curves, "k--", lw=1, label="mixture", drawstyle=style)
     pair[0].set(xlabel="z", ylabel="T(z)")
     pair[1].set(xlabel="x", ylabel="F(x | group)")

@@ -22,7 +22,6 @@ _CORNERS = {
 }
 _MAX_PIXELS = 200
 _MAX_LABELS = 30
-_FILL = {"facecolor": SERIES[0], "edgecolor": SERIES[0], "alpha": 0.25}
 
 
 def draw_solutions(
@@ -53,17 +52,22 @@ def draw_triangle(p: Array, q: Array) -> Figure:
     axes, corners = figure.subplots(), _CORNERS[3]
     vertices, centre = cf.max_trace(p, q).matrix.toarray() @ corners, p @ corners
     axes.fill(*corners.T, facecolor="#f4f4f4", edgecolor="#888888", label="all probability vectors")
-    axes.fill(*vertices.T, **_FILL, label="the optimal simplex: its vertices are the rows of U")
+    axes.fill(
+        *vertices.T,
+        color=SERIES[0],
+        alpha=0.25,
+        label="the optimal simplex: its vertices are the rows of U",
+    )
     axes.plot(*vertices[[0, 1, 2, 0]].T, "o-", color=SERIES[0])
     axes.plot(*centre, "*", color=SERIES[1], ms=18, zorder=3, label="p = q₁u₁ + q₂u₂ + q₃u₃")
     axes.annotate("p", centre, (0, -21), textcoords="offset points", ha="center", fontsize=14)
     for i, vertex, weight in zip("₁₂₃", vertices, q, strict=True):
         axes.plot(*np.transpose([centre, vertex]), ":", color=SERIES[1])
-        side = np.array([0, 0.05 if vertex[1] else -0.07])
-        axes.text(*vertex + side, f"u{i}", color=SERIES[0], ha="center", va="center", fontsize=14)
-        halfway = centre + 0.45 * (vertex - centre)
+        x, y = vertex[0], vertex[1] + (0.05 if vertex[1] else -0.07)
+        axes.text(x, y, f"u{i}", color=SERIES[0], ha="center", va="center", fontsize=14)
+        x, y = centre + 0.45 * (vertex - centre)
         box = {"facecolor": "white", "edgecolor": "none", "boxstyle": "round,pad=0.15"}
-        axes.text(*halfway, f"q{i} = {weight:g}", ha="center", va="center", bbox=box)
+        axes.text(x, y, f"q{i} = {weight:g}", ha="center", va="center", bbox=box)
     axes.set(aspect="equal", xlim=(-0.05, 1.05), ylim=(-0.11, 0.88))
     axes.set_axis_off()
     legend(figure, 1)
@@ -80,11 +84,11 @@ def _simplex(axes: Axes3D, u: Array, p: Array, names: list[str]) -> None:
     for name, corner in zip(names, corners, strict=True):
         axes.text(*(centre + 1.14 * (corner - centre)), name, ha="center", va="center")
     if len(p) == 3:
-        axes.fill(*vertices.T, **_FILL)
+        axes.fill(*vertices.T, color=SERIES[0], alpha=0.25)
         axes.set(aspect="equal", xlim=(-0.2, 1.2), ylim=(-0.12, 1))
     else:
         faces = [vertices[list(face)] for face in combinations(range(4), 3)]
-        axes.add_collection3d(Poly3DCollection(faces, **_FILL | {"alpha": 0.12}))
+        axes.add_collection3d(Poly3DCollection(faces, color=SERIES[0], alpha=0.12))
         axes.set_box_aspect(np.ptp(corners, axis=0), zoom=1.2)
         axes.view_init(elev=18, azim=-42)
     axes.set_axis_off()

@@ -1,6 +1,7 @@
 """What a study needs to draw its figures in the look that they all share."""
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -56,13 +57,13 @@ _OUTCOMES = {
 }
 
 
-def series(k: int, label: str) -> dict[str, object]:
+def series(k: int, label: str) -> dict[str, Any]:
     """Keywords for ``Axes.plot`` with the colour and the marker of the k-th series."""
     colour, marker = SERIES[k % len(SERIES)], MARKERS[k % len(MARKERS)]
-    return {"color": colour, "marker": marker, "markersize": 6, "label": label}
+    return {"color": colour, "marker": marker, "markersize": 5, "label": label}
 
 
-def named(name: str) -> dict[str, object]:
+def named(name: str) -> dict[str, Any]:
     """Keywords for ``Axes.plot`` that give a layer or a solver the same look in every figure."""
     # Those that the studies show come first, to get colours of their own.
     layers = sorted(LAYERS, key=lambda key: bool(LAYERS[key].alias_of))
@@ -71,7 +72,7 @@ def named(name: str) -> dict[str, object]:
     return series(names.index(name), name) if name in names else neutral(0, plain(name))
 
 
-def neutral(k: int, label: str) -> dict[str, object]:
+def neutral(k: int, label: str) -> dict[str, Any]:
     """Keywords for ``Axes.plot`` in black or grey, for a series that is no layer or solver."""
     return {
         "color": ("#000000", "#777777")[k % 2],
@@ -98,7 +99,7 @@ def engine_panels(solvers: Iterable[str]) -> tuple[Figure, dict[str, tuple[Axes,
         by_engine.setdefault(SOLVERS[name].engine if name in SOLVERS else name, []).append(name)
     rows = max(-(-len(by_engine) // 2), 1)
     figure, grid = panels(rows, 2, PHONE / 2, 1.7, sharex=True, sharey=True)
-    places = {}
+    places: dict[str, tuple[Axes, str]] = {}
     for axes, (first, *others) in zip(grid.flat, by_engine.values(), strict=False):
         dashed = f"\ndashed: {plain(', '.join(others))}" if others else ""
         axes.set_title(plain(first) + dashed, fontsize=10)

@@ -43,7 +43,7 @@ def headline(tables: Mapping[str, pd.DataFrame]) -> Headline:
 
 
 def _completed(name: str, table: pd.DataFrame) -> pd.DataFrame:
-    defaults = {
+    defaults: dict[str, Row] = {
         "gaps": {"solver": "highs"},
         "solvers": {"warned": 0, "clock": "solve_s"},
         "scaling": {"solver": "highs-tuned"},

@@ -1,22 +1,23 @@
 """The jobs that the studies had in formats 1 and 2, so that an unfinished folder can be completed.
 
 A row names its job by its place in the list, so these functions must never give other jobs.
+Some call a study's present jobs with other defaults; the tests hold them to the released digests.
 """
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import product
 
-from experiments.instances import Generated, Given, generate
+from experiments.errors import ignore
+from experiments.instances import Generated, generate
 from experiments.jobs import Job, Measure, Setup, Solve, setups
-from experiments.studies import determinant, examples, scaling, uniqueness
+from experiments.studies import conditioning, determinant, examples, scaling, solvers, uniqueness
 from experiments.studies._grid import engines, in_turn, is_hard, layers, routes
-from experiments.studies._paper import EXAMPLES
-from experiments.study import Plan
+from experiments.study import GridOverride, Plan
 from models import LAYERS, SOLVERS
 
 _LPS = list(product(["primal", "dual"], ["paper", "scaled"]))
 _HARD = ["dirichlet:0.1", "dirichlet:0.01", "loguniform:12", "loguniform:30"]
-_PERMS = [("perm", "assignment"), ("perm", "binary")]
 _HIGHS = ["highs", "highs-simplex", "highs-ipx", "highs-pdlp", "highs-tuned"]
 _REFERENCES = ["closed form", "POT", "SciPy assignment"]
 _PEERS = ["scip", "cbc", "glpk"]
@@ -30,17 +31,19 @@ def _peers() -> list[str]:
     return [name for name in _PEERS if SOLVERS[name].needs.installed]
 
 
+def _with_defaults(plan: Plan, defaults: GridOverride) -> Plan:
+    """The plan as if these flags had been given, except where the user gave them."""
+    given = {flag: value for flag, value in vars(plan.grid).items() if value is not None}
+    return replace(plan, grid=replace(defaults, **given), note=ignore)
+
+
 def _examples_1(plan: Plan) -> Iterator[Job]:
-    yield Measure(examples.printed_against_computed)
-    models = [("primal", "paper"), ("dual", "paper"), ("perm", "assignment")]
-    for name, example in EXAMPLES.items():
-        instance = Given("paper", name, example.p.astype(float), example.q.astype(float))
-        yield from (Solve(instance, setup) for setup in setups(models, _layers(), ["highs"]))
+    return examples.jobs(_with_defaults(plan, GridOverride(layer=_layers())))
 
 
 def _gaps_1(plan: Plan) -> Iterator[Job]:
     families = ["dirichlet", "uniform-p", "near-equal", "ties"]
-    models = [("primal", "paper"), ("dual", "paper"), *_PERMS]
+    models = [("primal", "paper"), ("dual", "paper"), ("perm", "assignment"), ("perm", "binary")]
     counts = plan.pick({4: 1, 10: 1}, {3: 3, 10: 3, 30: 2, 100: 1}, {3: 10, 10: 10, 30: 10, 100: 5})
     for family, n in product(plan.pick(families[:1], families, families), counts):
         if n <= 30 or family == "dirichlet" or plan.profile == "full":
@@ -58,11 +61,7 @@ def _uniqueness_1(plan: Plan) -> Iterator[Job]:
 
 
 def _determinant_1(plan: Plan) -> Iterator[Job]:
-    sizes = plan.pick([3, 10], [3, 5, 10, 20, 50], [2, 3, 5, 10, 20, 50, 200, 1000])
-    for cell in product(["dirichlet", "loguniform:3", "uniform-p"], sizes, [plan.seed]):
-        yield Measure(determinant.compare_volumes, (*cell, plan.pick(100, 1_000, 10_000)))
-        for instance in generate(*cell, plan.pick(3, 10, 20) if cell[1] <= 50 else 0):
-            yield Solve(instance, Setup("perm", "assignment", "highspy"))
+    return determinant.jobs(_with_defaults(plan, GridOverride(layer=["highspy"])))
 
 
 def _conditioning_1(plan: Plan) -> Iterator[Job]:
@@ -101,28 +100,14 @@ def _scaling_1(plan: Plan) -> Iterator[Job]:
 
 
 def _conditioning_2(plan: Plan) -> Iterator[Job]:
-    spread = [f"loguniform:{d}" for d in (3, 6, 9, 12, 18, 30)] + _HARD[:2]
-    families = plan.families(plan.pick(["loguniform:3", "loguniform:30"], spread, spread))
-    sizes, count = plan.sizes([20]), plan.instances(plan.pick(2, 5, 20))
-    hard = [family for family in families if family in _HARD]
-    layered = routes(plan, _LPS, ["pyomo", "pulp"], engines())
-    scaled = setups(_LPS[1::2], ["matrix"], ["highs"])
-    cells = [
-        *product(families, sizes, routes(plan, _LPS, ["matrix"], engines())),
-        *product((hard or families)[:1], sizes, layered),
-        *product(hard, plan.sizes(plan.pick([20], [60], [60])), scaled),
-    ]
-    for family, n, setup in dict.fromkeys(cells):
-        yield from (Solve(instance, setup) for instance in generate(family, n, plan.seed, count))
+    defaults = GridOverride(solver=engines(), instances=plan.pick(2, 5, 20))
+    return conditioning.jobs(_with_defaults(plan, defaults))
 
 
 def _solvers_2(plan: Plan) -> Iterator[Job]:
-    ways = [routes(plan, [model], ["matrix"], engines()) for model in _LPS + _PERMS]
-    sizes = plan.sizes(plan.pick([5], [30], [10, 30, 100]))
-    count = plan.instances(plan.pick(2, 10, 20))
-    for n, family in product(sizes, plan.families(["dirichlet", "loguniform:12"])):
-        for instance, rivals in product(generate(family, n, plan.seed, count), ways):
-            yield from (Solve(instance, setup) for setup in in_turn(rivals, instance.index))
+    plan = _with_defaults(plan, GridOverride(solver=engines(), instances=plan.pick(2, 10, 20)))
+    for n in plan.sizes(plan.pick([5], [30], [10, 30, 100])):
+        yield from solvers.jobs(replace(plan, grid=replace(plan.grid, sizes=[n])))
 
 
 def _scaling_2(plan: Plan) -> Iterator[Job]:

@@ -15,10 +15,11 @@ is the rise in peak memory, with the weights and the reference included.
 """
 
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 import closedform as cf
 from experiments.instances import Generated
@@ -39,7 +40,7 @@ HEADINGS = {
     "reference_ms": "Reference (ms)",
 }
 SORTING = "two argsorts"
-REFERENCES: dict[str, Callable[[Vector, Vector], ArrayLike]] = {
+REFERENCES: dict[str, Callable[[Vector, Vector], Any]] = {
     "np.minimum(p / q, 1)": lambda p, q: np.minimum(p / q, 1),
     "POT emd": pot_trace,
     "SciPy assignment": scipy_permuted_trace,

@@ -168,7 +168,7 @@ def figure_spread(table: pd.DataFrame, rows: Rows) -> Figure:
         totals = cells.groupby(orders if swept else "family")[["correct", "instances"]].sum()
         axes, line = places[solver]
         label = FORMULATIONS[formulation] if line == "-" else "_setting"
-        look = style.series(0 if formulation == "scaled" else 1, label) | {"markersize": 4}
+        look = style.series(0 if formulation == "scaled" else 1, label)
         shares = totals["correct"] / totals["instances"]
         axes.plot(shares if swept else shares.rename(style.plain), linestyle=line, **look)
         axes.tick_params(axis="x", rotation=0 if swept else 90)

@@ -113,7 +113,7 @@ def figure_example3(table: pd.DataFrame, rows: Rows) -> Figure:
     cases = {
         "base": (example.p, np.eye(4)),
         "primal LP": (example.q, example.u_bar),
-        "permuted": (example.q, example.u_hat),
+        "permuted": (example.q, np.asarray(example.u_hat)),
     }
     drawing, grid = style.panels(3, 2, style.PHONE / 2, 2)
     labels = [f"group {i}" for i in range(1, 5)]
