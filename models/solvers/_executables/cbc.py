@@ -102,7 +102,7 @@ def run(
     text = process.read_output(model.with_name("solution.txt"), "cbc", log).decode()
     if "\n" not in text:
         raise process.cut_short("cbc")
-    message = text.partition("\n")[0].partition(" - ")[0].strip()
+    message = text.partition("\n")[0].partition(" - objective value")[0].strip()
     # The count for a MIP leaves out the first LP, which is often all of the work.
     is_mip = "Enumerated nodes" in output
     counts = [] if is_mip else re.findall(r" - (\d+) iterations", output)
