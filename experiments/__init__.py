@@ -1,11 +1,12 @@
 """Where the closed form and the models meet: instances, judging, running, studies and reports.
 
-``run``, ``compare``, ``reduce`` and ``diff`` do what the commands do, and ``load`` opens a result
-folder. A study script imports from ``instances``, ``jobs``, ``metrics`` and ``study``.
+``run``, ``compare``, ``tabulate``, ``hunt``, ``reduce`` and ``diff`` do what the commands do, and
+``load`` opens a result folder. A study script imports from ``instances``, ``jobs``, ``metrics`` and
+``study``.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from experiments.errors import InputError, NotAllCorrectError
 
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from experiments.api.reduce import reduce
     from experiments.api.results import Results, load
     from experiments.api.run import run
+    from experiments.api.tabulate import tabulate
 
 __all__ = [
     "InputError",
@@ -25,11 +27,12 @@ __all__ = [
     "load",
     "reduce",
     "run",
+    "tabulate",
 ]
 
 
-def __getattr__(name: str) -> Any:
-    """These load on first use, so that help is instant and a worker starts without pandas."""
+def __getattr__(name: str) -> object:
+    """Import each name on first use, so that help is quick and workers start without pandas."""
     if name not in __all__:
         raise AttributeError(f"module 'experiments' has no attribute {name!r}")
     home = "results" if name in ("Results", "load") else name

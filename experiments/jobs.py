@@ -10,69 +10,141 @@ from typing import Any, TypeAlias
 import models
 from experiments.errors import Note, ignore
 from experiments.instances import Instance
-from models.catalog import as_solver
-from models.request import make_request
+from models.catalog import AnySolver, as_solver, canonical_name
+from models.request import file_layers, make_request
+from models.solvers._executables.builds import Executable
+from models.user_files.formulation import AnyFormulation, as_formulation, formulation_in
 from models.user_files.script import Script
 from models.weights import Weights
 
 __all__ = ["Job", "Limits", "Measure", "Row", "Setup", "Solve", "setups"]
 
 Row: TypeAlias = dict[str, Any]
+"""The cells of one row of a table, by column."""
 
 
-@dataclass(frozen=True)
+# A folder recognises its jobs by their repr, so changing a repr here stops old runs from resuming.
+@dataclass(frozen=True, init=False)
 class Setup:
-    """One way to solve an instance."""
+    """One way to solve an instance.
+
+    Parameters
+    ----------
+    problem
+        ``"primal"``, ``"dual"`` or ``"perm"``.
+    formulation
+        One of the problem's formulations, or the path of a formulation file for this problem.
+    layer
+        The modelling layer, or ``"matrix"``.
+    solver
+        The name of a solver, or the path of a solver file or of an executable.
+    options
+        The solver's options, as a mapping or as pairs of key and value.
+
+    Notes
+    -----
+    The attributes ``formulation`` and ``solver`` are always the names that rows get. What a path
+    stood for is in ``formulation_file``, and in ``script`` or ``executable``.
+    """
 
     problem: str
     formulation: str
     layer: str
     solver: str = "highs"
-    """A name. The path of a solver file is replaced by the file's name, and fills ``script``."""
     options: tuple[tuple[str, str], ...] = ()
-    """Pairs of key and value. A mapping is taken too."""
     script: Script | None = field(default=None, repr=False)
+    executable: Executable | None = field(default=None, repr=False)
+    formulation_file: Script | None = field(default=None, repr=False)
 
-    def __post_init__(self) -> None:
-        # After dataclasses.replace, ``solver`` may be the name of the script that is there.
-        if self.script is None or self.script.name != self.solver:
-            script = found if isinstance(found := as_solver(self.solver), Script) else None
-            object.__setattr__(self, "script", script)
-            object.__setattr__(self, "solver", script.name if script else found)
-        object.__setattr__(self, "options", tuple(dict(self.options).items()))
+    def __init__(
+        self,
+        problem: str,
+        formulation: AnyFormulation,
+        layer: str,
+        solver: AnySolver = "highs",
+        options: Mapping[str, str] | Iterable[tuple[str, str]] = (),
+        script: Script | None = None,
+        executable: Executable | None = None,
+        formulation_file: Script | None = None,
+    ) -> None:
+        # dataclasses.replace passes a file together with its name.
+        held = script or executable
+        target = held if held and held.name == solver else as_solver(solver)
+        file = formulation_file
+        model = file if file and file.name == formulation else as_formulation(formulation)
+        vars(self).update(
+            problem=canonical_name("problem", problem),
+            formulation=name_of(model),
+            layer=canonical_name("layer", layer),
+            solver=name_of(target),
+            options=tuple(dict(options).items()),
+            script=target if isinstance(target, Script) else None,
+            executable=target if isinstance(target, Executable) else None,
+            formulation_file=model if isinstance(model, Script) else None,
+        )
 
     @property
-    def target(self) -> str | Script:
+    def target(self) -> str | Script | Executable:
         """The solver, as ``models`` takes it."""
-        return self.script or self.solver
+        return self.script or self.executable or self.solver
+
+    @property
+    def model(self) -> str | Script:
+        """The formulation, as ``models`` takes it."""
+        return self.formulation_file or self.formulation
 
     def solve(self, p: Weights, q: Weights, time_limit: float) -> models.Answer:
-        route = self.problem, self.formulation, self.layer, self.target
-        return models.solve(p, q, *route, dict(self.options), time_limit=time_limit)
+        """Solve an instance in this process, as ``models.solve`` does."""
+        choice = self.problem, self.model, self.layer, self.target
+        return models.solve(p, q, *choice, dict(self.options), time_limit=time_limit)
 
     @property
     def options_text(self) -> str:
+        """The options as the column ``options`` has them."""
         return shlex.join(f"{key}={value}" for key, value in self.options)
+
+
+def name_of(choice: str | Script | Executable) -> str:
+    """The name that rows give a solver or a formulation."""
+    return choice if isinstance(choice, str) else choice.name
 
 
 @dataclass(frozen=True)
 class Solve:
-    """Solve and judge one instance, which gives one row of ``runs.csv``."""
+    """A job that solves and judges one instance, and gives one row of ``runs.csv``.
+
+    Parameters
+    ----------
+    instance, setup
+        What to solve, and how.
+    fresh
+        Use a new process. Only then is the memory measured.
+    probe_face
+        Also measure the optimal face of (P) with the solver, as ``face_width``.
+    """
 
     instance: Instance
     setup: Setup
     fresh: bool = False
-    """Use a new process, which is the only kind whose memory is measured."""
     probe_face: bool = False
-    """Also measure the optimal face of (P) with the solver, as ``face_width``."""
 
 
 @dataclass(frozen=True, repr=False)
 class Measure:
-    """Call a module-level function that returns rows of plain values. No limit applies to it."""
+    """A job that calls a function in a worker, with no limit on its time or memory.
+
+    Parameters
+    ----------
+    function
+        A module-level function that returns a list of dicts of numbers and text.
+    arguments
+        What to pass to it. They must have the same ``repr`` in every run.
+    fresh
+        Use a new process. Only then is the memory measured.
+    """
 
     function: Callable[..., list[Row]]
-    arguments: tuple[Any, ...] = ()
+    arguments: tuple[object, ...] = ()
     fresh: bool = False
 
     def __repr__(self) -> str:
@@ -87,27 +159,54 @@ Job: TypeAlias = Solve | Measure
 
 @dataclass(frozen=True)
 class Limits:
+    """The most time and memory that one solve may take."""
+
     seconds: float
     memory_mb: float | None = None
 
 
 def setups(
-    formulations: Iterable[tuple[str, str]],
+    formulations: Iterable[tuple[str, AnyFormulation]],
     layers: Sequence[str],
-    solvers: Sequence[Any],
+    solvers: Sequence[AnySolver],
     options: Mapping[str, str] | None = None,
     note: Note = ignore,
 ) -> list[Setup]:
-    """Every combination that exists. Any other fault in one of them is an error."""
-    found, reasons, pairs = [], [], tuple((options or {}).items())
-    targets: list[Any] = list(map(as_solver, solvers))
-    for (problem, formulation), layer, solver in product(formulations, layers, targets):
+    """Every combination of a formulation, a layer and a solver that exists.
+
+    Parameters
+    ----------
+    formulations
+        Pairs of a problem and a formulation. A formulation file has its own problem and layer.
+    layers, solvers
+        Names, or for a solver also a path.
+    options
+        For every solver.
+    note
+        Is told of each combination that does not exist.
+
+    Raises
+    ------
+    models.ModelError
+        If a name or an option is not valid, or something is not installed.
+    """
+    wanted: list[Setup] = []
+    targets, options = list(map(as_solver, solvers)), options or {}
+    for problem, formulation in formulations:
+        if isinstance(model := as_formulation(formulation), Script):
+            problem = formulation_in(model).problem
+            routes = [(layer, t) for t in targets for layer in file_layers(model, layers, t)]
+        else:
+            routes = list(product(layers, targets))
+        wanted += [Setup(problem, model, layer, target, options) for layer, target in routes]
+    found, reasons = [], []
+    for setup in wanted:
         try:
-            make_request(problem, formulation, layer, solver, options)
+            make_request(setup.problem, setup.model, setup.layer, setup.target, options)
         except models.UnsupportedError as error:
             reasons.append(str(error))
         else:
-            found.append(Setup(problem, formulation, layer, solver, pairs))
+            found.append(setup)
     for reason in dict.fromkeys(reasons):
         note(f"skipping: {reason}")
     return found

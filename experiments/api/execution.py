@@ -4,15 +4,14 @@ import atexit
 import shutil
 import tempfile
 from collections.abc import Sequence
-from contextlib import closing
 from pathlib import Path
-from typing import Any
 
 from experiments.api import values
 from experiments.api.results import Results, write_results
 from experiments.errors import NotAllCorrectError, terminated_like_ctrl_c
 from experiments.report import terminal
 from experiments.running.experiment import Settings, survey
+from experiments.running.pool import Pool
 from experiments.running.runner import Runner
 from experiments.store.claiming import check_claim, claim
 from experiments.store.folder import stored_manifest
@@ -20,15 +19,15 @@ from experiments.study import Study
 
 
 def running(
-    seed: Any = 0,
-    jobs: Any = None,
-    time_limit: Any = None,
-    memory_limit: Any = None,
+    seed: object = 0,
+    jobs: object = None,
+    time_limit: object = None,
+    memory_limit: object = None,
     scheduler: str | None = None,
-    out: Any = None,
+    out: object = None,
     overwrite: bool = False,
 ) -> Settings:
-    """The flags that say how to run, checked."""
+    """Check the flags that say how to run."""
     return Settings(
         seed=values.whole(seed, "--seed", least=0),
         jobs=None if jobs is None else values.whole(jobs, "--jobs", least=1),
@@ -41,6 +40,7 @@ def running(
 
 
 def carry_out(studies: Sequence[Study], settings: Settings, strict: bool) -> Results:
+    """Run the studies' jobs, and write the tables and the report."""
     if (out := settings.out) is None:
         out = Path(tempfile.mkdtemp(prefix="barysimplex-results-"))
         atexit.register(shutil.rmtree, out, ignore_errors=True)
@@ -55,19 +55,20 @@ def _carry_out(studies: Sequence[Study], settings: Settings, out: Path) -> Resul
     stored = None if settings.overwrite else stored_manifest(out)
     experiment = survey(studies, settings, stored, terminal.note)
     check_claim(out, experiment.manifest, settings.overwrite)
-    # The backend and the routes are tried first, so that a fault leaves the folder as it was.
-    with closing(Runner(experiment, terminal.note)) as runner:
-        runner.prove_routes()
+    with Pool(experiment.modules, settings.scheduler, terminal.note) as pool:
+        runner = Runner(experiment, pool, terminal.note)
+        runner.check()  # First, so that a fault leaves the folder as it was.
         with claim(out, experiment.manifest, settings.overwrite) as folder:
             try:
                 with terminal.progress() as progress:
                     runner.run(folder, progress)
-                runner.close()
-                return write_results(folder, experiment.studies)
+                pool.close()
+                return write_results(folder, experiment.studies, runner.solved)
             except (KeyboardInterrupt, OSError):
                 if settings.out is not None:
-                    again = "the same command" + " without --overwrite" * settings.overwrite
+                    change = " without --overwrite" if settings.overwrite else ""
                     terminal.note(
-                        f"stopped; the finished rows are in {out}, and {again} carries on"
+                        f"stopped; the finished rows are in {out}, "
+                        f"and the same command{change} carries on"
                     )
                 raise

@@ -2,31 +2,45 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from experiments.api import values
+from experiments.errors import InputError
+from experiments.judging import optimum
 from experiments.report import terminal
 from experiments.report.console.run import summarize
 from experiments.report.pages import write_pages
-from experiments.report.sections import Section, read_sections, write_section
+from experiments.report.sections import read_sections, write_section
 from experiments.store.columns import COLUMNS
 from experiments.store.folder import Folder
+from experiments.store.weights import weights_of
 from experiments.study import Study
+from models.answer import Array
 
 
 class Results:
-    """The contents of a result folder."""
+    """The contents of a result folder, as ``run``, ``compare`` and ``load`` return them.
 
-    runs: pd.DataFrame
-    """``runs.csv``. Missing text is "", and a missing number is NaN or ``pd.NA``."""
-    tables: dict[str, pd.DataFrame]
-    """By study. One that has too few rows to make a table is left out."""
-    manifest: dict[str, Any]
-    folder: Path
+    Attributes
+    ----------
+    runs : pandas.DataFrame
+        ``runs.csv``. Missing text is "", and a missing number is NaN or ``pd.NA``.
+    tables : dict of pandas.DataFrame
+        Each study's table, by its name. A study with too few rows to make one is left out.
+    manifest : dict
+        ``manifest.json``.
+    folder : pathlib.Path
+        Where the files are.
+    solved_now, reused : int or None
+        How many rows of the studies that were asked for come from this call, and how many the
+        folder held before. Both are None after ``load``.
+    """
 
-    def __init__(self, folder: Folder, studies: Sequence[Study] = ()) -> None:
+    def __init__(
+        self, folder: Folder, studies: Sequence[Study] = (), solved_now: int | None = None
+    ) -> None:
         solves = folder.all_solves()
         if folder.solves.resaved:
             terminal.note(
@@ -35,38 +49,131 @@ class Results:
             )
         self._stored, self._sections = folder, read_sections(folder, solves, studies)
         named = [study.name for study in studies] or list(folder.manifest.studies)
-        self._named: list[Section] = [s for s in self._sections if s.study.name in named]
+        self._asked = [section for section in self._sections if section.study.name in named]
+        self._warn_of_skips()
         optional = [name for name, kind in COLUMNS.items() if kind is int]
         self.runs = solves.astype(dict.fromkeys(optional, "Int64") | {"n": int, "job": int})
         self.tables = {s.study.name: s.table for s in self._sections if s.table is not None}
         self.manifest = folder.manifest.as_json()
         self.folder = folder.path
+        rows = sum(len(section.solves) for section in self._asked)
+        self.solved_now = solved_now
+        self.reused = None if solved_now is None else rows - solved_now
 
     @property
     def all_correct(self) -> bool:
-        """Whether the studies that were asked for are complete, with every answer correct."""
-        return not any(len(section.failures) or section.caveats for section in self._named)
+        """What ``--strict`` tests, for the studies that were asked for.
+
+        They must be complete, every answer must be correct, and each solver and formulation file
+        that was asked for must have solved something.
+        """
+        return not any(len(section.failures) or section.caveats for section in self._asked)
+
+    def weights(self, name: str, study: str | None = None) -> tuple[Array, Array]:
+        """The weights behind a row. This runs no code of the user's.
+
+        Parameters
+        ----------
+        name
+            A value of the column ``instance``, such as ``"dirichlet/10/3"``.
+        study
+            Needed only if two studies have different instances of that name.
+
+        Returns
+        -------
+        p, q : numpy.ndarray
+            Each sums to 1.
+
+        Raises
+        ------
+        ValueError
+            If no row has this instance, several have different ones, or its weights are lost.
+        """
+        runs = self.runs if study is None else self.runs[self.runs["study"] == study]
+        rows = runs[runs["instance"] == name].drop_duplicates(["study", "seed"])
+        if rows.empty:
+            known = ", ".join(map(repr, runs["instance"].unique()[:3])) or "none"
+            raise InputError(f"no row has the instance {name!r}; the first are {known}")
+        found = []
+        for row in rows.itertuples():
+            seed = None if pd.isna(row.seed) else int(row.seed)
+            found.append(weights_of(self._stored, row.study, name, row.family, seed))
+            if not np.isclose(optimum(row.problem, *found[-1]), row.optimum, rtol=1e-9):
+                raise InputError(
+                    f"the weights of {name} do not give the optimum that {self.folder} records; "
+                    "a file was edited, or this NumPy draws other numbers than the run's did"
+                )
+        if not all(np.array_equal(found[0], other) for other in found):
+            raise InputError(
+                f"several instances are named {name!r}, in {', '.join(rows['study'].unique())}; "
+                "pass study= to choose one"
+            )
+        return found[0]
 
     def summarize(self) -> None:
         """Print what the command prints."""
-        summarize(self._stored, self._named)
+        summarize(self._stored, self._asked, self.solved_now, self.reused)
+
+    def _warn_of_skips(self) -> None:
+        """Add a caveat where nothing was tested, so that no failure is not taken for success."""
+        solves = pd.concat([section.solves for section in self._sections])
+        for section in self._sections:
+            if section.caveats:  # The study is incomplete, and the rows may yet come.
+                continue
+            if section.entry.solves and section.solves.empty:
+                section.caveats.append(f"Every solve of {section.study.name} was skipped.")
+                continue
+            # One study may rightly have no use for a solver that another of the same run tests.
+            together = [s for s in self._sections if s.entry.command == section.entry.command]
+            tested = solves[solves["study"].isin([s.study.name for s in together])]
+            section.caveats += [
+                f"Every solve with the {column} {name} was skipped."
+                for column, names in section.entry.asked_for.items()
+                for name in names
+                if name not in set(tested.get(column, ()))
+            ]
 
     def __repr__(self) -> str:
         return f"<Results in {self.folder}: {len(self.runs):,} runs; tables {list(self.tables)}>"
 
 
 def load(folder: str | Path) -> Results:
-    """Open a result folder. This writes nothing, and runs no code that the folder holds."""
+    """Open a result folder. This writes nothing, and runs no code that the folder holds.
+
+    Parameters
+    ----------
+    folder
+        The ``out`` of a run of this or an earlier release, which need not have finished.
+
+    Returns
+    -------
+    Results
+        Its rows and tables.
+
+    Raises
+    ------
+    ValueError
+        If the folder holds no results, or they are damaged or from a later release.
+    """
     return Results(Folder(values.path(folder, "DIR")))
 
 
-def rebuild(folder: str | Path) -> Results:
-    """Write a folder's tables, figures and reports again from its stored rows."""
-    return write_results(Folder(values.path(folder, "DIR")))
+def rebuild(folder: str | Path, figures: str | None = None, latex: bool = False) -> Results:
+    """Write a folder's tables, figures and reports again, and any that a paper needs."""
+    results = write_results(Folder(values.path(folder, "DIR")))
+    if figures or latex:
+        from experiments.report.paper import write_for_paper
+
+        written = write_for_paper(results._stored, results._sections, figures, latex)
+        terminal.note(f"wrote {', '.join(path.name for path in written) or 'nothing'} for a paper")
+    return results
 
 
-def write_results(folder: Folder, studies: Sequence[Study] = ()) -> Results:
-    results = Results(folder, studies)
+def write_results(
+    folder: Folder, studies: Sequence[Study] = (), solved_now: int | None = None
+) -> Results:
+    """Compute the tables, figures and reports from the stored rows, and write them."""
+    results = Results(folder, studies, solved_now)
     for section in results._sections:
         write_section(folder, section)
     write_pages(folder, results._sections)

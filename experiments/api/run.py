@@ -1,4 +1,4 @@
-"""``experiments.run``."""
+"""``experiments.run``: the built-in studies, and users' own."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,18 +8,33 @@ from experiments.api import selection, values
 from experiments.api.execution import carry_out, running
 from experiments.api.results import Results
 from experiments.errors import InputError
+from experiments.files.reader import ReadOptions
+from experiments.files.writing import check_outputs
+from experiments.jobs import name_of
 from experiments.store.claiming import check_study_name
-from experiments.store.commandline import command_line
+from experiments.store.commandline import comma_list, command_line
 from experiments.studies import COMPARE, load_script, load_study, study_names
 from experiments.study import PROFILES, GridOverride, Study
+from models import LAYERS, SOLVERS
 
 
 def run(
-    *studies: str | Path | Sequence[str | Path],
+    *studies: values.Choices,
     profile: str = "quick",
-    family: str | Sequence[str] | None = None,
+    family: values.Choices | None = None,
     sizes: int | str | Sequence[int] | None = None,
     instances: int | None = None,
+    solver: values.Choices | None = None,
+    layer: str | Sequence[str] | None = None,
+    input: str | Path | None = None,
+    normalize: bool = False,
+    header: bool | None = None,
+    p_column: str | int | None = None,
+    q_column: str | int | None = None,
+    label_column: str | int | None = None,
+    sheet: str | int | None = None,
+    decimal: str | None = None,
+    skip_missing: bool = False,
     seed: int = 0,
     strict: bool = False,
     overwrite: bool = False,
@@ -29,36 +44,110 @@ def run(
     memory_limit: float | str | None = None,
     scheduler: str | None = None,
 ) -> Results:
-    """Run studies, each given by its name or by the path of its script. With none, run them all.
+    """Run studies, and write their tables, figures and report.
 
-    The keywords are the flags of ``barysimplex run``, and a list flag takes a list or one value.
-    Without ``out``, the folder is a temporary one that lasts until Python exits.
+    The keywords are the flags of ``barysimplex run``. One that takes several values takes a list,
+    one value, or text with commas. A study that has no use for one of them says so.
+
+    Parameters
+    ----------
+    *studies
+        Names of built-in studies, or paths of study scripts. With none, all built-in ones run.
+    profile
+        How much to run: ``"smoke"``, ``"quick"`` or ``"full"``.
+    family, sizes, instances
+        In place of the profile's: the families, by name or as the paths of family files; the
+        values of n; and how many instances to draw of each.
+    solver, layer
+        In place of a study's own solvers and layers, given as for ``compare``.
+    input
+        A file of weights, in place of random instances.
+    normalize
+        Divide the given weights by their sums, as counts need.
+    header, p_column, q_column, label_column, sheet, decimal, skip_missing
+        How to read ``input``, as the flags of the same names say.
+    seed
+        The seed of everything random.
+    strict
+        Raise ``NotAllCorrectError`` unless ``Results.all_correct`` holds.
+    overwrite
+        Delete our earlier files in ``out`` and start afresh.
+    out
+        The result folder, in which an unfinished run is resumed. By default it is a temporary
+        folder that lasts until Python exits.
+    jobs
+        How many solves to run at once. By default one for each core, and one in timed studies.
+    time_limit
+        The seconds that one solve may take, building included (the study's own, or 60).
+    memory_limit
+        The memory that one worker may use, in megabytes or as text such as ``"2GB"``.
+    scheduler
+        The address of a Dask scheduler on whose workers to run.
+
+    Returns
+    -------
+    Results
+        The rows and tables of the folder.
+
+    Raises
+    ------
+    ValueError
+        If an argument or a user's file is not valid, or ``out`` holds another experiment.
+    OSError
+        If the machine is at fault, as with a full disk.
     """
+    reading = ReadOptions.from_keywords(locals())
     settings = running(seed, jobs, time_limit, memory_limit, scheduler, out, overwrite)
     if profile not in PROFILES:
         raise InputError(f"unknown profile {profile!r}; choose from {', '.join(PROFILES)}")
+    file = None if input is None else values.path(input, "--input")
+    source = selection.InstanceFlags(file, family, sizes, instances, None, normalize, reading)
     # Sorted, so that the order of a list makes no other experiment.
+    solvers = [] if solver is None else sorted(selection.select_solvers(solver), key=name_of)
     grid = GridOverride(
-        None if family is None else sorted(selection.select_families(family)),
-        None if sizes is None else sorted(selection.select_sizes(sizes)),
-        selection.select_count(instances),
+        family=None if family is None else sorted(selection.select_families(family)),
+        sizes=None if sizes is None else sorted(selection.select_sizes(sizes)),
+        instances=selection.select_count(instances),
+        solver=solvers or None,
+        layer=None if layer is None else sorted(selection.select_layers(layer)),
+        input=source.read() or None,
     )
+    _check_installed(grid)
     given = [name for item in studies for name in values.listed(item)]
     named = values.names(given, "STUDY") if studies else []
     found = [_study(name) for name in named or study_names()]
     if len({study.name for study in found}) < len(found):
         raise InputError("two of these studies have the same name; rename one of the files")
+    if settings.out:
+        check_outputs([settings.out / study.input_file for study in found], [file])
 
     command = command_line(
         "run",
         *(Path(name).name for name in named),
         profile=profile,
-        family=grid.family and ",".join(grid.family),
-        sizes=grid.sizes and ",".join(map(str, grid.sizes)),
+        family=None if family is None else comma_list(sorted(values.names(family, "--family"))),
+        sizes=comma_list(grid.sizes),
         instances=grid.instances,
+        solver=None if solver is None else comma_list(selection.items(solver, "solver")),
+        layer=comma_list(grid.layer),
+        input=file,
+        normalize=normalize,
+        **reading.flags,
         **settings.flags,
     )
-    return carry_out(found, replace(settings, command=command, profile=profile, grid=grid), strict)
+    asked_for = {"solver": list(map(name_of, solvers))} if solvers else {}
+    settings = replace(settings, command=command, profile=profile, grid=grid, asked_for=asked_for)
+    return carry_out(found, settings, strict)
+
+
+def _check_installed(grid: GridOverride) -> None:
+    """A study skips what is not installed, which is wrong for what the user has asked for."""
+    layers = {name: LAYERS[name] for name in grid.layer or ()}
+    solvers = {name: SOLVERS[name] for name in grid.solver or () if isinstance(name, str)}
+    for entries in (layers, solvers):
+        for name, entry in entries.items():
+            if not entry.installed:
+                raise InputError(f"{name} is not installed; run {entry.needs.install}")
 
 
 def _study(name: str) -> Study:

@@ -1,9 +1,9 @@
-"""From the flags of ``compare``, ``export`` and ``reduce`` to instances and models."""
+"""From the flags that commands share to instances, formulations and solvers."""
 
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import closedform as cf
 import models
@@ -12,11 +12,14 @@ from experiments.errors import InputError
 from experiments.files.reader import ReadOptions
 from experiments.files.reader.source import STDIN, short_name
 from experiments.files.weights import read_pairs, select_instance
-from experiments.instances import Draws, Given, Instance, parse_family
+from experiments.instances import Draws, Given, Instance, as_family
 from experiments.jobs import Setup, setups
 from experiments.report.terminal import note
 from models import catalog
 from models.errors import check_choice
+from models.solvers._executables.builds import Executable
+from models.user_files.formulation import as_formulation, formulation_in
+from models.user_files.script import Script
 from models.weights import check_size
 
 DEFAULTS = {
@@ -31,13 +34,15 @@ _DEFAULT_INSTANCES = 20
 
 @dataclass(frozen=True)
 class InstanceFlags:
+    """The flags that choose instances, as they were given."""
+
     input: Path | None
-    family: Any
-    sizes: Any
+    family: object
+    sizes: object
     instances: int | None
     instance: str | int | None
     normalize: bool
-    reading: ReadOptions = ReadOptions()
+    reading: ReadOptions = field(default_factory=ReadOptions)
 
     def __post_init__(self) -> None:
         if not isinstance(self.reading, ReadOptions):
@@ -46,12 +51,17 @@ class InstanceFlags:
             object.__setattr__(self, "input", path(self.input, "--input"))
 
     def select(self, seed: int) -> Sequence[Instance]:
+        """The instances of the file, or else the random ones."""
+        return self.read() or self._generated(seed)
+
+    def read(self) -> list[Given]:
+        """The instances of ``--input``, or none if that was not given."""
         if self.input is None:
             self.reading.check_unused("--input")
-            return self._generated(seed)
+            return []
         if any(value is not None for value in (self.family, self.sizes, self.instances)):
             raise InputError("--input does not go with --family, --sizes or --instances")
-        found: list[Instance] = []
+        found = []
         wanted = None if self.instance is None else str(self.instance)
         for weights in select_instance(read_pairs(self.input, note, self.reading), wanted):
             check_size(len(weights.vectors[0]))
@@ -72,67 +82,112 @@ class InstanceFlags:
         return Draws(select_families(_or_default(self.family, "family")), sizes, seed, indices)
 
 
-def _or_default(value: Any, flag: str) -> list[str]:
-    return DEFAULTS[flag] if value is None else names(value, f"--{flag}")
+def items(value: object, flag: str) -> list[str]:
+    """The items of a list flag, each once, with built-in names as the catalog spells them."""
+    found = names(value, f"--{flag}")
+    match flag:
+        case "problem" | "formulation" | "layer" | "solver":
+            return list(dict.fromkeys(catalog.canonical_name(flag, name) for name in found))
+    return found
 
 
-def select_families(family: Any) -> list[str]:
-    return list(dict.fromkeys(parse_family(name)[0] for name in names(family, "--family")))
+def _or_default(value: object, flag: str) -> list[str]:
+    return DEFAULTS[flag] if value is None else items(value, flag)
 
 
-def select_sizes(sizes: Any) -> list[int]:
-    return list(dict.fromkeys(whole(text, "--sizes", least=1) for text in names(sizes, "--sizes")))
+def select_families(family: object) -> list[str]:
+    """The families of ``--family``, as ``as_family`` gives them."""
+    found: dict[str, str] = {}
+    for chosen in map(as_family, names(family, "--family")):
+        known = found.setdefault(chosen, chosen)
+        if getattr(known, "script", None) != getattr(chosen, "script", None):
+            raise InputError(f"two different files are named {chosen}.py; rename one")
+    return list(found)
 
 
-def select_count(instances: Any) -> int | None:
+def select_sizes(sizes: object) -> list[int]:
+    texts = names(sizes, "--sizes")
+    for text in texts:
+        if ends := re.fullmatch(r"(\d+)\s*(?:-|–|:|\.\.+|;|\s)\s*(\d+)", text):
+            raise InputError(
+                f"--sizes takes each size, with commas between them, such as {ends[1]},{ends[2]}; "
+                f"{text!r} is not a size"
+            )
+    return list(dict.fromkeys(whole(text, "--sizes", least=1) for text in texts))
+
+
+def select_count(instances: object) -> int | None:
     return None if instances is None else whole(instances, "--instances", 1, MAX_INSTANCES)
 
 
-def select_formulations(problem: Any, formulation: Any) -> list[tuple[str, str]]:
-    """The pairs of problem and formulation that exist."""
-    problems, wanted = _or_default(problem, "problem"), _or_default(formulation, "formulation")
-    for kind, chosen, choices in (
-        ("problem", problems, models.PROBLEMS),
-        ("formulation", wanted, catalog.FORMULATIONS),
-    ):
-        for name in chosen:
-            check_choice(kind, name, choices)
-    pairs = [(p, f) for p in problems for f in wanted if f in models.PROBLEMS[p]]
-    if not pairs:
+def select_layers(layer: object) -> list[str]:
+    found = _or_default(layer, "layer")
+    for name in found:
+        check_choice("layer", name, models.LAYERS)
+    return found
+
+
+def select_solvers(solver: object) -> list[str | Script | Executable]:
+    return list(dict.fromkeys(map(catalog.as_solver, names(solver, "--solver"))))
+
+
+def select_formulations(problem: object, formulation: object) -> list[tuple[str, str | Script]]:
+    """The pairs of problem and formulation that exist. A file comes once, with its own problem."""
+    problems = _or_default(problem, "problem")
+    for name in problems:
+        check_choice("problem", name, models.PROBLEMS)
+    chosen = list(dict.fromkeys(map(as_formulation, _or_default(formulation, "formulation"))))
+    built_in = [name for name in chosen if isinstance(name, str)]
+    pairs = [(p, f) for p in problems for f in built_in if f in models.PROBLEMS[p]]
+    files = [(formulation_in(file).problem, file) for file in chosen if isinstance(file, Script)]
+    if not (pairs or files):
         offered = "; ".join(f"{p} has {', '.join(models.PROBLEMS[p])}" for p in problems)
-        raise InputError(f"no chosen problem has the formulation {', '.join(wanted)}: {offered}")
+        raise InputError(f"no chosen problem has the formulation {', '.join(built_in)}: {offered}")
     if problem and formulation:
-        for name in {*problems, *wanted} - {name for pair in pairs for name in pair}:
+        used = {name for pair in (*pairs, *files) for name in pair}
+        for name in [name for name in (*problems, *built_in) if name not in used]:
             note(f"skipping {name}, which goes with nothing else that was chosen")
-    return pairs
+    return [*pairs, *files]
 
 
-def option_texts(options: Any) -> list[str]:
+def option_texts(options: object) -> list[str]:
     """KEY=VALUE for each option, from one such text, a list of them, or a mapping."""
     if isinstance(options, Mapping):
         return [f"{key}={value}" for key, value in options.items()]
     return [] if options is None else list(map(str, listed(options)))
 
 
-def select_setups(
-    formulations: list[tuple[str, str]], layer: Any, solver: Any, options: Any
-) -> list[Setup]:
-    settings: dict[str, str] = {}
+def _option_values(options: object) -> dict[str, str]:
+    found: dict[str, str] = {}
     for option in option_texts(options):
         key, equals, value = (part.strip() for part in option.partition("="))
         if not (key and equals):
             raise InputError(f"--option takes KEY=VALUE, not {option!r}")
-        if settings.setdefault(key, value) != value:
+        if found.setdefault(key, value) != value:
             raise InputError(f"--option {key} is given twice, with different values")
-    layers = _or_default(layer, "layer")
-    solvers = list(dict.fromkeys(map(catalog.as_solver, names(solver, "--solver"))))
-    unreached = [
-        name
-        for name in solvers
-        if layer is None and not any(catalog.installed(usual, name) for usual in layers)
+    return found
+
+
+def select_setups(
+    formulations: Sequence[tuple[str, str | Script]], layer: object, solver: object, options: object
+) -> list[Setup]:
+    """Every combination that exists, with a note on the others. Raises if there is none."""
+    settings, layers, solvers = (
+        _option_values(options),
+        select_layers(layer),
+        select_solvers(solver),
+    )
+    built_in = [pair for pair in formulations if isinstance(pair[1], str)]
+    files = [pair for pair in formulations if pair not in built_in]
+    # Unless layers were asked for, a solver that the default ones cannot call runs on matrix.
+    direct = [
+        target
+        for target in solvers
+        if layer is None and not any(catalog.installed(usual, target) for usual in layers)
     ]
-    found = setups(formulations, layers, [s for s in solvers if s not in unreached], settings, note)
-    found += setups(formulations, ["matrix"], unreached, settings, note)
+    found = setups(built_in, layers, [s for s in solvers if s not in direct], settings, note)
+    found += setups(built_in, ["matrix"], direct, settings, note)
+    found += setups(files, [] if layer is None else layers, solvers, settings, note)
     if not found:
         raise InputError("none of the chosen models, layers and solvers go together")
     return found

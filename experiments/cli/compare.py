@@ -1,7 +1,7 @@
-"""``compare``."""
+"""The command ``compare``."""
 
 import experiments
-from experiments.cli import flags
+from experiments.cli import flags, reader_flags
 
 
 def compare(
@@ -16,7 +16,13 @@ def compare(
     solver: flags.Solver = "highs",
     option: flags.Option = None,
     normalize: flags.Normalize = False,
-    header: flags.Header = None,
+    header: reader_flags.Header = None,
+    p_column: reader_flags.PColumn = None,
+    q_column: reader_flags.QColumn = None,
+    label_column: reader_flags.LabelColumn = None,
+    sheet: reader_flags.Sheet = None,
+    decimal: reader_flags.Decimal = None,
+    skip_missing: reader_flags.SkipMissing = False,
     seed: flags.Seed = 0,
     strict: flags.Strict = False,
     overwrite: flags.Overwrite = False,

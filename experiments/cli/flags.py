@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
+from typer.models import OptionInfo
 
 from experiments.api import values
 from experiments.errors import InputError
@@ -13,8 +15,23 @@ from experiments.errors import InputError
 DEFAULT_OUT = Path("results/local")
 
 
-def _parser(convert: Callable[[str], Any]) -> Callable[[str], Any]:
-    def parse(text: str) -> Any:
+class Command(TyperCommand):
+    """A command whose help shows no type beside a switch, which takes no value."""
+
+    def get_params(self, ctx: Any) -> Any:
+        parameters = super().get_params(ctx)
+        for parameter in parameters:
+            if getattr(parameter, "is_flag", False):
+                parameter.metavar = ""
+        return parameters
+
+
+class Group(TyperGroup, Command):
+    """The same for the switches of ``barysimplex`` itself."""
+
+
+def _parser(convert: Callable[[str], float]) -> Callable[[str], float]:
+    def parse(text: str) -> float:
         try:
             return convert(text)
         except InputError as error:
@@ -27,7 +44,8 @@ _seed = _parser(partial(values.whole, flag="--seed", least=0))
 _seconds, _megabytes = _parser(values.seconds), _parser(values.megabytes)
 
 
-def flag(name: str, text: str, panel: str | None = None, **settings: Any) -> Any:
+def flag(name: str, text: str, panel: str | None = None, **settings: Any) -> OptionInfo:
+    """A flag with its help text, and the panel of ``--help`` that shows it."""
     return typer.Option(name, help=text, rich_help_panel=panel, **settings)
 
 
@@ -49,7 +67,8 @@ Overwrite = Annotated[
 _INSTANCES = "Instances"
 Input = Annotated[Path | None, flag("--input", "A file of weights p and q.", _INSTANCES)]
 Family = Annotated[
-    str | None, flag("--family", "Random families.", _INSTANCES, show_default="dirichlet")
+    str | None,
+    flag("--family", "Random families, or ./FILE.py.", _INSTANCES, show_default="dirichlet"),
 ]
 Sizes = Annotated[str | None, flag("--sizes", "Their sizes n.", _INSTANCES, show_default="10,50")]
 Instances = Annotated[
@@ -76,7 +95,7 @@ Formulation = Annotated[
     str | None,
     flag(
         "--formulation",
-        "paper, scaled, columns; assignment, binary, joint.",
+        "paper, scaled, columns; assignment, binary, joint; or ./FILE.py.",
         MODELS,
         show_default="all but columns and joint",
     ),
@@ -85,7 +104,8 @@ Formulation = Annotated[
 Layer = Annotated[
     str | None, flag("--layer", "Modelling layers.", MODELS, show_default="pyomo,pulp, or matrix")
 ]
-Solver = Annotated[str, flag("--solver", "Solvers, by name or as ./FILE.py.", MODELS)]
+SOLVER_HELP = "Solvers: a name, ./FILE.py, or an executable as PATH or NAME=PATH."
+Solver = Annotated[str, flag("--solver", SOLVER_HELP, MODELS)]
 Option = Annotated[
     list[str] | None, flag("--option", "A solver option; repeatable.", MODELS, metavar="KEY=VALUE")
 ]

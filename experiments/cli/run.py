@@ -1,15 +1,16 @@
-"""``run``."""
+"""The command ``run``."""
 
 from enum import StrEnum
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 import experiments
-from experiments.cli import flags
+from experiments.cli import flags, reader_flags
 from experiments.cli.flags import flag
 
-_GRID = "In place of the profile's"
+_GRID = "In place of a study's own"
 
 
 class Profile(StrEnum):
@@ -26,11 +27,22 @@ def run(
     profile: Annotated[
         Profile, flag("--profile", "On two cores, all studies take under 45 s, 3 min or 75 min.")
     ] = Profile.quick,
-    family: Annotated[str | None, flag("--family", "Random families.", _GRID)] = None,
+    family: Annotated[str | None, flag("--family", "Random families, or ./FILE.py.", _GRID)] = None,
     sizes: Annotated[str | None, flag("--sizes", "Their sizes n.", _GRID)] = None,
     instances: Annotated[
         int | None, flag("--instances", "How many of each.", _GRID, metavar="N")
     ] = None,
+    input: Annotated[Path | None, flag("--input", "A file of weights p and q.", _GRID)] = None,
+    solver: Annotated[str | None, flag("--solver", flags.SOLVER_HELP, _GRID)] = None,
+    layer: Annotated[str | None, flag("--layer", "Modelling layers.", _GRID)] = None,
+    normalize: flags.Normalize = False,
+    header: reader_flags.Header = None,
+    p_column: reader_flags.PColumn = None,
+    q_column: reader_flags.QColumn = None,
+    label_column: reader_flags.LabelColumn = None,
+    sheet: reader_flags.Sheet = None,
+    decimal: reader_flags.Decimal = None,
+    skip_missing: reader_flags.SkipMissing = False,
     seed: flags.Seed = 0,
     strict: flags.Strict = False,
     overwrite: flags.Overwrite = False,

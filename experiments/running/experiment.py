@@ -1,29 +1,31 @@
 """Listing an experiment's jobs before any is run: how many there are, and what they need."""
 
 import hashlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from experiments.errors import InputError, Note, ignore
-from experiments.instances import Generated, Given, parse_family
+from experiments.instances import FamilyFile, Generated, Given, Instance, parse_family
 from experiments.jobs import Job, Limits, Measure, Setup, Solve
 from experiments.store.environment import environment
-from experiments.store.manifest import Manifest, StoredStudy, StudyEntry
-from experiments.studies import former_versions
-from experiments.study import GridOverride, Plan, Study, explained, paragraphs
+from experiments.store.manifest import Manifest, Role, StoredExecutable, StoredStudy, StudyEntry
+from experiments.store.user_files import describe, relative_paths
+from experiments.store.weights import stored_name
+from experiments.studies import COMPARE, former_versions
+from experiments.study import GridOverride, Plan, Sample, Study, explained, missing_note, paragraphs
 from models import catalog
 from models.request import make_request
+from models.solvers._executables.builds import Executable
 from models.user_files.script import Script
 from models.weights import check_size
 
 
 @dataclass(frozen=True)
 class Settings:
-    """How to run, as the flags say it."""
+    """How to run an experiment: the flags of ``run`` or ``compare``, checked."""
 
     seed: int
     jobs: int | None
@@ -35,10 +37,12 @@ class Settings:
     command: str = ""
     profile: str | None = None
     grid: GridOverride = field(default_factory=GridOverride)
+    asked_for: Mapping[str, list[str]] = field(default_factory=dict)
+    """As in ``StudyEntry``."""
 
     @property
-    def flags(self) -> dict[str, Any]:
-        """Those that can change a row, and so belong to the recorded command."""
+    def flags(self) -> dict[str, float | None]:
+        """The flags that can change a row, and so belong to the recorded command."""
         limits = {"time_limit": self.time_limit, "memory_limit": self.memory_limit_mb}
         return {"seed": self.seed, "jobs": self.jobs, **limits}
 
@@ -51,40 +55,172 @@ class Settings:
 
 @dataclass
 class Experiment:
-    """Studies with their jobs counted. A built-in study's are listed afresh, never all held."""
+    """The studies of one command, with their jobs counted and checked, and all that they need.
+
+    The jobs themselves are not held, since a built-in study may have millions.
+    """
 
     settings: Settings
     manifest: Manifest
     studies: list[Study] = field(default_factory=list)
     setups: set[Setup] = field(default_factory=set)
-    modules: set[str] = field(default_factory=lambda: {"experiments.running.worker"})
-    """For a worker to load before it takes a job."""
-    scripts: dict[str, Script] = field(default_factory=dict)
-    """By file name."""
-    given: dict[str, dict[str, Given]] = field(default_factory=dict)
-    """Each study's instances that no seed can regenerate, by name."""
+    modules: set[str] = field(default_factory=set)
+    """For a worker to import before it takes a job."""
+    user_files: dict[tuple[Role, str], Script | Executable] = field(default_factory=dict)
+    """By role, and by the name that rows give them."""
+    to_store: dict[str, dict[str, Instance]] = field(default_factory=dict)
+    """Each study's instances that we could not draw again by ourselves, by their stored names."""
+    trials: dict[Script, tuple[Solve, Limits]] = field(default_factory=dict)
+    """The smallest job of each formulation file, with which to find out whether the file works."""
+
+    def add_study(self, study: Study) -> Plan:
+        """List a study's jobs and enter it in the manifest. Returns the plan that it was given."""
+        settings, counts = self.settings, {Solve: 0, Measure: 0}
+        notes: list[str] = []
+        plan = settings.plan(notes.append)
+        if study.script is not None:
+            self._add_user_file("study", study.script)
+            # Listed once, since a second call might give other jobs than those on record.
+            with explained(study.script):
+                held = list(study.jobs(plan))
+            study = replace(study, jobs=lambda plan: held)
+
+        def counted(job: Job) -> Job:
+            if isinstance(job, Solve):
+                self._add_solve(study, job)
+            elif isinstance(job, Measure):
+                self._add_measure(study, job)
+            else:
+                raise InputError(
+                    f"the jobs of {study.name} must be Solve or Measure, not {job!r:.60}"
+                )
+            counts[Solve if isinstance(job, Solve) else Measure] += 1
+            return job
+
+        grid = _digest(map(counted, study.jobs(plan)))
+        if "family" in plan.asked:
+            for family in settings.grid.family or ():
+                self._add_family(family)
+        for flag, value in vars(settings.grid).items():
+            if value is not None and flag not in plan.asked:
+                notes.append(f"--{flag} means nothing to {study.name}, which runs without it")
+        if plan.missing:
+            notes.append(missing_note(plan.missing))
+        limits = settings.limits(study)
+        takes_solvers = study.name == COMPARE or "solver" in plan.asked
+        self.studies.append(study)
+        self.manifest.studies[study.name] = StudyEntry(
+            command=settings.command,
+            grid=grid,
+            solves=counts[Solve],
+            measurements=counts[Measure],
+            time_limit=limits.seconds,
+            memory_limit_mb=limits.memory_mb,
+            notes=list(dict.fromkeys(notes)),
+            kept=None if study.script is None else _stored(study),
+            asked_for=dict(settings.asked_for) if takes_solvers else {},
+        )
+        return plan
+
+    def _add_solve(self, study: Study, job: Solve) -> None:
+        instance, setup = job.instance, job.setup
+        if not (isinstance(instance, Generated | Given) and isinstance(setup, Setup)):
+            raise InputError(f"in {study.name}, Solve takes an instance and a Setup: {job!r:.120}")
+        check_size(instance.n)
+        if setup not in self.setups:
+            self._add_setup(setup)
+        if (file := setup.formulation_file) is not None and (
+            file not in self.trials or instance.n < self.trials[file][0].instance.n
+        ):
+            self.trials[file] = job, self.settings.limits(study)
+        if isinstance(instance, Generated) and not isinstance(instance.family, FamilyFile):
+            parse_family(instance.family)
+            return
+        self._add_family(instance.family)
+        stored = self.to_store.setdefault(study.name, {})
+        name = stored_name(instance.name, instance.seed, self.settings.seed)
+        if (known := stored.get(name)) is None:
+            instance.weights()  # A family file that fails must do so before the folder is touched.
+            stored[name] = instance
+        elif known != instance and not np.array_equal(known.weights(), instance.weights()):
+            raise InputError(f"{study.name} has two different instances named {instance.name!r}")
+
+    def _add_setup(self, setup: Setup) -> None:
+        make_request(setup.problem, setup.model, setup.layer, setup.target, dict(setup.options))
+        self.setups.add(setup)
+        self.modules.update(catalog.preload(setup.layer, setup.target))
+        if not isinstance(setup.target, str):
+            self._add_user_file("solver", setup.target)
+        if setup.formulation_file is not None:
+            self._add_user_file("formulation", setup.formulation_file)
+
+    def _add_measure(self, study: Study, job: Measure) -> None:
+        if study.script is None:
+            self.modules |= {job.function.__module__, "scipy.stats"}
+        for argument in job.arguments if isinstance(job.arguments, tuple | list) else ():
+            self._add_family(getattr(argument, "family", argument))
+            if isinstance(argument, Sample) and isinstance(argument.family, FamilyFile):
+                next(iter(argument)).weights()  # As for a Solve, a fault should show now.
+
+    def _add_family(self, family: object) -> None:
+        if isinstance(family, FamilyFile):
+            self._add_user_file("family", family.script)
+
+    def _add_user_file(self, role: Role, file: Script | Executable) -> None:
+        if (role, file.name) in self.user_files and self.user_files[role, file.name] == file:
+            return
+        manifest, out = self.manifest, self.settings.out
+        is_taken = self.user_files.setdefault((role, file.name), file) != file
+        if isinstance(file, Executable):
+            if is_taken:
+                raise InputError(
+                    f"two different solvers are named {file.name}; "
+                    "give each executable a name, as in --solver old=./a/highs,new=./b/highs"
+                )
+            manifest.executables[file.name] = StoredExecutable(
+                file.path.name,
+                file.engine,
+                file.version,
+                file.digest,
+                relative_paths(file.path, out),
+            )
+            return
+        if is_taken or manifest.scripts.setdefault(file.file_name, file.digest) != file.digest:
+            raise InputError(f"two different files are named {file.name}; rename one")
+        manifest.user_files.setdefault(file.file_name, describe(file, [], out)).roles.append(role)
+        manifest.user_files[file.file_name].roles.sort()
 
 
 def survey(
     studies: Sequence[Study], settings: Settings, stored: Manifest | None, note: Note
 ) -> Experiment:
-    """The experiment to run in a folder whose manifest is ``stored``."""
+    """List and check the jobs of these studies, for a folder whose manifest is ``stored``."""
     here = environment()
     manifest = Manifest(
         settings.command, settings.seed, settings.profile, here["versions"], here["cpu"]
     )
     experiment = Experiment(settings, manifest)
+    notes: list[str] = []
+    missing: dict[str, str] = {}
     for study in studies:
         if stored and study.name in stored.studies:
             study = _as_it_was_started(study, stored.studies[study.name], settings)
-        _add(experiment, study)
-    for message in dict.fromkeys(text for e in manifest.studies.values() for text in e.notes):
+        plan = experiment.add_study(study)
+        missing |= plan.missing
+        notes += [n for n in manifest.studies[study.name].notes if n != missing_note(plan.missing)]
+    manifest.versions = here["versions"] | catalog.versions({s.solver for s in experiment.setups})
+    if missing:
+        notes.append(missing_note(missing))
+    for message in dict.fromkeys(notes):
         note(message)
-    manifest.scripts = {name: script.digest for name, script in experiment.scripts.items()}
     return experiment
 
 
 def _as_it_was_started(study: Study, entry: StudyEntry, settings: Settings) -> Study:
+    """The study with the jobs of an earlier release, if the folder was started with those."""
+    grid = settings.grid
+    if grid.solver or grid.layer or grid.input:  # No earlier release had these flags.
+        return study
     formers = former_versions(study)
     return next((s for s in formers if _digest(s.jobs(settings.plan())) == entry.grid), study)
 
@@ -96,70 +232,6 @@ def _digest(jobs: Iterable[Job]) -> str:
     return digest.hexdigest()[:16]
 
 
-def _add(experiment: Experiment, study: Study) -> None:
-    settings, counts = experiment.settings, {Solve: 0, Measure: 0}
-    notes: list[str] = []
-    plan = settings.plan(notes.append)
-    if study.script is not None:
-        _add_script(experiment, study.script)
-        # Listed once, since a second call might give other jobs than those on record.
-        with explained(study.script):
-            held = list(study.jobs(plan))
-        study = replace(study, jobs=lambda plan: held)
-
-    def counted(job: Job) -> Job:
-        if type(job) not in counts:
-            raise InputError(f"the jobs of {study.name} must be Solve or Measure, not {job!r:.60}")
-        counts[type(job)] += 1
-        if isinstance(job, Solve):
-            _add_solve(experiment, study, job)
-        elif study.script is None:
-            experiment.modules |= {job.function.__module__, "scipy.stats"}
-        return job
-
-    grid = _digest(map(counted, study.jobs(plan)))
-    for flag, value in vars(settings.grid).items():
-        if value is not None and flag not in plan.asked:
-            notes.append(f"--{flag} means nothing to {study.name}, which runs without it")
-    limits = settings.limits(study)
-    experiment.studies.append(study)
-    experiment.manifest.studies[study.name] = StudyEntry(
-        command=settings.command,
-        grid=grid,
-        solves=counts[Solve],
-        measurements=counts[Measure],
-        time_limit=limits.seconds,
-        memory_limit_mb=limits.memory_mb,
-        notes=list(dict.fromkeys(notes)),
-        kept=None if study.script is None else _kept(study),
-    )
-
-
-def _kept(study: Study) -> StoredStudy:
+def _stored(study: Study) -> StoredStudy:
     captions = {name: " ".join(paragraphs(draw)) for name, draw in study.figures.items()}
-    return StoredStudy(study.question, study.definitions, captions)
-
-
-def _add_solve(experiment: Experiment, study: Study, job: Solve) -> None:
-    instance, setup = job.instance, job.setup
-    if not (isinstance(instance, Generated | Given) and isinstance(setup, Setup)):
-        raise InputError(f"in {study.name}, Solve takes an instance and a Setup: {job!r:.120}")
-    check_size(instance.n)
-    if setup not in experiment.setups:
-        route = setup.layer, setup.target
-        make_request(setup.problem, setup.formulation, *route, dict(setup.options))
-        experiment.setups.add(setup)
-        experiment.modules.update(catalog.preload(*route))
-        if setup.script is not None:
-            _add_script(experiment, setup.script)
-    if isinstance(instance, Generated):
-        parse_family(instance.family)
-        return
-    known = experiment.given.setdefault(study.name, {}).setdefault(instance.name, instance)
-    if known is not instance and not np.array_equal(known.weights(), instance.weights()):
-        raise InputError(f"{study.name} has two different instances named {instance.name!r}")
-
-
-def _add_script(experiment: Experiment, script: Script) -> None:
-    if experiment.scripts.setdefault(f"{script.name}.py", script).digest != script.digest:
-        raise InputError(f"two different files are named {script.name}.py; rename one")
+    return StoredStudy(study.question, study.definitions, captions, headings=dict(study.headings))

@@ -15,11 +15,11 @@ from experiments.studies import COMPARE, load_study, study_names
 
 _REPORTS = (names.FAILURES, names.HTML_REPORT, names.MARKDOWN_REPORT)
 _COMMON_FILES = (RUNS, names.MEASUREMENTS, *_REPORTS, MANIFEST)
-_WAY_ON = "choose another --out, or pass --overwrite to start afresh"
+_ADVICE = "choose another --out, or pass --overwrite to start afresh"
 
 
 def check_study_name(name: str) -> None:
-    """A user's study must not take a name, or a file, that is one of ours."""
+    """Refuse a user's study whose files would have the names of ours."""
     ours = {file.lower() for file in _files(None)}
     if f"{name}.csv".lower() in ours or name.lower().endswith("-input") or name.startswith("."):
         raise InputError(f"a study cannot be named {name}, which barysimplex uses; rename the file")
@@ -30,19 +30,22 @@ def check_claim(path: Path, wanted: Manifest, overwrite: bool) -> Manifest:
     if path.exists() and not path.is_dir():
         raise InputError(f"{path} is a file; --out takes a folder")
     ours = _own_files(path)
-    for name in _files(wanted):
+    manifest = wanted if overwrite or not ours else _joined(path, wanted)
+    for name in _files(manifest):
         if name not in ours and (path / name).exists():
             raise InputError(
                 f"{path / name} is not ours to replace; move it or choose another --out"
             )
-    if overwrite or not ours:
-        return wanted
+    return manifest
+
+
+def _joined(path: Path, wanted: Manifest) -> Manifest:
     try:
         manifest = Manifest.load(path / MANIFEST)
     except InputError as error:
-        raise InputError(f"{error}; {_WAY_ON}") from None
+        raise InputError(f"{error}; {_ADVICE}") from None
     if difference := manifest.difference(wanted):
-        raise InputError(f"{path} holds another experiment: {difference}; {_WAY_ON}")
+        raise InputError(f"{path} holds another experiment: {difference}; {_ADVICE}")
     manifest.absorb(wanted)
     return manifest
 
@@ -51,7 +54,7 @@ def check_claim(path: Path, wanted: Manifest, overwrite: bool) -> Manifest:
 def claim(path: Path, wanted: Manifest, overwrite: bool) -> Iterator[Folder]:
     """Lock a folder for the experiment ``wanted``, to start it or to carry on with it."""
     path.mkdir(parents=True, exist_ok=True)
-    with _locked(path):
+    with locked(path):
         folder = Folder(path, check_claim(path, wanted, overwrite))
         for leftover in path.glob(f".*{PARTIAL_SUFFIX}"):
             leftover.unlink()
@@ -67,7 +70,8 @@ def claim(path: Path, wanted: Manifest, overwrite: bool) -> Iterator[Folder]:
 
 
 @contextmanager
-def _locked(path: Path) -> Iterator[None]:
+def locked(path: Path) -> Iterator[None]:
+    """Keep a second run out of a folder that exists."""
     lock = FileLock(path / ".lock", timeout=0)  # The system drops it when its process ends.
     try:
         lock.acquire()
@@ -101,7 +105,10 @@ def _own_files(path: Path) -> list[str]:
 def _files(manifest: Manifest | None) -> list[str]:
     """The files of an experiment, or with None those of every built-in study."""
     built_in = [COMPARE, *study_names()]
-    found = [f"{SCRIPTS}/{name}" for name in (manifest.scripts if manifest else ())]
+    found = []
+    if manifest is not None:
+        for name, home in manifest.copy_folders().items():
+            found += [f"{SCRIPTS}/{home / path}" for path in manifest.user_files[name].files]
     for name in manifest.studies if manifest else built_in:
         kept = manifest.studies[name].kept if manifest else None
         figures = kept.captions if kept else load_study(name).figures if name in built_in else ()

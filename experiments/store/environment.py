@@ -9,17 +9,21 @@ from contextlib import suppress
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import psutil
 
 from models import catalog
 
+Environment: TypeAlias = dict[str, Any]
+"""A machine's ``versions``, ``cpu``, ``cores``, ``memory_gb`` and ``system``."""
+
 _LIBRARIES = "barysimplex numpy scipy pandas matplotlib pot"
 
 
 @cache
-def environment() -> dict[str, Any]:
+def environment() -> Environment:
+    """That of this process."""
     return {
         "versions": _versions(),
         "cpu": _cpu(),
@@ -29,7 +33,8 @@ def environment() -> dict[str, Any]:
     }
 
 
-def environment_id(found: dict[str, Any]) -> str:
+def environment_id(found: Environment) -> str:
+    """The value of the ``worker`` column for rows that were made there."""
     # The letter keeps a spreadsheet from reading an id such as 12e345 as a number.
     return "w" + hashlib.sha256(json.dumps(found, sort_keys=True).encode()).hexdigest()[:6]
 

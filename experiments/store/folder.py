@@ -11,37 +11,40 @@ from experiments.errors import InputError
 from experiments.files.writing import from_text_cell, replacing
 from experiments.jobs import Row
 from experiments.store.columns import COLUMNS
-from experiments.store.environment import environment_id
+from experiments.store.environment import Environment, environment_id
 from experiments.store.journal import Journal, MeasurementJournal, SolveJournal
-from experiments.store.manifest import Manifest
+from experiments.store.manifest import Manifest, Role
 from models.user_files.script import Script
 
 MANIFEST, RUNS, MEASUREMENTS = "manifest.json", "runs.csv", "measurements.jsonl"
 FAILURES, HTML_REPORT, MARKDOWN_REPORT = "failures.csv", "report.html", "report.md"
 SCRIPTS = "scripts"
-"""Copies of users' files. Apart, so that Python started in the folder imports none by accident."""
+"""The subfolder for copies of users' files, where Python cannot import one by accident."""
 
 
 class Folder:
-    """Everything else in the folder is computed from the manifest and the rows."""
+    """The manifest and the rows, from which everything else in the folder is computed."""
 
     def __init__(self, path: Path, manifest: Manifest | None = None) -> None:
         self.path = path
         self.manifest = manifest or Manifest.load(path / MANIFEST)
         self.solves = SolveJournal(path / RUNS)
         self.measurements = MeasurementJournal(path / MEASUREMENTS)
+        self.originals: dict[tuple[Role, str], Path] = {}
+        """Where this run found each user's file or executable. No file records these paths."""
 
     def save_manifest(self) -> None:
         self.manifest.save(self.path / MANIFEST)
 
     def finished_jobs(self) -> dict[str, set[int]]:
+        """The numbers of the jobs that are stored, by study."""
         finished: dict[str, set[int]] = {name: set() for name in self.manifest.studies}
         for journal in (self.solves, self.measurements):
             for row in journal:
                 finished.setdefault(row["study"], set()).add(row["job"])
         return finished
 
-    def record(self, journal: Journal, row: Row, environment: Row) -> None:
+    def record(self, journal: Journal, row: Row, environment: Environment) -> None:
         """Store a row, after the description of the worker that it refers to."""
         workers = self.manifest.workers
         worker = next((name for name, known in workers.items() if known == environment), None)
@@ -50,19 +53,23 @@ class Folder:
             self.save_manifest()
         journal.append(row | {"worker": worker})
 
-    def keep(self, script: Script) -> None:
-        with replacing(self.path / SCRIPTS / f"{script.name}.py") as scratch:
-            scratch.write_bytes(script.data)
+    def save_copy(self, script: Script) -> None:
+        """Copy a user's file that the manifest lists, with its companions, into ``scripts/``."""
+        home = self.path / SCRIPTS / self.manifest.copy_folders()[script.file_name]
+        for name, data in script.contents.items():
+            with replacing(home / name) as scratch:
+                scratch.write_bytes(data)
 
     def holds(self, name: str) -> bool:
-        """A link does not count: a stranger's folder must not put our files into its report."""
+        """Whether it has this file. A link does not count, as it could show a private file."""
         return (self.path / name).is_file() and not (self.path / name).is_symlink()
 
     def all_solves(self) -> pd.DataFrame:
+        """``runs.csv`` in the order of the jobs, with the columns of the current format."""
         frame = pd.DataFrame((tuple(row.values()) for row in self.solves), columns=list(COLUMNS))
         floats = [column for column, kind in COLUMNS.items() if kind is float]
         types = dict.fromkeys([*floats, "unique", "iterations", "rounds"], float)
-        # From the rows again, since pandas has made floats of large seeds that stand beside None.
+        # Beside a missing seed, pandas has rounded the others to floats, so read them again.
         if frame["seed"].dtype == float:
             frame["seed"] = pd.array([row["seed"] for row in self.solves], dtype="Int64")
         frame = frame.astype(types | {"seed": "Int64"})
@@ -73,6 +80,7 @@ class Folder:
         return sorted(self.measurements, key=lambda job: job["job"])
 
     def stored_table(self, name: str, text_columns: Sequence[str]) -> pd.DataFrame | None:
+        """The table that a user's study wrote earlier, or None if there is none."""
         if not self.holds(name):
             return None
         try:
@@ -97,6 +105,7 @@ def _header(path: Path, without: Sequence[str]) -> list[str]:
 
 
 def stored_manifest(path: Path) -> Manifest | None:
+    """The manifest of a folder, or None if it has none that can be read."""
     with suppress(InputError, OSError):
         return Manifest.load(path / MANIFEST)
     return None

@@ -9,7 +9,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from time import monotonic
-from typing import Any
 
 from experiments.errors import InputError
 from experiments.files.writing import from_text_cell, replacing, to_cell
@@ -22,7 +21,7 @@ _CONTROL = re.compile(r"[\x00-\x1f]")
 
 
 class Journal(ABC):
-    """A last line without its line end was cut short by a crash, and does not count."""
+    """A file of rows. A last line without its line end was cut by a crash, and is ignored."""
 
     header = b""
 
@@ -54,7 +53,7 @@ class Journal(ABC):
                     raise InputError(self._damage(number, error)) from None
 
     def create(self) -> io.FileIO:
-        """Open the file for appending, in today's form and with any torn line gone."""
+        """Open the file for appending, in the current format and without an unfinished line."""
         if self._file is None:
             self.path.touch()
             with self.path.open("rb") as whole:
@@ -68,7 +67,7 @@ class Journal(ABC):
         return self._file
 
     def append(self, row: Row) -> None:
-        """Write a row. It survives the end of this process at once, and a power cut soon after."""
+        """Write a row. It is safe from a crash at once, and from a power cut soon after."""
         file, line = self.create(), self._line(row)
         size = file.seek(0, os.SEEK_END)
         try:
@@ -132,7 +131,7 @@ class SolveJournal(Journal):
         if not any(cells):
             return None
         found = dict(zip(self._columns, cells, strict=True))
-        row = {name: self._value(found.get(name, ""), kind) for name, kind in COLUMNS.items()}
+        row: Row = {name: self._value(found.get(name, ""), kind) for name, kind in COLUMNS.items()}
         return row | {"job": int(row["job"]), "cause": cause(row)}
 
     def _read_header(self, line: bytes) -> None:
@@ -146,7 +145,7 @@ class SolveJournal(Journal):
         text = line.decode().removeprefix("\ufeff")
         return next(csv.reader([text], delimiter=self._delimiter), [])
 
-    def _value(self, cell: str, kind: type) -> Any:
+    def _value(self, cell: str, kind: type) -> object:
         if kind is str:
             return from_text_cell(cell)
         # In a number of ours, a comma can only be a spreadsheet's decimal mark.

@@ -1,14 +1,41 @@
 """``manifest.json``: which experiment a folder holds, and what made its rows."""
 
 import json
-from dataclasses import asdict, dataclass, field
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path, PurePosixPath
+from typing import Any, Literal, TypeAlias
 
 from experiments.errors import InputError
 from experiments.files.writing import write_text
+from experiments.store.environment import Environment
 
 FORMAT_VERSION = 3
+
+Role: TypeAlias = Literal["study", "solver", "formulation", "family"]
+"""What a user's file is used as. Each is also the column of ``runs.csv`` that names the file."""
+
+
+@dataclass
+class UserFile:
+    """One of the user's Python files."""
+
+    roles: list[Role]
+    files: dict[str, str]
+    """The digest of the file, and of each companion in its folder, by its path from there."""
+    found_at: dict[str, str] = field(default_factory=dict)
+    """The relative paths to the original that ``user_files.relative_paths`` allows."""
+
+
+@dataclass
+class StoredExecutable:
+    """A solver that was given as the path of an executable, which is never copied."""
+
+    file: str
+    engine: str
+    version: str
+    digest: str
+    found_at: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass
@@ -21,6 +48,7 @@ class StoredStudy:
     """By the figure's file name."""
     findings: list[str] = field(default_factory=list)
     text_columns: list[str] = field(default_factory=list)
+    headings: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -37,6 +65,8 @@ class StudyEntry:
     notes: list[str]
     kept: StoredStudy | None = None
     """None for a built-in study."""
+    asked_for: dict[str, list[str]] = field(default_factory=dict)
+    """The solvers and formulation files that flags named, by column. Each must get some row."""
 
     @property
     def jobs(self) -> int:
@@ -45,31 +75,59 @@ class StudyEntry:
 
 @dataclass
 class Manifest:
+    """``docs/results.md`` describes each field."""
+
     command: str
     seed: int
     profile: str | None
     versions: dict[str, str]
     cpu: str
     studies: dict[str, StudyEntry] = field(default_factory=dict)
-    workers: dict[str, dict[str, Any]] = field(default_factory=dict)
+    workers: dict[str, Environment] = field(default_factory=dict)
     """The environment behind each value in the ``worker`` column."""
     scripts: dict[str, str] = field(default_factory=dict)
-    """The SHA-256 digest of each of the user's study and solver files, by its name."""
+    """``Script.digest`` of each of the user's Python files, by file name."""
     builds: dict[str, str] = field(default_factory=dict)
     """For each "layer/solver", the version of the engine that this route runs."""
+    user_files: dict[str, UserFile] = field(default_factory=dict)
+    """By file name, in the order in which they joined the experiment."""
+    executables: dict[str, StoredExecutable] = field(default_factory=dict)
+    """By the name in the ``solver`` column."""
     format_version: int = FORMAT_VERSION
 
     @property
     def solver_files(self) -> list[str]:
-        return [name for name in self.scripts if f"matrix/{Path(name).stem}" in self.builds]
+        return [name for name, file in self.user_files.items() if "solver" in file.roles]
+
+    def files_with_role(self, role: Role) -> set[str]:
+        """The values in the column ``role`` that stand for a user's Python file."""
+        return {Path(name).stem for name, file in self.user_files.items() if role in file.roles}
+
+    def copy_folders(self) -> dict[str, PurePosixPath]:
+        """Where in ``scripts/`` each user's file is copied with its companions, by file name.
+
+        They lie side by side, unless one would replace a different file of the same name.
+        """
+        shared: dict[str, str] = {}
+        folders = {}
+        for name, file in self.user_files.items():
+            if all(shared.get(path, digest) == digest for path, digest in file.files.items()):
+                shared |= file.files
+                folders[name] = PurePosixPath()
+            else:
+                folders[name] = PurePosixPath(f"{Path(name).stem}-files")
+        return folders
 
     @classmethod
     def load(cls, path: Path) -> "Manifest":
+        """Read a manifest of any format up to ours, or raise ``InputError``."""
         try:
             fields = json.loads(path.read_text(encoding="utf-8"))
             if (found := fields["format_version"]) <= FORMAT_VERSION:
-                studies = {name: _entry(**entry) for name, entry in fields["studies"].items()}
-                manifest = cls(**fields | {"studies": studies})
+                for key, kind in _NESTED.items():
+                    fields[key] = {name: kind(**part) for name, part in fields.get(key, {}).items()}
+                manifest = cls(**fields)
+                manifest._infer_roles()
                 manifest._check_names()
                 return manifest
         except (FileNotFoundError, NotADirectoryError):
@@ -81,12 +139,22 @@ class Manifest:
             f"{FORMAT_VERSION}; upgrade barysimplex to open it"
         )
 
+    def _infer_roles(self) -> None:
+        """Format 2 had only study and solver files, and did not say which was which."""
+        for name, digest in self.scripts.items():
+            role: Role = "solver" if f"matrix/{Path(name).stem}" in self.builds else "study"
+            self.user_files.setdefault(name, UserFile([role], {name: digest}))
+
     def _check_names(self) -> None:
-        """They become paths, and a stranger's manifest must not lead out of its folder."""
+        """These names become paths, and a stranger's manifest must not lead out of its folder."""
         figures = [name for e in self.studies.values() if e.kept for name in e.kept.captions]
-        for names, ending in ((self.studies, ""), (self.scripts, ".py"), (figures, ".png")):
+        files = [*self.user_files, *(path for f in self.user_files.values() for path in f.files)]
+        parts = [part for path in files for part in path.split("/")]
+        kinds = ((self.studies, ""), (self.user_files, ".py"), (figures, ".png"), (parts, ""))
+        for names, ending in kinds:
             for name in names:
-                if Path(name).name != name or "\0" in name or not name.endswith(ending):
+                is_plain = Path(name).name == name and name not in ("", "..") and "\0" not in name
+                if not (is_plain and name.endswith(ending)):
                     raise ValueError(f"{name!r} is not the name of one of its files")
 
     def as_json(self) -> dict[str, Any]:
@@ -98,7 +166,7 @@ class Manifest:
 
     def difference(self, new: "Manifest") -> str | None:
         """Why the rows of ``new`` must not join this experiment, if they must not."""
-        pairs: dict[str, tuple[Any, Any]] = {"seed": (self.seed, new.seed)}
+        pairs: dict[str, tuple[object, object]] = {"seed": (self.seed, new.seed)}
         if self.profile and new.profile:
             pairs["profile"] = self.profile, new.profile
         # Our own version may differ, and so may what only one of the two runs had installed.
@@ -111,24 +179,47 @@ class Manifest:
             pairs[f"memory limit of {name}"] = old.memory_limit_mb, entry.memory_limit_mb
         for what, (there, here) in pairs.items():
             if there != here:
-                return f"its {what} is {there}, not {here}".replace("None", "none")
+                return f"its {what} is {_shown(there)}, not {_shown(here)}"
         for name, digest in new.scripts.items():
             if self.scripts.get(name, digest) != digest:
-                return f"its {name} is not this one, or the file has been edited"
+                return f"its {name} is not this one, or it or a file that it uses has been edited"
+        for name, executable in new.executables.items():
+            if self.executables.get(name, executable).digest != executable.digest:
+                return f"its {name} is another executable, or it has been rebuilt"
+        for route, build in new.builds.items():
+            if self.builds.get(route, build) != build:
+                return f"its version of {route} is {self.builds[route]}, not {build}"
         for name in shared:
             if self.studies[name].grid != new.studies[name].grid:
                 return f"its {name} has another grid or input ({self.studies[name].command})"
         return None
 
     def absorb(self, new: "Manifest") -> None:
+        """Add what is new in a run that has no ``difference`` from this experiment."""
         if set(new.studies) - set(self.studies):
             self.command = new.command
         self.profile = self.profile or new.profile
-        self.studies |= {name: e for name, e in new.studies.items() if name not in self.studies}
+        for name, entry in new.studies.items():
+            self.studies[name] = replace(self.studies.get(name, entry), asked_for=entry.asked_for)
+        for name, file in new.user_files.items():
+            roles = {*file.roles, *self.user_files.get(name, file).roles}
+            self.user_files[name] = replace(file, roles=sorted(roles))
         self.versions = new.versions | self.versions
         self.scripts |= new.scripts
+        self.executables |= new.executables
         self.builds = new.builds | self.builds
 
 
-def _entry(kept: dict[str, Any] | None = None, **fields: Any) -> StudyEntry:
+def _shown(value: object) -> object:
+    return "none" if value is None else value
+
+
+def _study_entry(kept: dict[str, Any] | None = None, **fields: Any) -> StudyEntry:
     return StudyEntry(**fields, kept=None if kept is None else StoredStudy(**kept))
+
+
+_NESTED: dict[str, Callable[..., object]] = {
+    "studies": _study_entry,
+    "user_files": UserFile,
+    "executables": StoredExecutable,
+}

@@ -1,0 +1,117 @@
+"""``experiments.tabulate``: the closed form's answers, instance by instance."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+import closedform as cf
+from experiments.api import values
+from experiments.api.selection import InstanceFlags
+from experiments.errors import InputError
+from experiments.files.reader import ReadOptions
+from experiments.files.writing import check_outputs, tracked, write_frame
+from experiments.instances import Instance
+from experiments.jobs import Row
+from experiments.report import terminal
+from experiments.store.weights import write_weights
+
+WEIGHTS, INSTANCES = "weights.csv", "instances.csv"
+
+
+def tabulate(
+    *,
+    input: str | Path | None = None,
+    family: values.Choices | None = None,
+    sizes: int | str | Sequence[int] | None = None,
+    instances: int | None = None,
+    instance: int | str | None = None,
+    normalize: bool = False,
+    header: bool | None = None,
+    p_column: str | int | None = None,
+    q_column: str | int | None = None,
+    label_column: str | int | None = None,
+    sheet: str | int | None = None,
+    decimal: str | None = None,
+    skip_missing: bool = False,
+    seed: int = 0,
+    overwrite: bool = False,
+    out: str | Path | None = None,
+) -> pd.DataFrame:
+    """Compute each instance's optimal traces and determinants in closed form, with no solver.
+
+    The keywords are the flags of ``barysimplex tabulate``. They choose the same instances as they
+    do for ``compare``. Defaults are in brackets.
+
+    Parameters
+    ----------
+    input
+        A file of weights.
+    family, sizes, instances
+        Random instances, unless weights are given: the families, by name or as the paths of family
+        files (``"dirichlet"``); the values of n (10 and 50); and how many of each (20).
+    instance
+        Only one instance: its index, or its name in ``input``.
+    normalize
+        Divide the given weights by their sums, as counts need.
+    header, p_column, q_column, label_column, sheet, decimal, skip_missing
+        How to read ``input``, as the flags of the same names say.
+    seed
+        The seed of the random instances.
+    overwrite
+        Replace the two files if ``out`` has them.
+    out
+        A folder for ``weights.csv`` and ``instances.csv``. By default nothing is written.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row per instance, with its ``instance``, ``family`` and ``n``; the ``trace`` of the
+        optimum of (P), and whether it is ``unique`` (1 or 0); the ``permuted_trace`` of (P-Perm);
+        and ln |det| of these two matrices and of the one of largest volume, as ``log_abs_det``,
+        ``permuted_log_abs_det`` and ``max_log_abs_det``. It is −inf for a singular matrix.
+
+    Raises
+    ------
+    ValueError
+        If an argument or a user's file is not valid, or a file would be replaced.
+    """
+    reading = ReadOptions.from_keywords(locals())
+    file = None if input is None else values.path(input, "--input")
+    folder = None if out is None else values.path(out, "--out")
+    if folder is not None:
+        _check_folder(folder, file, overwrite)
+    source = InstanceFlags(file, family, sizes, instances, instance, normalize, reading)
+    chosen = source.select(values.whole(seed, "--seed", least=0))
+    with terminal.progress() as progress:
+        table = pd.DataFrame(map(_row, tracked(chosen, len(chosen), "instances", progress)))
+    if folder is not None:
+        write_weights(folder / WEIGHTS, ((one.name, *one.weights()) for one in chosen))
+        write_frame(folder / INSTANCES, table)
+    return table
+
+
+def _check_folder(folder: Path, input_file: Path | None, overwrite: bool) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file; --out takes a folder")
+    for path in (folder / WEIGHTS, folder / INSTANCES):
+        check_outputs([path], [input_file])
+        if os.path.lexists(path) and not overwrite:
+            raise InputError(f"{path} exists; choose another --out, or pass --overwrite")
+
+
+def _row(instance: Instance) -> Row:
+    p, q = instance.weights()
+    plain, permuted = cf.max_trace(p, q), cf.max_permuted_trace(p, q)
+    return {
+        "instance": instance.name,
+        "family": str(instance.family),
+        "n": instance.n,
+        "trace": plain.trace,
+        "unique": int(cf.is_unique(p, q)),
+        "permuted_trace": permuted.trace,
+        "log_abs_det": plain.log_abs_det,
+        "permuted_log_abs_det": permuted.log_abs_det,
+        "max_log_abs_det": cf.max_volume(p, q).log_abs_det,
+    }
