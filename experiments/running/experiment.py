@@ -10,6 +10,7 @@ import numpy as np
 from experiments.errors import InputError, Note, ignore
 from experiments.instances import FamilyFile, Generated, Given, Instance, parse_family
 from experiments.jobs import Job, Limits, Measure, Setup, Solve
+from experiments.store.commandline import list_flags
 from experiments.store.environment import environment
 from experiments.store.manifest import Manifest, Role, StoredExecutable, StoredStudy, StudyEntry
 from experiments.store.user_files import describe, relative_paths
@@ -218,11 +219,14 @@ def survey(
 
 def _as_it_was_started(study: Study, entry: StudyEntry, settings: Settings) -> Study:
     """The study with the jobs of an earlier release, if the folder was started with those."""
-    grid = settings.grid
-    if grid.solver or grid.layer or grid.input:  # No earlier release had these flags.
-        return study
-    formers = former_versions(study)
-    return next((s for s in formers if _digest(s.jobs(settings.plan())) == entry.grid), study)
+    given = {flag for flag, value in vars(settings.grid).items() if value is not None}
+    for former in former_versions(study):
+        plan = settings.plan()
+        is_same = _digest(former.jobs(plan)) == entry.grid
+        # A flag that those jobs ignore asks for another experiment, unless that run had it too.
+        if is_same and given <= {*plan.asked, *list_flags(entry.command)}:
+            return former
+    return study
 
 
 def _digest(jobs: Iterable[Job]) -> str:
