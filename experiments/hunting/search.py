@@ -1,0 +1,146 @@
+"""Running the cases on the workers, confirming each fault, and reporting some of them."""
+
+import tempfile
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from experiments.hunting import trial
+from experiments.hunting.case import Case
+from experiments.hunting.proof import prove
+from experiments.hunting.shrinking import shrink
+from experiments.jobs import Limits, Row, Setup
+from experiments.judging import Verdict
+from experiments.judging.reduce.variants import try_variants
+from experiments.report import bug
+from experiments.running.pool import Pool
+from experiments.running.tasks import Call
+from experiments.store.commandline import command_line
+from models import catalog
+
+_BATCH = 40
+_LAST_GRACE_S = 10  # How far past its limit a solver must run for a report to call it a hang.
+_SHRINKING_S, _SHRINKING_GRACE_S = 0.2, 0.3
+_SHRINKING_TRIALS, _COST_OF_SLOW_TRIAL = 4000, 40
+_CAUSES = {Verdict.CRASHED: "crash", Verdict.TIME_LIMIT: "hang"}
+_ORIGIN = (
+    "`barysimplex hunt` made the model as case {number} of seed {seed}, by random steps from a "
+    "transportation problem with a known optimum. It had {columns} variables and {rows} rows, and "
+    "was then shrunk for as long as the fault stayed."
+)
+
+
+@dataclass(frozen=True)
+class Search:
+    """One solver, the cases of one seed, and the workers that bring them together."""
+
+    pool: Pool
+    setup: Setup
+    seed: int
+    limits: Limits
+
+    def rows(self, numbers: range) -> Iterator[Row]:
+        """A row for each case, in order. A fault counts only if a fresh process shows it again."""
+        waiting: deque[tuple[range, bool]] = deque()
+        batches = (numbers[k : k + _BATCH] for k in range(0, len(numbers), _BATCH))
+        done: dict[int, Row] = {}
+        following = numbers.start
+
+        def calls() -> Iterator[tuple[tuple[range, bool], Call]]:
+            while True:
+                batch, fresh = waiting.popleft() if waiting else (next(batches, range(0)), False)
+                if not batch:
+                    return
+                arguments = self.setup, self.seed, batch, self.limits.seconds
+                yield (batch, fresh), Call(trial.solve_batch, arguments, self.setup, fresh)
+
+        limits = replace(self.limits, seconds=self.limits.seconds + trial.BATCH_S)
+        while following < numbers.stop:
+            for (batch, fresh), _, finished in self.pool.complete(calls(), limits):
+                rows = finished.cells.get("rows", [])
+                if not rows and len(batch) > 1:  # The worker died on one of them, so try each.
+                    waiting.extend((batch[k : k + 1], False) for k in range(len(batch)))
+                    continue
+                rows = rows or [_killed(finished.cells, self._case(batch[0]))]
+                for k, row in enumerate(rows):
+                    if row["cause"] and not fresh:
+                        waiting.appendleft((batch[k : k + 1], True))
+                    else:
+                        done[batch[k]] = row | {"case": batch[k]}
+                if rest := batch[len(rows) :]:
+                    waiting.append((rest, False))
+                while following in done:
+                    yield done.pop(following)
+                    following += 1
+
+    def report(self, number: int, cause: str, folder: Path) -> bool:
+        """Shrink a faulty case and write its report, unless the fault does not show again."""
+        original = self._case(number)
+        for case in (self._shrunk(original, cause), original):
+            row = self._solve(case, self.setup, self.limits, fresh=True, grace_s=_LAST_GRACE_S)
+            if row["cause"] == cause:
+                break
+        else:
+            return False
+        sizes = {"rows": len(original.rows), "columns": len(original.columns)}
+        finding = bug.Finding(
+            case.program(),
+            prove(case),
+            self.setup,
+            row,
+            origin=_ORIGIN.format(number=number, seed=self.seed, **sizes),
+            commands=[self._command(number)],
+            variants=try_variants(self.setup, lambda other: self._solve(case, other, self.limits)),
+            limits=self.limits,
+            tolerance=trial.VIOLATION,
+        )
+        folder.parent.mkdir(exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=folder.parent, prefix=".") as scratch:
+            (unfinished := Path(scratch, folder.name)).mkdir()
+            bug.write_finding(finding, unfinished)
+            unfinished.rename(folder)
+        return True
+
+    def _shrunk(self, case: Case, cause: str) -> Case:
+        abilities = catalog.abilities(self.setup.target, dict(self.setup.options))
+        brief = replace(self.limits, seconds=_SHRINKING_S) if cause == "hang" else self.limits
+        trials_left = _SHRINKING_TRIALS
+
+        def shows(candidate: Case) -> bool:
+            nonlocal trials_left
+            if trials_left <= 0:
+                return False
+            candidate.adapt(abilities)
+            row = self._solve(candidate, self.setup, brief, grace_s=_SHRINKING_GRACE_S)
+            trials_left -= _COST_OF_SLOW_TRIAL if row["verdict"] == Verdict.TIME_LIMIT else 1
+            return bool(row["cause"] == cause)
+
+        return shrink(case, shows)
+
+    def _case(self, number: int) -> Case:
+        return trial.case_for(self.setup, self.seed, number)
+
+    def _solve(
+        self, case: Case, setup: Setup, limits: Limits, fresh: bool = False, grace_s: float = 2
+    ) -> Row:
+        call = Call(trial.solve_case, (setup, case, limits.seconds), setup, fresh, grace_s)
+        cells = self.pool.run(call, limits)
+        return cells if "cause" in cells else _killed(cells, case)
+
+    def _command(self, number: int) -> str:
+        own = self.setup.script or self.setup.executable
+        return command_line(
+            "hunt",
+            solver=f"./{own.path.name}" if own else self.setup.solver,
+            option=[f"{key}={value}" for key, value in self.setup.options],
+            seed=str(self.seed),
+            case=str(number),
+            out=f"case-{number}",
+        )
+
+
+def _killed(cells: Row, case: Case) -> Row:
+    """The row of a case whose worker crashed or was killed at a limit."""
+    cause = _CAUSES.get(cells["verdict"], "")
+    return cells | trial.describe(case, case.program()) | {"cause": cause}

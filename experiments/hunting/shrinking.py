@@ -1,0 +1,97 @@
+"""Making a case smaller and plainer, for as long as its proof holds and its fault shows."""
+
+import pickle
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
+from math import copysign, inf
+
+from experiments.hunting.case import Case
+from experiments.hunting.proof import UnprovedError, prove
+
+Edit = Callable[[Case], None]
+
+
+def shrink(case: Case, shows: Callable[[Case], bool]) -> Case:
+    """Apply every edit after which ``shows`` is still true, until none is left."""
+    previous = None
+    while case is not previous:
+        previous = case
+        for edits in (_removals, _simplifications):
+            waiting = list(edits(case))
+            while waiting:
+                candidate = pickle.loads(pickle.dumps(case))  # Far quicker than deepcopy.
+                waiting.pop(0)(candidate)
+                candidate.drop_idle_rows()
+                with suppress(UnprovedError):
+                    if candidate.rows and prove(candidate) and shows(candidate):
+                        # Positions have moved, so list the edits again and go on near here.
+                        case, left = candidate, len(waiting)
+                        waiting = list(edits(case))[-left:] if left else []
+            if case is not previous:
+                break
+    return case
+
+
+def _removals(case: Case) -> Iterator[Edit]:
+    for size in (8, 4, 2, 1):
+        for first in range(0, len(case.columns), size):
+            yield partial(_remove_columns, slice(first, first + size))
+        for first in range(0, len(case.rows), size):
+            yield partial(_remove_rows, slice(first, first + size))
+    for i, row in enumerate(case.rows):
+        if row.below == row.above == 0 or len(row.entries) == 1:
+            for column in row.entries:
+                yield partial(_substitute, i, case.columns.index(column))
+
+
+def _simplifications(case: Case) -> Iterator[Edit]:
+    if any(column.branched for column in case.columns) or any(row.slack for row in case.rows):
+        yield Case.tighten
+    for k, interval in enumerate((*case.rows, *case.columns)):
+        plainest = {"price": 0, "below": inf, "above": inf, "value": 0, "integer": False}
+        for name, plain in plainest.items():
+            if vars(interval).get(name, plain) != plain:
+                yield partial(_set, k, name, plain)
+        for name in ("price", "below", "above"):
+            if 1 < abs(number := getattr(interval, name)) < inf:
+                yield partial(_set, k, name, copysign(1 if abs(number) <= 10 else 10, number))
+    for i, row in enumerate(case.rows):
+        for column, entry in row.entries.items():
+            for plain in {0, copysign(1, entry)} - {entry}:
+                yield partial(_set_entry, i, case.columns.index(column), plain)
+
+
+def _remove_columns(columns: slice, case: Case) -> None:
+    for column in case.columns[columns]:
+        case.remove(column)
+
+
+def _remove_rows(rows: slice, case: Case) -> None:
+    del case.rows[rows]
+
+
+def _substitute(i: int, j: int, case: Case) -> None:
+    """Solve row i for variable j, and put that in its place. Its bounds become the row's sides."""
+    row, column = case.rows[i], case.columns[j]
+    pivot, others = row.entries.pop(column), case.entries(column)
+    if not row.entries:  # The row is a bound, so it is the row that goes.
+        row.scale(1 / pivot)
+        column.below, column.above = min(column.below, row.below), min(column.above, row.above)
+        column.price += row.price * abs(pivot)
+        return
+    case.remove(column)
+    for other, factor in others.items():
+        sums = {c: other.entries.get(c, 0) - factor * e / pivot for c, e in row.entries.items()}
+        other.entries = {c: entry for c, entry in (other.entries | sums).items() if entry}
+    column.scale(-pivot)
+    row.below, row.above, row.price = column.below, column.above, column.price / abs(pivot)
+
+
+def _set(k: int, name: str, value: float, case: Case) -> None:
+    setattr((*case.rows, *case.columns)[k], name, value)
+
+
+def _set_entry(i: int, j: int, value: float, case: Case) -> None:
+    entries = case.rows[i].entries | {case.columns[j]: value}
+    case.rows[i].entries = {column: entry for column, entry in entries.items() if entry}
