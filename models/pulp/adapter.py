@@ -67,7 +67,7 @@ def _through_file(problem: pulp.LpProblem, request: Request, clock: Stopwatch) -
         if kind == "lp":
             problem.writeLP(str(path))
         elif rename:
-            new_names = write_renamed_mps(problem, str(path))
+            new_names = write_renamed_mps(problem, path)
         else:
             problem.writeMPS(str(path))
         if negated:

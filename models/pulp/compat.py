@@ -1,7 +1,9 @@
 """Everything that differs between PuLP 3 and PuLP 4, which needs Python 3.12."""
 
+import math
 from collections.abc import Iterable
 from importlib.metadata import version
+from pathlib import Path
 
 import pulp
 
@@ -33,7 +35,18 @@ def add_column(
             expression.addInPlace(coefficient * variable)
 
 
-def write_renamed_mps(problem: pulp.LpProblem, path: str) -> dict[str, str]:
+def write_renamed_mps(problem: pulp.LpProblem, path: Path) -> dict[str, str]:
     """Write MPS with generated names, and return each variable's new name by its own."""
-    written = problem.writeMPS(path, rename=True)
-    return written[1] if _IS_PULP_3 else dict(zip(written[3], written[0], strict=True))
+    written = problem.writeMPS(str(path), rename=True)
+    names = written[1] if _IS_PULP_3 else dict(zip(written[3], written[0], strict=True))
+    # Where the file gives an integer only a lower bound, glpsol takes its upper bound to be 1.
+    unlimited = "".join(
+        f" PL BND       {names[variable.name]}\n"
+        for variable in problem.variables()
+        if variable.cat == pulp.LpInteger
+        and variable.name in names
+        and variable.lowBound not in (None, -math.inf)
+        and variable.upBound in (None, math.inf)
+    )
+    path.write_text(path.read_text().replace("\nENDATA", f"\n{unlimited}ENDATA"))
+    return names

@@ -8,21 +8,13 @@ from models.answer import Result, Status
 from models.lp import Program
 from models.solvers._engine import PEERS, Engine, Requirement
 from models.solvers._options import Options, OptionValue, convert
+from models.solvers._statuses import read_status
 from models.stopwatch import engine_run
 
 if TYPE_CHECKING:
     import clarabel
 
 _DEFAULTS: Options = {"verbose": False, "max_threads": 1}
-# A status that begins with "Almost" met only looser tolerances, and is no claim.
-_STATUSES = {
-    "Solved": Status.OPTIMAL,
-    "PrimalInfeasible": Status.INFEASIBLE,
-    "DualInfeasible": Status.UNBOUNDED,
-    "MaxTime": Status.TIME_LIMIT,
-    "MaxIterations": Status.STOPPED,
-    "NumericalError": Status.ERROR,
-}
 # These concern cones or linear solvers that no model here has.
 _IDLE = ("chordal_", "pardiso_", "min_switch_step_length", "linesearch_backtrack_step")
 
@@ -55,7 +47,7 @@ def solve(program: Program, options: Options, time_limit: float | None) -> Resul
     np.add.at(duals, np.r_[equal, below], -z[: len(equal) + len(below)])
     np.add.at(duals, above, z[len(equal) + len(below) :])
     name = str(solution.status)
-    status = _STATUSES.get(name, Status.UNKNOWN)
+    status = read_status(name) or Status.UNKNOWN
     # A limit is reported as "Almost" too, if the last point meets the looser tolerances.
     if status == Status.UNKNOWN and solution.solve_time > settings.time_limit:
         status = Status.TIME_LIMIT

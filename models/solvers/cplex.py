@@ -10,6 +10,7 @@ from models.lp import Program
 from models.solvers._engine import Engine, Requirement, Route
 from models.solvers._options import Options, OptionValue, convert
 from models.solvers._rows import OneSidedRows, variable_types
+from models.solvers._statuses import read_status
 from models.stopwatch import engine_run
 
 if TYPE_CHECKING:
@@ -24,26 +25,6 @@ _DEFAULTS: Options = {
     "mip.tolerances.absmipgap": 0.0,
 }
 _RESERVED = ("threads", "clocktype", "record", "output.clonelog", "mip.limits.auxrootthreads")
-# By the names in ``Cplex.solution.status``. "optimal_infeasible" is CPLEX's warning that its
-# optimum breaks the constraints once it is unscaled, and so is no claim.
-_STATUSES = {
-    Status.OPTIMAL: ("optimal", "MIP_optimal", "optimal_tolerance"),
-    Status.INFEASIBLE: (
-        *("infeasible", "infeasible_or_unbounded"),
-        *("MIP_infeasible", "MIP_infeasible_or_unbounded"),
-    ),
-    Status.UNBOUNDED: ("unbounded", "MIP_unbounded"),
-    Status.TIME_LIMIT: ("abort_time_limit", "MIP_time_limit_feasible", "MIP_time_limit_infeasible"),
-    Status.MEMORY_LIMIT: (
-        *("mem_limit_feasible", "mem_limit_infeasible"),
-        *("fail_feasible_no_tree", "fail_infeasible_no_tree"),
-    ),
-    Status.UNKNOWN: (
-        *("optimal_infeasible", "MIP_optimal_infeasible"),
-        *("num_best", "optimal_face_unbounded", "unknown"),
-    ),
-    Status.ERROR: ("fail_feasible", "fail_infeasible"),
-}
 _SENSES = {"=": "E", "<": "L", ">": "G"}
 _INTERRUPTED = ("abort_user", "MIP_abort_feasible", "MIP_abort_infeasible")
 _FIRST_LICENCE_ERROR = 32000
@@ -128,7 +109,7 @@ def _run(model: "Cplex", options: Options, time_limit: float | None) -> Outcome:
     name = solution.status[solution.get_status()]
     if name in _INTERRUPTED:  # CPLEX takes Ctrl-C for itself.
         raise KeyboardInterrupt
-    status = next((status for status, names in _STATUSES.items() if name in names), Status.STOPPED)
+    status = read_status(name) or Status.STOPPED
     iterations = solution.progress.get_num_iterations()
     has_duals = status == Status.OPTIMAL and is_lp
     return Outcome(status, name, iterations, has_duals, engine_s=timed.seconds)

@@ -8,6 +8,7 @@ from models.answer import Result, Status
 from models.lp import Program
 from models.solvers._engine import PEERS, Engine, Requirement, Route
 from models.solvers._options import Options, OptionValue, convert, word
+from models.solvers._statuses import read_status
 from models.stopwatch import engine_run
 
 
@@ -25,15 +26,6 @@ class _OrTools(Requirement):
         return release >= [1, 16, 1] and super().installed
 
 
-_STATUSES = {
-    "OPTIMAL": Status.OPTIMAL,
-    "INFEASIBLE": Status.INFEASIBLE,
-    "UNBOUNDED": Status.UNBOUNDED,
-    # GLOP's own check of its answer failed, or it gave up.
-    "ABNORMAL": Status.UNKNOWN,
-    "FEASIBLE": Status.STOPPED,
-    "NOT_SOLVED": Status.STOPPED,
-}
 _OTHER_LIMITS = (
     *("max_number_of_iterations", "max_deterministic_time"),
     *("objective_lower_limit", "objective_upper_limit"),
@@ -60,7 +52,9 @@ def solve(program: Program, options: Options, time_limit: float | None) -> Resul
         )
         glop.solve(model)
     name = glop.status().name
-    status, message = _STATUSES.get(name, Status.ERROR), f"{name} {glop.status_string()}".strip()
+    # From GLOP, "not solved" means that a limit came before any feasible point.
+    status = Status.STOPPED if name == "NOT_SOLVED" else read_status(name) or Status.ERROR
+    message = f"{name} {glop.status_string()}".strip()
     if status == Status.OPTIMAL:
         return Result(
             status, glop.variable_values(), glop.dual_values(), None, message, timed.seconds

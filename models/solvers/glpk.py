@@ -6,19 +6,12 @@ from array import array
 from collections.abc import Mapping
 from itertools import pairwise
 
-import numpy as np
-
 from models.answer import Result, Status
 from models.lp import Program
 from models.solvers._engine import PEERS, Engine, Requirement, Route
 from models.solvers._executables import glpsol
 from models.solvers._options import Options
 from models.stopwatch import engine_run
-
-_ENDINGS = {
-    **glpsol.ENDINGS,
-    "GLP_EBOUND": (Status.INFEASIBLE, "a lower bound is above its upper bound"),
-}
 
 
 def solve(program: Program, options: Options, time_limit: float | None) -> Result:
@@ -27,7 +20,7 @@ def solve(program: Program, options: Options, time_limit: float | None) -> Resul
 
     lp, was_on = glp.glp_create_prob(), glp.glp_term_out(glp.GLP_OFF)
     try:
-        _load(lp, program)
+        _load(lp, glpsol.with_integer_bounds(program))
         is_mip = glp.glp_get_num_int(lp) > 0
         with engine_run(time_limit) as timed:
             code = (
@@ -49,11 +42,11 @@ def _ending(code: int, solution_status: int) -> tuple[Status, str]:
     """The return code tells how a solve ended or, if that is 0, the status of the solution."""
     import swiglpk as glp
 
-    for name, ending in _ENDINGS.items():
+    for name, ending in glpsol.ENDINGS.items():
         is_code = name.startswith("GLP_E")
         if is_code == bool(code) and getattr(glp, name) == (code or solution_status):
             return ending
-    return _ENDINGS["GLP_UNDEF"]
+    return glpsol.ENDINGS["GLP_UNDEF"]
 
 
 def _load(lp: object, program: Program) -> None:
@@ -72,11 +65,7 @@ def _load(lp: object, program: Program) -> None:
     for i, row in enumerate(zip(program.lower.tolist(), program.upper.tolist(), strict=True), 1):
         glp.glp_set_row_bnds(lp, i, *bounds(*row))
     glp.glp_add_cols(lp, len(program.cost))
-    # GLPK refuses an integer variable whose bounds are not integers.
-    integer = program.integer
-    x_lower = np.where(integer, np.ceil(program.x_lower), program.x_lower)
-    x_upper = np.where(integer, np.floor(program.x_upper), program.x_upper)
-    vectors = program.cost, x_lower, x_upper, integer
+    vectors = program.cost, program.x_lower, program.x_upper, program.integer
     columns = zip(*(vector.tolist() for vector in vectors), strict=True)
     for j, (cost, low, high, is_integer) in enumerate(columns, 1):
         glp.glp_set_col_bnds(lp, j, *bounds(low, high))

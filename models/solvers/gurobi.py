@@ -11,6 +11,7 @@ from models.lp import Program
 from models.solvers._engine import Engine, Requirement, Route
 from models.solvers._options import Options, OptionValue, convert
 from models.solvers._rows import OneSidedRows, variable_types
+from models.solvers._statuses import read_status
 from models.stopwatch import engine_run
 
 if TYPE_CHECKING:
@@ -24,17 +25,6 @@ _RESERVED = (
     *("OutputFlag", "Thread", "Log", "Record", "Concurrent", "Distributed", "Tune"),
     *("CS", "TS", "WLS", "Server", "License"),
 )
-_STATUSES = {
-    "OPTIMAL": Status.OPTIMAL,
-    "INFEASIBLE": Status.INFEASIBLE,
-    "INF_OR_UNBD": Status.INFEASIBLE,
-    "UNBOUNDED": Status.UNBOUNDED,
-    "TIME_LIMIT": Status.TIME_LIMIT,
-    "MEM_LIMIT": Status.MEMORY_LIMIT,
-    "NUMERIC": Status.ERROR,
-    "SUBOPTIMAL": Status.UNKNOWN,
-}
-_ERRORS = {"OUT_OF_MEMORY": Status.MEMORY_LIMIT}
 _MACHINE = ("NO_LICENSE", "NETWORK", "JOB_REJECTED", "CLOUD", "CSWORKER", "NODEFILE", "FILE_WRITE")
 
 
@@ -99,11 +89,11 @@ def _run(model: "Model", options: Options, time_limit: float | None) -> Outcome:
             raise SizeLimitError("the model is larger than Gurobi's licence allows") from None
         if name in _MACHINE:
             raise MachineError(f"Gurobi cannot run: {error}") from None
-        return Outcome(_ERRORS.get(name, Status.ERROR), str(error))
+        return Outcome(Status.MEMORY_LIMIT if name == "OUT_OF_MEMORY" else Status.ERROR, str(error))
     name = _name(GRB.Status, model.Status)
     if name == "INTERRUPTED":  # Gurobi takes Ctrl-C for itself.
         raise KeyboardInterrupt
-    status = _STATUSES.get(name, Status.STOPPED)
+    status = read_status(name) or Status.STOPPED
     iterations = int(model.IterCount + model.BarIterCount)
     has_duals = status == Status.OPTIMAL and not model.IsMIP
     return Outcome(status, name, iterations, has_duals, engine_s=timed.seconds)
