@@ -22,18 +22,9 @@ _START_UP_S, _PATIENCE_S = 1, 60
 _CANNOT_RUN = 2
 _OF_OBJECTIVE = ("suboptimal", "superoptimal")
 _WITHOUT_READER, _READER_ONLY = ("clarabel",), ("cplex",)
-_IMPORTS = {
-    **{
-        rf"\b{name}\.": f"import {name}"
-        for name in ["array", "collections", "contextlib", "faulthandler", "os", "re", "runpy", "subprocess"]
-    },
-    r"\bsys\.": "import sys",
-    r"\btempfile\.": "import tempfile",
-    r"\bFraction\(": "from fractions import Fraction",
-    r"\b(inf|nan)\b": "from math import inf, nan",
-    r"\bPath\(": "from pathlib import Path",
-    r"\bSimpleNamespace\(": "from types import SimpleNamespace",
-}
+# A script gets each of these imports if it uses the name.
+_MODULES = "array|collections|contextlib|enum|faulthandler|os|re|runpy|subprocess|sys|tempfile"
+_NAMES = {"Fraction": "fractions", "inf": "math", "nan": "math", "Path": "pathlib"}
 
 
 @dataclass(frozen=True)
@@ -142,35 +133,36 @@ def script_source(attempt: Attempt, finding: Finding, folder: Path, summary: str
     vectors = program.cost, program.x_lower, program.x_upper, program.integer
     matrix, sides = program.matrix.tolil(), (program.lower.tolist(), program.upper.tolist())
     terms = [dict(zip(*row, strict=True)) for row in zip(matrix.rows, matrix.data, strict=True)]
-    needs_weights = found is not None and attempt.template == "suite"
+    weights = found.case.instance.weights() if found and attempt.template == "suite" else ()
     body = render(
         f"reproduce/{attempt.template}.py",
         summary=summary.replace("\\", "\\\\").replace('"', "'"),
         standard_imports="{imports}",
         setup=setup,
-        engine=catalog.engine_of(setup.target).name,
         options=dict(request_of(setup).options),
         fault=kind(finding.row),
         file=attempt.file,
         reads_point=attempt.from_point or not attempt.file or kind(finding.row) == "violation",
         command=attempt.command,
-        through_suite=attempt.template == "suite",
+        template=attempt.template,
         optimum=float(finding.proof.optimum(program)),
         maximize=program.maximize,
         is_finite=math.isfinite(finding.row.get("residual") or 0),
         is_mip=bool(program.integer.any()),
         columns=zip(*(vector.tolist() for vector in vectors), strict=True),
         rows=zip(sides[0], terms, sides[1], strict=True),
-        weights=[w.tolist() for w in found.case.instance.weights()]
-        if found and needs_weights
-        else None,
+        weights=[vector.tolist() for vector in weights],
+        raised=re.findall(r", line \d+: (\w+)", finding.row.get("message", ""))[:1],
         tolerance=finding.tolerance,
         seconds=finding.limits.seconds,
         start_up=_START_UP_S,
-        statuses=[status.value for status in Status],
+        statuses=" ".join(status.name for status in Status),
         **_solver_paths(setup, attempt, folder),
     )
-    imports = [line for pattern, line in _IMPORTS.items() if re.search(pattern, body)]
+    imports = sorted({f"import {name}" for name in re.findall(rf"\b({_MODULES})\.", body)})
+    imports += [
+        f"from {home} import {n}" for n, home in _NAMES.items() if re.search(rf"\b{n}\b", body)
+    ]
     return body.replace("\n{imports}\n", "\n" + "\n".join(imports) + "\n", 1)
 
 

@@ -47,7 +47,7 @@ def fraction(value: Fraction | float) -> str:
     return f'F("{top}")' if bottom == 1 else f'F("{top}/{bottom}")'
 
 
-def render(template: str, **values: object) -> str:
+def render(template: str, /, **values: object) -> str:
     return _templates().get_template(f"{template}.jinja").render(values)
 
 
