@@ -7,10 +7,6 @@ from experiments.jobs import Row, Setup
 from models import MachineError, ModelError, catalog
 from models.request import Request, make_request
 
-for _field in ("executable", "formulation_file"):  # Until Setup has them.
-    if not hasattr(Setup, _field):
-        setattr(Setup, _field, None)
-
 OTHER_ENGINE = "another engine"
 
 
@@ -25,12 +21,12 @@ class Variant:
 
 
 def request_of(setup: Setup) -> Request:
-    route = setup.problem, setup.formulation, setup.layer, setup.target
+    route = setup.problem, setup.model, setup.layer, setup.target
     return make_request(*route, dict(setup.options))
 
 
 def is_users_model(setup: Setup) -> bool:
-    return setup.formulation not in catalog.FORMULATIONS
+    return setup.formulation_file is not None
 
 
 def is_direct(setup: Setup) -> bool:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from experiments.errors import Note
 from experiments.files.writing import replacing, write_csv, write_text
-from experiments.instances import Generated
+from experiments.instances import FamilyFile, Generated
 from experiments.jobs import Limits, Setup
 from experiments.judging.reduce.decimals import text
 from experiments.judging.reduce.faults import count_ignored, ignored_size
@@ -108,7 +108,9 @@ def write(
     write_csv(folder / "weights.csv", "pq", weights)
     commands = [_command("compare", setup, input="weights.csv")]
     if isinstance(drawn := found.instance, Generated):
-        flags = {"family": drawn.family, "sizes": drawn.n, "seed": drawn.seed}
+        is_file = isinstance(drawn.family, FamilyFile)
+        family = f"./{drawn.family}.py" if is_file else drawn.family
+        flags = {"family": family, "sizes": drawn.n, "seed": drawn.seed}
         commands.insert(0, _command("reduce", found.named, **flags, instance=drawn.index))
     program = program_of(case, setup)
     finding = Finding(

@@ -222,6 +222,17 @@ def test_a_fault_that_needs_a_layer_is_not_laid_on_the_engine(tmp_path):
     assert "import pulp" in (tmp_path / "reproduce.py").read_text()
 
 
+def test_a_users_model_is_shrunk_and_its_fault_is_not_laid_on_the_solver(tmp_path):
+    setup = Setup("primal", str(EXAMPLES / "blended.py"), "pulp")
+    found, text = reduced(Generated("dirichlet", 4, 0, 0), setup, tmp_path)
+    assert (found.case.n, found.setup, found.row["cause"]) == (2, setup, "suboptimal")
+    title, _, first = text.splitlines()[:3]
+    assert "highs" not in title
+    assert first.startswith("**The fault may be the model's.**")
+    assert "| the built-in model: `matrix, paper` | `correct` | `correct` |" in text
+    assert "The fault shows." in text
+
+
 def test_a_script_that_does_not_show_the_fault_is_owned_up_to(tmp_path):
     def imagined(instance, setup):
         claim = {"verdict": "failed", "cause": "false_infeasible", "status": "infeasible"}

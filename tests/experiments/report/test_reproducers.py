@@ -19,24 +19,18 @@ from models import Program, catalog
 from models.lpfile import write_lp, write_mps
 from tests.reference import EXAMPLES
 
-HIGHSBOX = find_spec("highsbox")
-EXECUTABLES = {
-    "highs": HIGHSBOX and Path(HIGHSBOX.origin).parent / "highs_dist/bin/highs",
-    "scip": shutil.which("scip"),
-}
-SOLVERS = [
-    *(
-        pytest.param(
-            name, marks=pytest.mark.skipif(not catalog.installed("matrix", name), reason=name)
-        )
-        for name in catalog.ENGINES
-    ),
-    *(
-        pytest.param(str(path), id=f"{name}-path", marks=pytest.mark.skipif(not path, reason=name))
-        for name, path in EXECUTABLES.items()
-    ),
-    pytest.param(str(EXAMPLES / "linprog.py"), id="file"),
-]
+
+@pytest.fixture(params=[*catalog.ENGINES, "highs by path", "scip by path", "a file"])
+def solver(request, monkeypatch):
+    if request.param == "a file":
+        return str(EXAMPLES / "linprog.py")
+    if request.param == "scip by path":
+        return shutil.which("scip") or pytest.skip("no scip executable")
+    if request.param == "highs by path":
+        highsbox = pytest.importorskip("highsbox")
+        monkeypatch.setenv("LD_LIBRARY_PATH", highsbox.highs_lib_dir())
+        return highsbox.highs_bin_path()
+    return request.param if catalog.installed("matrix", request.param) else pytest.skip("absent")
 
 
 def program(integer=False, most=4.5, x_upper=(3, inf, 1)):
@@ -77,7 +71,10 @@ def run(tmp_path, monkeypatch, capfd):
 
 
 def attempts(setup):
-    found = list(candidates(setup, maximize=True))
+    """The script that needs barysimplex is the same for every solver, so one will do."""
+    *found, through_suite = candidates(setup, maximize=True)
+    if setup.solver == "highs":
+        found.append(through_suite)
     if setup.solver == "glpk" and find_spec("swiglpk"):
         found.append(Attempt("glpk", "model.lp"))
     # GLPK and OR-Tools each have a format that they cannot read, which the report says.
@@ -85,7 +82,6 @@ def attempts(setup):
     return [a for a in found if a.file is None or a.file != unread.get(setup.solver)]
 
 
-@pytest.mark.parametrize("solver", SOLVERS)
 def test_a_script_shows_a_fault_only_where_there_is_one(solver, run):
     setup = Setup("primal", "paper", "matrix", solver)
     for attempt in attempts(setup):
