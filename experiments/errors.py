@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, TypeAlias
 
 if TYPE_CHECKING:
+    from experiments.api.hunt import Hunt
     from experiments.api.results import Results
 
 Note: TypeAlias = Callable[[str], None]
@@ -20,7 +21,7 @@ class InputError(ValueError):
 class NotAllCorrectError(RuntimeError):
     """Raised by ``strict=True`` where ``--strict`` exits with 1. ``results`` holds the run."""
 
-    def __init__(self, results: "Results") -> None:
+    def __init__(self, results: "Results | Hunt") -> None:
         super().__init__(f"not every answer in {results.folder} is correct")
         self.results = results
 

@@ -1,9 +1,7 @@
 """Comparing two result folders. They are only read, and no code of theirs is run."""
 
-import csv
 import hashlib
 import re
-from collections import defaultdict
 from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
@@ -13,7 +11,7 @@ import pandas as pd
 import models
 from experiments.api import values
 from experiments.errors import InputError
-from experiments.files.writing import from_text_cell, write_frame
+from experiments.files.writing import write_frame
 from experiments.judging.diff import (
     COLUMNS,
     Difference,
@@ -24,6 +22,7 @@ from experiments.judging.diff import (
 )
 from experiments.store.folder import Folder
 from experiments.store.manifest import Manifest
+from experiments.store.weights import stored_weights
 
 __all__ = ["Difference", "diff"]
 
@@ -105,7 +104,7 @@ def _solves(folder: Folder) -> pd.DataFrame:
         elif digest := digests[study].get(" ".join(name.split())):
             weights.append(digest)
         else:
-            raise InputError(f"{_input_file(folder, study)} lacks the weights of {name!r}")
+            raise InputError(f"{study}-input.csv in {folder.path} lacks the weights of {name!r}")
     limits = {
         limit: solves["study"].map({k: getattr(e, limit) for k, e in entries.items()}).astype(float)
         for limit in ("time_limit", "memory_limit_mb")
@@ -113,25 +112,10 @@ def _solves(folder: Folder) -> pd.DataFrame:
     return solves.assign(weights=weights, **limits)
 
 
-def _input_file(folder: Folder, study: str) -> Path:
-    return folder.path / Path(f"{study}-input.csv").name
-
-
 def _digests(folder: Folder, study: str) -> dict[str, str]:
     """A digest of the weights of each instance that no seed can regenerate."""
-    path = _input_file(folder, study)
-    weights: dict[str, list[tuple[float, float]]] = defaultdict(list)
-    try:
-        with path.open(encoding="utf-8", newline="") as file:
-            for row in csv.DictReader(file):
-                name = " ".join(from_text_cell(row["instance"]).split())
-                weights[name].append((float(row["p"]), float(row["q"])))
-    except (OSError, ValueError, KeyError, TypeError, AttributeError, csv.Error) as error:
-        state = "missing" if isinstance(error, FileNotFoundError) else f"damaged ({error!r})"
-        raise InputError(
-            f"{path} is {state}, and solves are paired by the weights in it; restore the file"
-        ) from None
-    return {name: hashlib.sha256(repr(w).encode()).hexdigest() for name, w in weights.items()}
+    weights = stored_weights(folder, study).items()
+    return {name: hashlib.sha256(p.tobytes() + q.tobytes()).hexdigest() for name, (p, q) in weights}
 
 
 def _setting(manifest: Manifest, solves: pd.DataFrame, studies: set[str]) -> dict[str, str]:
@@ -144,6 +128,7 @@ def _setting(manifest: Manifest, solves: pd.DataFrame, studies: set[str]) -> dic
         "options": _listed(text or "none" for text in option_sets(solves)),
     }
     found |= {name: digest[:12] for name, digest in manifest.scripts.items()}
+    found |= {f"{name} digest": e.digest[:12] for name, e in manifest.executables.items()}
     found |= {name: _listed(v.get(name) for v in versions) for each in versions for name in each}
     for name in ("cpu", "cores", "memory_gb", "system"):
         found[name] = _listed(machine.get(name) for machine in machines)

@@ -6,27 +6,46 @@ from typing import Annotated
 
 import typer
 
-from experiments.cli import check, compare, diff, export, reduce, report, run, solve, synthesize
+from experiments.cli import (
+    check,
+    compare,
+    diff,
+    export,
+    flags,
+    hunt,
+    reduce,
+    report,
+    run,
+    solve,
+    synthesize,
+    tabulate,
+)
 from experiments.cli import list as listing
 from experiments.errors import InputError, NotAllCorrectError
 from experiments.report import terminal
 
 app = typer.Typer(
+    cls=flags.Group,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command()(run.run)
-app.command()(compare.compare)
-app.command()(reduce.reduce)
-app.command()(diff.diff)
-app.command()(solve.solve)
-app.command()(synthesize.synthesize)
-app.command()(export.export)
-app.command()(check.check)
-app.command()(report.report)
-app.command("list")(listing.show)
+for _command in (
+    run.run,
+    compare.compare,
+    hunt.hunt,
+    reduce.reduce,
+    diff.diff,
+    tabulate.tabulate,
+    solve.solve,
+    synthesize.synthesize,
+    export.export,
+    check.check,
+    report.report,
+):
+    app.command(cls=flags.Command)(_command)
+app.command("list", cls=flags.Command)(listing.show)
 
 
 def _show_version(asked: bool) -> None:

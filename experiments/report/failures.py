@@ -1,51 +1,68 @@
 """The solves that were not correct, each with the commands that repeat it and reduce it."""
 
 import shlex
+from functools import cache, partial
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
+from experiments.jobs import Row
 from experiments.store.commandline import command_line
-from experiments.store.folder import SCRIPTS, Folder
+from experiments.store.folder import Folder
+from experiments.store.user_files import argument
 from experiments.study import Study
 
 _SHOWN = ["study", "verdict", "instance", "objective", "optimum", "residual", "message"]
 
 
 def failures(folder: Folder, study: Study, solves: pd.DataFrame) -> pd.DataFrame:
-    """With commands to give inside the folder. Only a failure with a cause can be reduced."""
+    """A study's rows of ``failures.csv``. Their commands are to be given inside the folder."""
     found = solves[solves["verdict"] != "correct"]
-    rows = list(found.itertuples())
+    rows, commands = found.to_dict("records"), Commands(folder, study, inside_folder=True)
     return found[_SHOWN].assign(
-        command=[_repeat_command(row, folder, study) for row in rows],
+        command=list(map(commands.repeat, rows)),
         cause=found["cause"],
-        reduce=[reduce_command(row, folder, study, Path()) if row.cause else "" for row in rows],
+        reduce=[
+            commands.reduce(r) if r["cause"] or r["verdict"] == "crashed" else "" for r in rows
+        ],
     )
 
 
-def reduce_command(row: Any, folder: Folder, study: Study, home: Path) -> str:
-    """For a row of ``runs.csv``, to be given where the result folder's path is ``home``."""
-    return command_line("reduce", **_flags(row, folder, study, home), out="reduced")
+class Commands:
+    """Writes commands for rows of ``runs.csv``, to give in the result or the working folder."""
 
+    def __init__(self, folder: Folder, study: Study, inside_folder: bool) -> None:
+        self._entry = folder.manifest.studies[study.name]
+        self._input = (Path() if inside_folder else folder.path) / study.input_file
+        start = folder.path if inside_folder else None
+        self._argument = cache(partial(argument, folder, start=start))
 
-def _repeat_command(row: Any, folder: Folder, study: Study) -> str:
-    flags, entry = _flags(row, folder, study, Path()), folder.manifest.studies[study.name]
-    if row.verdict == "time_limit":
-        flags["time_limit"] = f"{entry.time_limit:g}"
-    if row.verdict == "memory_limit" and entry.memory_limit_mb:
-        flags["memory_limit"] = f"{entry.memory_limit_mb:g}"
-    return command_line("compare", **flags, out="rerun", overwrite=True)
+    def reduce(self, row: Row) -> str:
+        return command_line("reduce", **self._flags(row), out="reduced")
 
+    def repeat(self, row: Row) -> str:
+        flags = self._flags(row)
+        if row["verdict"] == "time_limit":
+            flags["time_limit"] = f"{self._entry.time_limit:g}"
+        if row["verdict"] == "memory_limit" and self._entry.memory_limit_mb:
+            flags["memory_limit"] = f"{self._entry.memory_limit_mb:g}"
+        return command_line("compare", **flags, out="rerun", overwrite=True)
 
-def _flags(row: Any, folder: Folder, study: Study, home: Path) -> dict[str, Any]:
-    flags: dict[str, Any]
-    if pd.isna(row.seed):
-        flags = {"input": str(home / study.input_file), "instance": row.instance}
-    else:
-        index = row.instance.rpartition("/")[2]
-        flags = {"family": row.family, "sizes": row.n, "seed": row.seed, "instance": index}
-    flags |= {name: getattr(row, name) for name in ("problem", "formulation", "layer", "solver")}
-    if (file := f"{row.solver}.py") in folder.manifest.solver_files:
-        flags["solver"] = str(home / SCRIPTS / file)
-    return flags | {"option": shlex.split(row.options)}
+    def _flags(self, row: Row) -> Row:
+        flags: Row
+        if pd.isna(row["seed"]):
+            flags = {"input": str(self._input), "instance": row["instance"]}
+        else:
+            flags = {
+                "family": self._argument("family", row["family"]),
+                "sizes": row["n"],
+                "seed": row["seed"],
+                "instance": row["instance"].rpartition("/")[2],
+            }
+        return flags | {
+            "problem": row["problem"],
+            "formulation": self._argument("formulation", row["formulation"]),
+            "layer": row["layer"],
+            "solver": self._argument("solver", row["solver"]),
+            "option": shlex.split(row["options"]),
+        }

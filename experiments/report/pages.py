@@ -56,7 +56,7 @@ def write_pages(folder: Folder, sections: Sequence[Section]) -> None:
         "sections": sections,
         "answers": overview(sections),
         "manifest": folder.manifest,
-        "own_formulations": set(),
+        "own_formulations": folder.manifest.files_with_role("formulation"),
         "solves": sum(len(section.solves) for section in sections),
     }
     for name in (HTML_REPORT, MARKDOWN_REPORT):

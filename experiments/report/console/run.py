@@ -5,15 +5,16 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from experiments.metrics import breakdown, count_verdicts, tally
+from experiments.jobs import Row
+from experiments.metrics import after_warnings, breakdown, count_verdicts, tally
 from experiments.report import terminal
-from experiments.report.failures import reduce_command
+from experiments.report.failures import Commands
 from experiments.report.first_screen import overview
 from experiments.report.formatting import shown
 from experiments.report.sections import Section
 from experiments.store.folder import HTML_REPORT, RUNS, Folder
 from experiments.studies import COMPARE
-from experiments.studies.compare import layers_that_round
+from experiments.studies.compare import is_users, layers_that_round, users_models
 
 _LINES = 40
 _ROUTE = ["problem", "formulation", "layer", "solver"]
@@ -65,7 +66,7 @@ def _studies(sections: Sequence[Section], room: int) -> list[str]:
 
     for answer in overview(sections):
         if answer.name == "solver" and answer.table is not None:
-            board = answer.table.drop(columns="Why not correct, as printed", errors="ignore")
+            board = answer.table.filter(regex="^(Solver|Total|Correct)")
             key = " ".join([answer.key.partition(" `")[0], *answer.limits[:1]])
             lines = [*_table(board), *terminal.wrap(key), ""]
             if len(head) + len(lines) + len(findings()) <= room:
@@ -84,8 +85,10 @@ def _comparison(sections: Sequence[Section], room: int) -> list[str]:
     shared = [c for c in ("family", "n", "layer", "solver") if solves[c].nunique() == 1]
     about = ", ".join(f"{column} {solves[column].iloc[0]}" for column in shared)
     said = f"{tally(count_verdicts(solves, ['study']))}" + (f"; {about}" if about else "")
-    warnings = " ".join(layers_that_round(sections[0].table))
-    head = [*terminal.wrap(f"{said}. {warnings}")[:6], ""]
+    table = sections[0].table
+    warnings = " ".join([*layers_that_round(table), *after_warnings(table)])
+    own_models = [line for text in users_models(table) for line in terminal.bullet(text)]
+    head = [*terminal.wrap(f"{said}. {warnings}")[:6], *_first(own_models, 12, "lines"), ""]
     routes, instances = _table(_by_route(solves, shared)), _table(_by_instance(solves))
     room -= len(head) + bool(instances)
     instances = _first(instances, max(room - len(routes), room // 3), "instances")
@@ -137,7 +140,7 @@ def _table(frame: pd.DataFrame) -> list[str]:
     if frame.empty:
         return []
     rows = list(frame.head(_LINES).itertuples(index=False))
-    numeric = [name not in (*_ROUTE, "instance", "the rest", "Engine") for name in frame]
+    numeric = [name not in (*_ROUTE, "instance", "the rest", "Solver") for name in frame]
     lines = terminal.table_lines(list(frame), rows, numeric, fit=True)
     if lines != terminal.table_lines(list(frame), rows, numeric):
         if not (brief := frame.replace({"the rest": {r", .*": ", …"}}, regex=True)).equals(frame):
@@ -151,17 +154,19 @@ def _next_steps(folder: Folder, sections: Sequence[Section]) -> list[str]:
     tables = [section.study.table_file for section in sections if section.table is not None]
     lines = terminal.wrap(f"Tables in {folder.path}: {', '.join([*tables, RUNS])}")[:3]
     lines.append(f"Report: {folder.path / HTML_REPORT}")
-    # A plain error on a small instance makes the best bug report.
-    failed = [
-        (row.cause == "gave_up", row.cause == "superoptimal", row.n, k, row)
-        for k, section in enumerate(sections)
-        for row in section.solves[section.solves["cause"] != ""].itertuples()
-    ]
+    solves = pd.concat([section.solves for section in sections])
+    failed = solves[(solves["cause"] != "") & ~is_users(solves)].to_dict("records")
     if failed:
-        *_, k, row = min(failed, key=lambda entry: entry[:4])
-        lines.append(f"To shrink a failure ({row.cause}) to a bug report:")
-        lines += _continued(reduce_command(row, folder, sections[k].study, folder.path))
+        row = min(failed, key=_weakness_as_a_bug)
+        (study,) = (section.study for section in sections if section.study.name == row["study"])
+        lines.append(f"To shrink a failure ({row['cause']}) to a bug report:")
+        lines += _continued(Commands(folder, study, inside_folder=False).reduce(row))
     return lines
+
+
+def _weakness_as_a_bug(row: Row) -> tuple[bool, bool, bool, int]:
+    """A plain error on a small instance, with no warning before it, makes the best bug report."""
+    return row["cause"] == "gave_up", row["cause"] == "superoptimal", bool(row["warning"]), row["n"]
 
 
 def _continued(command: str) -> list[str]:
