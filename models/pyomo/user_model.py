@@ -24,9 +24,10 @@ class Model(ScalarModel):
         except (InvalidConstraintError, InvalidExpressionError) as error:
             raise NotLinearError(f"the model is not linear: {error}") from error
         program = compiled.program
-        # A row has one infinite side, or two equal ones.
-        sides = np.where(program.lower == -np.inf, program.upper, program.lower)
-        check_finite(np.concatenate([program.cost, program.matrix.data, sides]), "the model")
+        # An infinite bound is fine on the side where it means that there is none.
+        lower = np.append(program.lower, program.x_lower).clip(min=0)
+        upper = np.append(program.upper, program.x_upper).clip(max=0)
+        check_finite(np.concatenate([program.cost, program.matrix.data, lower, upper]), "the model")
         self.integers = bool(program.integer.any())
         self.general_integers = bool((program.integer & ~program.binary).any())
         self._used = set(map(id, compiled.columns))
@@ -37,8 +38,9 @@ class Model(ScalarModel):
 
     @staticmethod
     def members(value: object) -> object:
-        is_indexed = isinstance(value, IndexedComponent) and value.is_indexed()
-        return dict(value.items()) if is_indexed else value
+        if isinstance(value, IndexedComponent) and value.is_indexed():
+            return dict(value.items())
+        return value
 
     @classmethod
     def check(
@@ -51,4 +53,5 @@ class Model(ScalarModel):
         return terms.constant, zip(terms.linear_vars, terms.linear_coefs, strict=True)
 
     def describe(self, variable: VarData) -> tuple[int | None, float | None, float | None]:
-        return id(variable) if id(variable) in self._used else None, *variable.bounds
+        key = id(variable) if id(variable) in self._used else None
+        return key, variable.lb, variable.ub

@@ -47,4 +47,5 @@ def _look_up(owners: Sequence[object], numbers: Array, wanted: Sequence[object])
     """For each wanted variable or constraint, the sum of the numbers that it owns, if any."""
     identities = np.fromiter(map(id, [*owners, *wanted]), np.uintp)
     distinct, group = np.unique(identities, return_inverse=True)
-    return np.bincount(group[: len(owners)], numbers, len(distinct))[group[len(owners) :]]
+    sums = np.bincount(group[: len(owners)], numbers, len(distinct)).astype(float)
+    return sums[group[len(owners) :]]

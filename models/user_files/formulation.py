@@ -89,8 +89,8 @@ class Formulation:
         with self._explaining(n):
             try:
                 given = built.variables if self.problem == "dual" else [built.variables]
-                is_whole = isinstance(given, tuple | list) and len(given) == len(names)
-                if built.variables is None or not is_whole:
+                is_missing = built.variables is None
+                if is_missing or not isinstance(given, tuple | list) or len(given) != len(names):
                     wanted = " and ".join(names.values())
                     raise TypeError(f"build must return the model, and then {wanted}")
                 model = self.model_type(built.model)

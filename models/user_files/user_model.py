@@ -25,7 +25,9 @@ class NotLinearError(ValueError):
 def check_finite(numbers: ArrayLike, owner: str) -> None:
     """A solver that is given such a coefficient fails or hangs, through no fault of its own."""
     if not np.isfinite(numbers).all():
-        raise NotLinearError(f"{owner} has a coefficient that is infinite or NaN; is a weight 0?")
+        raise NotLinearError(
+            f"{owner} has a coefficient that is infinite or NaN, as from dividing by a weight of 0"
+        )
 
 
 def nearest_zero(lower: float | None, upper: float | None) -> float:
@@ -104,7 +106,7 @@ class ScalarModel(UserModel):
         x = np.fromiter(run.read([variable for _, variable in self._variables.values()]), float)
         products = x[self._columns] * self._coefficients
         sums = np.bincount(np.array(self._rows, dtype=np.intp), products, len(self._constants))
-        return sums + self._constants
+        return np.add(sums, self._constants, dtype=float)
 
 
 class Block:
