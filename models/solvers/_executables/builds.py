@@ -178,9 +178,10 @@ def _inspect(path: Path) -> _Build:
             f"cannot run {path}{process.last_words(output)}; "
             "set LD_LIBRARY_PATH, or give a script that sets it and runs the solver"
         )
+    answer = output.strip().partition("\n")[0][:100]
     raise ModelError(
-        f"{path} is not highs, scip, cbc or glpsol, to judge by its answer to --version"
-        f"{process.last_words(output)[:200]}. For another solver, write a solver file"
+        f"{path} is not highs, scip, cbc or glpsol: it answers --version with {answer!r}. "
+        "For another solver, write a solver file"
     )
 
 
