@@ -6,7 +6,7 @@ from importlib import import_module
 
 from models.answer import Answer, Array, Outcome, Status
 from models.catalog import LAYERS, AnySolver
-from models.errors import ExecutableError, MachineError, ModelError, ScriptError
+from models.errors import ExecutableError, MachineError, ModelError, ScriptError, UnsupportedError
 from models.readback import Values, read_back, with_objective
 from models.request import Request, make_request
 from models.stopwatch import ONE_AT_A_TIME, Stopwatch, collector_paused
@@ -113,6 +113,8 @@ def _solve_file(
     clock.switch("handover_s")
     with clock.paused():  # Our own models are not checked, so the check would be an unfair cost.
         checked_model = file.check(built, p, q)
+        if checked_model.model.is_empty:
+            raise UnsupportedError(f"{file.name} has no variable to solve for with n = {len(p)}")
         if checked_model.model.integers:
             request = request.with_integers(checked_model.model.general_integers)
     try:

@@ -29,10 +29,11 @@ class Model(UserModel):
     @classmethod
     def check(cls, expression: cp.Expression, owner: str) -> None:
         # CVXPY rewrites a piecewise linear function, such as abs or minimum, as linear constraints.
-        if not expression.is_pwl():
+        if not (expression.is_pwl() and expression.is_dcp()):
             raise NotLinearError(f"{owner} is not linear")
-        for constant in expression.constants():
-            value = constant.value
+        for constant in (*expression.constants(), *expression.parameters()):
+            if (value := constant.value) is None:
+                raise ValueError(f"{owner} has a parameter with no value")
             check_finite(value.data if sparse.issparse(value) else value, owner)
         parts = [expression]
         while parts:

@@ -28,6 +28,7 @@ class Model(ScalarModel):
         lower = np.append(program.lower, program.x_lower).clip(min=0)
         upper = np.append(program.upper, program.x_upper).clip(max=0)
         check_finite(np.concatenate([program.cost, program.matrix.data, lower, upper]), "the model")
+        self.is_empty = not compiled.columns
         self.integers = bool(program.integer.any())
         self.general_integers = bool((program.integer & ~program.binary).any())
         self._used = set(map(id, compiled.columns))

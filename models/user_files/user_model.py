@@ -38,6 +38,8 @@ def nearest_zero(lower: float | None, upper: float | None) -> float:
 class UserModel(ABC):
     """A user's model in one layer. Creating one raises an error unless it is an LP or a MIP."""
 
+    is_empty = False
+    """Whether every variable is fixed, which leaves a solver nothing to do."""
     integers = False
     general_integers = False
     """Whether it has integer variables that are not binary."""
@@ -159,7 +161,9 @@ class Block:
                 labels = label if isinstance(label, tuple) else (label,)
                 yield from self._entries(member, key + labels)
         elif isinstance(given, Iterable) and not isinstance(given, str | set):
-            members = list(given.to_numpy() if hasattr(given, "to_numpy") else given)
+            # A DataFrame would give its headings. The type is asked, as a Pyomo slice has any name.
+            is_table = hasattr(type(given), "to_numpy")
+            members = list(np.asarray(given) if is_table else given)
             if len(members) != (n := self._shape[0]):
                 owner = f"{self._name}{list(key)}" if key else self._name
                 raise ValueError(f"{owner} has the length {len(members)}, and needs {n}")
@@ -167,7 +171,7 @@ class Block:
                 yield from self._entries(member, (*key, k))
         else:
             raise TypeError(
-                f"{self._name} holds a {type(given).__name__}, and needs variables, linear "
+                f"{self._name} holds the type {type(given).__name__}, and needs variables, linear "
                 "expressions or numbers"
             )
 

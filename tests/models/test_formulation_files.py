@@ -148,7 +148,7 @@ FAULTS = [
     ("pyomo", "", "m, [[u[0, 0]] * 4] * 3", "line 6: .*U has the length 3, and needs 4"),
     ("pyomo", "", "m, [u[i, i] for i in m.N]", r"line 6: .*U\[0\] has the shape \(\)"),
     ("pyomo", "", "m, {k: u[k] for k in u if k[1]}", "index 2 of U takes 3 values"),
-    ("pyomo", "", "m, [[None] * 4] * 4", "line 6: .*holds a NoneType"),
+    ("pyomo", "", "m, [[None] * 4] * 4", "line 6: .*holds the type NoneType"),
     ("pyomo", "", "m, {}", "U has 0 entries, and needs 16"),
     ("pyomo", "", "m, np.ones((4, 4, 4))", "more than 2 indices"),
     ("pyomo", "", "m, {k: u[k] ** 2 for k in u}", r"line 6: .*U\[0, 0\] is not linear"),
@@ -162,6 +162,8 @@ FAULTS = [
     ("pulp", "", "pulp.LpProblem(), u", "no objective"),
     ("cvxpy", "m = cp.Problem(cp.Minimize(cp.sum_squares(u)))", "m, u", "line 5: .*not linear"),
     ("cvxpy", "m = cp.Problem(cp.Maximize(cp.max(u)))", "m, u", "as a linear program"),
+    ("cvxpy", "v = cp.multiply(u, u)", "m, v", "line 5: .*U is not linear"),
+    ("cvxpy", "", "m, u * cp.Parameter()", "a parameter with no value"),
     ("cvxpy", "v = u / np.zeros((4, 4))", "m, v", "line 5: .*infinite or NaN"),
     ("cvxpy", "", "m, u[:2]", r"line 6: .*shape \(2, 4\), and needs \(4, 4\)"),
     ("linopy", "m.add_objective((u * u).sum(), overwrite=True)", "m, u", "line 5: .*not linear"),
@@ -197,6 +199,22 @@ def test_cells_that_are_left_out_are_zero_and_the_weights_are_copies():
     source = TEMPLATES["pyomo"].format("p[:] = q[:] = 0", "m, {(i, i): u[i, i] for i in m.N}")
     answer = models.solve(P, Q, formulation=script(source))
     np.testing.assert_allclose(answer.u, np.diag([1, 0.6, 1, 0.2]))
+
+
+@pytest.mark.parametrize(
+    "returned", ["(u[i, :] for i in m.N)", "pd.DataFrame([list(u[i, :]) for i in m.N])"]
+)
+def test_slices_and_tables_are_read_by_row(returned):
+    source = TEMPLATES["pyomo"].format("import pandas as pd", f"m, {returned}")
+    np.testing.assert_allclose(Q @ models.solve(P, Q, formulation=script(source)).u, P)
+
+
+def test_a_model_without_variables_never_reaches_a_solver():
+    source = TEMPLATES["pyomo"].format(
+        "m = pyo.ConcreteModel(); m.o = pyo.Objective(expr=1)", "m, [[1]]"
+    )
+    with pytest.raises(models.UnsupportedError, match="no variable to solve for"):
+        models.solve([1], [1], formulation=script(source))
 
 
 def test_a_constraint_that_no_matrix_meets_is_a_status():
