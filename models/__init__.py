@@ -34,13 +34,13 @@ __all__ = [
     "write_model",
 ]
 
-# Programs that were written against release 0.2 import these modules by their names of then.
-for _then, _now in (
+# Code that was written for release 0.2 imports these modules by their old names.
+for _old, _new in (
     ("data", "weights"),
     ("engine", "solvers._engine"),
     ("script", "user_files.script"),
 ):
-    sys.modules[f"models.{_then}"] = globals()[_then] = import_module(f"models.{_now}")
+    sys.modules[f"models.{_old}"] = globals()[_old] = import_module(f"models.{_new}")
 
 
 def __getattr__(name: str) -> ModuleType:

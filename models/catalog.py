@@ -33,7 +33,7 @@ PROBLEMS: Mapping[str, tuple[str, ...]] = {
 FORMULATIONS = tuple(dict.fromkeys(sum(PROBLEMS.values(), ())))
 INTEGER_FORMULATIONS = ("binary", "joint")
 NAMED_ONLY = ("joint", "columns")
-"""The formulations that no default includes."""
+"""The formulations that run only when they are named."""
 
 
 def _discover_engines() -> dict[str, Engine]:
@@ -53,7 +53,7 @@ class Layer:
     engines: tuple[str, ...]
     needs: Requirement
     package: str = ""
-    """The module with its models, and its ``adapter``."""
+    """The package that holds its models and its ``adapter``."""
     alias_of: str | None = None
     """The layer that this is another name for. No study runs both."""
 
@@ -385,17 +385,14 @@ def versions(used: Iterable[AnySolver] = ()) -> dict[str, str]:
     No other engine is imported, since two engines' libraries may clash. An engine that cannot be
     imported is left out; its solves report the error.
     """
-    asked = {
-        SOLVERS[solver].engine for solver in used if isinstance(solver, str) and solver in SOLVERS
-    }
+    asked = {SOLVERS[name].engine for name in used if isinstance(name, str) and name in SOLVERS}
     needed, engines = [layer.needs for layer in LAYERS.values()], {}
     for name, engine in ENGINES.items():
-        layers = [layer for layer in LAYERS if installed(layer, name)]
-        routes = [engine.route(layer) for layer in layers]
-        needed += [found.needs or engine.needs for found in routes]
-        if routes and (
-            name in asked or routes[0].starts_executable or not callable(routes[0].version)
-        ):
+        if not (layers := [layer for layer in LAYERS if installed(layer, name)]):
+            continue
+        needed += [engine.route(layer).needs or engine.needs for layer in layers]
+        first = engine.route(layers[0])
+        if name in asked or first.starts_executable or not callable(first.version):
             with suppress(Exception):
                 engines[name] = engine_version(layers[0], name)
     packages = {needs.package or needs.name: needs.package_version() for needs in set(needed)}

@@ -32,7 +32,7 @@ class MachineError(OSError):
 
 
 class ExecutableError(Exception):
-    """A solver's program ended without an answer. ``models.solve`` finds out whose fault it is."""
+    """A solver's executable ended without an answer. The caller checks whether it is broken."""
 
     def __init__(self, message: str, crashed: bool = False) -> None:
         super().__init__(message)
@@ -40,9 +40,10 @@ class ExecutableError(Exception):
 
 
 class NoOptimumError(Exception):
-    """Leaves a layer's own ``solve`` early, before it reads values that are not there."""
+    """Raised to leave a layer's own ``solve`` before it reads values that are not there."""
 
 
 def check_choice(kind: str, name: str, choices: Collection[str]) -> None:
+    """Raise a ``ModelError`` that lists the choices, unless ``name`` is one of them."""
     if name not in choices:
         raise ModelError(f"unknown {kind} {name!r}; choose from {', '.join(choices)}")

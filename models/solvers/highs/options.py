@@ -58,6 +58,5 @@ def _runs_algorithm(name: str) -> bool:
 def lp_only(options: Options) -> str:
     if (algorithm := options.get("solver", "choose")) != "choose":
         return f"the algorithm {algorithm} solves only LPs"
-    return next(
-        (f"option {key} of highs is only for LPs" for key in _LP_OPTIONS if key in options), ""
-    )
+    idle = [key for key in _LP_OPTIONS if key in options]
+    return f"option {idle[0]} of highs is only for LPs" if idle else ""
