@@ -136,6 +136,8 @@ class Formulation:
             caller = frame.f_back
             if caller is None or not is_users(caller) or "nonlinear" in found:
                 return
+            if frame.f_code.co_name == "__init__":
+                value = frame.f_locals.get("self")
             # A sum of linear terms is linear, and checking each partial sum would take for ever.
             is_sum = frame.f_code.co_name in ("__add__", "__radd__", "__iadd__")
             if isinstance(error, NotLinearError) and not is_sum and kind.is_expression(value):
