@@ -13,6 +13,7 @@ from experiments.errors import InputError, NotAllCorrectError
 if TYPE_CHECKING:
     from experiments.api.compare import compare
     from experiments.api.diff import diff
+    from experiments.api.hunt import hunt
     from experiments.api.reduce import reduce
     from experiments.api.results import Results, load
     from experiments.api.run import run
@@ -24,6 +25,7 @@ __all__ = [
     "Results",
     "compare",
     "diff",
+    "hunt",
     "load",
     "reduce",
     "run",

@@ -45,8 +45,6 @@ class InstanceFlags:
     reading: ReadOptions = field(default_factory=ReadOptions)
 
     def __post_init__(self) -> None:
-        if not isinstance(self.reading, ReadOptions):
-            object.__setattr__(self, "reading", ReadOptions(header=self.reading))
         if self.input is not None:
             object.__setattr__(self, "input", path(self.input, "--input"))
 

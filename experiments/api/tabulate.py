@@ -1,7 +1,8 @@
 """``experiments.tabulate``: the closed form's answers, instance by instance."""
 
 import os
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -16,6 +17,7 @@ from experiments.instances import Instance
 from experiments.jobs import Row
 from experiments.report import terminal
 from experiments.store.weights import write_weights
+from models.answer import Array
 
 WEIGHTS, INSTANCES = "weights.csv", "instances.csv"
 
@@ -84,11 +86,21 @@ def tabulate(
         _check_folder(folder, file, overwrite)
     source = InstanceFlags(file, family, sizes, instances, instance, normalize, reading)
     chosen = source.select(values.whole(seed, "--seed", least=0))
-    with terminal.progress() as progress:
-        table = pd.DataFrame(map(_row, tracked(chosen, len(chosen), "instances", progress)))
-    if folder is not None:
-        write_weights(folder / WEIGHTS, ((one.name, *one.weights()) for one in chosen))
-        write_frame(folder / INSTANCES, table)
+    rows: list[Row] = []
+
+    def solved() -> Iterator[tuple[str, Array, Array]]:
+        """Fill ``rows``, and yield the weights, which may be too many to hold."""
+        with terminal.progress() as progress:
+            for one in tracked(chosen, len(chosen), "instances", progress):
+                p, q = one.weights()
+                rows.append(_row(one, p, q))
+                yield one.name, p, q
+
+    if folder is None:
+        deque(solved(), maxlen=0)
+        return pd.DataFrame(rows)
+    write_weights(folder / WEIGHTS, solved())
+    write_frame(folder / INSTANCES, table := pd.DataFrame(rows))
     return table
 
 
@@ -101,8 +113,7 @@ def _check_folder(folder: Path, input_file: Path | None, overwrite: bool) -> Non
             raise InputError(f"{path} exists; choose another --out, or pass --overwrite")
 
 
-def _row(instance: Instance) -> Row:
-    p, q = instance.weights()
+def _row(instance: Instance, p: Array, q: Array) -> Row:
     plain, permuted = cf.max_trace(p, q), cf.max_permuted_trace(p, q)
     return {
         "instance": instance.name,

@@ -50,14 +50,6 @@ def flag(name: str, text: str, panel: str | None = None, **settings: Any) -> Opt
 
 
 Normalize = Annotated[bool, flag("--normalize", "Divide the weights by their sum, as for counts.")]
-Header = Annotated[
-    bool | None,
-    flag(
-        "--header/--no-header",
-        "Whether the file's first row holds headings, if that is in doubt.",
-        show_default=False,
-    ),
-]
 Seed = Annotated[int, flag("--seed", "The seed of everything random.", parser=_seed, metavar="N")]
 Strict = Annotated[bool, flag("--strict", "Exit with status 1 unless every answer is correct.")]
 Overwrite = Annotated[

@@ -95,10 +95,6 @@ class Manifest:
     """By the name in the ``solver`` column."""
     format_version: int = FORMAT_VERSION
 
-    @property
-    def solver_files(self) -> list[str]:
-        return [name for name, file in self.user_files.items() if "solver" in file.roles]
-
     def files_with_role(self, role: Role) -> set[str]:
         """The values in the column ``role`` that stand for a user's Python file."""
         return {Path(name).stem for name, file in self.user_files.items() if role in file.roles}

@@ -178,8 +178,9 @@ class Script:
         lacking = [
             companion
             for companion in self.companions
-            if companion.data is None or not companion.name.endswith(".py")
-            if file_digest(file.parent / companion.name) != companion.digest
+            if file_digest(path := file.parent / companion.name) != companion.digest
+            # An edited module does no harm, since it is imported from memory.
+            if not (companion.data is not None and path.suffix == ".py" and path.exists())
         ]
         if not lacking:
             return file

@@ -191,6 +191,7 @@ def test_a_rebuilt_executable_is_another_experiment(tmp_path, monkeypatch):
     highsbox = pytest.importorskip("highsbox")
     monkeypatch.chdir(tmp_path)
     program = Path(highsbox.highs_bin_path())
+    monkeypatch.setenv("LD_LIBRARY_PATH", highsbox.highs_lib_dir())
     Path("highs").write_text(f'#!/bin/sh\nexec {shlex.quote(str(program))} "$@"\n')
     Path("highs").chmod(0o755)
     flags = {"sizes": 3, "instances": 1, "problem": "primal", "jobs": 1, "out": "out"}

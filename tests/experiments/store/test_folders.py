@@ -3,12 +3,13 @@ import errno
 import fcntl
 import json
 import shutil
+from contextlib import chdir
 
 import pandas as pd
 import pytest
 
 import experiments
-from tests.command import call, read_rows, refusal, run
+from tests.command import call, read_rows, refusal
 
 COMPARE = "compare --input w.csv --problem primal --layer highspy --out out"
 
@@ -17,7 +18,8 @@ COMPARE = "compare --input w.csv --problem primal --layer highspy --out out"
 def finished(tmp_path_factory):
     home = tmp_path_factory.mktemp("finished")
     (home / "w.csv").write_text("p,q\n0.5,0.2\n0.5,0.8")
-    run(COMPARE, cwd=home)
+    with chdir(home):
+        call(COMPARE)
     return home
 
 
@@ -88,11 +90,11 @@ def test_a_damaged_row_is_named(out):
 
 def test_a_further_study_is_added_and_overwrite_deletes_only_our_files(out):
     (out / "notes.csv").write_text("mine")
-    run("run determinant --profile smoke --out out")
+    call("run determinant --profile smoke --out out")
     assert {row["study"] for row in read_rows(out / "runs.csv")} == {"compare", "determinant"}
     assert "## compare" in (out / "report.md").read_text()
 
-    run(COMPARE, "--seed 1 --overwrite")
+    call(COMPARE, "--seed 1 --overwrite")
     assert len(read_rows(out / "runs.csv")) == 2
     assert not list(out.glob("determinant*"))
     assert (out / "notes.csv").read_text() == "mine"

@@ -31,6 +31,8 @@ def copy_of(name, tmp_path):
     manifest["versions"] = versions | {"barysimplex": manifest["versions"]["barysimplex"]}
     builds = manifest.get("builds", {})
     builds |= {route: engine_version(*route.split("/")) for route in builds if "/highs" in route}
+    if "matrix/linprog" in builds:
+        builds["matrix/linprog"] = here["scipy"]
     (folder / "manifest.json").write_text(json.dumps(manifest))
     return folder
 
