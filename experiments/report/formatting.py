@@ -36,19 +36,20 @@ def as_text(table: pd.DataFrame) -> list[TextColumn]:
 
 
 def _rounded(column: pd.Series) -> list[str]:
-    """Every number of a column gets the same decimals, so that they line up."""
+    """Three significant digits, but whole numbers keep all of theirs."""
     if not is_numeric(column):
         return list(map(shown, column))
     sizes = column.astype(float).abs()
     sizes = sizes[(sizes > 0) & (sizes < math.inf)]
-    if not (sizes % 1).any():
-        form = ",.0f"
-    elif sizes.min() < 1e-3 or sizes.max() > 1e9:
-        form = ".1e"
-    else:  # Three digits for the largest number, and two for the smallest.
-        largest, smallest = (math.floor(math.log10(size)) for size in (sizes.max(), sizes.min()))
-        form = f",.{max(2 - largest, 1 - smallest, 0)}f"
-    return ["" if pd.isna(x) else format(x, form) if x else "0" for x in column]
+
+    def text(value: float) -> str:
+        if value == 0 or math.isinf(value) or not (sizes % 1).any():
+            return f"{value:,.0f}"
+        if sizes.min() < 1e-3 or sizes.max() > 1e9:
+            return f"{value:.1e}"
+        return f"{value:,.{max(2 - math.floor(math.log10(abs(value))), 0)}f}"
+
+    return ["" if pd.isna(value) else text(value) for value in column]
 
 
 def informative(table: pd.DataFrame) -> pd.DataFrame:

@@ -56,23 +56,22 @@ def write_for_paper(
 
 
 def latex_table(table: pd.DataFrame, caption: str) -> str:
-    """A floating table, for a document that loads the packages booktabs and graphicx."""
+    """A floating table, for a document that loads the package booktabs."""
     columns = as_text(informative(table))
     cells = [list(map(_number if c.is_numeric else _text, c.cells)) for c in columns]
     lines = [
-        r"% This needs \usepackage{booktabs,graphicx}.",
+        r"% This needs \usepackage{booktabs}.",
         r"\begin{table}[htbp]",
         r"\centering\small",
         rf"\caption{{{_text(caption)}}}",
-        r"% The table is scaled down only if it is wider than the text.",
-        r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+        r"\smallskip",
         rf"\begin{{tabular}}{{{''.join('r' if c.is_numeric else 'l' for c in columns)}}}",
         r"\toprule",
         " & ".join(map(_heading, columns)) + r" \\",
         r"\midrule",
         *(" & ".join(row) + r" \\" for row in zip(*cells, strict=True)),
         r"\bottomrule",
-        r"\end{tabular}}",
+        r"\end{tabular}",
         r"\end{table}",
     ]
     return "\n".join(lines) + "\n"

@@ -7,9 +7,10 @@ import shutil
 import pytest
 
 from tests.command import call, read_rows, run
+from tests.routes import needs
 
 sync_api = pytest.importorskip("playwright.sync_api")
-pytestmark = pytest.mark.skipif(not shutil.which("chromium"), reason="no chromium")
+pytestmark = needs("chromium")
 
 NAME = "<img src=x onerror=document.title=1> $(id) 'a' | *b*"
 MESSAGE = "</td><script>document.title = 2</script>"
