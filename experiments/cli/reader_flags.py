@@ -2,14 +2,13 @@
 
 from typing import Annotated
 
-import typer
 from typer.models import OptionInfo
 
-PANEL = "Reading the file"
+from experiments.cli.flags import flag
 
 
 def reader_flag(name: str, text: str, metavar: str | None = None) -> OptionInfo:
-    return typer.Option(name, help=text, metavar=metavar, rich_help_panel=PANEL, show_default=False)
+    return flag(name, text, "Reading the file", metavar=metavar, show_default=False)
 
 
 Header = Annotated[

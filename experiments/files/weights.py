@@ -174,6 +174,9 @@ def _instances(
 ) -> list[WeightSet]:
     """Read the columns in ``roles``, and split them by the ``instance`` column if there is one."""
     columns, instance = list(roles.values()), table.column("instance")
+    if exact and instance is None and len(table.rows) > 2 * MAX_EXACT_N:  # Refuse it at once.
+        totals = total_rows.named_summaries(table.select(table.rows[-1:]))
+        check_exact(len(table.rows) - len(totals))
     named = total_rows.named_summaries(table)
     table = total_rows.without_formula_totals(table, columns)
     table = table.without_missing(columns) if options.skip_missing else table
@@ -181,7 +184,7 @@ def _instances(
         table = total_rows.without_closing_total(table, named, columns)  # Of all the instances.
     groups = _groups(table, instance)
     if exact and (most := max(map(len, groups.values()))) > 2 * MAX_EXACT_N:
-        check_exact(most - sum(summary.is_sure for summary in named.values()))
+        check_exact(most)
 
     # One pass over the whole file, so that every instance is read with the same decimal mark.
     values = table.numbers(columns, exact=exact, can_skip=True)
@@ -209,6 +212,7 @@ def _labels(
     table: Table, columns: list[int], instance: int | None, options: ReadOptions
 ) -> tuple[int | None, str]:
     """The column of labels, and a remark if the user chose it although another disagrees."""
+    label: int | None
     if options.label_column is not None:
         label = choose_column(table, options.label_column, "--label-column")
     elif (label := label_column(table, columns, instance)) is None:

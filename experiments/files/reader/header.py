@@ -15,6 +15,7 @@ from experiments.files.reader.source import full_name, read_bytes
 from experiments.files.reader.table import HEADING, Table
 
 _MAX_TRANSPOSED_CELLS = 10**8
+_HEADER_ROWS = range(10_000)
 
 
 def read_named_table(
@@ -67,7 +68,7 @@ def _rows_naming(sheet: Sheet, names: Collection[str]) -> dict[int, set[str]]:
     """Which of these headings each row has."""
     starts = "|".join(re.escape(name.partition(" ")[0]) for name in names)
     found: dict[int, set[str]] = {}
-    for row, cell in sheet.search(re.compile(rf"\W*({starts})(?!\w)")):
+    for row, cell in sheet.search(re.compile(rf"\W*({starts})(?!\w)"), _HEADER_ROWS):
         if heading(cell) in names:
             found.setdefault(row, set()).add(heading(cell))
     return found

@@ -6,12 +6,12 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-Cells: TypeAlias = np.ndarray[tuple[int, ...], np.dtypes.StringDType]
+Cells: TypeAlias = NDArray[Any]
 """Strings in a NumPy array, which takes a third of the memory of a list."""
 
 MAX_LENGTH = 100

@@ -86,10 +86,12 @@ class Sheet:
     def starting_with(self, sign: str, rows: Rows) -> Rows:
         return rows[self.buffer.initials()[self.buffer.starts[rows]] == ord(sign)]
 
-    def search(self, pattern: re.Pattern[str]) -> Iterator[tuple[int, str]]:
+    def search(self, pattern: re.Pattern[str], rows: range) -> Iterator[tuple[int, str]]:
         """The row and text of each cell that matches in lower case and starts with no digit."""
-        buffer, initials = self.buffer, self.buffer.initials()
-        for block in _blocks(np.flatnonzero((initials > ord("9")) | (initials < ord("0")))):
+        buffer = self.buffer
+        first, end = buffer.starts[[rows.start, min(rows.stop, self.height)]]
+        initials = np.frombuffer(buffer.text, np.uint8)[buffer.edges[first:end]]
+        for block in _blocks(first + np.flatnonzero((initials > ord("9")) | (initials < ord("0")))):
             cells = buffer.cells(block)
             folded = b"\0".join(cells).decode().casefold().split("\0")
             for k in compress(range(len(cells)), map(pattern.match, folded)):

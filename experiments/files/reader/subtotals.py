@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from closedform.arithmetic import Array
 
-_MAX_CHANCE = {1: 0.005, 2: 0.04}
-"""By the number of vectors: sums that are less likely than this are not a coincidence."""
+_MAX_CHANCE, _MAX_CHANCE_OF_ONE = 0.04, 0.005
+"""Less likely sums are no coincidence. One vector needs more, unless its runs tile the table."""
 _SMALL_COUNT, _SHORT_RUN = 20, 3
 
 
@@ -21,11 +21,12 @@ def find_subtotals(values: Array, is_named: NDArray[np.bool_]) -> list[int]:
     """
     n = values.shape[1]
     # Only a row that is about as large as the two before it together can be their total.
-    ends = 2 + np.flatnonzero((values[:, 2:] >= 0.99 * (values[:, 1:-1] + values[:, :-2])).all(0))
+    ends = 2 + np.flatnonzero(np.all([v[2:] >= 0.99 * (v[1:-1] + v[:-2]) for v in values], axis=0))
     if not len(ends):
         return []
     sums = np.zeros((len(values), n + 1))
     np.cumsum(values, axis=1, out=sums[:, 1:])
+    # The running sums ascend, so a search finds the two rows between which each run would start.
     key = sums.sum(axis=0)
     after = key.searchsorted(key[ends] - values[:, ends].sum(axis=0))
     starts, ends = np.concat([after - 1, after]).clip(0), np.tile(ends, 2)
@@ -39,12 +40,18 @@ def find_subtotals(values: Array, is_named: NDArray[np.bool_]) -> list[int]:
     if (named := ends[matches & is_named[ends]]).size:
         return np.unique(named).tolist()
 
-    matches &= np.fmin(units / totals, 1).prod(axis=0) * n / (ends - starts) < 3  # Not routine.
+    # In a long table of small numbers, many rows match by chance.
+    matches &= np.fmin(units / totals, 1).prod(axis=0) * n / (ends - starts) < 3
     runs = dict(zip(ends[matches].tolist(), starts[matches].tolist(), strict=True))
-    if 10 * sum(end - start + 1 for end, start in runs.items()) < n:
+    if (covered := sum(end - start + 1 for end, start in runs.items())) < n / 10:
         return []  # Subtotals cover a good part of a table.
     chances = {end: _chance(values[:, start : end + 1], n) for end, start in runs.items()}
-    is_unlikely = math.prod(chances.values()) < _MAX_CHANCE[len(values)]
+    limit = (
+        _MAX_CHANCE
+        if len(values) > 1 or (len(runs) > 1 and n - 2 <= covered <= n)
+        else _MAX_CHANCE_OF_ONE
+    )
+    is_unlikely = math.prod(chances.values()) < limit
     return sorted(end for end in runs if chances[end] < 1) if is_unlikely else []
 
 

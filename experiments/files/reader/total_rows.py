@@ -64,7 +64,7 @@ class Summary:
 
 def named_summaries(table: Table) -> dict[int, Summary]:
     found: dict[int, Summary] = {}
-    for row, cell in table.sheet.search(_ANY_NAME):
+    for row, cell in table.sheet.search(_ANY_NAME, range(table.rows[0], table.rows[-1] + 1)):
         if (summary := _summary(cell)) and (summary.is_sure or row not in found):
             found[row] = summary
     return found
@@ -114,8 +114,8 @@ def not_data(
 ) -> dict[int, str]:
     """The rows of one instance to leave out, each with what it is. ``vectors`` is by column."""
     values = np.array([_floats(vector) for vector in vectors.values()])
-    places = np.flatnonzero(np.isin(table.rows, list(named))).tolist() if named else []
-    summaries = {k: named[table.rows[k]] for k in places}
+    sheet_rows = table.rows.tolist() if named else []
+    summaries = {k: named[row] for k, row in enumerate(sheet_rows) if row in named}
     rows = _RowFilter(table, values, summaries, are_weights, np.ones(len(table.rows), bool))
     found = rows.drop(rows.named_statistics())
     found |= rows.drop(rows.headings_and_comments())
@@ -143,7 +143,7 @@ def _is_1_or_100(total: float) -> bool:
 
 def _is_near(exact: Array | float, shown: Array | float) -> bool:
     """Figures that were rounded for display add up only roughly."""
-    return bool(np.all(abs(exact - shown) <= abs(shown) / 100))
+    return bool(np.all(np.abs(exact - shown) <= np.abs(shown) / 100))
 
 
 def _is_rounded(exact: float, shown: float) -> bool:
@@ -186,7 +186,8 @@ class _RowFilter:
         if found and not sure:
             cure = "may sum up the other rows or be data; delete it, or rename it"
             found = self._settled_by_shares(found, cure)
-        for others in (self._without([*sure, *found, *extra]) for extra in ([], self._doubts())):
+        summaries = [*sure, *found]
+        for others in map(self._without, [summaries, [*summaries, *self._doubts()]]):
             found |= {k: name for k in sure if (name := self._statistic(k, others))}
         return found
 
@@ -255,8 +256,8 @@ class _RowFilter:
     def refuse_base(self) -> None:
         """Refuse a count of respondents that stands beside shares or percentages."""
         named = [k for k, s in self.named.items() if "count" in s.statistics and self.kept[k]]
+        last = np.flatnonzero(self.kept)[-2:].tolist()
         for whole in (1, 100) if self.are_weights else ():
-            last = np.flatnonzero(self.kept)[-2:]
             bases = named or [k for k in last if (self.values[:, k] > 2 * whole).all()]
             shares = self._without(bases)
             are_enough = ((self.values > 0) & shares).sum() >= (
@@ -265,7 +266,8 @@ class _RowFilter:
             if bases and are_enough and _is_near(self.values.sum(axis=1, where=shares), whole):
                 cause = "may be a base or sample size, as the other rows make 100% without it"
                 raise self._error(
-                    bases[0], f"{cause}; delete it, or rename and move it if it is data"
+                    bases[0],
+                    f"{cause}; delete it, or if it is data, move it up under another label",
                 )
 
     def _error(self, k: int | np.intp, message: str) -> InputError:
@@ -273,8 +275,8 @@ class _RowFilter:
 
     def _doubts(self) -> dict[int, str]:
         rows, doubts = self.table.rows, self.table.doubts
-        places = np.flatnonzero(np.isin(rows, list(doubts)) & self.kept) if doubts else []
-        return {int(k): doubts[rows[k]] for k in places}
+        places: list[int] = np.flatnonzero(np.isin(rows, list(doubts))).tolist() if doubts else []
+        return {k: doubts[rows[k]] for k in places if self.kept[k]}
 
     def _settled_by_shares(self, doubts: dict[int, str], cure: str) -> dict[int, str]:
         """All of these rows or none, whichever leaves weights that sum to 1 or 100."""
@@ -283,7 +285,7 @@ class _RowFilter:
             raise self._error(min(doubts), cure)
         return doubts if without else {}
 
-    def _without(self, places: Iterable[int | np.intp]) -> Array:
+    def _without(self, places: Iterable[int]) -> Array:
         kept = self.kept.copy()
         kept[list(places)] = False
         return kept
