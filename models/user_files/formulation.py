@@ -141,10 +141,11 @@ class Formulation:
             # A sum of linear terms is linear, and checking each partial sum would take for ever.
             is_sum = frame.f_code.co_name in ("__add__", "__radd__", "__iadd__")
             if isinstance(error, NotLinearError) and not is_sum and kind.is_expression(value):
-                try:
-                    kind.check(value, "")
-                except Exception:
-                    note("nonlinear", caller)
+                with suppress(Exception):  # A component that is not yet constructed has no terms.
+                    try:
+                        kind.check(value, "")
+                    except NotLinearError:
+                        note("nonlinear", caller)
 
         before = sys.getprofile()
         sys.setprofile(on_event)

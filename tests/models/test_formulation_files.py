@@ -209,6 +209,16 @@ def test_slices_and_tables_are_read_by_row(returned):
     np.testing.assert_allclose(Q @ models.solve(P, Q, formulation=script(source)).u, P)
 
 
+def test_the_line_of_a_nonlinear_term_is_found_among_linear_ones():
+    source = (
+        (EXAMPLES / "flows.py")
+        .read_text()
+        .replace("sum(m.x[i, j] for i", "sum(m.x[i, j] ** 2 for i")
+    )
+    with pytest.raises(models.ModelError, match=r"demand\[0\].*in `m.demand = "):
+        models.solve(P, Q, formulation=script(source))
+
+
 def test_a_model_without_variables_never_reaches_a_solver():
     source = TEMPLATES["pyomo"].format(
         "m = pyo.ConcreteModel(); m.o = pyo.Objective(expr=1)", "m, [[1]]"
