@@ -1,5 +1,6 @@
 """The folder that ``reduce`` and ``hunt`` write: a bug report for a solver's maintainer."""
 
+import os
 from pathlib import Path
 
 from experiments.errors import Note
@@ -14,7 +15,7 @@ from experiments.judging.reduce.variants import is_direct, is_users_model, reque
 from experiments.report.bug import certificate, readme
 from experiments.report.bug.finding import Finding
 from experiments.report.bug.limited import run_script
-from experiments.report.bug.reproducer import write_reproducer
+from experiments.report.bug.reproducer import path_from, write_reproducer
 from experiments.report.bug.words import outcome, render, route
 from experiments.report.terminal import say
 from experiments.store.commandline import command_line
@@ -83,7 +84,10 @@ def solver_files(setup: Setup) -> dict[str, bytes]:
     }
     if setup.executable and setup.executable.engine in ("highs", "scip"):
         module = builds.MODULES[setup.executable.engine]
-        files[module.OPTIONS_FILE] = module.options_file(request_of(setup).options).encode()
+        # Otherwise highs would leave a second log in the folder.
+        quiet = {"log_file": os.devnull} if setup.executable.engine == "highs" else {}
+        options = {**request_of(setup).options, **quiet}
+        files[module.OPTIONS_FILE] = module.options_file(options).encode()
     return files
 
 
@@ -106,12 +110,14 @@ def write(
     (folder / "README.md").unlink(missing_ok=True)
     weights = list(zip(map(text, case.p), map(text, case.q), strict=True))
     write_csv(folder / "weights.csv", "pq", weights)
-    commands = [_command("compare", setup, input="weights.csv")]
+    commands = [_command("compare", setup, folder, input="weights.csv")]
     if isinstance(drawn := found.instance, Generated):
         is_file = isinstance(drawn.family, FamilyFile)
         family = f"./{drawn.family}.py" if is_file else drawn.family
         flags = {"family": family, "sizes": drawn.n, "seed": drawn.seed}
-        commands.insert(0, _command("reduce", found.named, **flags, instance=drawn.index))
+        commands.insert(
+            0, _command("reduce", found.named, Path.cwd(), **flags, instance=drawn.index)
+        )
     program = program_of(case, setup)
     finding = Finding(
         program,
@@ -128,15 +134,18 @@ def write(
         note("reproduce.py did not show the fault when it was run; the report says so")
 
 
-def _command(name: str, setup: Setup, **source: object) -> str:
+def _command(name: str, setup: Setup, start: Path, **source: object) -> str:
+    def named(path: Path) -> str:
+        return path_from(start, path) or f"./{path.name}"
+
     solver, model = setup.script or setup.executable, setup.formulation_file
     return command_line(
         name,
         **source,
         problem=setup.problem,
-        formulation=f"./{model.path.name}" if model else setup.formulation,
+        formulation=named(model.path) if model else setup.formulation,
         layer=setup.layer,
-        solver=f"./{solver.path.name}" if solver else setup.solver,
+        solver=named(solver.path) if solver else setup.solver,
         option=[f"{key}={value}" for key, value in setup.options],
     )
 

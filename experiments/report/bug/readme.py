@@ -1,7 +1,7 @@
 """``README.md``: what a maintainer's bug form asks for, and what could be said against the case."""
 
 import platform
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from importlib.metadata import version
 from pathlib import Path
@@ -14,7 +14,7 @@ from experiments.judging.reduce.proof import nonzeros
 from experiments.judging.reduce.variants import OTHER_ENGINE, is_direct, is_users_model, request_of
 from experiments.report.bug.finding import Finding
 from experiments.report.bug.reproducer import Attempt, path_from
-from experiments.report.bug.words import build_of, render
+from experiments.report.bug.words import build_of, code, render
 from models import catalog
 from models.answer import Array
 
@@ -31,13 +31,15 @@ _FAULTS = {
 }
 
 
-def headline(finding: Finding) -> str:
+def headline(finding: Finding, quote: Callable[[str], str] = str) -> str:
+    """The fault in one sentence. ``quote`` is applied to a name that the user chose."""
     setup, kind = finding.setup, "MIP" if finding.program.integer.any() else "LP"
     if is_users_model(setup):
-        return f"The model {setup.formulation}.py does not reach the known optimum"
+        return f"The model {quote(f'{setup.formulation}.py')} does not reach the known optimum"
     way = "column generation in " if setup.formulation == "columns" else ""
     through = "" if is_direct(setup) else f", through {way}{setup.layer},"
-    return f"{build_of(setup)}{through} {_FAULTS[faults.kind(finding.row)].format(kind)}"
+    build = quote(build_of(setup)) if setup.script or setup.executable else build_of(setup)
+    return f"{build}{through} {_FAULTS[faults.kind(finding.row)].format(kind)}"
 
 
 def page(finding: Finding, chosen: Attempt, tried: Sequence[Attempt], folder: Path) -> str:
@@ -48,7 +50,7 @@ def page(finding: Finding, chosen: Attempt, tried: Sequence[Attempt], folder: Pa
     return render(
         "README.md",
         **vars(finding),
-        headline=headline(finding),
+        headline=headline(finding, code),
         fault=faults.kind(finding.row),
         optimum=finding.proof.optimum(program),
         direct=is_direct(setup),

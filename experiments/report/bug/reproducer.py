@@ -88,7 +88,8 @@ def candidates(setup: Setup, maximize: bool) -> Iterator[Attempt]:
 def _has_plain_route(setup: Setup) -> bool:
     """Whether the template of the setup's layer can build this model and call this solver."""
     is_plain = not (request_of(setup).options or is_users_model(setup))
-    can_call = setup.layer in ("pulp", "pyomo") and setup.solver in ("highs", "scip", "cbc", "glpk")
+    # The layers read only 8 digits of CBC's solution, which would look like another fault.
+    can_call = setup.layer in ("pulp", "pyomo") and setup.solver in ("highs", "scip", "glpk")
     return is_plain and can_call and setup.formulation != "columns"
 
 
@@ -183,5 +184,6 @@ def path_from(folder: Path, file: Path) -> str | None:
     file, folder = file.parent.resolve() / file.name, folder.resolve()
     for base in (Path.cwd(), folder.parent, file.parent):
         if base != base.parent and file.is_relative_to(base) and folder.is_relative_to(base):
-            return os.path.join(".", os.path.relpath(file, folder))  # noqa: PTH118  Keeps the dot.
+            way = os.path.relpath(file, folder)
+            return way if way.startswith("../") else f"./{way}"
     return None

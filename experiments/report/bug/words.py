@@ -65,7 +65,7 @@ def _templates() -> Environment:
         keep_trailing_newline=True,
     )
     templates.filters.update(
-        code=_code, fenced=_fenced, fraction=fraction, outcome=outcome, repr=_literal
+        code=code, fenced=_fenced, fraction=fraction, outcome=outcome, repr=_literal
     )
     return templates
 
@@ -78,7 +78,7 @@ def _backticks(content: str) -> str:
     return max(re.findall("`+", content), key=len, default="") + "`"
 
 
-def _code(value: object) -> str:
+def code(value: object) -> str:
     """A Markdown span for text that is not ours. It may stand in a table."""
     content = " ".join(str(value).split()).replace("|", r"\|")
     ticks, pad = _backticks(content), " " if "`" in content else ""
