@@ -84,14 +84,14 @@ def _permuted(program: Program, p: Vector, q: Vector) -> Proof:
         return _proof(program, _place(program, m=m), y, gains)
 
     # The relaxation of ``joint`` is not tight. The cuts t_ij <= gain_ij m_ij make it so.
-    cuts = []
+    cuts, one = [], Fraction(1)
     for i, j in _cells(p):
         gain = _ratio(p[j], q[i])
-        u_at_most_gain = {at["barycenter"][j]: 1 / q[i]} if gain < 1 else {at["row_sum"][i]: 1}
-        down, up = {at["below_m"][i, j]: 1}, {at["below_u"][i, j]: 1, **u_at_most_gain}
-        row = {at["t"][i, j]: Fraction(1), at["m"][i, j]: -gain}
+        u_at_most_gain = {at["barycenter"][j]: 1 / q[i]} if gain < 1 else {at["row_sum"][i]: one}
+        down, up = {at["below_m"][i, j]: one}, {at["below_u"][i, j]: one, **u_at_most_gain}
+        row = {at["t"][i, j]: one, at["m"][i, j]: -gain}
         cuts.append(Cut(row, 0, Branch(at["m"][i, j], 0, down, up)))
-    y |= {len(program.lower) + k: Fraction(1) for k in range(len(cuts))}
+    y |= {len(program.lower) + k: one for k in range(len(cuts))}
     u = _vertex(p, q, matching)
     x = _place(program, u=u, m=m, t={cell: u[cell] for cell in m if cell in u})
     return Proof(x, y, cuts, _rounded(program, _barycenter(program, p, q)))
@@ -120,7 +120,7 @@ def _barycenter(program: Program, p: Vector, q: Vector) -> Entries:
 
 def _place(program: Program, **blocks: Vector | Cells) -> Sparse:
     """The values of named blocks, by their positions in the program."""
-    at, found = program.variables | program.constraints, {}
+    at, found = program.variables | program.constraints, Sparse()
     for name, values in blocks.items():
         pairs = values.items() if isinstance(values, dict) else enumerate(values)
         found |= {int(at[name][index]): value for index, value in pairs if at[name][index] >= 0}

@@ -77,7 +77,8 @@ def changes(setup: Setup) -> Iterator[tuple[str, Setup]]:
     # A name such as highs-ipx fixes some options, which a cure may have to change.
     plain = replace(setup, solver=engine.name) if setup.solver in catalog.SOLVERS else setup
     cures = {label: {**in_force, **cure} for label, cure in engine.cures.items()}
-    for label, options in (cures | {"default options": {}}).items():
+    cures["default options"] = {}
+    for label, options in cures.items():
         if options != in_force:
             yield label, replace(plain, options=tuple((k, str(v)) for k, v in options.items()))
     # Only its own layer can build a user's model.

@@ -62,7 +62,7 @@ def _ends(log: bytes) -> str:
 
 def _without_paths(log: str, scratch: str, folder: Path) -> str:
     """A report is sent to strangers, so it names no folder of this machine."""
-    log = re.sub(rf"{re.escape(scratch)}/\w+/", "", log)
+    log = re.sub(rf"{re.escape(scratch)}/\w+/|/\S*/site-packages/", "", log)
     for path in (folder, Path(scratch), Path(sys.prefix), Path(sys.base_prefix), Path.home()):
         if path != path.parent:
             log = log.replace(f"{path}{os.sep}", "")

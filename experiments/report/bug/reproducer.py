@@ -23,7 +23,9 @@ _CANNOT_RUN = 2
 _OF_OBJECTIVE = ("suboptimal", "superoptimal")
 _WITHOUT_READER, _READER_ONLY = ("clarabel",), ("cplex",)
 # A script gets each of these imports if it uses the name.
-_MODULES = "array|collections|contextlib|enum|faulthandler|os|re|runpy|subprocess|sys|tempfile"
+_MODULES = (
+    "array|atexit|collections|contextlib|enum|faulthandler|os|re|runpy|subprocess|sys|tempfile"
+)
 _NAMES = {"Fraction": "fractions", "inf": "math", "nan": "math", "Path": "pathlib"}
 
 
