@@ -1,54 +1,41 @@
-* Source:     Pyomo MPS Writer
-* Format:     Free MPS
-*
-NAME P
+NAME model FREE
 OBJSENSE
  MAX
 ROWS
- N  trace
- E  c_e_row_sum(0)_
- E  c_e_row_sum(1)_
- E  c_e_row_sum(2)_
- E  c_e_barycenter(0)_
- E  c_e_barycenter(1)_
- E  c_e_barycenter(2)_
+ N obj
+ E r0
+ E r1
+ E r2
+ E r3
+ E r4
+ E r5
 COLUMNS
-     u(0_0) trace 1
-     u(0_0) c_e_row_sum(0)_ 1
-     u(0_0) c_e_barycenter(0)_ 0.00040000000000000002
-     u(0_1) c_e_row_sum(0)_ 1
-     u(0_1) c_e_barycenter(1)_ 0.00040000000000000002
-     u(0_2) c_e_row_sum(0)_ 1
-     u(0_2) c_e_barycenter(2)_ 0.00040000000000000002
-     u(1_0) c_e_row_sum(1)_ 1
-     u(1_0) c_e_barycenter(0)_ 2.0000000000000001e-10
-     u(1_1) trace 1
-     u(1_1) c_e_row_sum(1)_ 1
-     u(1_1) c_e_barycenter(1)_ 2.0000000000000001e-10
-     u(1_2) c_e_row_sum(1)_ 1
-     u(1_2) c_e_barycenter(2)_ 2.0000000000000001e-10
-     u(2_0) c_e_row_sum(2)_ 1
-     u(2_0) c_e_barycenter(0)_ 0.99959999980000003
-     u(2_1) c_e_row_sum(2)_ 1
-     u(2_1) c_e_barycenter(1)_ 0.99959999980000003
-     u(2_2) trace 1
-     u(2_2) c_e_row_sum(2)_ 1
-     u(2_2) c_e_barycenter(2)_ 0.99959999980000003
+ x0 obj 1
+ x0 r0 1
+ x0 r3 1e-08
+ x1 r0 1
+ x1 r4 1e-08
+ x2 r0 1
+ x2 r5 1e-08
+ x3 r1 1
+ x3 r3 0.99999998
+ x4 obj 1
+ x4 r1 1
+ x4 r4 0.99999998
+ x5 r1 1
+ x5 r5 0.99999998
+ x6 r2 1
+ x6 r3 1e-08
+ x7 r2 1
+ x7 r4 1e-08
+ x8 obj 1
+ x8 r2 1
+ x8 r5 1e-08
 RHS
-     RHS c_e_row_sum(0)_ 1
-     RHS c_e_row_sum(1)_ 1
-     RHS c_e_row_sum(2)_ 1
-     RHS c_e_barycenter(0)_ 0.20000000000000001
-     RHS c_e_barycenter(1)_ 0.59999999999999998
-     RHS c_e_barycenter(2)_ 0.20000000000000001
-BOUNDS
- LO BOUND u(0_0) 0
- LO BOUND u(0_1) 0
- LO BOUND u(0_2) 0
- LO BOUND u(1_0) 0
- LO BOUND u(1_1) 0
- LO BOUND u(1_2) 0
- LO BOUND u(2_0) 0
- LO BOUND u(2_1) 0
- LO BOUND u(2_2) 0
+ RHS r0 1
+ RHS r1 1
+ RHS r2 1
+ RHS r3 8e-08
+ RHS r4 0.1
+ RHS r5 0.89999992
 ENDATA
