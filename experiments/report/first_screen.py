@@ -142,7 +142,7 @@ def _solver(numbers: Headline, tables: Mapping[str, pd.DataFrame]) -> Answer:
         answer.limits.append("Too few instances to call one engine faster than another.")
     elif count < _CITABLE_INSTANCES or n < _CITABLE_N:
         answer.limits.append(f"{count} instances of n = {n} say little about larger models.")
-    if len(names := timed.loc[timed["clock"] == "solve_s", "solver"]):
+    if len(names := timed.query("clock == 'solve_s' and correct > 0")["solver"]):
         answer.limits.append(
             f"For {listed(names)}, the solver time is that of the whole call, which for an "
             "executable includes its start and its files."

@@ -94,7 +94,8 @@ def _against_built_in(solves: pd.DataFrame) -> Iterator[Row]:
 
 def findings(table: pd.DataFrame) -> Iterator[str]:
     yield f"{tally(table)}."
-    yield from users_models(table)
+    if said := " ".join(users_models(table)):
+        yield said
     yield from layers_that_round(table)
     yield from metrics.after_warnings(table)
     if len(names := table["first_failure"].dropna().unique()):

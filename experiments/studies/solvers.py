@@ -84,17 +84,22 @@ def jobs(plan: Plan) -> Iterator[Job]:
                     yield from (Solve(instance, setup) for setup in in_turn(rivals, turn))
 
 
+def own_time(solves: pd.DataFrame) -> pd.Series:
+    """``engine_s``, or ``solve_s`` for a solver that has none in the cell. The two never mix."""
+    recorded = solves.groupby([*CELL, "solver"])["engine_s"].transform("count") > 0
+    return solves["engine_s"].where(recorded, solves["solve_s"])
+
+
 def table(rows: Rows) -> pd.DataFrame:
     solves = metrics.with_warnings(metrics.with_duals(rows.solves))
     correct, claimed = solves["verdict"] == "correct", solves["verdict"].isin(["correct", "wrong"])
     error = solves[["rel_gap", "residual"]].max(axis=1, skipna=False)
-    own_s = solves["engine_s"].fillna(solves["solve_s"])
+    own_s = own_time(solves)
     solves = solves.assign(
         **{name: claimed & (error <= tolerance) for name, tolerance in TOLERANCES.items()},
         false_claim=(~correct).astype(float).where(claimed),
         charged_s=solves["total_s"].where(correct, rows.time_limit),
         own_s=own_s.where(correct, rows.time_limit),
-        unclocked=correct & solves["engine_s"].isna(),
         correct_s=solves["total_s"].where(correct),
         share=own_s / solves["total_s"],
     )
@@ -105,7 +110,7 @@ def table(rows: Rows) -> pd.DataFrame:
         false_claims=("false_claim", "mean"),
         **_mean_with_interval("sgm", "charged_s"),
         **_mean_with_interval("sgm_engine", "own_s"),
-        clock=("unclocked", lambda unclocked: "solve_s" if unclocked.any() else "engine_s"),
+        clock=("engine_s", lambda seconds: "engine_s" if seconds.count() else "solve_s"),
         median_correct_s=("correct_s", "median"),
         solver_share=("share", "median"),
         unique_optima=("distance", "count"),
@@ -172,6 +177,8 @@ def fastest(cell: pd.DataFrame) -> str:
     where = f"the {cell['model'].iloc[0]} ({cell['instances'].min()} instances, {conditions(cell)})"
     tie = ", too close to rank" if count > 1 else ""
     after = f"; next came {names[count]}" if count < len(names) else ""
+    if after and ordered["rank"].iloc[count] == 1:
+        after += ", though the test does not confirm that it is slower"
     return f"On {where}, the solver time was shortest for {listed(names[:count])}{tie}{after}."
 
 
@@ -188,7 +195,7 @@ def findings(table: pd.DataFrame) -> Iterator[str]:
     cells = timed_cells(table)
     unscaled = cells[cells["formulation"] != "scaled"].groupby("model", sort=False)
     yield from dict.fromkeys(fastest(cell) for _, cell in unscaled)
-    if len(names := cells.loc[cells["clock"] == "solve_s", "solver"].unique()):
+    if len(names := cells.query("clock == 'solve_s' and correct > 0")["solver"].unique()):
         yield f"For {listed(names)}, the whole call stands in for the engine's unrecorded own time."
     kinds = {"ordinary": "LPs", "paper": "unscaled LPs", "scaled": "scaled LPs"}
     for kind, part in groups(table).items():
@@ -227,8 +234,8 @@ def figure_profile(table: pd.DataFrame, rows: Rows) -> Figure:
     cells = timed_cells(table).query("formulation != 'binary'")
     solves = rows.solves.merge(cells[[*CELL, "solver"]])
     solves["instance"] += solves["problem"] + solves["formulation"]
-    # Some engines round their own time to milliseconds, so a shorter one counts as that.
-    solves["total_s"] = solves["engine_s"].fillna(solves["solve_s"]).clip(lower=1e-3)
+    solves["total_s"] = own_time(solves)
+    solves = solves[solves["total_s"].notna() | (solves["verdict"] != "correct")]
     drawing, places = style.engine_panels(solves["solver"])
     factors = np.geomspace(1, 100, 201)
     for solver, ratios in metrics.performance_ratios(solves).groupby(solves["solver"]):

@@ -8,10 +8,11 @@ from typing import TypeVar
 
 import models
 from experiments.errors import Note, ignore
-from experiments.instances import Given, Instance, generate
+from experiments.instances import Given, Instance, as_family, generate
 from experiments.jobs import Setup, setups
 from models.catalog import AnySolver, Layer, Solver, route
 from models.errors import check_choice
+from models.user_files.formulation import AnyFormulation
 
 T = TypeVar("T")
 PROFILES = ("smoke", "quick", "full")
@@ -70,9 +71,9 @@ class Plan:
         return (smoke, quick, full)[PROFILES.index(self.profile)]
 
     def families(self, default: Iterable[str]) -> list[str]:
-        """The families of ``--family``."""
+        """The families of ``--family``. A default may be the path of a family file too."""
         self.asked.add("family")
-        return list(self.grid.family or default)
+        return list(self.grid.family or map(as_family, default))
 
     def sizes(self, default: Iterable[int]) -> list[int]:
         """The values of n of ``--sizes``."""
@@ -118,7 +119,7 @@ class Plan:
 
     def setups(
         self,
-        formulations: Sequence[tuple[str, str]],
+        formulations: Iterable[tuple[str, AnyFormulation]],
         layers: Iterable[str],
         solvers: Iterable[AnySolver],
     ) -> list[Setup]:
@@ -127,7 +128,7 @@ class Plan:
         Parameters
         ----------
         formulations
-            Pairs of a problem and one of its formulations, such as ``("primal", "paper")``.
+            Pairs of a problem and a formulation or its file, such as ``("primal", "paper")``.
         layers, solvers
             Taken as they are. Pass ``plan.layers(...)`` or ``plan.solvers(...)`` to obey the flags.
 
@@ -144,14 +145,15 @@ class Plan:
         """
         found = []
         note = self.note if self.grid.solver or self.grid.layer else ignore
-        for layer, solver in product(layers, solvers):
+        for formulation, layer, solver in product(formulations, layers, solvers):
             try:
-                found += setups(formulations, [layer], [solver], note=note)
+                found += setups([formulation], [layer], [solver], note=note)
             except models.NotInstalledError:
-                if len(self.installed([layer, str(solver)])) == 2:
+                names = [layer, str(solver)] if solver in models.SOLVERS else [layer]
+                if self.installed(names) == names:  # Only this route lacks something.
                     needs = route(layer, solver).needs or models.LAYERS[layer].needs
                     self.missing[f"{solver} for {layer}"] = needs.install
-        return sorted(found, key=lambda way: formulations.index((way.problem, way.formulation)))
+        return list(dict.fromkeys(found))  # A formulation file has one layer, whichever is asked.
 
     def installed(self, names: Iterable[str]) -> list[str]:
         """Those of the named layers or solvers that can run here. The user is told of the rest."""

@@ -99,3 +99,10 @@ def test_the_studies_and_examples_import_only_public_names():
                     if f"{node.module}.{name}" not in public:
                         assert node.module in public, path
                         assert name in import_module(node.module).__all__, path
+
+
+def test_a_formulation_file_is_listed_once_whatever_the_layers():
+    formulations = [("primal", ROOT / "examples/flows.py"), ("primal", "paper")]
+    setups = Plan("smoke", 0).setups(formulations, ["pulp", "matrix"], ["highs"])
+    listed = [(setup.formulation, setup.layer) for setup in setups]
+    assert listed == [("flows", "pyomo"), ("paper", "pulp"), ("paper", "matrix")]

@@ -82,6 +82,12 @@ def test_without_the_engines_time_the_whole_call_is_ranked_and_named():
     assert "For a and b, the whole call stands in" in " ".join(solvers.findings(table))
 
 
+def test_a_missing_time_of_the_engine_is_not_replaced_by_that_of_the_whole_call():
+    solves = [{"instance": "a", "engine_s": 0.002}, {"instance": "b", "solve_s": 0.5}]
+    row = solvers.table(rows(*solves)).squeeze()
+    assert (row["clock"], row["sgm_engine_s"]) == ("engine_s", pytest.approx(0.002))
+
+
 def test_a_solver_that_fails_now_and_then_is_not_called_tied_with_a_much_faster_one():
     solves = timed_solves({"steady": (0.02, 0), "erratic": (0.01, 0)})
     solves = [solve | WRONG if k in (1, 3, 5, 7) else solve for k, solve in enumerate(solves)]
