@@ -28,7 +28,7 @@ _NAMES = {
         "integer infeasible, problem proven infeasible, linear relaxation infeasible",  # CBC
         "no feas, integer empty, infeasible final, problem has no feasible solution",  # GLPK
         "LP has no primal feasible solution, problem has no primal feasible solution",
-        "problem has no integer feasible solution",
+        "problem has no integer feasible solution, enopfs, ebound",
         "infeasible model, model is infeasible, model is infeasible or unbounded",  # Gurobi
         "integer infeasible or unbounded, MIP infeasible, MIP infeasible or unbounded",  # CPLEX
         "LP infeas, LP infeasible, MIP infeas",  # Xpress
@@ -42,7 +42,7 @@ _NAMES = {
         "unbounded, dual infeasible",
         "linear relaxation unbounded",  # CBC
         "unbnd, LP has unbounded primal solution, problem has unbounded solution",  # GLPK
-        "LP has no dual feasible solution, problem has no dual feasible solution",
+        "LP has no dual feasible solution, problem has no dual feasible solution, enodfs",
         "unbounded model, model is unbounded",  # Gurobi
         "integer unbounded, MIP unbounded, LP unbounded",  # CPLEX, Xpress
         "dual infeas, dual infeas cer, dual infeasible cer",  # Mosek
@@ -121,6 +121,7 @@ _NAMES = {
         "error, fail, failed, failure, crash, crashed, numerical error, solver error",
         "load error, model error, presolve error, solve error, postsolve error",  # HiGHS
         "empty, model empty",
+        "efail, esing, econd",  # GLPK
         "numeric",  # Gurobi
         "fail feas, fail infeas, fail feasible, fail infeasible, error termination",  # CPLEX
         "LP nonconvex",  # Xpress

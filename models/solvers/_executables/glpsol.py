@@ -14,24 +14,26 @@ from models.lp import Program
 from models.solvers._executables import process
 from models.solvers._executables.process import FileResult, Log
 from models.solvers._options import Options, listed, word
+from models.solvers._statuses import read_status
 
 FORMAT = "lp"  # Its reader of MPS files refuses a section that states the sense.
 VERSION_PATTERN = r"GLPK LP/MIP Solver,? v?(\d\S*)"
 LIBRARIES = "glpk"
 
-ENDINGS = {
-    "GLP_OPT": (Status.OPTIMAL, "optimal"),
-    "GLP_NOFEAS": (Status.INFEASIBLE, "no feasible solution"),
-    "GLP_ENOPFS": (Status.INFEASIBLE, "no feasible solution"),
-    "GLP_EBOUND": (Status.INFEASIBLE, "a lower bound is above its upper bound"),
-    "GLP_UNBND": (Status.UNBOUNDED, "unbounded"),
-    "GLP_ENODFS": (Status.UNBOUNDED, "no dual feasible solution"),
-    "GLP_ETMLIM": (Status.TIME_LIMIT, "time limit exceeded"),
-    "GLP_EFAIL": (Status.ERROR, "the solver failed"),
-    "GLP_ESING": (Status.ERROR, "the solver failed"),
-    "GLP_ECOND": (Status.ERROR, "the solver failed"),
-    "GLP_UNDEF": (Status.UNKNOWN, "undefined"),
+_MESSAGES = {
+    "GLP_OPT": "optimal",
+    "GLP_NOFEAS": "no feasible solution",
+    "GLP_ENOPFS": "no feasible solution",
+    "GLP_EBOUND": "a lower bound is above its upper bound",
+    "GLP_UNBND": "unbounded",
+    "GLP_ENODFS": "no dual feasible solution",
+    "GLP_ETMLIM": "time limit exceeded",
+    "GLP_EFAIL": "the solver failed",
+    "GLP_ESING": "the solver failed",
+    "GLP_ECOND": "the solver failed",
+    "GLP_UNDEF": "undefined",
 }
+ENDINGS = {name: (read_status(name) or Status.UNKNOWN, text) for name, text in _MESSAGES.items()}
 """The status and message for each return code of the library, and each status of a solution."""
 
 # After its presolver, glpsol leaves the status undefined and tells only in its log what it found.
