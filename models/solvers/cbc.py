@@ -17,6 +17,7 @@ ENGINE = Engine(
     best_setting="cbc-primal",
     cures={
         "presolve off": {"presolve": "off"},
+        "preprocessing off": {"preprocess": "off"},
         "another algorithm": {"algorithm": "primal"},
         "no scaling": {"scaling": "off"},
         "tighter tolerances": {"primalTolerance": 1e-10, "dualTolerance": 1e-10},

@@ -36,6 +36,7 @@ check_option = listed(
         "increment": lambda text: 0 if text in ("0", "0.0") else positive(float, 1e20)(text),
         "maxIterations": positive(int, 2**31 - 1),
         "presolve": word("on", "off", "more"),
+        "preprocess": word("on", "off"),
         "scaling": word("off", "equilibrium", "geometric", "automatic"),
     }
 )
