@@ -20,7 +20,8 @@ from experiments.store.commandline import command_line
 from models import catalog
 
 _BATCH = 40
-_LAST_GRACE_S = 10  # How far past its limit a solver must run for a report to call it a hang.
+# How far past its limit a solver may run: in the search, and before a report calls it a hang.
+_GRACE_S, _LAST_GRACE_S = 2.0, 10.0
 _SHRINKING_S, _SHRINKING_GRACE_S = 0.2, 0.3
 _SHRINKING_TRIALS, _COST_OF_SLOW_TRIAL = 4000, 40
 _CAUSES = {Verdict.CRASHED: "crash", Verdict.TIME_LIMIT: "hang"}
@@ -53,11 +54,11 @@ class Search:
                 if not batch:
                     return
                 arguments = self.setup, self.seed, batch, self.limits.seconds
-                yield (batch, fresh), Call(trial.solve_batch, arguments, self.setup, fresh)
+                grace_s = trial.BATCH_S + _GRACE_S
+                yield (batch, fresh), Call(trial.solve_batch, arguments, self.setup, fresh, grace_s)
 
-        limits = replace(self.limits, seconds=self.limits.seconds + trial.BATCH_S)
         while following < numbers.stop:
-            for (batch, fresh), _, finished in self.pool.complete(calls(), limits):
+            for (batch, fresh), _, finished in self.pool.complete(calls(), self.limits):
                 rows = finished.cells.get("rows", [])
                 if not rows and len(batch) > 1:  # The worker died on one of them, so try each.
                     waiting.extend((batch[k : k + 1], False) for k in range(len(batch)))
@@ -122,7 +123,12 @@ class Search:
         return trial.case_for(self.setup, self.seed, number)
 
     def _solve(
-        self, case: Case, setup: Setup, limits: Limits, fresh: bool = False, grace_s: float = 2
+        self,
+        case: Case,
+        setup: Setup,
+        limits: Limits,
+        fresh: bool = False,
+        grace_s: float = _GRACE_S,
     ) -> Row:
         call = Call(trial.solve_case, (setup, case, limits.seconds), setup, fresh, grace_s)
         cells = self.pool.run(call, limits)

@@ -70,7 +70,7 @@ def test_the_cases_are_those_of_this_version_of_the_generator():
         p = generate(0, number).program()
         for part in (p.cost, p.matrix.toarray(), p.lower, p.upper, p.x_lower, p.x_upper, p.integer):
             digest.update(repr((part + 0.0).tolist()).encode())
-    assert (generator.VERSION, digest.hexdigest()[:16]) == (1, "DIGEST")
+    assert (generator.VERSION, digest.hexdigest()[:16]) == (1, "7d300970486dbe62")
 
 
 @pytest.mark.skipif(not shutil.which("esolver"), reason="needs QSopt_ex")
@@ -97,7 +97,8 @@ def test_a_relaxation_that_is_not_tight_has_a_proof_too(tmp_path):
         assert program.cost @ solve_program(program).x == pytest.approx(optimum(case), abs=1e-3)
         rows = write_mps(program, tmp_path / "model.mps")
         source = certificate.source(program, prove(case), rows)
-        exec(source, {"__name__": "__main__", "__file__": str(tmp_path / "certificate.py")})
+        with pytest.raises(SystemExit, match="^0$"):
+            exec(source, {"__name__": "__main__", "__file__": str(tmp_path / "certificate.py")})
         program.integer = np.zeros(len(program.cost))
         gaps.append(program.cost @ solve_program(program).x - optimum(case))
     assert np.median(gaps) > 0.1
