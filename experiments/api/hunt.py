@@ -24,7 +24,7 @@ __all__ = ["Hunt", "hunt"]
 _DEFAULT_CASES, _DEFAULT_SECONDS = 10_000, 1.0
 _REPORTS_PER_CAUSE = 3
 # A hunt ends early if most cases fail, once there are this many faults or time limits.
-_ENOUGH_FAULTS, _ENOUGH_TIME_LIMITS = 500, 20
+_ENOUGH_FAULTS, _ENOUGH_TIME_LIMITS = 500, 10
 
 
 @dataclass

@@ -13,7 +13,7 @@ from experiments.judging import Verdict
 from experiments.judging.causes import Cause
 from experiments.judging.verdicts import verdict
 from experiments.running.worker import without_paths
-from models import MachineError, Program, Status, catalog
+from models import MachineError, ModelError, Program, Status, catalog
 from models.answer import Array
 from models.matrix.adapter import solve_program
 from models.solvers._executables.process import own_time_limit
@@ -57,8 +57,14 @@ def solve_case(setup: Setup, case: Case, seconds: float) -> Row:
     """The judged answer. It has a ``cause`` if it is a fault."""
     program = case.program()
     row = describe(case, program)
-    with own_time_limit():
-        result = solve_program(program, setup.target, dict(setup.options), seconds)
+    try:
+        with own_time_limit():
+            result = solve_program(program, setup.target, dict(setup.options), seconds)
+    except (ModelError, OSError, MemoryError):
+        raise
+    except Exception as error:  # It may come from our loading of the model, so it is no fault.
+        message = without_paths(repr(error))
+        return row | {"status": "error", "verdict": Verdict.FAILED, "cause": "", "message": message}
     status = Status(result.status)
     row |= {"status": status, "message": without_paths(result.message), "warning": result.warning}
     if result.crashed:
