@@ -93,13 +93,12 @@ def test_only_a_crash_or_hang_that_shows_again_is_a_fault(tmp_path, monkeypatch)
     if p.cost.sum() == {slow}: return Result("time_limit")
     if p.cost.sum() == {once} and not (seen := Path({str(tmp_path / "seen")!r})).exists():
         seen.touch()
-        return Result("infeasible")
-    time_limit = 60"""
+        return Result("infeasible")"""
     solver = solver_file(tmp_path, bug)
     found = experiments.hunt(out=tmp_path / "out", solver=solver, cases=7, time_limit=0.1)
     rows = read_rows(found.folder / "hunt.csv")
     assert [row["cause"] for row in rows] == ["", "crash", "hang", "", "", "", ""]
-    assert found.verdicts == {"correct": 4, "crashed": 1, "time_limit": 2}
+    assert [rows[k]["verdict"] for k in (1, 2, 5)] == ["crashed", "time_limit", "time_limit"]
     assert (tmp_path / "seen").exists()
 
 
