@@ -188,8 +188,8 @@ def _instances(
 
     # One pass over the whole file, so that every instance is read with the same decimal mark.
     values = table.numbers(columns, exact=exact, can_skip=True)
-    label, conflict = _labels(table, columns, instance, options)
-    remarks = [conflict, f"{len(groups):,} instances" if len(groups) > 1 else ""]
+    label = _label_column(table, columns, instance, options.label_column)
+    remarks = [f"{len(groups):,} instances"] if len(groups) > 1 else []
     left_out: dict[int, str] = {}
     found = []
     for name, places in groups.items():
@@ -204,32 +204,36 @@ def _instances(
         elif len(groups) == 1 and total_rows.ends_near_sum(vectors):
             remarks.append("the last is close to the sum of the others, but is read as a weight")
         found.append(WeightSet(table.sheet.name, from_text_cell(name), vectors, labels))
-    note(table.without(left_out).account({**roles, "labels": label}, *remarks))
+
+    table = table.without(left_out)
+    if (
+        conflict := label is not None
+        and "q" in roles
+        and label_conflict(table, label, columns, instance)
+    ):
+        if options.label_column is None:
+            raise InputError(
+                f"{conflict}, so p and q may be in different orders; sort them alike, or pass "
+                "--label-column to pair them by position"
+            )
+        remarks.append(f"paired by position, although in {conflict}")
+    note(table.account({**roles, "labels": label}, *remarks))
     return found
 
 
-def _labels(
-    table: Table, columns: list[int], instance: int | None, options: ReadOptions
-) -> tuple[int | None, str]:
-    """The column of labels, and a remark if the user chose it although another disagrees."""
-    label: int | None
-    if options.label_column is not None:
-        label = choose_column(table, options.label_column, "--label-column")
-    elif (label := label_column(table, columns, instance)) is None:
-        return None, ""
-    elif not table.header[label] and table.sample(label) == [
-        str(k + (len(columns) == 1)) for k in range(len(table.sample(label)))
-    ]:
-        return None, ""  # An index that numbers the rows as the output does: groups count from 1.
+def _label_column(
+    table: Table, columns: list[int], instance: int | None, given: str | int | None
+) -> int | None:
+    if given is not None:
+        return choose_column(table, given, "--label-column")
+    if (label := label_column(table, columns, instance)) is None:
+        return None
     if table.sheet.kind == "xlsx" and len(found := np.flatnonzero(table.cells(label) == FORMULA)):
         raise InputError(f"{table.describe(found[0], label)} {NO_VALUE}")
-    conflict = label_conflict(table, label, columns, instance) if len(columns) > 1 else ""
-    if conflict and options.label_column is None:
-        raise InputError(
-            f"{conflict}, so p and q may be in different orders; sort them alike, or pass "
-            "--label-column to pair them by position"
-        )
-    return label, f"paired by position, although in {conflict}" if conflict else ""
+    # An index adds nothing if it numbers the rows as the output does. Groups count from 1.
+    first, cells = "0" if len(columns) > 1 else "1", table.sample(label)
+    is_usual = table.header[label] in ("", "index") and cells[0] == first and counts_rows(cells)
+    return None if is_usual else label
 
 
 def _groups(table: Table, instance: int | None) -> dict[str, Rows]:

@@ -4,13 +4,7 @@ import re
 from collections.abc import Collection
 
 from experiments.errors import InputError
-from experiments.files.reader.numbers import (
-    FORMULA,
-    YEAR,
-    counts_rows,
-    looks_numeric,
-    stands_for_number,
-)
+from experiments.files.reader.numbers import FORMULA, YEAR, counts_rows, stands_for_number
 from experiments.files.reader.sheet import heading
 from experiments.files.reader.table import LABELS, Table
 
@@ -18,6 +12,7 @@ COUNTS = re.compile(r"counts?|n|freq\w*|prob\w*|proportion|percent\w*|fraction|s
 _AMOUNTS = re.compile(rf"{COUNTS.pattern}|[pq]|weights?|share|population|sample|total|[vx]?\d+")
 _WITH_UNIT = re.compile(r"[-+]?[\d.,]+ ?(?!st|nd|rd|th|[ap]m)[a-zµ°][^\d\s]*|[A-Z]{3} [\d.,]+")
 _DURATION = re.compile(r"\d+(:\d\d)+([.,]\d+)?|(\d+ ?[dhms][a-z]* ?)+\d*|PT?\d\w+")
+_PERIODS = ("year", "quarter", "month", "week", "day")
 _SIDE = re.compile(r"^[pq][_. ]|[_. ]\(?[pqxy]\)?$|[_. ]?\d+$")  # As in age_q, age.1 or p_age.
 
 
@@ -58,7 +53,7 @@ def _may_be_key(table: Table, column: int) -> bool:
     """Whether a column may be years or serial numbers, beside data in a form that is not read."""
     cells, row = table.sample(column), table.sheet.row(table.rows[0])
     before, after = row[:column], row[column + 1 :]
-    if _holds_years(table, column):
+    if _holds_years(table, column) or heading(table.header[column]) in _PERIODS:
         after += filter(_DURATION.fullmatch, before)
     elif len(cells) <= 2 or not counts_rows(cells):
         return all(map(str.isdigit, cells)) and any(map(_DURATION.fullmatch, after))
@@ -102,7 +97,9 @@ def label_conflict(table: Table, label: int, pair: Collection[int], instance: in
     stems = [_SIDE.sub("", heading(cell)) for cell in table.header]
     for k in sorted(set(range(len(stems))) - {label, instance, *pair}):
         is_namesake = bool(stems[k]) and stems[k] == stems[label]
-        are_labels = not all(map(looks_numeric, table.sample(k))) or _holds_years(table, k)
+        are_apart = any(min(k, label) < column < max(k, label) for column in pair)
+        are_codes = are_apart and table.is_numeric(label) and not table.names_rows(label)
+        are_labels = are_codes or not table.is_numeric(k) or _holds_years(table, k)
         if not (is_namesake or (are_labels and _is_distinct(table, k, instance))):
             continue
         ours, theirs = table.cells(label), table.cells(k)
@@ -110,7 +107,6 @@ def label_conflict(table: Table, label: int, pair: Collection[int], instance: in
         differ = [j for j in differ if heading(ours[j]) != heading(theirs[j])]
         strays = {heading(theirs[j]) for j in differ}
         are_moved = 2 * len(strays.intersection(map(str.casefold, ours))) >= len(strays)
-        are_apart = any(min(k, label) < column < max(k, label) for column in pair)
         if differ and (are_moved or (is_namesake and are_apart)):
             j = differ[0]
             return (

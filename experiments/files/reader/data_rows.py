@@ -6,6 +6,7 @@ import numpy as np
 
 from experiments.errors import InputError
 from experiments.files.reader.numbers import (
+    FORMULA,
     counts_rows,
     is_missing,
     looks_numeric,
@@ -62,7 +63,8 @@ def _footnote(sheet: Sheet, rows: Rows) -> list[int]:
     """A block of lone text cells that an empty row sets apart from the table."""
     end = len(rows)
     while end and not any((cells := sheet.row(rows[end - 1]))[1:]):
-        if stands_for_number(cells[0]):
+        is_formula_note = cells[0] == FORMULA and not looks_numeric(sheet.row(rows[0])[0])
+        if stands_for_number(cells[0]) and not is_formula_note:
             break
         end -= 1
     is_apart = 0 < end < len(rows) and not any(sheet.row(rows[end] - 1))

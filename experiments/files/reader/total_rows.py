@@ -82,10 +82,10 @@ def _summary(cell: str) -> Summary | None:
 
 
 def without_formula_totals(table: Table, columns: Sequence[int]) -> Table:
-    """Leave out the rows in which a workbook totals these columns but has stored no value."""
-    rows = (table.rows[table.cells(k) == TOTAL_FORMULA] for k in columns)
-    is_workbook = table.sheet.kind == "xlsx"
-    return table.without(dict.fromkeys(np.concat([*rows]).tolist(), TOTAL) if is_workbook else {})
+    """Leave out the last rows of a workbook if they total these columns but were not calculated."""
+    while any(table.select(table.rows[-1:]).sample(k) == [TOTAL_FORMULA] for k in columns):
+        table = table.without({int(table.rows[-1]): TOTAL})
+    return table
 
 
 def without_closing_total(table: Table, named: dict[int, Summary], columns: Sequence[int]) -> Table:
@@ -122,11 +122,13 @@ def not_data(
     if TOTAL not in found.values():
         found |= rows.drop(rows.unnamed_total(labels))
     rows.refuse_mixed_percentages(list(vectors))
-    if not rows.are_shares(rows.kept):
-        if labels is not None:
-            rows.refuse_subtotals()
+    are_shares = rows.are_shares(rows.kept)
+    if labels is not None and (not are_shares or (len(values) > 1 and summaries)):
+        rows.refuse_subtotals(only_named=are_shares)
+    if not are_shares:
         rows.refuse_false_statistics()
-        rows.refuse_base()
+        if are_weights:
+            rows.refuse_base()
     return {int(table.rows[k]): what for k, what in found.items()}
 
 
@@ -232,12 +234,15 @@ class _RowFilter:
                     "all of them the percent format, or delete the row if it is not data"
                 )
 
-    def refuse_subtotals(self) -> None:
+    def refuse_subtotals(self, only_named: bool) -> None:
         places = np.flatnonzero(self.kept & self.values.any(axis=0))
         is_named = np.isin(places, [k for k, s in self.named.items() if TOTAL in s.statistics])
         values = self.values if len(places) == len(self.kept) else self.values[:, places]
-        for side, step in (("above", 1), ("below", -1)) if values.min(initial=0) == 0 else ():
-            if found := find_subtotals(values[:, ::step], is_named[::step]):
+        if (values < 0).any():
+            return
+        for side, step in (("above", 1), ("below", -1)):
+            found = find_subtotals(values[:, ::step], is_named[::step])
+            if found and (is_named[::step][found[0]] or not only_named):
                 first, *more = np.sort(places[::step][found])
                 rows = ", ".join(str(self.table.sheet.number(self.table.rows[k])) for k in more[:9])
                 likewise = f" (likewise {rows})" if more else ""
@@ -245,8 +250,8 @@ class _RowFilter:
                 raise self._error(first, f"equals the sum of rows {side} it{likewise}; {cure}")
 
     def refuse_false_statistics(self) -> None:
-        for k, summary in self.named.items() if len(self.named) < len(self.kept) else ():
-            if not (summary.is_sure and self.kept[k]):
+        for k, summary in self.named.items():
+            if not (summary.is_sure and self.kept[k]) or len(self.named) == len(self.kept):
                 continue
             is_largest = (self.values[:, k] >= self.values.max(axis=1)).all()
             if is_largest or not summary.is_also_name:
@@ -256,19 +261,17 @@ class _RowFilter:
     def refuse_base(self) -> None:
         """Refuse a count of respondents that stands beside shares or percentages."""
         named = [k for k, s in self.named.items() if "count" in s.statistics and self.kept[k]]
-        last = np.flatnonzero(self.kept)[-2:].tolist()
-        for whole in (1, 100) if self.are_weights else ():
-            bases = named or [k for k in last if (self.values[:, k] > 2 * whole).all()]
+        places = np.flatnonzero(self.kept)
+        ends = [*places[: len(self.values) - 1], *places[-2:]]  # One vector may just be sorted.
+        for whole in (1, 100):
+            bases = named or [k for k in ends if (self.values[:, k] > 2 * whole).all()]
             shares = self._without(bases)
             are_enough = ((self.values > 0) & shares).sum() >= (
-                2 if named else 3 * len(self.values)
+                2 if named else 2 + len(self.values)
             )
             if bases and are_enough and _is_near(self.values.sum(axis=1, where=shares), whole):
                 cause = "may be a base or sample size, as the other rows make 100% without it"
-                raise self._error(
-                    bases[0],
-                    f"{cause}; delete it, or if it is data, move it up under another label",
-                )
+                raise self._error(bases[0], f"{cause}; delete it, or give shares that sum to 1")
 
     def _error(self, k: int | np.intp, message: str) -> InputError:
         return InputError(f"{self.table.sheet.where(self.table.rows[k])} {message}")

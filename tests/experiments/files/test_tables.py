@@ -89,6 +89,7 @@ def test_the_flags_of_solve(name, flags, trace):
         ("k,p,q / Men,, / a,10,30 / x,NA,3 / b,20,25 / y,4,- / c,40,11", {"skip_missing": True}),
         ("k,p,j,q / a,10,c,30 / b,20,a,25 / c,40,b,11", {"label_column": "k"}),
         ("k,p,j,q / a,10,A,30 / b,20,B,25 / c,40,C,11", {}),
+        ("k,p,k_q,q / a,10,a,30 / b,20,b,25 / c,40,c,11 / Total,70,All,66", {}),
         ("from,to,p,q / a,b,10,30 / a,c,20,25 / b,c,40,11", {}),
         ("k,p,note,q / a,10,old,30 / b,20,new,25 / c,40,odd,11", {}),
         ("k,p,q / a,10,30 / b,20,25 / c,40,11 / Yhteensä,70,66", {}),
@@ -158,6 +159,11 @@ def test_percentages_may_be_mixed_with_shares_that_then_sum_to_1(saved):
         (samples, "x / 3 / 5% / 4", "row 3: x is '5%' beside '3'"),
         (pairs, "k,p,q / a,50,45 / b,30,30 / c,21,25 / Befragte,1004,998", "row 5 may be a base"),
         (weights, "k,share (%) / Base,85 / Yes,60 / No,40", "row 2 may be a base"),
+        (pairs, "k,p,q / a,.5,.45 / b,.5,.55 / Sample,1004,998", "row 4 may be a base"),
+        (pairs, "k,p,q / Befragte,1004,998 / a,50,45 / b,50,55", "row 2 may be a base"),
+        (pairs, "k,p,q / a,10,20 / b,15,10 / Men total,25,30 / c,50,40", "row 4 equals the sum"),
+        (pairs, "kids,p,children,q / 1,10,2,50 / 2,30,1,20", "pass --label-column"),
+        (samples, "month,range / 3,10-20 / 7,20-30", "pass --column"),
         (pairs, "subtotals.csv", "row 4 equals the sum of rows above it (likewise 7)"),
         (pairs, "k,p,q / a,1,2 / b,2,1 / Men total,3,3 / c,4,1", "row 4 equals the sum"),
         (pairs, "k,p,q / a,10,20 / b,30,25 / Herr,40,45 / c,25,30 / d,35,25", "row 4 equals"),
@@ -215,7 +221,14 @@ def test_formulas_that_were_never_calculated(saved, store):
     for label in (None, "Total", "Kaikki"):
         assert pairs(store(saved([*ABC, [label, "=SUM(B2:B4)", "=SUM(C2:C4)"]]))) == ABC_WEIGHTS
     assert pairs(store(saved([[*row, "=B2/C2"] for row in ABC]))) == ABC_WEIGHTS
-    for cell, row in {"B5": ["d", "=B2*2", 1], "C5": ["d", 1, "=SUM(B2:B4)"]}.items():
+    assert pairs(store(saved([*ABC, [], ["=TODAY()"]]))) == ABC_WEIGHTS
+    with pytest.raises(InputError, match=r"\(cell A4\) is a formula"):
+        samples(store(saved([["x"], [1], [2], ["=SUM(A2:A3)"], [4]])))
+    for cell, row in {
+        "A5": ['="d"', 1, 1],
+        "B5": ["d", "=B2*2", 1],
+        "C5": ["d", 1, "=SUM(B2:B4)"],
+    }.items():
         with pytest.raises(InputError, match=rf"\(cell {cell}\) is a formula"):
             pairs(store(saved([*ABC, row])), skip_missing=True)
     with pytest.raises(InputError, match=r"\(cell A5\) is a formula"):
