@@ -17,7 +17,7 @@ from experiments.report import bug
 from experiments.running.pool import Pool
 from experiments.running.tasks import Call
 from experiments.store.commandline import command_line
-from models import catalog
+from models import UnsupportedError
 
 _BATCH = 40
 # How far past its limit a solver may run: in the search, and before a report calls it a hang.
@@ -84,6 +84,12 @@ class Search:
                 break
         else:
             return False
+
+        def try_other(other: Setup) -> Row:
+            if any(c.integer for c in case.columns) and not trial.abilities(other).integers:
+                raise UnsupportedError(f"{other.solver} takes no integers")
+            return self._solve(case, other, self.limits)
+
         sizes = {"rows": len(original.rows), "columns": len(original.columns)}
         finding = bug.Finding(
             case.program(),
@@ -92,7 +98,7 @@ class Search:
             row,
             origin=_ORIGIN.format(number=number, seed=self.seed, **sizes),
             commands=[self._command(number)],
-            variants=try_variants(self.setup, lambda other: self._solve(case, other, self.limits)),
+            variants=try_variants(self.setup, try_other),
             limits=self.limits,
             tolerance=trial.VIOLATION,
         )
@@ -104,7 +110,7 @@ class Search:
         return True
 
     def _shrunk(self, case: Case, cause: str) -> Case:
-        abilities = catalog.abilities(self.setup.target, dict(self.setup.options))
+        abilities = trial.abilities(self.setup)
         brief = replace(self.limits, seconds=_SHRINKING_S) if cause == "hang" else self.limits
         trials_left = _SHRINKING_TRIALS
 

@@ -30,10 +30,14 @@ _CLAIMS = {
 }
 
 
+def abilities(setup: Setup) -> catalog.Abilities:
+    return catalog.abilities(setup.target, dict(setup.options))
+
+
 def case_for(setup: Setup, seed: int, number: int) -> Case:
     """A case as this solver gets it, with its proof checked."""
     case = generate(seed, number)
-    case.adapt(catalog.abilities(setup.target, dict(setup.options)))
+    case.adapt(abilities(setup))
     try:
         prove(case)
     except UnprovedError as error:  # Any other kind of error would be taken for a solver's crash.
