@@ -93,9 +93,11 @@ def _group_sizes(text: str, column: str | None, reading: ReadOptions) -> WeightS
     # Unlike Path.exists, this takes a list of numbers that is too long to be a file's name.
     if not os.path.exists(text) and not re.search(r"^-$|\.[A-Za-z]{2,7}$", text):  # noqa: PTH110
         given = {"--weights-column": column, "--label-column": reading.label_column}
-        for flag, value in (given | {reading.sheet_flag: reading.sheet}).items():
+        for flag, value in given.items():
             if value is not None:
                 raise InputError(f"{flag} needs a file as --weights")
+        if reading.sheet is not None:
+            raise InputError(f"{reading.sheet_flag} needs an xlsx workbook to read")
         return WeightSet("", "", [parse_vector(text, "--weights", reading.decimal)])
     first, *others = read_group_weights(Path(text), terminal.note, reading, column=column)
     if others:

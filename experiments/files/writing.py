@@ -7,9 +7,12 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
 from experiments.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Progress: TypeAlias = Callable[[str, int, int], None]
 """Called with what is being written, how many are done, and how many there will be."""
@@ -92,7 +95,6 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]
         writer.writerows(map(to_cell, row) for row in rows)
 
 
-def write_frame(path: Path, frame: Any) -> None:
-    """Write a pandas DataFrame."""
+def write_frame(path: Path, frame: "pd.DataFrame") -> None:
     cells = frame.astype(object).where(frame.notna(), None)
     write_csv(path, list(frame.columns), cells.itertuples(index=False))
