@@ -72,7 +72,7 @@ def test_known_optima(layer, solver, problem, formulation):
 @every_route
 def test_the_self_check_passes_in_silence(layer, solver, capfd):
     for problem, formulations in models.PROBLEMS.items():
-        for formulation in formulations if solver == "highs" else formulations[:1]:
+        for formulation in formulations if layer in ("matrix", "cvxpy") else formulations[:1]:
             selfcheck.prove(layer, solver, problem, formulation)
     assert capfd.readouterr() == ("", "")
     if catalog.route(layer, solver).version is not None:
