@@ -106,40 +106,24 @@ def test_a_solver_that_cannot_take_the_integers_is_not_blamed(layer, solver):
         models.solve(P, Q, formulation=written(f"{layer}_perm_general_integers"), solver=solver)
 
 
-TEMPLATES = {
-    "pyomo": """
-        import numpy as np, pyomo.environ as pyo, models
-        LAYER = "pyomo"
+def altered(layer, line, returned):
+    """Our own model of (P), with one more line (line 5) and this `return` (line 6)."""
+    imports, u = {
+        "pyomo": ("pyomo.environ as pyo", "m.u"),
+        "pulp": ("pulp", "np.array(m.variables(), dtype=object).reshape(4, 4)"),
+        "cvxpy": ("cvxpy as cp", "m.var_dict['u']"),
+        "linopy": ("linopy", "m.variables['u']"),
+    }[layer]
+    return script(f"""
+        import numpy as np, models, {imports}
+        LAYER = {layer!r}
         def build(p, q):
-            m = models.pyomo.primal(p, q); u = m.u
-            {}
-            return {}
-    """,
-    "pulp": """
-        import numpy as np, pulp, models
-        LAYER = "pulp"
-        def build(p, q):
-            m = models.pulp.primal(p, q); u = np.array(m.variables(), dtype=object).reshape(4, 4)
-            {}
-            return {}
-    """,
-    "cvxpy": """
-        import numpy as np, cvxpy as cp, models
-        LAYER = "cvxpy"
-        def build(p, q):
-            m = models.cvxpy.primal(p, q); u = m.var_dict["u"]
-            {}
-            return {}
-    """,
-    "linopy": """
-        import numpy as np, models
-        LAYER = "linopy"
-        def build(p, q):
-            m = models.linopy.primal(p, q); u = m.variables["u"]
-            {}
-            return {}
-    """,
-}
+            m = models.{layer}.primal(p, q); u = {u}
+            {line}
+            return {returned}
+    """)
+
+
 FAULTS = [
     ("pyomo", "1 / 0", "m, u", "line 5: ZeroDivisionError"),
     ("pyomo", "raise SystemExit", "m, u", "line 5: SystemExit"),
@@ -177,7 +161,7 @@ FAULTS = [
 )
 def test_a_faulty_model_is_explained(layer, line, returned, message):
     with pytest.raises(models.ModelError, match=message) as caught:
-        models.solve(P, Q, formulation=script(TEMPLATES[layer].format(line, returned)))
+        models.solve(P, Q, formulation=altered(layer, line, returned))
     assert str(caught.value).startswith("mine.py, line ")
 
 
@@ -196,8 +180,8 @@ def test_a_file_that_lacks_a_part_is_refused(source, message):
 
 
 def test_cells_that_are_left_out_are_zero_and_the_weights_are_copies():
-    source = TEMPLATES["pyomo"].format("p[:] = q[:] = 0", "m, {(i, i): u[i, i] for i in m.N}")
-    answer = models.solve(P, Q, formulation=script(source))
+    file = altered("pyomo", "p[:] = q[:] = 0", "m, {(i, i): u[i, i] for i in m.N}")
+    answer = models.solve(P, Q, formulation=file)
     np.testing.assert_allclose(answer.u, np.diag([1, 0.6, 1, 0.2]))
 
 
@@ -205,8 +189,8 @@ def test_cells_that_are_left_out_are_zero_and_the_weights_are_copies():
     "returned", ["(u[i, :] for i in m.N)", "pd.DataFrame([list(u[i, :]) for i in m.N])"]
 )
 def test_slices_and_tables_are_read_by_row(returned):
-    source = TEMPLATES["pyomo"].format("import pandas as pd", f"m, {returned}")
-    np.testing.assert_allclose(Q @ models.solve(P, Q, formulation=script(source)).u, P)
+    file = altered("pyomo", "import pandas as pd", f"m, {returned}")
+    np.testing.assert_allclose(Q @ models.solve(P, Q, formulation=file).u, P)
 
 
 def test_the_line_of_a_nonlinear_term_is_found_among_linear_ones():
@@ -220,13 +204,11 @@ def test_the_line_of_a_nonlinear_term_is_found_among_linear_ones():
 
 
 def test_a_model_without_variables_never_reaches_a_solver():
-    source = TEMPLATES["pyomo"].format(
-        "m = pyo.ConcreteModel(); m.o = pyo.Objective(expr=1)", "m, [[1]]"
-    )
+    file = altered("pyomo", "m = pyo.ConcreteModel(); m.o = pyo.Objective(expr=1)", "m, [[1]]")
     with pytest.raises(models.UnsupportedError, match="no variable to solve for"):
-        models.solve([1], [1], formulation=script(source))
+        models.solve([1], [1], formulation=file)
 
 
 def test_a_constraint_that_no_matrix_meets_is_a_status():
-    source = TEMPLATES["pyomo"].format("m.c = pyo.Constraint(expr=u[1, 1] >= 0.9)", "m, u")
-    assert models.solve(P, Q, formulation=script(source)).status == "infeasible"
+    file = altered("pyomo", "m.c = pyo.Constraint(expr=u[1, 1] >= 0.9)", "m, u")
+    assert models.solve(P, Q, formulation=file).status == "infeasible"
