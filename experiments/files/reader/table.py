@@ -93,6 +93,8 @@ class Table:
             for row, cell in zip(self.rows, self.cells(k), strict=True)
             if not cell[-1:].isdigit() and _is_skippable(cell)
         }
+        if len(missing) == len(self.rows):
+            raise InputError(f"{self.sheet.name} has a missing value in every {self.sheet.unit}")
         return self.without(missing)
 
     def numbers(

@@ -88,6 +88,7 @@ def without_formula_totals(table: Table, columns: Sequence[int]) -> Table:
     return table
 
 
+@np.errstate(all="ignore")
 def without_closing_total(table: Table, named: dict[int, Summary], columns: Sequence[int]) -> Table:
     """Leave out a last row called a total, if it is blank in ``columns`` or some column agrees."""
     last = int(table.rows[-1])

@@ -211,6 +211,11 @@ def test_a_flag_that_does_not_fit_the_file(flags, cause):
     assert cause in refusal("solve", TABLES / "own-headings.csv", flags)
 
 
+def test_skipping_must_leave_a_row(saved):
+    with pytest.raises(InputError, match="missing value in every row"):
+        pairs(saved("p,q / 1,NA / ,2"), skip_missing=True)
+
+
 def test_the_other_decimal_mark_is_an_error(saved):
     with pytest.raises(InputError, match=r"row 3: x is '2\.5', which does not fit --decimal ,"):
         samples(saved("k;x / a;1,5 / b;2.5"), decimal=",")
