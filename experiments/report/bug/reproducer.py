@@ -18,7 +18,7 @@ from experiments.report.bug.words import has_template, render
 from models import Status, catalog
 from models.solvers._executables import builds
 
-_START_UP_S, _PATIENCE_S = 1, 60
+_START_UP_S = 60
 _CANNOT_RUN = 2
 _OF_OBJECTIVE = ("suboptimal", "superoptimal")
 _WITHOUT_READER, _READER_ONLY = ("clarabel",), ("cplex",)
@@ -118,7 +118,7 @@ def _run(attempt: Attempt, finding: Finding, folder: Path, summary: str) -> Atte
     source = script_source(attempt, finding, folder, summary)
     write_text(folder / "reproduce.py", source)
     arguments = ["reproduce.py", *([str(attempt.argument)] if attempt.argument else [])]
-    limits = replace(finding.limits, seconds=finding.limits.seconds + _PATIENCE_S)
+    limits = replace(finding.limits, seconds=finding.limits.seconds + _START_UP_S)
     status, log = run_script(arguments, folder, limits)
     if attempt.argument:
         log = log.replace(f"{attempt.argument.parent}{os.sep}", "")
@@ -158,7 +158,6 @@ def script_source(attempt: Attempt, finding: Finding, folder: Path, summary: str
         raised=re.findall(r", line \d+: (\w+)", finding.row.get("message", ""))[:1],
         tolerance=finding.tolerance,
         seconds=finding.limits.seconds,
-        start_up=_START_UP_S,
         statuses=" ".join(status.name for status in Status),
         **_solver_paths(setup, attempt, folder),
     )

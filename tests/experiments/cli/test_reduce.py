@@ -14,11 +14,11 @@ import pytest
 from experiments.instances import Generated, Given
 from experiments.jobs import Limits, Setup, Solve
 from experiments.judging import judge
+from experiments.judging.reduce import search
 from experiments.judging.reduce.proof import Proof
-from experiments.judging.reduce.search import Search
 from experiments.report import bug
 from experiments.running.rows import solve_row
-from models import Program, UnsupportedError
+from models import Program, UnsupportedError, catalog
 from tests.command import call, refusal, started, wait_until
 from tests.reference import CASES, EXAMPLES, ROOT
 from tests.routes import needs
@@ -70,10 +70,10 @@ def trial(instance, setup):
 
 
 def reduced(instance, setup, folder, trial=trial):
-    search = Search(instance, setup, trial(instance, setup), print)
-    search.run(trial)
-    bug.write(search.result, folder, 20, print)
-    return search.result, (folder / "README.md").read_text()
+    done = search.Search(instance, setup, trial(instance, setup), print)
+    done.run(trial)
+    bug.write(done.result, folder, 20, print)
+    return done.result, (folder / "README.md").read_text()
 
 
 @pytest.fixture(scope="module")
@@ -139,6 +139,7 @@ def test_the_report_has_cures_and_says_what_is_not_proved(report):
         assert f"| {cure}: " in text
     assert ": `scaled` | `correct` | `correct` |" in text
     assert "| `model.mps` | shows the fault |\n| `model.lp` | shows the fault |" in text
+    assert "## Other engines" in text or not catalog.installed("matrix", "scip")
     assert "Running HiGHS" in (report[0] / "solver.log").read_text()
     for unwanted in ("gurobi", "cplex", "did not show", str(report[0].parent), sys.prefix):
         assert not any(unwanted in path.read_text() for path in report[0].iterdir())
@@ -153,7 +154,8 @@ def test_a_coefficient_that_the_engine_ignores_is_probably_no_bug(tmp_path):
 
 
 @needs("swiglpk")
-def test_a_crash_is_reduced(tmp_path):
+def test_a_crash_is_reduced(tmp_path, monkeypatch):
+    monkeypatch.setattr(search, "_changes", lambda *setups: [])  # Each would start a worker.
     (tmp_path / "in.csv").write_text("p,q\n0.8,5e-324\n0.2,1\n")
     done = call("reduce --solver glpk --input", tmp_path / "in.csv", "--out", tmp_path)
     assert "to n = 2: crash" in done.stdout
