@@ -1,14 +1,17 @@
 """What is the matter with an answer that is wrong or failed."""
 
+import shlex
 from collections.abc import Mapping
 from enum import StrEnum
 from typing import Any
 
 from experiments.judging.verdicts import TOLERANCE, Verdict
 from models import Status
+from models.catalog import is_exact
 
 RIGHT_IN_EXACT_ARITHMETIC = "; right in exact arithmetic, where the rounded weights' sums differ"
-"""This ends the message of an exact solver that rightly finds no optimum, which has no cause."""
+SUMS_ARE_EQUAL = "; although the weights' sums are exactly equal"
+"""One of these ends the message of an exact solver that finds no optimum."""
 
 
 class Cause(StrEnum):
@@ -31,7 +34,7 @@ _CLAIMS = {Status.INFEASIBLE: Cause.FALSE_INFEASIBLE, Status.UNBOUNDED: Cause.FA
 def cause(row: Mapping[str, Any]) -> str:
     """A row's ``cause``, or "". It depends on the other cells alone, so any stored row has one."""
     if row["verdict"] == Verdict.FAILED:
-        if row.get("message", "").endswith(RIGHT_IN_EXACT_ARITHMETIC):
+        if is_exact_denial(row) and not row.get("message", "").endswith(SUMS_ARE_EQUAL):
             return ""
         return _CLAIMS.get(row["status"], Cause.GAVE_UP).value
     if row["verdict"] != Verdict.WRONG:
@@ -41,3 +44,14 @@ def cause(row: Mapping[str, Any]) -> str:
         return Cause.VIOLATION.value
     is_better = (objective > row["optimum"]) != (row["problem"] == "dual")
     return (Cause.SUPEROPTIMAL if is_better else Cause.SUBOPTIMAL).value
+
+
+def is_exact_denial(row: Mapping[str, Any]) -> bool:
+    """Whether an exact solver denies an optimum to a model that rounding can rob of one.
+
+    Rounded weights seldom have equal sums, which makes ``paper`` infeasible and its dual unbounded.
+    """
+    if row["status"] not in _CLAIMS or row.get("formulation") not in ("paper", "joint"):
+        return False
+    options = dict(pair.partition("=")[::2] for pair in shlex.split(row.get("options", "")))
+    return is_exact(row.get("solver", ""), options)

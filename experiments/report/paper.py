@@ -7,14 +7,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from experiments.errors import InputError
 from experiments.files.writing import write_text
 from experiments.report import terminal
 from experiments.report.formatting import TextColumn, as_text, informative
 from experiments.report.sections import Section, write_figures
 from experiments.store.folder import Folder
 
-_FIGURE_FORMATS = ("pdf", "svg")
 _HEADING_WIDTH = 11
 _SIGNS = {
     **{"|": "|", "<": "<", ">": ">", "−": "-", "²": "^2", "ᵀ": r"^\top", "Σ": r"\Sigma"},
@@ -36,8 +34,6 @@ def write_for_paper(
     folder: Folder, sections: Sequence[Section], figures: str | None, latex: bool
 ) -> list[Path]:
     """Write each study's figures in the format ``figures``, and with ``latex`` its main table."""
-    if figures not in (None, *_FIGURE_FORMATS):
-        raise InputError(f"--figures takes {' or '.join(_FIGURE_FORMATS)}, not {figures!r}")
     written = []
     for section in sections:
         if section.table is None:

@@ -31,7 +31,7 @@ def test_each_study_gets_a_table_and_each_of_ours_a_vector_figure(reported):
     assert (folder / "determinant.pdf").read_bytes().startswith(b"%PDF")
     assert {path.stem for path in folder.glob("*.tex")} == {"compare", "determinant", "presolve"}
     assert "presolve stay PNG" in notes
-    assert "pdf or svg" in refusal("report", folder, "--figures gif")
+    assert "svg" in refusal("report", folder, "--figures gif")
 
 
 def test_numbers_are_rounded_and_text_stays_text():
