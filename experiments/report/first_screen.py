@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from experiments.instances import FAMILIES
 from experiments.jobs import Row
 from experiments.metrics import conditions, how_often, listed, out_of, terse
 from experiments.report.headline import Headline, headline
@@ -107,12 +108,16 @@ def _solver(numbers: Headline, tables: Mapping[str, pd.DataFrame]) -> Answer:
         return answer
     timed, groups = solvers.main_rows(tables["solvers"]), solvers.groups(tables["solvers"])
     failures = board["paper_solves"] - board["paper_correct"]
+    # A user's weights are not known to be tiny, but neither are they known to be ordinary.
+    built_in = {name.partition(":")[0] for name in FAMILIES}
+    names = groups["ordinary"]["family"]
+    kind = "ordinary" if all(name.partition(":")[0] in built_in for name in names) else "as given"
     columns = {
         "Solver": board.index,
         "Solver time (ms)": map(terse, 1000 * board["sgm_engine_s"]),
         "Total time (ms)": map(terse, 1000 * board["sgm_s"]),
         "Median if correct (ms)": map(terse, 1000 * board["median_correct_s"]),
-        "Correct, ordinary": map(_ratio, board["ordinary_correct"], board["ordinary_solves"]),
+        f"Correct, {kind}": map(_ratio, board["ordinary_correct"], board["ordinary_solves"]),
         "Correct, tiny, scaled": map(_ratio, board["scaled_correct"], board["scaled_solves"]),
         "Correct, tiny, unscaled": map(_ratio, board["paper_correct"], board["paper_solves"]),
         "Of its failures, warned": map(
@@ -122,7 +127,7 @@ def _solver(numbers: Headline, tables: Mapping[str, pd.DataFrame]) -> Answer:
     answer.table = _frame(columns)
     answer.text = " ".join([solvers.fastest(timed), *_reliability(board)])
     kinds = {
-        "Ordinary": groups["ordinary"],
+        kind.capitalize(): groups["ordinary"],
         "Tiny, meaning over 6 orders of magnitude below the largest": groups["paper"],
     }
     answer.key = (
@@ -163,7 +168,7 @@ def _reliability(board: pd.DataFrame) -> Iterator[str]:
         )
     elif len(tried := board[board["ordinary_solves"] > 0]):
         sound = tried.index[tried["ordinary_correct"] == tried["ordinary_solves"]]
-        yield f"With ordinary weights, {listed(sound) or 'no solver'} got every LP right."
+        yield f"Of these solvers, {listed(sound) or 'none'} got every LP right."
 
 
 def _layer(tables: Mapping[str, pd.DataFrame]) -> Answer:

@@ -35,7 +35,7 @@ from numpy.typing import NDArray
 import closedform as cf
 import models
 from experiments import metrics
-from experiments.instances import Generated, Instance
+from experiments.instances import FAMILIES, Generated, Instance
 from experiments.jobs import Job, Measure, Row, Solve
 from experiments.metrics import compared, conditions, listed, terse
 from experiments.plots import style
@@ -96,8 +96,9 @@ def jobs(plan: Plan) -> Iterator[Job]:
         is_for_all = sample.given or sample.n in plan.sizes(sizes)
         setups = [setup for setup in whole if is_for_all or setup.layer in NO_LAYER]
         tuned = {setup.layer for setup in setups if setup.solver == "highs-tuned"}
-        # No limit can stop a plain script, and on tiny weights HiGHS may never return.
-        plain = [k for k in PLAIN if PLAIN[k] in tuned and not metrics.is_hard(sample.family)]
+        # No limit can stop a plain script, and HiGHS may never return on tiny or unknown weights.
+        is_safe = sample.family in FAMILIES and not sample.given
+        plain = [method for method, layer in PLAIN.items() if layer in tuned and is_safe]
         for turn, instance in enumerate(sample):
             yield Measure(time_references, (["closed form", "SciPy assignment"], instance, 1))
             timed: list[Job] = [Solve(instance, setup, fresh=True) for setup in setups + columns]
