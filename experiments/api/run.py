@@ -15,7 +15,7 @@ from experiments.store.claiming import check_study_name
 from experiments.store.commandline import comma_list, command_line
 from experiments.studies import COMPARE, load_script, load_study, study_names
 from experiments.study import PROFILES, GridOverride, Study
-from models import LAYERS, SOLVERS
+from models.catalog import LAYERS, SOLVERS, Layer, Solver
 
 
 def run(
@@ -60,29 +60,11 @@ def run(
         values of n; and how many instances to draw of each.
     solver, layer
         In place of a study's own solvers and layers, given as for ``compare``.
-    input
-        A file of weights, in place of random instances.
-    normalize
-        Divide the given weights by their sums, as counts need.
-    header, p_column, q_column, label_column, sheet, decimal, skip_missing
-        How to read ``input``, as the flags of the same names say.
-    seed
-        The seed of everything random.
-    strict
-        Raise ``NotAllCorrectError`` unless ``Results.all_correct`` holds.
-    overwrite
-        Delete our earlier files in ``out`` and start afresh.
-    out
-        The result folder, in which an unfinished run is resumed. By default it is a temporary
-        folder that lasts until Python exits.
-    jobs
-        How many solves to run at once. By default one for each core, and one in timed studies.
-    time_limit
-        The seconds that one solve may take, building included (the study's own, or 60).
-    memory_limit
-        The memory that one worker may use, in megabytes or as text such as ``"2GB"``.
-    scheduler
-        The address of a Dask scheduler on whose workers to run.
+    input, normalize, header, p_column, q_column, label_column, sheet, decimal, skip_missing
+        A file of weights in place of random instances, and how to read it, as for ``compare``.
+    seed, strict, overwrite, out, jobs, time_limit, memory_limit, scheduler
+        As for ``compare``, but a study may have its own time limit, and a timed one runs one job
+        at a time by default.
 
     Returns
     -------
@@ -91,17 +73,14 @@ def run(
 
     Raises
     ------
-    ValueError
-        If an argument or a user's file is not valid, or ``out`` holds another experiment.
-    OSError
-        If the machine is at fault, as with a full disk.
+    ValueError, OSError
+        As for ``compare``.
     """
     reading = ReadOptions.from_keywords(locals())
     settings = running(seed, jobs, time_limit, memory_limit, scheduler, out, overwrite)
     if profile not in PROFILES:
         raise InputError(f"unknown profile {profile!r}; choose from {', '.join(PROFILES)}")
-    file = None if input is None else values.path(input, "--input")
-    source = selection.InstanceFlags(file, family, sizes, instances, None, normalize, reading)
+    source = selection.InstanceFlags(input, family, sizes, instances, None, normalize, reading)
     # Sorted, so that the order of a list makes no other experiment.
     solvers = [] if solver is None else sorted(selection.select_solvers(solver), key=name_of)
     grid = GridOverride(
@@ -119,7 +98,7 @@ def run(
     if len({study.name for study in found}) < len(found):
         raise InputError("two of these studies have the same name; rename one of the files")
     if settings.out:
-        check_outputs([settings.out / study.input_file for study in found], [file])
+        check_outputs([settings.out / study.input_file for study in found], [source.file])
 
     command = command_line(
         "run",
@@ -130,7 +109,7 @@ def run(
         instances=grid.instances,
         solver=None if solver is None else comma_list(selection.items(solver, "solver")),
         layer=comma_list(grid.layer),
-        input=file,
+        input=source.file,
         normalize=normalize,
         **reading.flags,
         **settings.flags,
@@ -142,12 +121,10 @@ def run(
 
 def _check_installed(grid: GridOverride) -> None:
     """A study skips what is not installed, which is wrong for what the user has asked for."""
-    layers = {name: LAYERS[name] for name in grid.layer or ()}
-    solvers = {name: SOLVERS[name] for name in grid.solver or () if isinstance(name, str)}
-    for entries in (layers, solvers):
-        for name, entry in entries.items():
-            if not entry.installed:
-                raise InputError(f"{name} is not installed; run {entry.needs.install}")
+    entries: dict[str, Layer | Solver] = {**LAYERS, **SOLVERS}
+    for name in (*(grid.layer or ()), *(grid.solver or ())):
+        if isinstance(name, str) and not entries[name].installed:
+            raise InputError(f"{name} is not installed; run {entries[name].needs.install}")
 
 
 def _study(name: str) -> Study:

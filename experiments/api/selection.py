@@ -36,7 +36,7 @@ _DEFAULT_INSTANCES = 20
 class InstanceFlags:
     """The flags that choose instances, as they were given."""
 
-    input: Path | None
+    input: str | Path | None
     family: object
     sizes: object
     instances: int | None
@@ -44,9 +44,9 @@ class InstanceFlags:
     normalize: bool
     reading: ReadOptions = field(default_factory=ReadOptions)
 
-    def __post_init__(self) -> None:
-        if self.input is not None:
-            object.__setattr__(self, "input", path(self.input, "--input"))
+    @property
+    def file(self) -> Path | None:
+        return None if self.input is None else path(self.input, "--input")
 
     def select(self, seed: int) -> Sequence[Instance]:
         """The instances of the file, or else the random ones."""
@@ -54,19 +54,19 @@ class InstanceFlags:
 
     def read(self) -> list[Given]:
         """The instances of ``--input``, or none if that was not given."""
-        if self.input is None:
+        if (file := self.file) is None:
             self.reading.check_unused("--input")
             return []
         if any(value is not None for value in (self.family, self.sizes, self.instances)):
             raise InputError("--input does not go with --family, --sizes or --instances")
         found = []
         wanted = None if self.instance is None else str(self.instance)
-        for weights in select_instance(read_pairs(self.input, note, self.reading), wanted):
+        for weights in select_instance(read_pairs(file, note, self.reading), wanted):
             check_size(len(weights.vectors[0]))
             with weights.explained():
                 p, q = cf.check_weights(*weights.vectors, normalize=self.normalize)
-            name = " ".join((weights.name or short_name(self.input)).split()) or "input"
-            found.append(Given("stdin" if self.input == STDIN else self.input.name, name, p, q))
+            name = " ".join((weights.name or short_name(file)).split()) or "input"
+            found.append(Given("stdin" if file == STDIN else file.name, name, p, q))
         return found
 
     def _generated(self, seed: int) -> Draws:

@@ -43,24 +43,12 @@ def tabulate(
 ) -> pd.DataFrame:
     """Compute each instance's optimal traces and determinants in closed form, with no solver.
 
-    The keywords are the flags of ``barysimplex tabulate``. They choose the same instances as they
-    do for ``compare``. Defaults are in brackets.
-
     Parameters
     ----------
-    input
-        A file of weights.
-    family, sizes, instances
-        Random instances, unless weights are given: the families, by name or as the paths of family
-        files (``"dirichlet"``); the values of n (10 and 50); and how many of each (20).
-    instance
-        Only one instance: its index, or its name in ``input``.
-    normalize
-        Divide the given weights by their sums, as counts need.
+    input, family, sizes, instances, instance, normalize, seed
+        Which instances, as for ``compare``.
     header, p_column, q_column, label_column, sheet, decimal, skip_missing
-        How to read ``input``, as the flags of the same names say.
-    seed
-        The seed of the random instances.
+        How to read ``input``, as for ``compare``.
     overwrite
         Replace the two files if ``out`` has them.
     out
@@ -80,11 +68,10 @@ def tabulate(
         If an argument or a user's file is not valid, or a file would be replaced.
     """
     reading = ReadOptions.from_keywords(locals())
-    file = None if input is None else values.path(input, "--input")
+    source = InstanceFlags(input, family, sizes, instances, instance, normalize, reading)
     folder = None if out is None else values.path(out, "--out")
     if folder is not None:
-        _check_folder(folder, file, overwrite)
-    source = InstanceFlags(file, family, sizes, instances, instance, normalize, reading)
+        _check_folder(folder, source.file, overwrite)
     chosen = source.select(values.whole(seed, "--seed", least=0))
     rows: list[Row] = []
 

@@ -48,11 +48,9 @@ def whole(value: object, flag: str, least: int, most: int = 2**63 - 1) -> int:
 
 def seconds(value: object) -> float:
     """The value of ``--time-limit``."""
-    try:
+    with suppress(ValueError):
         if 0 < (found := float(str(value))) < math.inf:
             return found
-    except ValueError:
-        pass
     raise InputError(f"--time-limit: {str(value)!r} is not a positive number of seconds")
 
 

@@ -25,7 +25,7 @@ def run(
         typer.Argument(help="Names from 'barysimplex list', or ./FILE.py.", show_default="all"),
     ] = None,
     profile: Annotated[
-        Profile, flag("--profile", "On two cores, all studies take under 45 s, 3 min or 75 min.")
+        Profile, flag("--profile", "On two cores, all studies take about 45 s, 3 min or 20 min.")
     ] = Profile.quick,
     family: Annotated[str | None, flag("--family", "Random families, or ./FILE.py.", _GRID)] = None,
     sizes: Annotated[str | None, flag("--sizes", "Their sizes n.", _GRID)] = None,

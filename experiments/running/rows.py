@@ -2,8 +2,7 @@
 
 from experiments.jobs import Row, Solve
 from experiments.judging import cause, optimum
-from experiments.judging.causes import RIGHT_IN_EXACT_ARITHMETIC
-from models import Status
+from experiments.judging.causes import RIGHT_IN_EXACT_ARITHMETIC, SUMS_ARE_EQUAL, is_exact_denial
 from models.catalog import is_rightly_infeasible
 
 
@@ -23,16 +22,7 @@ def solve_row(job: Solve, cells: Row) -> Row:
     } | cells
     if "optimum" not in row:
         row["optimum"] = optimum(setup.problem, *instance.weights())
-    if _is_right_in_exact_arithmetic(job, row["status"]):
-        row["message"] += RIGHT_IN_EXACT_ARITHMETIC
+    if is_exact_denial(row):
+        is_right = is_rightly_infeasible(setup.target, dict(setup.options), *instance.weights())
+        row["message"] += RIGHT_IN_EXACT_ARITHMETIC if is_right else SUMS_ARE_EQUAL
     return row | {"cause": cause(row)}
-
-
-def _is_right_in_exact_arithmetic(job: Solve, status: str) -> bool:
-    """Whether an exact solver has rightly denied that the rounded model has an optimum."""
-    setup = job.setup
-    return (
-        status in (Status.INFEASIBLE, Status.UNBOUNDED)
-        and setup.formulation in ("paper", "joint")  # The others omit the constraint that clashes.
-        and is_rightly_infeasible(setup.target, dict(setup.options), *job.instance.weights())
-    )

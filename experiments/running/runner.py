@@ -1,6 +1,7 @@
 """Carrying out an experiment: run the jobs that are not yet done, and store each row."""
 
 from collections.abc import Iterator
+from functools import cache
 
 from experiments.errors import Note
 from experiments.files.writing import Progress
@@ -20,8 +21,7 @@ class Runner:
 
     def __init__(self, experiment: Experiment, pool: Pool, note: Note) -> None:
         self._experiment, self._settings = experiment, experiment.settings
-        self._pool, self._note = pool, note
-        self._said: set[str] = set()
+        self._pool, self._note = pool, cache(note)  # Each message is given once.
         self.solved = 0
         """How many rows this runner has added to ``runs.csv``."""
 
@@ -73,15 +73,10 @@ class Runner:
         for number, task, (cells, environment) in self._pool.complete(waiting, limits):
             row: Row = {"study": study.name, "job": number}
             if "skipped" in cells:
-                self._say_once(f"skipping: {cells['skipped']}")
+                self._note(f"skipping: {cells['skipped']}")
             if isinstance(task, Solve) and "skipped" not in cells:
                 folder.record(folder.solves, row | solve_row(task, cells), environment)
                 self.solved += 1
             else:
                 folder.record(folder.measurements, row | {"rows": []} | cells, environment)
             yield
-
-    def _say_once(self, message: str) -> None:
-        if message not in self._said:
-            self._said.add(message)
-            self._note(message)

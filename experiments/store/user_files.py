@@ -41,16 +41,9 @@ def argument(
 ) -> str:
     """How to give the solver, formulation or family of a row on a command line.
 
-    Parameters
-    ----------
-    role, name
-        A column of ``runs.csv``, and its value in the row. A built-in name is returned as it is.
-    start
-        None for a command that is printed, and given in the working folder. The result folder's
-        path for one that is written into a file there, and so must hold no path of this machine.
-    original
-        Name a user's own file while it is unchanged, since it may read data from beside itself.
-        Otherwise, and if it has changed or cannot be found, name the copy in ``scripts/``.
+    A user's file is named by its ``original`` while that is unchanged, since it may read data from
+    beside itself, and otherwise by its copy in ``scripts/``. ``start`` is None for a command that
+    is printed, and the folder's path for one in a result file, which holds no path of this machine.
     """
     manifest = folder.manifest
     if role == "solver" and (executable := manifest.executables.get(name)):

@@ -48,15 +48,7 @@ class Script:
 
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> "Script":
-        """Read a file and its companions.
-
-        The file is run only if it computes its ``DEPENDS``, instead of listing them as text.
-
-        Raises
-        ------
-        ScriptError
-            If the file, or one that it depends on, cannot be read.
-        """
+        """Read a file and its companions. It is run only if it computes its ``DEPENDS``."""
         file = Path(path).expanduser().absolute()
         try:
             data = file.read_bytes()

@@ -94,9 +94,9 @@ def test_a_missing_solver_is_an_error_by_name_and_a_note_in_a_study(monkeypatch)
     monkeypatch.setenv("PATH", os.devnull)
     assert "apt-get install coinor-cbc" in refusal("compare --solver cbc")
     assert "no: apt-get install coinor-cbc" in call("list").stdout
-    notes = []
-    assert Plan("smoke", 0, notes.append).installed(["highs", "cbc"]) == ["highs"]
-    assert "coinor-cbc" in notes[0]
+    plan = Plan("smoke", 0)
+    assert plan.installed(["highs", "cbc"]) == ["highs"]
+    assert "coinor-cbc" in plan.missing["cbc"]
 
 
 def test_the_version():
