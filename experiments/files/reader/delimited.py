@@ -91,16 +91,17 @@ def _sampled(sample: list[str], delimiter: str) -> list[list[str]]:
         return []
 
 
-def _score(sample: list[str], delimiter: str, is_header: Callable[[str], bool]) -> tuple[int, int]:
-    """How many of the wanted headings, and then how many numbers, this delimiter yields."""
+def _score(sample: list[str], delimiter: str, is_header: Callable[[str], bool]) -> list[int]:
+    """How many wanted headings and numbers a delimiter yields, and whether it splits every row."""
     rows = _sampled(sample, delimiter)
     numeric = [sum(map(looks_numeric, row)) for row in rows]
     splits_data = sum(count and len(row) > 1 for row, count in zip(rows, numeric, strict=True))
     if delimiter == " " and 2 * splits_data <= sum(map(bool, numeric)):
         # A title that mentions p and q, or a year, must not make the space a delimiter.
-        return 0, 0
+        return []
     headings = {cell.lower() for row in rows for cell in row if is_header(cell)}
-    return min(len(headings), 2), sum(min(count, 2) for count in numeric)
+    splits_all = min(map(len, rows), default=0) > 1
+    return [min(len(headings), 2), sum(min(count, 2) for count in numeric), splits_all]
 
 
 def _is_one_column(sample: list[str], decimal: str | None) -> bool:
