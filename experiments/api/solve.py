@@ -15,7 +15,6 @@ from experiments.report.terminal import note
 
 def solve(
     file: Path | None,
-    reading: ReadOptions,
     *,
     p: str | None,
     q: str | None,
@@ -25,8 +24,10 @@ def solve(
     instance: str | None,
     out: Path | None,
     plot: Path | None,
+    **other_flags: object,
 ) -> list[SolvedInstance]:
     """Solve each instance of a file, or the one whose weights the lists ``p`` and ``q`` give."""
+    reading = ReadOptions.from_keywords(other_flags)
     check_outputs([out, plot], [file])
     if out is not None and out.suffix.lower() in (".xlsx", ".xls", ".json", ".gz"):
         raise InputError(f"--out writes CSV, so {out} would not open; name it .csv")

@@ -21,22 +21,9 @@ from experiments.report.console import synthesize as output
 from experiments.report.console.synthesize import Grouping, Synthesized
 
 
-def options_by_file(
-    given: ReadOptions, samples: Path | None, weights_header: bool | None, weights_sheet: str | None
-) -> tuple[ReadOptions, ReadOptions]:
-    """How to read the weights and the samples. ``--sheet`` is the samples' if they have sheets."""
-    weights = given if weights_header is None else replace(given, header=weights_header)
-    has_sheets = samples is not None and (samples == STDIN or zipfile.is_zipfile(samples))
-    if has_sheets or weights_sheet is not None:
-        return replace(weights, sheet=weights_sheet, sheet_flag="--weights-sheet"), given
-    return weights, replace(given, sheet=None)
-
-
 def synthesize(
     weights: str,
     out: Path,
-    weights_reading: ReadOptions,
-    samples_reading: ReadOptions,
     *,
     weights_column: str | None,
     marginal: str | None,
@@ -49,6 +36,9 @@ def synthesize(
     assign: bool,
     normalize: bool,
     seed: int,
+    weights_header: bool | None,
+    weights_sheet: str | None,
+    **reader_flags: object,
 ) -> Synthesized:
     """Write the groups' files to ``out``. ``weights`` is a list as text, or the path of a file."""
     if (marginal is None) == (samples is None):
@@ -65,10 +55,18 @@ def synthesize(
     optional = {output.DRAWS: draws, output.ASSIGNED: assign}
     written = [output.MATRIX, output.CDFS, output.QUANTILES, output.FIGURE]
     written += [name for name, wanted in optional.items() if wanted]
-    sizes = _group_sizes(weights, weights_column, weights_reading)
+    reading = ReadOptions.from_keywords(reader_flags)
+    of_weights = reading if weights_header is None else replace(reading, header=weights_header)
+    # --sheet is that of the samples if they may have sheets, and otherwise that of the weights.
+    if weights_sheet is not None or (samples and (samples == STDIN or zipfile.is_zipfile(samples))):
+        of_weights = replace(of_weights, sheet=weights_sheet, sheet_flag="--weights-sheet")
+    else:
+        reading = replace(reading, sheet=None)
+    sizes = _group_sizes(weights, weights_column, of_weights)
     check_outputs([out / name for name in written], [samples, Path(sizes.source)])
-    observed = samples and read_samples(samples, column or None, terminal.note, samples_reading)
+    observed = samples and read_samples(samples, column or None, terminal.note, reading)
     law = observed.values if observed else parse_marginal(marginal or "", terminal.note)
+    method = "permuted" if method == "perm" else method
     with sizes.explained():
         groups = cf.synthesize(
             law, sizes.vectors[0], family, method, components=components, normalize=normalize

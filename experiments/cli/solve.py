@@ -9,7 +9,6 @@ import typer
 
 from experiments.cli import flags, reader_flags
 from experiments.cli.flags import flag
-from experiments.files.reader import ReadOptions
 
 
 class Objective(StrEnum):
@@ -49,25 +48,10 @@ def solve(
     skip_missing: reader_flags.SkipMissing = False,
 ) -> None:
     """Find the optimal matrix for your own weights, in closed form."""
+    given = dict(locals())
     from experiments.api.solve import solve
-    from experiments.report.console.solve import to_json
+    from experiments.report.console.solve import show
 
     if exact:
         sys.set_int_max_str_digits(0)  # A sum of thousands of fractions has that many digits.
-    results = solve(
-        file,
-        ReadOptions.from_keywords(locals()),
-        p=p,
-        q=q,
-        objective="permuted" if objective == "perm" else objective.value,
-        exact=exact,
-        normalize=normalize,
-        instance=instance,
-        out=out,
-        plot=plot,
-    )
-    if as_json:
-        print(to_json(results))
-    else:
-        for result in results:
-            result.show()
+    show(solve(**given), as_json)

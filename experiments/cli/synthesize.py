@@ -6,7 +6,6 @@ from typing import Annotated
 from experiments.cli import flags, reader_flags
 from experiments.cli.flags import flag
 from experiments.cli.reader_flags import reader_flag
-from experiments.files.reader import ReadOptions
 
 
 def synthesize(
@@ -57,22 +56,7 @@ def synthesize(
     skip_missing: reader_flags.SkipMissing = False,
 ) -> None:
     """Split a distribution into one per group, so that the groups mix back to it."""
-    from experiments.api.synthesize import options_by_file, synthesize
+    given = dict(locals())
+    from experiments.api.synthesize import synthesize
 
-    reading = ReadOptions.from_keywords(locals())
-    synthesize(
-        weights,
-        out,
-        *options_by_file(reading, samples, weights_header, weights_sheet),
-        weights_column=weights_column,
-        marginal=marginal,
-        samples=samples,
-        column=column,
-        family=family,
-        method="permuted" if method == "perm" else method,
-        components=components,
-        draws=draws,
-        assign=assign,
-        normalize=normalize,
-        seed=seed,
-    ).show()
+    synthesize(**given).show()

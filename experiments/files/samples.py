@@ -41,8 +41,7 @@ def read_samples(
     table = read_table(path, [] if column is None else [[column]], options)
     chosen = choose_column(table, column, "--column")
     named = total_rows.named_summaries(table)
-    table = total_rows.without_formula_totals(table, [chosen])
-    table = table.without_missing([chosen]) if options.skip_missing else table
+    table = table.with_values([chosen], options.skip_missing)
     table = total_rows.without_closing_total(table, named, [chosen])
     (values,) = table.numbers([chosen], signed=True, can_skip=True)
     label = label_column(table, [chosen])

@@ -178,8 +178,7 @@ def _instances(
         totals = total_rows.named_summaries(table.select(table.rows[-1:]))
         check_exact(len(table.rows) - len(totals))
     named = total_rows.named_summaries(table)
-    table = total_rows.without_formula_totals(table, columns)
-    table = table.without_missing(columns) if options.skip_missing else table
+    table = table.with_values(columns, options.skip_missing)
     if instance is not None and table.cells(instance)[-1] not in table.cells(instance)[:-1]:
         table = total_rows.without_closing_total(table, named, columns)  # Of all the instances.
     groups = _groups(table, instance)

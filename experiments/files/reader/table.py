@@ -11,6 +11,7 @@ import numpy as np
 from closedform.arithmetic import Array
 from experiments.errors import InputError
 from experiments.files.reader.numbers import (
+    TOTAL_FORMULA,
     Cells,
     NumberError,
     NumberFormat,
@@ -20,7 +21,7 @@ from experiments.files.reader.numbers import (
 )
 from experiments.files.reader.sheet import Rows, Sheet, heading, is_percent_heading
 
-HEADING, COMMENT, MISSING = "heading", "comment", "missing"
+HEADING, COMMENT, MISSING, TOTAL = "heading", "comment", "missing", "total"
 LABELS = ("label", "labels", "name", "group")
 _ROW_NAMES = re.compile(r"id|index|no\.?|nr\.?|row|unnamed: 0|.*[ _]id")
 _SAMPLE_ROWS = 100
@@ -86,10 +87,13 @@ class Table:
         found = [k for k in range(len(self.header)) if self.is_numeric(k)]
         return found if len(self.header) == 1 else [k for k in found if not self.names_rows(k)]
 
-    def without_missing(self, columns: Sequence[int]) -> "Table":
+    def with_values(self, columns: Sequence[int], skip_missing: bool) -> "Table":
+        """Leave out a workbook's uncalculated last row of totals, and if asked, missing values."""
+        if any(self.sheet.column(k, self.rows[-1:])[0] == TOTAL_FORMULA for k in columns):
+            return self.without({int(self.rows[-1]): TOTAL}).with_values(columns, skip_missing)
         missing = {
             int(row): MISSING
-            for k in columns
+            for k in (columns if skip_missing else [])
             for row, cell in zip(self.rows, self.cells(k), strict=True)
             if not cell[-1:].isdigit() and _is_skippable(cell)
         }

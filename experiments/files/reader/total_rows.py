@@ -15,12 +15,11 @@ import numpy as np
 
 from closedform.arithmetic import Array
 from experiments.errors import InputError
-from experiments.files.reader.numbers import TOTAL_FORMULA, Cells, looks_numeric
+from experiments.files.reader.numbers import Cells, looks_numeric
 from experiments.files.reader.sheet import heading, is_percent_heading
 from experiments.files.reader.subtotals import find_subtotals
-from experiments.files.reader.table import COMMENT, HEADING, Table
+from experiments.files.reader.table import COMMENT, HEADING, TOTAL, Table
 
-TOTAL = "total"
 _ALSO_NAMES = r"somm[ae]|summa|suma|soma|gesamt\w+"  # Words for a total, and for places or schools.
 _TOTALS = (
     rf"((grand|sub|sous|zwischen)[ -]?)?(total[set]?|totaal|totaux|sum|summe|{_ALSO_NAMES}|gesamt"
@@ -79,13 +78,6 @@ def _summary(cell: str) -> Summary | None:
     )
     is_also_name = bool(re.fullmatch(_ALSO_NAMES, name))
     return Summary(sure or maybe, bool(sure), is_also_name) if name and (sure or maybe) else None
-
-
-def without_formula_totals(table: Table, columns: Sequence[int]) -> Table:
-    """Leave out the last rows of a workbook if they total these columns but were not calculated."""
-    while any(table.select(table.rows[-1:]).sample(k) == [TOTAL_FORMULA] for k in columns):
-        table = table.without({int(table.rows[-1]): TOTAL})
-    return table
 
 
 @np.errstate(all="ignore")

@@ -14,7 +14,7 @@ from experiments.files.weights import WeightSet
 from experiments.files.writing import write_csv
 from experiments.report import terminal
 
-OBJECTIVES = {"trace": cf.max_trace, "permuted": cf.max_permuted_trace, "volume": cf.max_volume}
+_OBJECTIVES = {"trace": cf.max_trace, "permuted": cf.max_permuted_trace, "volume": cf.max_volume}
 _MAX_WRITTEN_N = 1_000
 _MAX_PRINTED_N = 12
 _MAX_PRINTED_MATCHING = 40
@@ -34,7 +34,7 @@ class SolvedInstance:
     def of(cls, weights: WeightSet, objective: str, normalize: bool) -> "SolvedInstance":
         with weights.explained():
             p, q = cf.check_weights(*weights.vectors, normalize=normalize)
-        solution = OBJECTIVES[objective](p, q)
+        solution = _OBJECTIVES["permuted" if objective == "perm" else objective](p, q)
         return cls(weights, objective, p, solution, cf.is_unique(p[solution.matching], q))
 
     @property
@@ -109,10 +109,14 @@ class SolvedInstance:
         return _text(size, digits)
 
 
-def to_json(results: Sequence[SolvedInstance]) -> str:
-    """An object for one instance, and a list for several."""
-    documents = [result.document() for result in results]
-    return json.dumps(documents if len(documents) > 1 else documents[0], allow_nan=False)
+def show(results: Sequence[SolvedInstance], as_json: bool) -> None:
+    """Print the results. As JSON, one instance is an object and several are a list."""
+    if as_json:
+        documents = [result.document() for result in results]
+        print(json.dumps(documents if len(documents) > 1 else documents[0], allow_nan=False))
+    else:
+        for result in results:
+            result.show()
 
 
 def _jsonable(value: float | Fraction) -> float | str:
