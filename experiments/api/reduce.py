@@ -61,13 +61,10 @@ def reduce(
     ----------
     out : path
         The folder for the report.
-    input, family, sizes, instances, instance, normalize, seed : optional
-        As for ``compare``. Together they must name one instance.
-    header, p_column, q_column, label_column, sheet, decimal, skip_missing : optional
-        How to read ``input``, as the flags of the same names.
+    input, family, sizes, instances, instance, normalize, seed, header, ... : optional
+        The instance and how to read it, as for ``compare``. They must name one instance.
     problem, formulation, layer, solver, option : optional
-        As for ``compare``, but one of each. The defaults are ``primal``, the problem's first
-        formulation, ``matrix`` and ``highs``.
+        As for ``compare``, but one of each. The default layer is ``matrix``.
     overwrite : bool
         Replace the files in ``out`` that have the report's names.
     time_limit, memory_limit : optional

@@ -94,22 +94,18 @@ def _permuted(program: Program, p: Vector, q: Vector) -> Proof:
     y |= {len(program.lower) + k: one for k in range(len(cuts))}
     u = _vertex(p, q, matching)
     x = _place(program, u=u, m=m, t={cell: u[cell] for cell in m if cell in u})
-    return Proof(x, y, cuts, _rounded(program, _barycenter(program, p, q)))
+    return _proof(program, x, y, _barycenter(program, p, q), *cuts)
 
 
-def _proof(program: Program, x: Sparse, y: Sparse, exact: Entries) -> Proof:
-    return Proof(x, y, exact=_rounded(program, exact))
-
-
-def _rounded(program: Program, exact: Entries) -> Entries:
-    """The entries that differ from the decimals in the program's files."""
+def _proof(program: Program, x: Sparse, y: Sparse, exact: Entries, *cuts: Cut) -> Proof:
+    """Of ``exact``, keep the entries that differ from the decimals in the program's files."""
     matrix, found = program.matrix.todok(), {}
     for (i, j), value in exact.items():
         if -1 not in (i, j):
             held = program.cost[j] if i is None else program.lower[i] if j is None else matrix[i, j]
             if Fraction(repr(float(held))) != value:
                 found[i, j] = value
-    return found
+    return Proof(x, y, cuts, found)
 
 
 def _barycenter(program: Program, p: Vector, q: Vector) -> Entries:

@@ -40,26 +40,16 @@ class Cut:
 
 @dataclass(frozen=True)
 class Proof:
-    """A feasible point, and row multipliers which show that no other point is better.
-
-    Attributes
-    ----------
-    x
-        The point.
-    y
-        The duals, with the signs of ``Result.duals``, or a tree with such a vector at each leaf.
-        A leaf may instead hold a Farkas ray, which shows that it has no feasible point.
-    cuts
-        Further rows, numbered after the program's own.
-    exact
-        None if the proof is of the program's doubles. Otherwise it is of their shortest decimals,
-        apart from these entries, which were rounded on their way into the program.
-    """
+    """A feasible point, and row multipliers which show that no other point is better."""
 
     x: Numbers
     y: Numbers | Branch
+    """Duals with the signs of ``Result.duals``, or a tree with duals or a Farkas ray per leaf."""
     cuts: Sequence[Cut] = ()
+    """Further rows, numbered after the program's own."""
     exact: Mapping[Entry, Fraction] | None = None
+    """None if the proof is of the program's doubles. Otherwise it is of their shortest decimals,
+    apart from these entries, which were rounded on their way into the program."""
 
     def optimum(self, program: Program) -> Fraction:
         def cost(j: int) -> Fraction:

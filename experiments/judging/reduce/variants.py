@@ -46,17 +46,8 @@ def without_layer(setup: Setup) -> Setup:
 def try_variants(setup: Setup, trial: Callable[[Setup], Row]) -> list[Variant]:
     """Solve one model with each of its engine's cures, and with the other open engines.
 
-    Parameters
-    ----------
-    setup : Setup
-        The solve that went wrong.
-    trial : callable
-        Solves the model with a setup, and judges the answer. It leaves a setup out by raising
-        ``ModelError``.
-
-    Returns
-    -------
-    list of Variant
+    ``trial`` solves the model with a setup and judges the answer. It leaves a setup out by
+    raising ``ModelError``.
     """
     rows = ((label, other, if_possible(trial, other)) for label, other in changes(setup))
     return [Variant(label, other, row) for label, other, row in rows if row is not None]

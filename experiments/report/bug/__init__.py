@@ -22,7 +22,7 @@ from experiments.store.commandline import command_line
 from models.lpfile import write_lp, write_mps
 from models.solvers._executables import builds
 
-__all__ = ["FILES", "REPORT_FILES", "Finding", "outcome", "route", "show", "write", "write_finding"]
+__all__ = ["FILES", "outcome", "route", "show", "write"]
 
 REPORT_FILES = (
     "model.lp",
@@ -40,21 +40,8 @@ FILES = ("weights.csv", *REPORT_FILES)
 def write_finding(finding: Finding, folder: Path) -> bool:
     """Write the report of a fault, and run both of its scripts.
 
-    Parameters
-    ----------
-    finding : Finding
-    folder : Path
-        It is made if need be. Files with the report's names are replaced.
-
-    Returns
-    -------
-    bool
-        Whether ``reproduce.py`` showed the fault. If it did not, the report says so.
-
-    Raises
-    ------
-    RuntimeError
-        If the proof does not hold for the model file. That is a fault of barysimplex.
+    Returns whether ``reproduce.py`` showed the fault. Raises ``RuntimeError`` if the proof does
+    not hold for the model file, which is a fault of barysimplex.
     """
     for name in REPORT_FILES:  # If this is cut short, no file may be left from another case.
         (folder / name).unlink(missing_ok=True)
@@ -94,17 +81,7 @@ def solver_files(setup: Setup) -> dict[str, bytes]:
 def write(
     found: Reduction, folder: Path, seconds: float, note: Note, memory_mb: float | None = None
 ) -> None:
-    """Write the report of a reduction.
-
-    Parameters
-    ----------
-    found : Reduction
-    folder : Path
-    seconds, memory_mb : float
-        The limits that each trial had.
-    note : callable
-        Is told of the progress.
-    """
+    """Write the report of a reduction whose trials had these limits, and tell ``note`` of it."""
     note("writing the report, and running its script")
     case, setup = found.case, found.setup
     (folder / "README.md").unlink(missing_ok=True)

@@ -13,35 +13,18 @@ from models import Program
 
 @dataclass(frozen=True)
 class Finding:
-    """A program with a proved optimum, and a solve of it that went wrong.
-
-    Attributes
-    ----------
-    program, proof
-        The model, and the proof of its optimum.
-    setup, row
-        How it was solved, and the judged result.
-    origin : str
-        Where the model came from, in Markdown.
-    commands : sequence of str
-        Shell commands that find the fault again.
-    variants : sequence of Variant
-        The results of other settings and other engines.
-    limits : Limits
-        The limits that each solve had.
-    tolerance : float
-        The error above which ``reproduce.py`` says that the fault shows.
-    reduction : Reduction, optional
-        The search, if the model is that of a pair of weights. A fault that needs a layer has one.
-    """
+    """A program with a proved optimum, and a solve of it that went wrong."""
 
     program: Program
     proof: Proof
     setup: Setup
     row: Row
     origin: str = ""
+    """Where the model came from, in Markdown. ``commands`` find the fault again."""
     commands: Sequence[str] = ()
     variants: Sequence[Variant] = ()
     limits: Limits = Limits(10)  # noqa: RUF009  It is frozen.
     tolerance: float = TOLERANCE
+    """The error above which ``reproduce.py`` says that the fault shows."""
     reduction: Reduction | None = None
+    """The search, if the model is that of a pair of weights."""

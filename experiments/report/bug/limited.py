@@ -14,7 +14,7 @@ import psutil
 
 from experiments.jobs import Limits
 
-_KEPT_BYTES, _MAX_LOG_BYTES = 2**17, 2**28
+_KEPT, _MAX_LOG_BYTES = 2**17, 2**28
 
 
 def run_script(arguments: Sequence[str], folder: Path, limits: Limits) -> tuple[int | None, str]:
@@ -44,7 +44,10 @@ def run_script(arguments: Sequence[str], folder: Path, limits: Limits) -> tuple[
             finally:
                 with suppress(ProcessLookupError, PermissionError):
                     os.killpg(process.pid, 9)
-        return status, _without_paths(_ends(log.read_bytes()), scratch, folder.resolve())
+        text = log.read_text(errors="replace")
+    if len(text) > 2 * _KEPT:
+        text = f"{text[:_KEPT]}\n[the middle of the log is left out]\n{text[-_KEPT:]}"
+    return status, _without_paths(text, scratch, folder.resolve())
 
 
 def _is_over(process: psutil.Process, memory_mb: float | None) -> bool:
@@ -52,12 +55,6 @@ def _is_over(process: psutil.Process, memory_mb: float | None) -> bool:
         used = sum(p.memory_info().rss for p in (process, *process.children(recursive=True)))
         return used > (memory_mb * 2**20 if memory_mb else psutil.virtual_memory().total / 2)
     return False
-
-
-def _ends(log: bytes) -> str:
-    if len(log) > 2 * _KEPT_BYTES:
-        log = log[:_KEPT_BYTES] + b"\n[the middle of the log is left out]\n" + log[-_KEPT_BYTES:]
-    return log.decode(errors="replace")
 
 
 def _without_paths(log: str, scratch: str, folder: Path) -> str:
