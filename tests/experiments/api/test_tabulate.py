@@ -23,10 +23,7 @@ def test_a_pair_that_can_be_solved_by_hand(tmp_path):
 
 def test_the_files_agree_with_brute_force_and_can_be_read_back(tmp_path):
     call("tabulate --family dirichlet,ties --sizes 4 --instances 3 --seed 5 --out", tmp_path)
-    table, weights = (
-        pd.read_csv(tmp_path / name, float_precision="round_trip")
-        for name in ("instances.csv", "weights.csv")
-    )
+    table, weights = (pd.read_csv(tmp_path / name) for name in ("instances.csv", "weights.csv"))
     assert len(table) == 6
     for row in table.itertuples():
         p, q = weights[weights["instance"] == row.instance][["p", "q"]].to_numpy().T
