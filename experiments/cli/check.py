@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from experiments.cli import flags, reader_flags
+from experiments.files.reader import ReadOptions
 
 
 def check(
@@ -18,9 +19,17 @@ def check(
     decimal: reader_flags.Decimal = None,
 ) -> None:
     """Judge another solver's answers to an export, and write DIR/verdicts.csv."""
-    from experiments.api.check import check
+    from experiments.api.values import path
+    from experiments.files.writing import check_outputs, write_frame
+    from experiments.judging.check import judge_answers
+    from experiments.report.console.check import print_verdicts
+    from experiments.report.terminal import note
 
-    checked = check(folder, answers, sheet=sheet, decimal=decimal)
-    checked.show()
-    if strict and not checked.is_all_correct:
+    folder, answers = path(folder, "DIR"), path(answers, "ANSWERS")
+    out, reading = folder / "verdicts.csv", ReadOptions(sheet=sheet, decimal=decimal)
+    check_outputs([out], [answers])
+    verdicts, is_all_correct = judge_answers(folder, answers, reading, note)
+    write_frame(out, verdicts)
+    print_verdicts(verdicts, out)
+    if strict and not is_all_correct:
         raise typer.Exit(1)

@@ -6,6 +6,7 @@ from typing import Annotated
 
 from experiments.cli import flags, reader_flags
 from experiments.cli.flags import flag
+from experiments.files.reader import ReadOptions
 
 
 class Format(StrEnum):
@@ -38,11 +39,19 @@ def export(
     overwrite: Annotated[bool, flag("--overwrite", "Replace another export in --out.")] = False,
 ) -> None:
     """Write model files for any other solver, with an index of their exact optima."""
-    arguments = dict(locals())
-    from experiments.api.export import export
-    from experiments.judging.export import INDEX
+    reading = ReadOptions.from_keywords(locals())
+
+    from experiments.api import values
+    from experiments.api.selection import InstanceFlags, select_formulations
+    from experiments.judging.export import INDEX, exportable, write_export
     from experiments.report import terminal
 
-    count = export(**arguments)
+    out, models = values.path(out, "--out"), exportable(select_formulations(problem, formulation))
+    source = InstanceFlags(input, family, sizes, instances, instance, normalize, reading)
+    chosen = source.select(values.whole(seed, "--seed", least=0))
+    with terminal.progress() as progress:
+        count = write_export(chosen, models, format.value, out, overwrite, progress)
+    if format == Format.mps and any(name != "dual" for name, _ in models):
+        terminal.note("glpsol and cbc do not honour OBJSENSE in MPS files; give them --format lp")
     what = "1 model" if count == 1 else f"{count:,} models"
     terminal.say(f"Wrote {what}, listed with their optima in {out / INDEX}")

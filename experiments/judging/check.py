@@ -23,22 +23,18 @@ from models.solvers._statuses import read_status
 
 def judge_answers(
     folder: Path, answers: Path, reading: ReadOptions, note: Note
-) -> tuple[pd.DataFrame, list[str]]:
-    """A verdict for each answer, from its status and objective alone, and the unanswered files."""
+) -> tuple[pd.DataFrame, bool]:
+    """A verdict for each answer, and whether every exported file has a correct one."""
     index = read_index(folder)
     by_name = {Path(name).stem: name for name in index} | {name: name for name in index}
     table, (file, objective) = read_named_table(answers, ["file", "objective"], reading)
     table = _without_summaries(table, file)
-    status_column, seconds_column = table.column("status"), table.column("seconds")
-    claims = (
-        [""] * len(table.rows) if status_column is None else table.cells(status_column).tolist()
-    )
+    status, seconds = table.column("status"), table.column("seconds")
+    claims = [""] * len(table.rows) if status is None else table.cells(status).tolist()
     places = list(map(table.sheet.where, table.rows))
     statuses = list(map(_status, claims, _has_values(table, objective), places))
-    objectives = _numbers(table, objective, [status == Status.OPTIMAL for status in statuses])
-    seconds = (
-        [math.nan] * len(claims) if seconds_column is None else _numbers(table, seconds_column)
-    )
+    objectives = _numbers(table, objective, [ending == Status.OPTIMAL for ending in statuses])
+    times = [math.nan] * len(claims) if seconds is None else _numbers(table, seconds)
 
     rows: dict[str, Row] = {}
     for k, text in enumerate(table.cells(file)):
@@ -46,18 +42,13 @@ def judge_answers(
         if name is None or name in rows:
             fault = f"is not in {folder / INDEX}" if name is None else "is answered twice"
             raise InputError(f"{places[k]}: file {text!r} {fault}")
-        rows[name] = _judged(index[name], statuses[k], objectives[k], seconds[k])
+        rows[name] = _judged(index[name], statuses[k], objectives[k], times[k])
         if _is_only_ok(claims[k]) and rows[name]["verdict"] == Verdict.WRONG:
             raise InputError(
                 f"{places[k]}: the objective is not the optimum, but status {claims[k]!r} "
                 "does not say that it should be; give the solver's termination condition"
             )
-    roles = {
-        "files": file,
-        "objectives": objective,
-        "statuses": status_column,
-        "seconds": seconds_column,
-    }
+    roles = {"files": file, "objectives": objective, "statuses": status, "seconds": seconds}
     note(table.account(roles))
 
     found = pd.DataFrame(rows.values())
@@ -69,7 +60,7 @@ def judge_answers(
         note("some objectives are the optimum negated; the solver may have minimised -objective")
     if any(map(_is_rounded, rows.values())):
         note("some wrong objectives are the optimum rounded; have the solver print more digits")
-    return found, missing
+    return found, not missing and bool((found["verdict"] == Verdict.CORRECT).all())
 
 
 def _is_rounded(row: Row) -> bool:
@@ -81,14 +72,12 @@ def _is_rounded(row: Row) -> bool:
 def _without_summaries(table: Table, file: int) -> Table:
     """Drop rows such as a total. A row whose file has a digit, as every model's has, stays."""
     names = dict(zip(table.rows.tolist(), table.cells(file), strict=True))
-    summaries = named_summaries(table).items()
-    return table.without(
-        {
-            row: s.statistics[0]
-            for row, s in summaries
-            if not any(map(str.isdigit, names.get(row, "0")))
-        }
-    )
+    dropped = {
+        row: summary.statistics[0]
+        for row, summary in named_summaries(table).items()
+        if row in names and not any(map(str.isdigit, names[row]))
+    }
+    return table.without(dropped)
 
 
 def _judged(model: Row, status: Status, objective: float, seconds: float) -> Row:
@@ -117,9 +106,8 @@ def _status(text: str, has_objective: bool, place: str) -> Status:
         return status
     if not text:
         return Status.OPTIMAL if has_objective else Status.UNKNOWN
-    fault = (
-        "is a code, which differs between solvers" if text.lstrip("-").isdigit() else "is unknown"
-    )
+    is_code = text.lstrip("-").isdigit()
+    fault = "is a code, which differs between solvers" if is_code else "is unknown"
     raise InputError(
         f"{place}: status {text!r} {fault}; write the solver's own name for it and nothing else, "
         f"or one of {', '.join(Status)}"

@@ -15,8 +15,24 @@ from experiments.judging.verdicts import optimum
 INDEX = "index.csv"
 MAX_MODELS = 10**6
 _QUICK_CELLS = 10**4  # An export with fewer matrix cells than this shows no progress bar.
-_INSTANCE_COLUMNS = ["instance", "family", "n", "seed"]
-_INDEX_COLUMNS = ["file", *_INSTANCE_COLUMNS, "problem", "formulation", "sense", "optimum"]
+_MODEL_COLUMNS = ["instance", "family", "n", "seed", "problem", "formulation"]
+_INDEX_COLUMNS = ["file", *_MODEL_COLUMNS, "sense", "optimum"]
+
+
+def exportable(formulations: Sequence[tuple[str, object]]) -> list[tuple[str, str]]:
+    """The same pairs of problem and formulation, or an error if one has no model to write."""
+    built_in = [(problem, name) for problem, name in formulations if isinstance(name, str)]
+    if len(built_in) < len(formulations):
+        raise InputError(
+            "export writes only the built-in formulations; "
+            "write the model of a formulation file with its own layer"
+        )
+    if ("primal", "columns") in built_in:
+        raise InputError(
+            "columns solves the scaled model in rounds, so it has no single model to write; "
+            "export --formulation scaled"
+        )
+    return built_in
 
 
 def write_export(
@@ -28,11 +44,6 @@ def write_export(
     progress: Progress,
 ) -> int:
     """Write a file per instance and formulation, and the index. Returns the number of models."""
-    if any(formulation == "columns" for _, formulation in formulations):
-        raise InputError(
-            "columns solves the scaled model in rounds, so it has no single model to write;"
-            " export --formulation scaled"
-        )
     if (count := len(instances) * len(formulations)) > MAX_MODELS:
         raise InputError(
             f"{count:,} models are past the limit of {MAX_MODELS:,} for an export; "
