@@ -95,18 +95,8 @@ class Generation(ABC, Generic[Model]):
             if (left := clock.remaining()) is not None and left <= 1e-6:
                 ended = Outcome(Status.TIME_LIMIT, "the time ran out")
                 break
-        counts = [count for ending in endings if (count := ending.iterations) is not None]
-        seconds = [spent for ending in endings if (spent := ending.engine_s) is not None]
         self._order = np.concatenate(pricing.order)
-        self.outcome = ended._replace(
-            message=f"round {len(endings)}: {ended.message}",
-            iterations=sum(counts) if counts else None,
-            rounds=len(endings),
-            engine_s=sum(seconds) if len(seconds) == len(endings) else None,
-            warning="; ".join(
-                dict.fromkeys(ending.warning for ending in endings if ending.warning)
-            ),
-        )
+        self.outcome = _over_all_rounds(ended, endings)
 
     def values(self, name: str, shape: Shape) -> Array:
         whole = np.zeros(shape)
@@ -121,6 +111,18 @@ class Generation(ABC, Generic[Model]):
             return None
         prices = np.array([self.duals("row_sum", (n,)), self.duals("barycenter", (n,))])
         return prices if np.isfinite(prices).all() else None
+
+
+def _over_all_rounds(ended: Outcome, rounds: list[Outcome]) -> Outcome:
+    counts = [each.iterations for each in rounds if each.iterations is not None]
+    seconds = [each.engine_s for each in rounds if each.engine_s is not None]
+    return ended._replace(
+        message=f"round {len(rounds)}: {ended.message}",
+        iterations=sum(counts) if counts else None,
+        rounds=len(rounds),
+        engine_s=sum(seconds) if len(seconds) == len(rounds) else None,
+        warning="; ".join(dict.fromkeys(each.warning for each in rounds if each.warning)),
+    )
 
 
 def _first_cells(p: Array, q: Array) -> Mask:

@@ -17,10 +17,8 @@ import numpy as np
 
 from models.answer import Array
 from models.errors import check_choice
-from models.lp import Positions, Program
+from models.lp import Flags, Positions, Program
 from models.weights import Weights
-
-FORMATS = ("mps", "lp")
 
 _TERMS_PER_LINE = 5  # Some readers of LP files take only 255 characters in a line.
 _MPS_SENSES = {"=": "E", ">=": "G", "<=": "L"}
@@ -48,7 +46,7 @@ def write_model(
 
     Parameters
     ----------
-    p, q : array_like or mapping
+    p, q : array_like
         The weights, as for ``solve``.
     path : path-like
     problem, formulation : str
@@ -65,7 +63,7 @@ def write_model(
     import models.matrix
     from models.catalog import check_formulation
 
-    check_choice("format", file_format, FORMATS)
+    check_choice("format", file_format, ("mps", "lp"))
     formulation = check_formulation(problem, formulation)
     whole = "scaled" if formulation == "columns" else formulation
     write = write_mps if file_format == "mps" else write_lp
@@ -73,19 +71,9 @@ def write_model(
 
 
 def write_lp(program: Program, path: str | PathLike[str], *, named: bool = False) -> list[int]:
-    """Write a program in the CPLEX LP format.
+    """Write a CPLEX LP file, and return for each of its rows the position of the program's row.
 
-    Parameters
-    ----------
-    program : Program
-    path : path-like
-    named : bool
-        Name variables and rows after their blocks, as ``u(0_1)``, in place of ``x1`` and ``r0``.
-
-    Returns
-    -------
-    list of int
-        For each row of the file, the position of the program's row that it states.
+    With ``named``, variables and rows are named after their blocks, as ``u(0_1)`` and not ``x1``.
     """
     columns = _names("x", len(program.cost), program.variables if named else {})
     rows = list(_rows(program, named, ranges=False))
@@ -103,8 +91,7 @@ def write_lp(program: Program, path: str | PathLike[str], *, named: bool = False
     if not rows:
         lines.append(f" always: {_sum(zero)} >= 0")  # Some readers need at least one row.
 
-    bounds = [_lp_bounds(columns[j], low, high) for j, low, high in _unusual_bounds(program)]
-    if bounds:
+    if bounds := [_lp_bounds(columns[j], low, high) for j, low, high in _unusual_bounds(program)]:
         lines += ["bounds", *bounds]
     if integers := [f" {columns[j]}" for j in np.flatnonzero(program.integer)]:
         lines += ["general", *integers]
@@ -112,37 +99,18 @@ def write_lp(program: Program, path: str | PathLike[str], *, named: bool = False
     return [row.position for row in rows]
 
 
-def write_mps(
-    program: Program, path: str | PathLike[str], *, named: bool = False, objsense: bool = True
-) -> list[int]:
-    """Write a program in the free MPS format.
-
-    Parameters
-    ----------
-    program, path, named
-        As for ``write_lp``.
-    objsense : bool
-        Whether to state a maximisation in an OBJSENSE section, which glpsol refuses and cbc
-        ignores. Otherwise the file minimises the negated objective, which any reader takes.
-
-    Returns
-    -------
-    list of int
-        For each row of the file, the position of the program's row that it states.
-    """
+def write_mps(program: Program, path: str | PathLike[str], *, named: bool = False) -> list[int]:
+    """As ``write_lp``, in free MPS. glpsol and cbc do not honour its way to state a maximum."""
     columns = _names("x", len(program.cost), program.variables if named else {})
     rows = list(_rows(program, named, ranges=True))
     # Without the word FREE, cbc reads some lines by the columns of the fixed format.
-    lines, cost = ["NAME model FREE"], program.cost
-    if program.maximize and objsense:
+    lines = ["NAME model FREE"]
+    if program.maximize:
         lines += ["OBJSENSE", " MAX"]
-    elif program.maximize:
-        lines.insert(0, "* The objective is negated: the model maximises, and this file minimises.")
-        cost = -cost
     lines += ["ROWS", " N obj", *(f" {_MPS_SENSES[row.sense]} {row.name}" for row in rows)]
     if not rows:
         lines.append(" G always")  # Some readers need at least one row.
-    lines += ["COLUMNS", *_mps_columns(program, cost, columns, rows)]
+    lines += ["COLUMNS", *_mps_columns(program, columns, rows)]
     lines += ["RHS", *(f" RHS {row.name} {_number(row.bound)}" for row in rows if row.bound)]
     if ranges := [f" RNG {row.name} {_number(row.width)}" for row in rows if row.width]:
         lines += ["RANGES", *ranges]
@@ -180,13 +148,9 @@ def _exact_width(low: float, high: float) -> float | None:
     return width if low + width == high and Fraction(repr(width)) == exact else None
 
 
-def _unusual_bounds(
-    program: Program, also: Positions | None = None
-) -> list[tuple[int, float, float]]:
-    """The position and bounds of each variable that is not simply non-negative."""
-    chosen = (program.x_lower != 0) | (program.x_upper != inf)
-    if also is not None:
-        chosen[also] = True
+def _unusual_bounds(program: Program, also: Flags | bool = False) -> list[tuple[int, float, float]]:
+    """The position and bounds of each variable that is not simply non-negative, or is marked."""
+    chosen = (program.x_lower != 0) | (program.x_upper != inf) | also
     vectors = np.flatnonzero(chosen), program.x_lower[chosen], program.x_upper[chosen]
     return list(zip(*(vector.tolist() for vector in vectors), strict=True))
 
@@ -199,16 +163,14 @@ def _lp_bounds(name: str, low: float, high: float) -> str:
     return f" {_number(low)} <= {name} <= {'+inf' if high == inf else _number(high)}"
 
 
-def _mps_columns(
-    program: Program, cost: Array, columns: list[str], rows: list[_Row]
-) -> Iterator[str]:
+def _mps_columns(program: Program, columns: list[str], rows: list[_Row]) -> Iterator[str]:
     matrix = program.matrix[np.array([row.position for row in rows], dtype=np.intp)].tocsc()
     matrix.sort_indices()
     names, values = [row.name for row in rows], _numbers(matrix.data)
     entries = [f"{names[i]} {a}" for i, a in zip(matrix.indices.tolist(), values, strict=True)]
     spans, in_markers = pairwise(matrix.indptr.tolist()), False
     for name, c, (start, end), integer in zip(
-        columns, _numbers(cost), spans, program.integer.tolist(), strict=True
+        columns, _numbers(program.cost), spans, program.integer.tolist(), strict=True
     ):
         if integer != in_markers:
             yield f" MARKER 'MARKER' '{'INTORG' if integer else 'INTEND'}'"
@@ -224,7 +186,7 @@ def _mps_columns(
 def _mps_bounds(program: Program, columns: list[str]) -> Iterator[str]:
     # Some readers take an integer to be binary unless its upper bound is stated.
     integer = program.integer
-    for j, low, high in _unusual_bounds(program, also=np.flatnonzero(integer)):
+    for j, low, high in _unusual_bounds(program, also=integer):
         name = columns[j]
         if low == high:
             yield f" FX BND {name} {_number(low)}"

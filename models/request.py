@@ -56,17 +56,7 @@ def make_request(
     solver: catalog.AnySolver,
     options: Mapping[str, object] | None,
 ) -> Request:
-    """Check the arguments of ``models.solve`` that do not depend on the weights.
-
-    This imports a solver file or formulation file.
-
-    Raises
-    ------
-    UnsupportedError
-        If the parts do not go together.
-    ModelError
-        If a name or a file is not valid, or an option would not be in force.
-    """
+    """Check the arguments of ``models.solve`` but for the weights. This imports a user's files."""
     problem = None if problem is None else catalog.canonical_name("problem", problem)
     layer = None if layer is None else catalog.canonical_name("layer", layer)
     solver = catalog.as_solver(solver)
@@ -74,7 +64,11 @@ def make_request(
     given, file = None if formulation is None else as_formulation(formulation), None
     if isinstance(given, Script):
         file = formulation_in(given)
-        _check_agreement(file, problem, layer)
+        if problem not in (None, file.problem):
+            raise UnsupportedError(f"{file.name}.py is a model of {file.problem}, not of {problem}")
+        if layer not in (None, *file.layers):
+            able = " or ".join(file.layers)
+            raise UnsupportedError(f"{file.name}.py cannot run in the layer {layer}; use {able}")
         problem, name, layer = file.problem, file.name, layer or file_layers(given, (), solver)[0]
     else:
         problem = problem or "primal"
@@ -105,11 +99,3 @@ def file_layers(script: Script, asked: Collection[str], solver: catalog.AnySolve
     if file.layer not in reached and direct in reached:
         return [direct]
     return [layer for layer in file.layers if layer in asked] if direct in asked else [file.layer]
-
-
-def _check_agreement(file: Formulation, problem: str | None, layer: str | None) -> None:
-    if problem not in (None, file.problem):
-        raise UnsupportedError(f"{file.name}.py is a model of {file.problem}, not of {problem}")
-    if layer not in (None, *file.layers):
-        able = " or ".join(file.layers)
-        raise UnsupportedError(f"{file.name}.py cannot run in the layer {layer}; use {able}")

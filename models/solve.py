@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from importlib import import_module
 
-from models.answer import Answer, Array, Outcome, Status
+from models.answer import Answer, Array, Outcome, SolvedModel, Status
 from models.catalog import LAYERS, AnySolver
 from models.errors import ExecutableError, MachineError, ModelError, ScriptError, UnsupportedError
-from models.readback import Values, read_back, with_objective
+from models.readback import read_back, with_objective
 from models.request import Request, make_request
 from models.stopwatch import ONE_AT_A_TIME, Stopwatch, collector_paused
 from models.user_files.formulation import AnyFormulation, Formulation
@@ -75,56 +75,51 @@ def solve(
         p, q = checked(p, q, normalize=normalize)
         if time_limit is not None and not time_limit > 0:
             raise ModelError(f"time_limit is {time_limit}; it must be positive")
-        import_module(f"{LAYERS[request.layer].package}.adapter")
+        import_module(f"{LAYERS[request.layer].package}.adapter")  # Not on the clock.
 
         clock = Stopwatch(time_limit)
         try:
             with clock.running(), collector_paused():
-                if request.file is None:
-                    answer = _solve_built_in(request, p, q, clock)
-                else:
-                    answer = _solve_file(request.file, request, p, q, clock)
+                found = _build_and_solve(request, p, q, clock)
             clock.switch("readback_s")
         except ExecutableError as error:
             clock.switch("readback_s")
             _check_executable(request)
-            answer = replace(_answer(Outcome(Status.ERROR, str(error)), {}), crashed=error.crashed)
-        return replace(answer, **clock.seconds)  # type: ignore[arg-type]
+            found = _ending(Outcome(Status.ERROR, str(error))) | {"crashed": error.crashed}
+        return Answer(**found, **clock.seconds)  # type: ignore[arg-type]
 
 
-def _solve_built_in(request: Request, p: Array, q: Array, clock: Stopwatch) -> Answer:
+def _build_and_solve(request: Request, p: Array, q: Array, clock: Stopwatch) -> dict[str, object]:
+    """The fields of the answer, but for its times, which include freeing the model on return."""
     package = LAYERS[request.layer].package
+    if request.file is not None:
+        return _solve_file(request.file, request, p, q, clock)
     if request.formulation == "columns":
         run = import_module(f"{package}.columns").Run(p, q, request, clock)
+        clock.switch("readback_s")
     else:
         model = getattr(import_module(package), request.problem)(p, q, request.formulation)
-        clock.switch("handover_s")
-        run = import_module(f"{package}.adapter").Run(model, request, clock)
-    clock.switch("readback_s")
+        run = _run(model, request, clock)
     if run.outcome.status != Status.OPTIMAL:
-        return _answer(run.outcome, {})
-    return _answer(run.outcome, read_back(run, request.problem, request.formulation, p, q))
+        return _ending(run.outcome)
+    return {**_ending(run.outcome), **read_back(run, request.problem, request.formulation, p, q)}
 
 
 def _solve_file(
     file: Formulation, request: Request, p: Array, q: Array, clock: Stopwatch
-) -> Answer:
+) -> dict[str, object]:
     built = file.build(p, q)
-    clock.switch("handover_s")
     with clock.paused():  # Our own models are not checked, so the check would be an unfair cost.
-        checked_model = file.check(built, p, q)
-        if checked_model.model.is_empty:
+        model = file.check(built, p, q)
+        if model.is_empty:
             raise UnsupportedError(f"{file.name} has no variable to solve for with n = {len(p)}")
-        if checked_model.model.integers:
-            request = request.with_integers(checked_model.model.general_integers)
+        if model.integers:
+            request = request.with_integers(model.general_integers)
     try:
-        run = import_module(f"{LAYERS[request.layer].package}.adapter").Run(
-            built.model, request, clock
-        )
-        clock.switch("readback_s")
+        run = _run(model.native, request, clock)
         if run.outcome.status != Status.OPTIMAL:
-            return _answer(run.outcome, {})
-        return _answer(run.outcome, with_objective(checked_model.read(run), file.problem, p, q))
+            return _ending(run.outcome)
+        return {**_ending(run.outcome), **with_objective(model.read(run), file.problem, p, q)}
     except (ModelError, MachineError, ExecutableError, MemoryError):
         raise
     except Exception as error:
@@ -135,22 +130,16 @@ def _solve_file(
         ) from error
 
 
-def _answer(outcome: Outcome, values: Values) -> Answer:
-    """The answer without its times, which are not known until the model has been freed."""
-    return Answer(
-        outcome.status,
-        outcome.message,
-        outcome.iterations,
-        build_s=0,
-        handover_s=0,
-        solve_s=0,
-        readback_s=0,
-        rounds=outcome.rounds,
-        engine_s=outcome.engine_s,
-        warning=outcome.warning,
-        rounding=outcome.rounding,
-        **values,
-    )
+def _run(model: object, request: Request, clock: Stopwatch) -> SolvedModel:
+    clock.switch("handover_s")
+    run = import_module(f"{LAYERS[request.layer].package}.adapter").Run(model, request, clock)
+    clock.switch("readback_s")
+    return run
+
+
+def _ending(outcome: Outcome) -> dict[str, object]:
+    shared = "status", "message", "iterations", "rounds", "engine_s", "warning", "rounding"
+    return {name: getattr(outcome, name) for name in shared}
 
 
 def _check_executable(request: Request) -> None:
@@ -161,6 +150,6 @@ def _check_executable(request: Request) -> None:
     clock = Stopwatch(limit=30)
     try:
         with clock.running():
-            _solve_built_in(simplest, *checked([0.5, 0.5], [0.2, 0.8]), clock)
+            _build_and_solve(simplest, *checked([0.5, 0.5], [0.2, 0.8]), clock)
     except ExecutableError as error:
         raise MachineError(f"{request.engine} is broken: on the simplest model, {error}") from None

@@ -40,12 +40,6 @@ def checked(p: Weights, q: Weights, *, normalize: bool = False) -> tuple[Array, 
     """Return copies of p and q in float64 that each sum to 1.
 
     If both have the same labels in another order, q is put in the order of p, with a warning.
-
-    Raises
-    ------
-    ModelError
-        If an entry is negative or not a finite number (a NaN makes HiGHS loop for ever), if the
-        lengths differ, or if a sum is further than 1e-6 from 1 and ``normalize`` is false.
     """
     labels = _labels(p), _labels(q)
     p, q = _floats(p, "p"), _floats(q, "q")
@@ -86,6 +80,7 @@ def _float(entry: object, name: str) -> float:
 
 @np.errstate(over="ignore", under="ignore")
 def _normalized(vector: Array, name: str, normalize: bool) -> Array:
+    # A NaN that got past this check would make HiGHS loop for ever.
     if (bad := np.flatnonzero(~np.isfinite(vector) | (vector < 0))).size:
         i = bad[0]
         raise ModelError(f"{name}[{i}] is {vector[i]}; weights must be finite and not negative")

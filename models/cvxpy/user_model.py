@@ -10,6 +10,7 @@ from models.user_files.user_model import NotLinearError, UserModel, check_finite
 
 class Model(UserModel):
     def __init__(self, model: object) -> None:
+        super().__init__(model)
         if not isinstance(model, cp.Problem):
             raise TypeError(f"the model is a {type(model).__name__}, not a cvxpy.Problem")
         self.check(model.objective.expr, "the objective")

@@ -20,11 +20,8 @@ def primal_paper(p: Array, q: Array) -> linopy.Model:
 def primal_scaled(p: Array, q: Array) -> linopy.Model:
     """(P) in the variables y_ij = u_ij / s_ij, which all lie between 0 and 1."""
     scaling = Scaling.of(p, q)
-    s, c, constrained = (
-        _over("ij", scaling.s),
-        _over("ij", scaling.c),
-        _over("j", scaling.constrained),
-    )
+    s, c = _over("ij", scaling.s), _over("ij", scaling.c)
+    constrained = _over("j", scaling.constrained)
     model = linopy.Model()
     y = model.add_variables(lower=0, coords=_coords("ij", len(p)), name="y")
     model.add_constraints((s * y).sum("j") == 1, name="row_sum")
@@ -50,15 +47,13 @@ def dual_scaled(p: Array, q: Array) -> linopy.Model:
     """The LP dual of the scaled (P), in the variables a_j = p_j α_j and β."""
     n, scaling = len(p), Scaling.of(p, q)
     s, c = _over("ij", scaling.s), _over("ij", scaling.c)
-    reach = _over(
-        "j", np.where(scaling.constrained, np.inf, 0)
-    )  # A column with no constraint has a = 0.
+    # A column with no constraint has a = 0.
+    reach = _over("j", np.where(scaling.constrained, np.inf, 0))
     model = linopy.Model()
     a = model.add_variables(lower=-reach, upper=reach, name="a")
     beta = model.add_variables(coords=_coords("i", n), name="beta")
-    model.add_constraints(
-        c * a + s * beta >= s.where(s.i == s.j, 0), name="stationarity", mask=s > 0
-    )
+    prices = c * a + s * beta
+    model.add_constraints(prices >= s.where(s.i == s.j, 0), name="stationarity", mask=s > 0)
     model.add_objective(a.sum() + beta.sum(), sense="min")
     return model
 

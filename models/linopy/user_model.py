@@ -13,6 +13,7 @@ _EXPRESSIONS = (linopy.LinearExpression, linopy.QuadraticExpression)
 
 class Model(UserModel):
     def __init__(self, model: object) -> None:
+        super().__init__(model)
         if not isinstance(model, linopy.Model):
             raise TypeError(f"the model is a {type(model).__name__}, not a linopy.Model")
         if model.objective.expression.empty:
@@ -21,7 +22,6 @@ class Model(UserModel):
         for name, rows in model.constraints.items():
             self.check(rows.lhs, f"constraint {name}")
         self.integers = len(model.binaries) + len(model.integers) > 0
-        self._model = model
         self._watched: list[linopy.LinearExpression] = []
 
     @staticmethod

@@ -5,10 +5,9 @@ rows, and ``columns[None, :]`` sums its columns.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 from models.answer import Array
-from models.lp import Program
+from models.lp import Positions, Program
 from models.weights import Scaling, gains
 
 
@@ -85,14 +84,14 @@ def perm_joint(p: Array, q: Array) -> Program:
     return lp
 
 
-def _add_feasible_matrix(lp: Program, p: Array, q: Array, cost: Array) -> NDArray[np.intp]:
+def _add_feasible_matrix(lp: Program, p: Array, q: Array, cost: Array) -> Positions:
     u = lp.add_variables("u", cost)
     lp.add_entries(lp.add_constraints("row_sum", "==", np.ones(len(p)))[:, None], u, 1)
     lp.add_entries(lp.add_constraints("barycenter", "==", p)[None, :], u, q[:, None])
     return u
 
 
-def _add_assignment(lp: Program, cost: Array, binary: bool) -> NDArray[np.intp]:
+def _add_assignment(lp: Program, cost: Array, binary: bool) -> Positions:
     m, ones = lp.add_variables("m", cost, binary=binary), np.ones(len(cost))
     lp.add_entries(lp.add_constraints("one_corner", "==", ones)[:, None], m, 1)
     lp.add_entries(lp.add_constraints("one_row", "==", ones)[None, :], m, 1)

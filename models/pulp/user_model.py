@@ -41,6 +41,5 @@ class Model(ScalarModel):
         check_finite([expression.constant, *(coefficient for _, coefficient in terms)], owner)
         return expression.constant, terms
 
-    def describe(self, variable: pulp.LpVariable) -> tuple[str | None, float | None, float | None]:
-        key = variable.name if variable.name in self._used else None
-        return key, variable.lowBound, variable.upBound
+    def unused_bounds(self, variable: pulp.LpVariable) -> tuple[float | None, float | None] | None:
+        return None if variable.name in self._used else (variable.lowBound, variable.upBound)

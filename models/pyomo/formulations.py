@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import pyomo.environ as pyo
 from pyomo.core.base.var import VarData
-from pyomo.core.expr import LinearExpression, NumericValue
+from pyomo.core.expr import LinearExpression
 from pyomo.core.expr.relational_expr import RelationalExpression
 
 from models.answer import Array
@@ -31,10 +31,8 @@ def primal_scaled(p: Array, q: Array) -> Model:
     s = scaling.s.tolist()
     model = _indexed_model("P_scaled", len(p))
     model.y = pyo.Var(model.N, model.N, domain=pyo.NonNegativeReals)
-
-    @model.Objective(sense=pyo.maximize)
-    def trace(m: Model) -> NumericValue:
-        return pyo.quicksum(s[i][i] * m.y[i, i] for i in m.N)
+    diagonal = pyo.quicksum(s[i][i] * model.y[i, i] for i in model.N)
+    model.trace = pyo.Objective(expr=diagonal, sense=pyo.maximize)
 
     @model.Constraint(model.N)
     def row_sum(m: Model, i: int) -> RelationalExpression:
@@ -54,10 +52,8 @@ def dual_paper(p: Array, q: Array) -> Model:
     model.alpha = pyo.Var(model.N, doc="price of coordinate j of the barycenter")
     model.beta = pyo.Var(model.N, doc="price of the sum of row i")
     model.gamma = pyo.Var(model.N, model.N, domain=pyo.NonNegativeReals)
-
-    @model.Objective(sense=pyo.minimize)
-    def price(m: Model) -> NumericValue:
-        return pyo.quicksum(p[j] * m.alpha[j] + m.beta[j] for j in m.N)
+    price = pyo.quicksum(p[j] * model.alpha[j] + model.beta[j] for j in model.N)
+    model.price = pyo.Objective(expr=price, sense=pyo.minimize)
 
     @model.Constraint(model.N, model.N)
     def stationarity(m: Model, i: int, j: int) -> RelationalExpression:
@@ -73,10 +69,8 @@ def dual_scaled(p: Array, q: Array) -> Model:
     model = _indexed_model("D_scaled", len(p))
     model.a = pyo.Var(scaling.columns)
     model.beta = pyo.Var(model.N)
-
-    @model.Objective(sense=pyo.minimize)
-    def price(m: Model) -> NumericValue:
-        return pyo.quicksum(m.a.values()) + pyo.quicksum(m.beta.values())
+    price = pyo.quicksum(model.a.values()) + pyo.quicksum(model.beta.values())
+    model.price = pyo.Objective(expr=price, sense=pyo.minimize)
 
     @model.Constraint(model.N, model.N)
     def stationarity(m: Model, i: int, j: int) -> RelationalExpression:
@@ -93,11 +87,8 @@ def perm_assignment(p: Array, q: Array, domain: pyo.Set = pyo.NonNegativeReals) 
     gain = gains(p, q).tolist()
     model = _indexed_model("P_Perm", len(p))
     _add_assignment(model, domain)
-
-    @model.Objective(sense=pyo.maximize)
-    def trace(m: Model) -> NumericValue:
-        return pyo.quicksum(gain[i][j] * m.m[i, j] for i in m.N for j in m.N)
-
+    total = pyo.quicksum(gain[i][j] * model.m[i, j] for i in model.N for j in model.N)
+    model.trace = pyo.Objective(expr=total, sense=pyo.maximize)
     return model
 
 

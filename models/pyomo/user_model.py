@@ -53,6 +53,5 @@ class Model(ScalarModel):
         check_finite([terms.constant, *terms.linear_coefs], owner)
         return terms.constant, zip(terms.linear_vars, terms.linear_coefs, strict=True)
 
-    def describe(self, variable: VarData) -> tuple[int | None, float | None, float | None]:
-        key = id(variable) if id(variable) in self._used else None
-        return key, variable.lb, variable.ub
+    def unused_bounds(self, variable: VarData) -> tuple[float | None, float | None] | None:
+        return None if id(variable) in self._used else variable.bounds

@@ -34,14 +34,7 @@ class Compiled:
 
 
 def compile_model(model: pyo.ConcreteModel) -> Compiled:
-    """Compile a model. The program leaves out the objective's constant.
-
-    Raises
-    ------
-    ValueError
-        If the model is not a linear or mixed-integer program with one objective. Pyomo raises
-        errors of its own too.
-    """
+    """Compile a model without its objective's constant. Raises unless it is an LP or a MIP."""
     # With templates, Pyomo 6.10 warns of a deprecated call inside its own compiler.
     with LoggingIntercept(StringIO(), "pyomo.core"):
         compiler = standard_form.LinearStandardFormCompiler()

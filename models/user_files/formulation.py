@@ -7,12 +7,11 @@ from dataclasses import dataclass
 from importlib import import_module
 from os import PathLike
 from types import FrameType, TracebackType
-from typing import NamedTuple, TypeAlias, cast
+from typing import TypeAlias
 
-from models.answer import Array, SolvedModel
+from models.answer import Array
 from models.catalog import FORMULATIONS, PROBLEMS, canonical_name
 from models.errors import ModelError, ScriptError
-from models.readback import Values
 from models.user_files.script import Script
 from models.user_files.user_model import Block, NotLinearError, UserModel
 
@@ -28,26 +27,8 @@ _RETURNED = {
     "dual": {"alpha": "alpha", "beta": "beta"},
     "perm": {"assignment": "the assignment"},
 }
-
-
-class Built(NamedTuple):
-    """What a file's ``build`` returned, not yet checked."""
-
-    model: object
-    variables: object
-
-
-@dataclass(frozen=True, eq=False)
-class CheckedModel:
-    """A user's model that is known to be linear, with the paper's variables in terms of it."""
-
-    model: UserModel
-    blocks: dict[str, Block]
-
-    def read(self, run: SolvedModel) -> Values:
-        """The paper's variables at the solver's point, by their names in an ``Answer``."""
-        values = iter(self.model.values(run).tolist())
-        return cast(Values, {field: block.fill(values) for field, block in self.blocks.items()})
+# A sum of linear terms is linear, and checking each partial sum would take quadratic time.
+_SUMS = ("__add__", "__radd__", "__iadd__")
 
 
 @dataclass(frozen=True)
@@ -57,7 +38,6 @@ class Formulation:
     script: Script
     problem: str
     layer: str
-    description: str
 
     @property
     def name(self) -> str:
@@ -73,36 +53,33 @@ class Formulation:
         """The class that checks and reads its model. The first use imports the layer."""
         return import_module(f"models.{self.layers[0]}.user_model").Model
 
-    def build(self, p: Array, q: Array) -> Built:
+    def build(self, p: Array, q: Array) -> object:
         """Call the file's ``build`` on copies of p and q. Raises ``ScriptError`` if it fails."""
         with self._explaining(len(p)):
-            returned = self.script.load().build(p.copy(), q.copy())
-        if not isinstance(returned, tuple | list) or len(returned) < 2:
-            return Built(returned, None)
-        # `return m, alpha, beta` is as good as `return m, (alpha, beta)`.
-        return Built(returned[0], returned[1] if len(returned) == 2 else returned[1:])
+            return self.script.load().build(p.copy(), q.copy())
 
-    def check(self, built: Built, p: Array, q: Array) -> CheckedModel:
-        """Raise ``ScriptError`` unless the model is linear and returns the paper's variables."""
-        names, n = _RETURNED[self.problem], len(p)
-        shape = (n,) if self.problem == "dual" else (n, n)
-        with self._explaining(n):
+    def check(self, built: object, p: Array, q: Array) -> UserModel:
+        """Raise ``ScriptError`` unless ``build`` gave a linear model and the paper's variables."""
+        with self._explaining(len(p)):
             try:
-                given = built.variables if self.problem == "dual" else [built.variables]
-                is_missing = built.variables is None
-                if is_missing or not isinstance(given, tuple | list) or len(given) != len(names):
-                    wanted = " and ".join(names.values())
-                    raise TypeError(f"build must return the model, and then {wanted}")
-                model = self.model_type(built.model)
-                blocks = {
-                    field: Block(name, block, shape, model)
-                    for (field, name), block in zip(names.items(), given, strict=True)
-                }
+                return self._checked(built, len(p))
             except MemoryError:
                 raise
             except Exception as error:
                 raise error.with_traceback(self._origin(error, p, q))  # noqa: B904
-        return CheckedModel(model, blocks)
+
+    def _checked(self, built: object, n: int) -> UserModel:
+        names, shape = _RETURNED[self.problem], (n,) if self.problem == "dual" else (n, n)
+        native, *blocks = built if isinstance(built, tuple | list) and built else [built]
+        # `return m, (alpha, beta)` is as good as `return m, alpha, beta`.
+        if self.problem == "dual" and len(blocks) == 1 and isinstance(blocks[0], tuple | list):
+            blocks = list(blocks[0])
+        if len(blocks) != len(names):
+            raise TypeError(f"build must return the model, and then {' and '.join(names.values())}")
+        model = self.model_type(native)
+        for (field, name), given in zip(names.items(), blocks, strict=True):
+            model.blocks[field] = Block(name, given, shape, model)
+        return model
 
     @contextmanager
     def _explaining(self, n: int) -> Iterator[None]:
@@ -119,33 +96,26 @@ class Formulation:
 
         That is the first line that makes a nonlinear expression, or else the ``return``.
         """
-        module, kind = self.script.load(), self.model_type
+        module, model_type = self.script.load(), self.model_type
         found: dict[str, TracebackType] = {}
-
-        def is_users(frame: FrameType) -> bool:
-            return str(frame.f_globals.get("__name__")).startswith(module.__name__)
 
         def note(reason: str, frame: FrameType) -> None:
             found[reason] = TracebackType(None, frame, frame.f_lasti, frame.f_lineno)
+
+        def is_users(frame: FrameType) -> bool:
+            return str(frame.f_globals.get("__name__")).startswith(module.__name__)
 
         def on_event(frame: FrameType, event: str, value: object) -> None:
             if event != "return":
                 return
             if is_users(frame):
                 note("return", frame)
-            caller = frame.f_back
-            if caller is None or not is_users(caller) or "nonlinear" in found:
-                return
-            if frame.f_code.co_name == "__init__":
-                value = frame.f_locals.get("self")
-            # A sum of linear terms is linear, and checking each partial sum would take for ever.
-            is_sum = frame.f_code.co_name in ("__add__", "__radd__", "__iadd__")
-            if isinstance(error, NotLinearError) and not is_sum and kind.is_expression(value):
-                with suppress(Exception):  # A component that is not yet constructed has no terms.
-                    try:
-                        kind.check(value, "")
-                    except NotLinearError:
-                        note("nonlinear", caller)
+            caller, function = frame.f_back, frame.f_code.co_name
+            is_sought = isinstance(error, NotLinearError) and "nonlinear" not in found
+            if is_sought and caller and is_users(caller) and function not in _SUMS:
+                made = frame.f_locals.get("self") if function == "__init__" else value
+                if model_type.is_nonlinear(made):
+                    note("nonlinear", caller)
 
         before = sys.getprofile()
         sys.setprofile(on_event)
@@ -158,13 +128,7 @@ class Formulation:
 
 
 def as_formulation(formulation: AnyFormulation) -> str | Script:
-    """Return the name of a built-in formulation, or a formulation file, read but not yet run.
-
-    Raises
-    ------
-    ModelError
-        If the name is unknown, or the file cannot be read or is named like a built-in one.
-    """
+    """The name of a built-in formulation, or a formulation file, read but not yet run."""
     if isinstance(formulation, str) and not (formulation.endswith(".py") or "/" in formulation):
         if formulation.lower() not in FORMULATIONS:
             raise ModelError(
@@ -191,5 +155,4 @@ def formulation_in(script: Script) -> Formulation:
         if value not in choices:
             found = f"sets {name} to {value!r}" if value else f"sets no {name}"
             raise ScriptError(f"{script.name}.py {found}; choose from {', '.join(choices)}")
-    description = (module.__doc__ or script.name).strip().partition("\n")[0].removesuffix(".")
-    return Formulation(script, problem, layer, description)
+    return Formulation(script, problem, layer)

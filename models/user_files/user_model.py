@@ -7,13 +7,15 @@ dictionaries in which a formulation file returns them.
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from numbers import Integral, Real
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from models.answer import Array, Shape
+from models.answer import Array, Shape, SolvedModel
+from models.readback import Values
 
 Key: TypeAlias = tuple[Hashable, ...]
 
@@ -30,11 +32,6 @@ def check_finite(numbers: ArrayLike, owner: str) -> None:
         )
 
 
-def nearest_zero(lower: float | None, upper: float | None) -> float:
-    """The value of a variable that the model does not use, so that no solver sets it."""
-    return min(max(0, lower or 0), math.inf if upper is None else upper)
-
-
 class UserModel(ABC):
     """A user's model in one layer. Creating one raises an error unless it is an LP or a MIP."""
 
@@ -44,8 +41,25 @@ class UserModel(ABC):
     general_integers = False
     """Whether it has integer variables that are not binary."""
 
-    @abstractmethod
-    def __init__(self, model: Any) -> None: ...
+    def __init__(self, model: object) -> None:
+        self.native = model
+        self.blocks: dict[str, Block] = {}
+        """The paper's variables, by their names in an ``Answer``."""
+
+    def read(self, run: SolvedModel) -> Values:
+        """The paper's variables at the solver's point."""
+        values = iter(self.values(run).tolist())
+        return cast(Values, {field: block.fill(values) for field, block in self.blocks.items()})
+
+    @classmethod
+    def is_nonlinear(cls, value: object) -> bool:
+        with suppress(Exception):  # A component that is not yet constructed has no terms.
+            try:
+                if cls.is_expression(value):
+                    cls.check(value, "")
+            except NotLinearError:
+                return True
+        return False
 
     @staticmethod
     @abstractmethod
@@ -74,12 +88,13 @@ class UserModel(ABC):
 class ScalarModel(UserModel):
     """A model in a layer whose expressions are single sums of terms."""
 
-    def __init__(self, model: Any) -> None:
+    def __init__(self, model: object) -> None:
+        super().__init__(model)
         self._constants: list[float] = []
+        # For each term: the number of its expression, its variable, and its coefficient.
         self._rows: list[int] = []
-        self._columns: list[int] = []
+        self._variables: list[object] = []
         self._coefficients: list[float] = []
-        self._variables: dict[Hashable, tuple[int, object]] = {}
 
     @classmethod
     @abstractmethod
@@ -87,26 +102,24 @@ class ScalarModel(UserModel):
         """Return the constant, and each variable with its coefficient."""
 
     @abstractmethod
-    def describe(self, variable: Any) -> tuple[Hashable | None, float | None, float | None]:
-        """A key for the variable, which is None if the model does not use it, and its bounds."""
+    def unused_bounds(self, variable: Any) -> tuple[float | None, float | None] | None:
+        """The bounds of a variable that the model does not use, and None for any other."""
 
     def watch(self, expression: Any, owner: str) -> Shape:
         constant, terms = self.check(expression, owner)
         for variable, coefficient in terms:
-            key, lower, upper = self.describe(variable)
-            if key is None:
-                constant += coefficient * nearest_zero(lower, upper)
-                continue
-            column, _ = self._variables.setdefault(key, (len(self._variables), variable))
-            self._rows.append(len(self._constants))
-            self._columns.append(column)
-            self._coefficients.append(coefficient)
+            if bounds := self.unused_bounds(variable):
+                # No solver sets it, so it takes the value that is nearest to 0.
+                constant += coefficient * np.clip(0.0, bounds[0] or 0.0, bounds[1])
+            else:
+                self._rows.append(len(self._constants))
+                self._variables.append(variable)
+                self._coefficients.append(coefficient)
         self._constants.append(constant)
         return ()
 
     def values(self, run: Any) -> Array:
-        x = np.fromiter(run.read([variable for _, variable in self._variables.values()]), float)
-        products = x[self._columns] * self._coefficients
+        products = np.fromiter(run.read(self._variables), float) * self._coefficients
         sums = np.bincount(np.array(self._rows, dtype=np.intp), products, len(self._constants))
         return np.add(sums, self._constants, dtype=float)
 

@@ -2,6 +2,7 @@
 
 import re
 import subprocess
+from dataclasses import replace
 from fractions import Fraction
 
 import highspy
@@ -117,10 +118,8 @@ def test_every_reader_finds_the_optimum(tmp_path, reader, suffix):
         if reader == "esolver" and program.integer.any():
             continue
         negated = suffix == "mps" and reader in ("cbc", "glpsol") and program.maximize
-        if suffix == "lp":
-            write_lp(program, path, named=k % 2 == 0)
-        else:
-            write_mps(program, path, named=k % 2 == 0, objsense=not negated)
+        written = replace(program, maximize=False, cost=-program.cost) if negated else program
+        (write_lp if suffix == "lp" else write_mps)(written, path, named=k % 2 == 0)
         found = float(READERS[reader](path))
         assert (-found if negated else found) == pytest.approx(optimum_of(program), abs=1e-5), k
 
