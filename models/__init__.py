@@ -44,6 +44,7 @@ for _old, _new in (
 
 
 def __getattr__(name: str) -> ModuleType:
-    if name not in LAYERS or not name.isidentifier():
+    packages = {"models.highspy", *(layer.package for layer in LAYERS.values())}
+    if f"models.{name}" not in packages:
         raise AttributeError(f"module 'models' has no attribute {name!r}")
     return import_module(f"models.{name}")

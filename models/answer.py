@@ -119,6 +119,12 @@ class Outcome(NamedTuple):
     warning: str = ""
     rounding: float = 0.0
 
+    @classmethod
+    def of(cls, result: Result, values: Reader | None, duals: Reader | None) -> "Outcome":
+        """A program's result, with these readers in place of its vectors."""
+        ended = Status(result.status), result.message, result.iterations, duals is not None
+        return cls(*ended, values, duals, None, result.engine_s, result.warning, result.rounding)
+
     def keyed_by(self, key: Callable[[Any], object], dual_sign: int = 1) -> "Outcome":
         """This outcome, with readers that look up ``key(entry)``, such as its name in a file."""
 

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
@@ -49,13 +49,17 @@ ENGINES: Mapping[str, Engine] = _discover_engines()
 class Layer:
     """A modelling layer."""
 
+    name: str
     description: str
-    engines: tuple[str, ...]
-    needs: Requirement
-    package: str = ""
+    package: str
     """The package that holds its models and its ``adapter``."""
+    needs: Requirement
     alias_of: str | None = None
     """The layer that this is another name for. No study runs both."""
+
+    @property
+    def engines(self) -> tuple[str, ...]:
+        return tuple(name for name, engine in ENGINES.items() if self.name in engine.layers)
 
     @property
     def installed(self) -> bool:
@@ -86,46 +90,37 @@ class Solver:
         return any(installed(layer, self.engine) for layer in LAYERS)
 
 
-def _layer(
-    name: str, description: str, needs: Requirement, package: str = "", alias_of: str | None = None
-) -> dict[str, Layer]:
-    engines = tuple(engine.name for engine in ENGINES.values() if name in engine.layers)
-    package = f"models.{package or alias_of or name}"
-    return {name: Layer(description, engines, needs, package, alias_of)}
-
-
 _PYOMO = Requirement("pyomo", "pip install pyomo")
+_PULP = Requirement("pulp", "pip install pulp")
+_HIGHSPY = Requirement("highspy", "pip install highspy")
 _LINOPY = Requirement("linopy", f"pip install linopy, or {PEERS}")
-
-LAYERS: Mapping[str, Layer] = {
-    **_layer("pyomo", "Pyomo", _PYOMO),
-    **_layer("pulp", "PuLP 3 or 4", Requirement("pulp", "pip install pulp")),
-    **_layer(
-        "highspy",
-        "sparse matrices passed straight to HiGHS",
-        Requirement("highspy", "pip install highspy"),
-        alias_of="matrix",
+_CVXPY = Requirement("cvxpy", f"pip install cvxpy, or {MORE_LAYERS}")
+_POI = Requirement("pyoptinterface", f"pip install pyoptinterface highsbox, or {MORE_LAYERS}")
+_SCIPY = Requirement("scipy", "pip install scipy")
+_LAYERS = (
+    Layer("pyomo", "Pyomo", "models.pyomo", _PYOMO),
+    Layer("pulp", "PuLP 3 or 4", "models.pulp", _PULP),
+    Layer(
+        "highspy", "sparse matrices passed straight to HiGHS", "models.matrix", _HIGHSPY, "matrix"
     ),
-    **_layer("linopy", "linopy by its default route, an LP file", _LINOPY),
-    **_layer("linopy-direct", "linopy by its faster route, in memory", _LINOPY, package="linopy"),
-    **_layer("cvxpy", "CVXPY", Requirement("cvxpy", f"pip install cvxpy, or {MORE_LAYERS}")),
-    **_layer(
+    Layer("linopy", "linopy by its default route, an LP file", "models.linopy", _LINOPY),
+    Layer("linopy-direct", "linopy by its faster route, in memory", "models.linopy", _LINOPY),
+    Layer("cvxpy", "CVXPY", "models.cvxpy", _CVXPY),
+    Layer(
         "pyoptinterface",
         "PyOptInterface, with its own build of HiGHS",
-        Requirement("pyoptinterface", f"pip install pyoptinterface highsbox, or {MORE_LAYERS}"),
+        "models.pyoptinterface",
+        _POI,
     ),
-    **_layer(
-        "matrix",
-        "one sparse matrix, passed straight to any solver",
-        Requirement("scipy", "pip install scipy"),
-    ),
-    **_layer(
+    Layer("matrix", "one sparse matrix, passed straight to any solver", "models.matrix", _SCIPY),
+    Layer(
         "pyomo-direct",
         "Pyomo's model compiled to one matrix, which is not its default route",
+        "models.pyomo_direct",
         _PYOMO,
-        package="pyomo_direct",
     ),
-}
+)
+LAYERS: Mapping[str, Layer] = {layer.name: layer for layer in _LAYERS}
 
 SOLVERS: Mapping[str, Solver] = {
     name: Solver(description, engine.name, engine.needs, options)
@@ -138,31 +133,12 @@ SOLVERS: Mapping[str, Solver] = {
 
 
 def canonical_name(kind: Literal["problem", "formulation", "layer", "solver"], name: str) -> str:
-    """The built-in name that a user means, in whatever case it was typed.
-
-    Parameters
-    ----------
-    kind : {"problem", "formulation", "layer", "solver"}
-    name : str
-        Such as ``HiGHS`` or ``PuLP``. The problem ``perm`` may also be called ``permuted``.
-
-    Returns
-    -------
-    str
-        The name as the catalog spells it. Anything else, such as a path, is returned unchanged.
-    """
-    known: Collection[str] = {
-        "problem": PROBLEMS,
-        "formulation": FORMULATIONS,
-        "layer": LAYERS,
-        "solver": SOLVERS,
-    }[kind]
-    if not isinstance(name, str) or name in known:
-        return name
-    spellings = {entry.lower(): entry for entry in known}
+    """The built-in name that a user means, in whatever case. Anything else comes back unchanged."""
+    known = {"problem": PROBLEMS, "formulation": FORMULATIONS, "layer": LAYERS, "solver": SOLVERS}
+    spellings = {entry.lower(): entry for entry in known[kind]}
     if kind == "problem":
         spellings["permuted"] = "perm"
-    return spellings.get(name.lower(), name)
+    return spellings.get(name.lower(), name) if isinstance(name, str) else name
 
 
 def check_formulation(problem: str, formulation: str | None) -> str:
@@ -180,24 +156,7 @@ def check_formulation(problem: str, formulation: str | None) -> str:
 
 
 def as_solver(solver: AnySolver) -> str | Script | Executable:
-    """Find out what kind of solver is meant.
-
-    Parameters
-    ----------
-    solver
-        A name in any case, the path of a solver file, or ``PATH`` or ``NAME=PATH`` for an
-        executable. What this function returns is also accepted.
-
-    Returns
-    -------
-    str, Script or Executable
-        A key of ``SOLVERS``, a solver file that has been read but not run, or an executable.
-
-    Raises
-    ------
-    ModelError
-        If the name is unknown, or the file cannot be used.
-    """
+    """A key of ``SOLVERS``, a solver file that has been read but not run, or an executable."""
     if isinstance(solver, str) and not (solver.endswith(".py") or {"/", os.sep, "="} & set(solver)):
         if (solver := canonical_name("solver", solver)) not in SOLVERS:
             raise ModelError(
@@ -239,7 +198,7 @@ def check_route(layer: str, solver: AnySolver) -> Route:
     found = route(layer, solver)
     label = solver.name if isinstance(solver, Script | Executable) else solver
     for name, needs in ((layer, LAYERS[layer].needs), (label, found.needs)):
-        if needs is not None and not needs.installed:
+        if not needs.installed:
             where = f" for {layer}" if name in SOLVERS and SOLVERS[str(name)].installed else ""
             raise NotInstalledError(f"{name} is not installed{where}; run {needs.install}")
     return found
@@ -316,7 +275,7 @@ def abilities(
 def installed(layer: str, solver: AnySolver) -> bool:
     """Whether this route exists and can run here."""
     try:
-        return route(layer, solver).installed and LAYERS[layer].installed
+        return route(layer, solver).needs.installed and LAYERS[layer].installed
     except UnsupportedError:
         return False
 
@@ -324,7 +283,7 @@ def installed(layer: str, solver: AnySolver) -> bool:
 def preload(layer: str, solver: AnySolver) -> tuple[str, ...]:
     """The modules that a worker should import before it times this route."""
     found = route(layer, solver)
-    own = () if found.needs is None or found.starts_executable else (found.needs.name,)
+    own = () if found.needs.is_executable else (found.needs.name,)
     return (f"{LAYERS[layer].package}.adapter", *own, *found.modules)
 
 
@@ -355,9 +314,8 @@ def is_exact(solver: AnySolver, options: Mapping[str, object] | None = None) -> 
     if not (solver in SOLVERS or isinstance(solver, Executable)):
         return False
     fixed = SOLVERS[solver].options if isinstance(solver, str) else {}
-    if (exact := engine_of(solver).exact) is None:
-        return False
-    return exact({**fixed, **(options or {})})
+    exact = engine_of(solver).exact
+    return exact is not None and exact({**fixed, **(options or {})})
 
 
 def is_rightly_infeasible(
@@ -374,7 +332,7 @@ def engine_version(layer: str, solver: AnySolver) -> str:
     """The version of the build that this route runs."""
     found = check_route(layer, solver)
     version = found.version() if callable(found.version) else found.version
-    if not version and found.needs is not None and found.needs != NUMPY:
+    if not version and found.needs != NUMPY:
         version = found.needs.package_version()
     return str(version or "unknown")
 
@@ -390,9 +348,9 @@ def versions(used: Iterable[AnySolver] = ()) -> dict[str, str]:
     for name, engine in ENGINES.items():
         if not (layers := [layer for layer in LAYERS if installed(layer, name)]):
             continue
-        needed += [engine.route(layer).needs or engine.needs for layer in layers]
+        needed += [engine.route(layer).needs for layer in layers]
         first = engine.route(layers[0])
-        if name in asked or first.starts_executable or not callable(first.version):
+        if name in asked or first.needs.is_executable or not callable(first.version):
             with suppress(Exception):
                 engines[name] = engine_version(layers[0], name)
     packages = {needs.package or needs.name: needs.package_version() for needs in set(needed)}

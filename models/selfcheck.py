@@ -24,20 +24,9 @@ def prove(
 ) -> None:
     """Check that the status, values, duals and timing of a model with n = 3 come through.
 
-    Solver files, formulation files and executables that are named by their paths are the things
-    under test, so nothing is checked for them.
-
-    Parameters
-    ----------
-    layer, solver
-        The route.
-    problem, formulation : optional
-        The model to check. By default, (P) and (D) are both checked as the paper prints them.
-
-    Raises
-    ------
-    SelfCheckError
-        If the route gets the model wrong.
+    By default, (P) and (D) are both checked as the paper prints them. A fault raises
+    ``SelfCheckError``. A user's own solver or formulation is the thing under test, so nothing is
+    checked for it.
     """
     solver = catalog.as_solver(solver)
     built_in = formulation is None or formulation in catalog.FORMULATIONS

@@ -1,6 +1,7 @@
 """Timing the phases of a solve, including those that run inside a layer's own ``solve``."""
 
 import gc
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -71,15 +72,8 @@ class Stopwatch:
 def solving(time_limit: float | None = None) -> Iterator[float | None]:
     """Mark an engine's own run: what comes before is handover, and what follows is readback.
 
-    Parameters
-    ----------
-    time_limit : float, optional
-        The limit to use outside ``models.solve``, where no clock is running.
-
-    Yields
-    ------
-    float or None
-        The seconds that are left now that the handover is done, or None if there is no limit.
+    It yields the seconds that are left now that the handover is done, or None if there is no limit.
+    Outside ``models.solve``, where no clock is running, it yields ``time_limit``.
     """
     if (clock := _running[-1]) is None:
         yield time_limit
@@ -95,7 +89,8 @@ def solving(time_limit: float | None = None) -> Iterator[float | None]:
 class EngineRun:
     """The seconds that an engine may take and, once it has ended, the seconds that it took."""
 
-    limit: float | None
+    limit: float
+    """Infinite if there is none."""
     seconds: float = 0.0
 
 
@@ -103,7 +98,7 @@ class EngineRun:
 def engine_run(time_limit: float | None) -> Iterator[EngineRun]:
     """``solving`` for an engine in this process, whose time is also its ``engine_s``."""
     with solving(time_limit) as left:
-        timed, start = EngineRun(left), perf_counter()
+        timed, start = EngineRun(math.inf if left is None else left), perf_counter()
         try:
             yield timed
         finally:

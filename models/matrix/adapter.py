@@ -36,29 +36,9 @@ def solve_program(
     options: Mapping[str, object] | None = None,
     time_limit: float | None = None,
 ) -> CheckedResult:
-    """Solve any program with any kind of solver.
+    """Solve any program with any kind of solver, as ``models.solve`` does for (P).
 
-    Parameters
-    ----------
-    program : Program
-    solver : str or path
-        A key of ``SOLVERS``, or the path of a solver file or an executable.
-    options : mapping, optional
-        The solver's own options.
-    time_limit : float, optional
-        Seconds. A solver in this process is asked to stop then, not killed.
-
-    Returns
-    -------
-    CheckedResult
-        A solver that fails, or returns something malformed, gives the status ``error``.
-
-    Raises
-    ------
-    ModelError
-        If an option would not be in force, or the solver cannot take the program's integers.
-    MachineError
-        If the fault is the machine's, such as a full disk or a broken executable.
+    A solver that fails, or returns something malformed, gives the status ``error``.
     """
     if time_limit is not None and not time_limit > 0:
         raise ModelError(f"time_limit is {time_limit}; it must be positive")
@@ -99,16 +79,9 @@ class Run:
         returned = request.route.via(program, request.options, clock.remaining())
         clock.switch("readback_s")
         self.result = result = _checked(returned, program, request.engine)
-        self.outcome = Outcome(
-            result.status,
-            result.message,
-            result.iterations,
-            has_duals=result.duals is not None,
-            values=None if result.x is None else result.x.take,
-            duals=None if result.duals is None else result.duals.take,
-            engine_s=result.engine_s,
-            warning=result.warning,
-            rounding=result.rounding,
+        values = None if result.x is None else result.x.take
+        self.outcome = Outcome.of(
+            result, values, None if result.duals is None else result.duals.take
         )
 
     def values(self, name: str, shape: Shape) -> Array:

@@ -5,12 +5,10 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from importlib.metadata import PackageNotFoundError, version
 from importlib.util import find_spec
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, cast
 
 from models.answer import Outcome, Result
 from models.lp import Program
-from models.solvers._executables.process import FileSolver, by_name
 from models.solvers._options import Options, OptionValue
 
 if TYPE_CHECKING:
@@ -44,6 +42,11 @@ class SolveIncrementally(Protocol):
     def __call__(
         self, model: Any, options: Options, time_limit: float | None = None, /
     ) -> Iterator[Result | Outcome]: ...
+
+
+def solve_once(steps: SolveIncrementally) -> Callable[[Any, Options, float | None], Any]:
+    """Adapt an incremental solver to a single solve."""
+    return lambda model, options, time_limit: next(steps(model, options, time_limit))
 
 
 @dataclass(frozen=True)
@@ -81,7 +84,7 @@ class Route:
 
     via: SolveProgram | SolveModel
     """What the layer's adapter calls: the first kind for ``matrix``, else the second."""
-    needs: Requirement | None = None
+    needs: Requirement = NUMPY
     """What must be installed, if that is not the engine's ``needs``."""
     version: Version | None = None
     """The build that this route runs, if that is not the engine's ``version``."""
@@ -101,41 +104,14 @@ class Route:
     @classmethod
     def incremental(cls, steps: SolveIncrementally, modules: tuple[str, ...] = ()) -> "Route":
         """The route whose single solve is the first step of an incremental one."""
-
-        def solve_once(model: object, options: Options, time_limit: float | None) -> Any:
-            return next(steps(model, options, time_limit))
-
-        return cls(solve_once, modules=modules, persistent=steps)
-
-    @classmethod
-    def through_file(
-        cls, solve_file: FileSolver, file: Literal["lp", "mps"], rounding: str = ""
-    ) -> "Route":
-        """The route on which the layer writes a file for an executable."""
-
-        def solve(path: Path, options: Options, time_limit: float | None) -> Outcome:
-            return by_name(*solve_file(path, options, time_limit), str)
-
-        return cls(solve, rounding=rounding, file=file)
-
-    @property
-    def installed(self) -> bool:
-        return self.needs is None or self.needs.installed
-
-    @property
-    def starts_executable(self) -> bool:
-        return self.needs is not None and self.needs.is_executable
+        return cls(solve_once(steps), modules=modules, persistent=steps)
 
     def keeping(self, model: object, options: Options) -> "Route":
         """This route for many solves of one changing model, which the engine keeps if it can."""
         if self.persistent is None:
             return self
         steps = self.persistent(model, options)
-
-        def solve_again(*_: object) -> Any:
-            return next(steps)
-
-        return replace(self, via=solve_again)
+        return replace(self, via=lambda *_: cast(Any, next(steps)))
 
     def solve_model(self, model: Any, options: Options, time_limit: float | None) -> Outcome:
         """Call ``via`` for a layer that has a model of its own."""
@@ -197,7 +173,11 @@ class Engine:
         """The route from one of ``layers``, with the engine's defaults filled in."""
         given = self.routes.get("matrix" if layer in MATRIX_LAYERS else layer, Route(self.solve))
         routes = [
-            replace(route, needs=route.needs or self.needs, version=route.version or self.version)
+            replace(
+                route,
+                needs=self.needs if route.needs is NUMPY else route.needs,
+                version=route.version or self.version,
+            )
             for route in (given if isinstance(given, tuple) else (given,))
         ]
-        return next((route for route in routes if route.installed), routes[0])
+        return next((route for route in routes if route.needs.installed), routes[0])

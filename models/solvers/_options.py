@@ -4,11 +4,13 @@ The layers silently ignore a wrong option, so a benchmark would not measure what
 """
 
 import math
+import re
 from collections.abc import Callable, Mapping
 from typing import TypeAlias
 
 OptionValue: TypeAlias = bool | int | float | str
 Options: TypeAlias = Mapping[str, OptionValue]
+Check: TypeAlias = Callable[[str], OptionValue]
 
 _FLAGS = {"true": True, "on": True, "1": True, "false": False, "off": False, "0": False}
 
@@ -28,7 +30,7 @@ def convert(text: str, kind: type) -> OptionValue:
     return value
 
 
-def positive(kind: type, most: float) -> Callable[[str], OptionValue]:
+def positive(kind: type, most: float) -> Check:
     """The check for a positive number of at most ``most``."""
 
     def check(text: str) -> OptionValue:
@@ -40,7 +42,7 @@ def positive(kind: type, most: float) -> Callable[[str], OptionValue]:
     return check
 
 
-def word(*words: str) -> Callable[[str], OptionValue]:
+def word(*words: str) -> Check:
     """The check for one of these words."""
 
     def check(text: str) -> OptionValue:
@@ -51,12 +53,16 @@ def word(*words: str) -> Callable[[str], OptionValue]:
     return check
 
 
-def listed(table: Mapping[str, Callable[[str], OptionValue]]) -> Callable[[str, str], OptionValue]:
-    """A ``check_option`` from a table of checks, for an engine that cannot check its own."""
-
-    def check(key: str, text: str) -> OptionValue:
-        if key not in table:
-            raise ValueError(f"choose from {', '.join(table)}")
-        return table[key](text)
-
-    return check
+def guess_type(key: str, text: str) -> OptionValue:
+    """The value of an option whose type is unknown, if it is fit for a line of an options file."""
+    if not re.fullmatch(r"[\w/-]+", key):
+        raise ValueError("that is not the name of an option")
+    if not re.fullmatch(r"[\w.+-]+", text):
+        raise ValueError("it takes one number or word")
+    if text.lower() in ("true", "false"):
+        return convert(text, bool)
+    try:
+        float(text)
+    except ValueError:
+        return text
+    return convert(text, int if text.lstrip("+-").isdigit() else float)

@@ -1,18 +1,20 @@
 """COIN-OR CBC, which runs as an executable."""
 
 from models.solvers._engine import Engine, Requirement, Route
-from models.solvers._executables import cbc
+from models.solvers._executables.cbc import Cbc
+
+_CBC = Cbc("cbc")
 
 ENGINE = Engine(
     "cbc",
     "COIN-OR CBC with the defaults of its executable",
-    cbc.solve,
+    _CBC.solve,
     needs=Requirement("cbc", "apt-get install coinor-cbc", is_executable=True),
-    version=cbc.version,
+    version=_CBC.version,
     rank=3,
     integers=True,
     general_integers=True,
-    duals=lambda options: cbc.gives_duals(),
+    duals=_CBC.gives_duals,
     settings={"cbc-primal": ("CBC, primal simplex", {"algorithm": "primal"})},
     best_setting="cbc-primal",
     cures={
@@ -23,10 +25,10 @@ ENGINE = Engine(
         "tighter tolerances": {"primalTolerance": 1e-10, "dualTolerance": 1e-10},
         "a smaller bound for free variables": {"dualBound": 1e6},
     },
-    check_option=cbc.check_option,
-    lp_only=cbc.lp_only,
+    check_option=_CBC.check_option,
+    lp_only=lambda given: "option algorithm of cbc is only for LPs" if "algorithm" in given else "",
     routes={
-        "pyomo": Route.through_file(cbc.solve_file, "lp"),
-        "pulp": Route.through_file(cbc.solve_file, "mps", "PuLP writes the model with 13 digits"),
+        "pyomo": Route(_CBC.solve_file, file="lp"),
+        "pulp": Route(_CBC.solve_file, file="mps", rounding="PuLP writes the model with 13 digits"),
     },
 )

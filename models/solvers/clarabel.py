@@ -38,8 +38,7 @@ def solve(program: Program, options: Options, time_limit: float | None) -> Resul
 
     settings = _settings(options)
     with engine_run(time_limit) as timed:
-        if timed.limit is not None:
-            settings.time_limit = min(timed.limit, settings.time_limit)
+        settings.time_limit = min(timed.limit, settings.time_limit)
         # Making the solver scales the model and orders its factors, which is part of the solve.
         solution = clarabel.DefaultSolver(no_squares, cost, a, b, cones, settings).solve()
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from models.answer import Outcome, Result, Status
 from models.errors import MachineError, SizeLimitError
 from models.lp import Program
-from models.solvers._engine import Engine, Requirement, Route
+from models.solvers._engine import Engine, Requirement, Route, solve_once
 from models.solvers._options import Options, OptionValue, convert
 from models.solvers._rows import OneSidedRows, variable_types
 from models.solvers._statuses import read_status
@@ -28,10 +28,6 @@ _RESERVED = ("threads", "clocktype", "record", "output.clonelog", "mip.limits.au
 _SENSES = {"=": "E", "<": "L", ">": "G"}
 _INTERRUPTED = ("abort_user", "MIP_abort_feasible", "MIP_abort_infeasible")
 _FIRST_LICENCE_ERROR = 32000
-
-
-def solve(program: Program, options: Options, time_limit: float | None) -> Result:
-    return next(_solve_growing(program, options, time_limit))
 
 
 def _solve_growing(
@@ -94,8 +90,7 @@ def _run(model: "Cplex", options: Options, time_limit: float | None) -> Outcome:
         model.set_problem_type(model.problem_type.LP)
     try:
         with engine_run(time_limit) as timed:
-            if timed.limit is not None:
-                model.parameters.timelimit.set(min(timed.limit, model.parameters.timelimit.get()))
+            model.parameters.timelimit.set(min(timed.limit, model.parameters.timelimit.get()))
             _silenced(model).solve()
     except CplexSolverError as error:
         code, message = error.args[2], str(error).strip()
@@ -173,7 +168,7 @@ def _in_pulp(
 ENGINE = Engine(
     "cplex",
     "IBM's CPLEX, with your own licence",
-    solve,
+    solve_once(_solve_growing),
     needs=Requirement("cplex", "pip install cplex"),
     rank=8,
     licensed=True,
@@ -191,7 +186,7 @@ ENGINE = Engine(
     },
     check_option=_check_option,
     routes={
-        "matrix": Route(solve, persistent=_solve_growing),
+        "matrix": Route.incremental(_solve_growing),
         "pyomo": Route.incremental(_in_pyomo, ("models.pyomo.persistent",)),
         "pulp": Route.incremental(_in_pulp, ("models.pulp.persistent",)),
     },

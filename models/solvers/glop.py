@@ -45,7 +45,7 @@ def solve(program: Program, options: Options, time_limit: float | None) -> Resul
     model.set_maximize(program.maximize)
     glop = model_builder_helper.ModelSolverHelper("glop")
     with engine_run(time_limit) as timed:
-        limit = min(float(options.get("max_time_in_seconds", np.inf)), timed.limit or np.inf)
+        limit = min(float(options.get("max_time_in_seconds", np.inf)), timed.limit)
         parameters = {**options, "max_time_in_seconds": limit}
         glop.set_solver_specific_parameters(
             " ".join(f"{key}: {value}" for key, value in parameters.items())

@@ -7,11 +7,14 @@ from collections.abc import Mapping
 from itertools import pairwise
 
 from models.answer import Result, Status
+from models.errors import ModelError
 from models.lp import Program
 from models.solvers._engine import PEERS, Engine, Requirement, Route
-from models.solvers._executables import glpsol
+from models.solvers._executables.glpsol import ENDINGS, Glpsol, with_integer_bounds
 from models.solvers._options import Options
 from models.stopwatch import engine_run
+
+_NO_LIMIT_MS = 2**31 - 1
 
 
 def solve(program: Program, options: Options, time_limit: float | None) -> Result:
@@ -20,12 +23,11 @@ def solve(program: Program, options: Options, time_limit: float | None) -> Resul
 
     lp, was_on = glp.glp_create_prob(), glp.glp_term_out(glp.GLP_OFF)
     try:
-        _load(lp, glpsol.with_integer_bounds(program))
+        _load(lp, with_integer_bounds(program))
         is_mip = glp.glp_get_num_int(lp) > 0
         with engine_run(time_limit) as timed:
-            code = (
-                _branch_and_cut(lp, timed.limit) if is_mip else _simplex(lp, options, timed.limit)
-            )
+            ms = math.ceil(min(1000 * timed.limit, _NO_LIMIT_MS))
+            code = _branch_and_cut(lp, ms) if is_mip else _simplex(lp, options, ms)
         status, message = _ending(code, (glp.glp_mip_status if is_mip else glp.glp_get_status)(lp))
         value = glp.glp_mip_col_val if is_mip else glp.glp_get_col_prim
         x = [value(lp, j + 1) for j in range(len(program.cost))]
@@ -42,11 +44,11 @@ def _ending(code: int, solution_status: int) -> tuple[Status, str]:
     """The return code tells how a solve ended or, if that is 0, the status of the solution."""
     import swiglpk as glp
 
-    for name, ending in glpsol.ENDINGS.items():
+    for name, ending in ENDINGS.items():
         is_code = name.startswith("GLP_E")
         if is_code == bool(code) and getattr(glp, name) == (code or solution_status):
             return ending
-    return glpsol.ENDINGS["GLP_UNDEF"]
+    return ENDINGS["GLP_UNDEF"]
 
 
 def _load(lp: object, program: Program) -> None:
@@ -93,7 +95,7 @@ def _one_based_array(kind: type, code: str, values: list[float]) -> object:
     return held
 
 
-def _simplex(lp: object, options: Options, time_limit: float | None) -> int:
+def _simplex(lp: object, options: Options, limit_ms: int) -> int:
     import swiglpk as glp
 
     control = glp.glp_smcp()
@@ -101,8 +103,7 @@ def _simplex(lp: object, options: Options, time_limit: float | None) -> int:
     control.presolve = int("nopresol" not in options)
     if "dual" in options:
         control.meth = glp.GLP_DUAL
-    if time_limit is not None:
-        control.tm_lim = math.ceil(1000 * time_limit)
+    control.tm_lim = limit_ms
     if not control.presolve:
         if "noscale" not in options:
             glp.glp_scale_prob(lp, glp.GLP_SF_AUTO)
@@ -115,15 +116,21 @@ def _simplex(lp: object, options: Options, time_limit: float | None) -> int:
     return code
 
 
-def _branch_and_cut(lp: object, time_limit: float | None) -> int:
+def _branch_and_cut(lp: object, limit_ms: int) -> int:
     import swiglpk as glp
 
     control = glp.glp_iocp()
     glp.glp_init_iocp(control)
     control.presolve = glp.GLP_ON
-    if time_limit is not None:
-        control.tm_lim = math.ceil(1000 * time_limit)
+    control.tm_lim = limit_ms
     return glp.glp_intopt(lp, control)
+
+
+def _check_options(options: Options) -> None:
+    if "noscale" in options and "nopresol" not in options:
+        raise ModelError("option noscale needs nopresol=true too: GLPK's presolver always scales")
+    if "exact" in options and (idle := options.keys() & {"dual", "xcheck"}):
+        raise ModelError(f"option {min(idle)} has no effect with exact, which is a primal simplex")
 
 
 def _is_exact(options: Mapping[str, object]) -> bool:
@@ -136,6 +143,8 @@ def _library_version() -> str:
     return str(swiglpk.glp_version())
 
 
+_GLPSOL = Glpsol("glpsol")
+_SWIGLPK = Requirement("swiglpk", f"pip install swiglpk, or {PEERS}")
 # Its presolver always scales, so both must go. The library, unlike glpsol, does neither by default.
 _NO_SCALING: Options = {"nopresol": "true", "noscale": "true"}
 
@@ -144,7 +153,7 @@ ENGINE = Engine(
     "GLPK with the defaults of glpsol, which presolves and scales",
     solve,
     needs=Requirement("glpsol", "apt-get install glpk-utils", is_executable=True),
-    version=glpsol.version,
+    version=_GLPSOL.version,
     rank=4,
     integers=True,
     general_integers=True,
@@ -159,17 +168,14 @@ ENGINE = Engine(
         "another algorithm": {"dual": True},
         "no scaling": _NO_SCALING,
     },
-    check_option=glpsol.check_option,
-    check_options=glpsol.check_options,
-    lp_only=glpsol.lp_only,
+    check_option=_GLPSOL.check_option,
+    check_options=_check_options,
+    lp_only=lambda given: f"option {next(iter(given))} of glpk is only for LPs" if given else "",
     routes={
-        "pyomo": Route.through_file(glpsol.solve_file, "lp"),
-        "pulp": Route.through_file(glpsol.solve_file, "lp", "PuLP writes the model with 12 digits"),
-        "matrix": (
-            Route(
-                solve, Requirement("swiglpk", f"pip install swiglpk, or {PEERS}"), _library_version
-            ),
-            Route(glpsol.solve),
+        "pyomo": Route(_GLPSOL.solve_file, file="lp"),
+        "pulp": Route(
+            _GLPSOL.solve_file, file="lp", rounding="PuLP writes the model with 12 digits"
         ),
+        "matrix": (Route(solve, _SWIGLPK, _library_version), Route(_GLPSOL.solve)),
     },
 )

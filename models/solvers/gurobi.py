@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from models.answer import Outcome, Result, Status
 from models.errors import MachineError, SizeLimitError
 from models.lp import Program
-from models.solvers._engine import Engine, Requirement, Route
+from models.solvers._engine import Engine, Requirement, Route, solve_once
 from models.solvers._options import Options, OptionValue, convert
 from models.solvers._rows import OneSidedRows, variable_types
 from models.solvers._statuses import read_status
@@ -26,10 +26,6 @@ _RESERVED = (
     *("CS", "TS", "WLS", "Server", "License"),
 )
 _MACHINE = ("NO_LICENSE", "NETWORK", "JOB_REJECTED", "CLOUD", "CSWORKER", "NODEFILE", "FILE_WRITE")
-
-
-def solve(program: Program, options: Options, time_limit: float | None) -> Result:
-    return next(_solve_growing(program, options, time_limit))
 
 
 def _solve_growing(
@@ -80,8 +76,7 @@ def _run(model: "Model", options: Options, time_limit: float | None) -> Outcome:
     try:
         model.update()
         with engine_run(time_limit) as timed:
-            if timed.limit is not None:
-                model.Params.TimeLimit = min(timed.limit, model.Params.TimeLimit)
+            model.Params.TimeLimit = min(timed.limit, model.Params.TimeLimit)
             model.optimize()
     except gurobipy.GurobiError as error:
         name = _name(GRB.Error, error.errno)
@@ -166,7 +161,7 @@ def _in_pulp(
 ENGINE = Engine(
     "gurobi",
     "Gurobi, with your own licence",
-    solve,
+    solve_once(_solve_growing),
     needs=Requirement("gurobipy", "pip install gurobipy"),
     version=_version,
     rank=7,
@@ -182,7 +177,7 @@ ENGINE = Engine(
     },
     check_option=_check_option,
     routes={
-        "matrix": Route(solve, persistent=_solve_growing),
+        "matrix": Route.incremental(_solve_growing),
         "pyomo": Route.incremental(_in_pyomo, ("models.pyomo.persistent",)),
         "pulp": Route.incremental(_in_pulp, ("models.pulp.persistent",)),
     },

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from models.answer import Outcome, Result, Status
 from models.lp import Program
 from models.solvers._engine import PEERS, Engine, Requirement, Route
-from models.solvers._executables.scip import UNTOUCHED, gives_duals
+from models.solvers._executables.scip import UNTOUCHED, Scip
 from models.solvers._options import Options, OptionValue, convert
 from models.solvers._rows import variable_types
 from models.solvers._statuses import read_status
@@ -68,8 +68,7 @@ def _run(scip: "Model", options: Options, time_limit: float | None) -> Outcome:
     is_lp = scip.getNBinVars() + scip.getNIntVars() == 0
     try:
         with engine_run(time_limit) as timed:
-            if timed.limit is not None:
-                scip.setParam("limits/time", min(timed.limit, scip.getParam("limits/time")))
+            scip.setParam("limits/time", min(timed.limit, scip.getParam("limits/time")))
             scip.optimizeNogil()
     except Exception as error:
         # pyscipopt raises a bare Exception when SCIP gives up.
@@ -82,7 +81,7 @@ def _run(scip: "Model", options: Options, time_limit: float | None) -> Outcome:
     # Before its solving stage SCIP has no count, and asking for one is an error.
     counted = scip.getStageName() in ("SOLVING", "SOLVED")
     iterations = scip.getNLPIterations() if counted else None
-    has_duals = is_lp and gives_duals(options)
+    has_duals = is_lp and Scip.gives_duals(options)
     return Outcome(
         read_status(status) or Status.STOPPED, status, iterations, has_duals, engine_s=timed.seconds
     )
@@ -189,7 +188,7 @@ ENGINE = Engine(
     rank=2,
     integers=True,
     general_integers=True,
-    duals=gives_duals,
+    duals=Scip.gives_duals,
     ignores_below=1e-9,
     settings={"scip-lp": ("SCIP without presolve and propagation, which gives duals", UNTOUCHED)},
     cures={

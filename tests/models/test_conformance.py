@@ -14,14 +14,14 @@ from tests.reference import KNOWN, flat_pair, fractions, gains
 from tests.routes import ENGINE_ROUTES, LAYERS, MODELS, routes_of
 
 every_model = pytest.mark.parametrize(("problem", "formulation"), MODELS)
-every_route = pytest.mark.parametrize(("layer", "solver"), ENGINE_ROUTES)
-every_layer = pytest.mark.parametrize("layer", LAYERS)
-# pyomo-direct reaches every engine by its route for a matrix, so two engines stand for all.
-OWN_ROUTES = [
-    pair
-    for pair in ENGINE_ROUTES + routes_of("scip-lp")
-    if pair.values[0] != "pyomo-direct" or pair.values[1] in ("highs", "cbc")
-]
+
+
+def distinct(routes):
+    """pyomo-direct reaches every engine by its route for a matrix, so two engines stand for all."""
+    return [r for r in routes if r.values[0] != "pyomo-direct" or r.values[1] in ("highs", "cbc")]
+
+
+OWN_ROUTES = distinct(ENGINE_ROUTES + routes_of("scip-lp"))
 CASES = [c for c in KNOWN if c["name"].startswith(("best", "one", "zeros", "paper example 2"))]
 AWKWARD = [case for case in CASES if case["name"].startswith(("one", "zeros"))][:2]
 
@@ -50,8 +50,10 @@ def test_known_optima(layer, solver, problem, formulation):
     if is_refused_for_its_integers(layer, solver, problem, formulation):
         return
     # Each layer's models and each engine meet every case. Other routes get the awkward ones.
-    thorough = layer == "matrix" or (solver == "highs" and layer.isidentifier())
-    for case in CASES if thorough else AWKWARD:
+    cases = CASES if layer == "matrix" or (solver == "highs" and layer.isidentifier()) else AWKWARD
+    if layer.startswith("linopy"):  # It is slow, and its two routes share their models.
+        cases = AWKWARD if layer == "linopy" else [case for case in CASES if case not in AWKWARD]
+    for case in cases:
         p, q = (fractions(case[name]).astype(float) for name in "pq")
         answer = models.solve(p, q, problem, formulation, layer, solver, time_limit=30)
         optimum = float(Fraction(case["permuted_trace" if problem == "perm" else "trace"]))
@@ -69,7 +71,7 @@ def test_known_optima(layer, solver, problem, formulation):
             assert p @ answer.alpha + answer.beta.sum() == pytest.approx(optimum, abs=1e-6)
 
 
-@every_route
+@pytest.mark.parametrize(("layer", "solver"), ENGINE_ROUTES)
 def test_the_self_check_passes_in_silence(layer, solver, capfd):
     for problem, formulations in models.PROBLEMS.items():
         for formulation in formulations if layer in ("matrix", "cvxpy") else formulations[:1]:
@@ -108,7 +110,7 @@ def test_no_digits_are_lost_unless_the_route_says_so(layer, solver):
     assert error < (1e-11 if catalog.rounding(layer, solver) else 2e-15)
 
 
-@every_layer
+@pytest.mark.parametrize("layer", [one for one in LAYERS if one.values != ("linopy-direct",)])
 @pytest.mark.parametrize("problem", ["primal", "dual"])
 def test_the_scaled_formulations_survive_many_decades(layer, problem):
     rng = np.random.default_rng(0)
@@ -119,7 +121,7 @@ def test_the_scaled_formulations_survive_many_decades(layer, problem):
         assert answer.objective == pytest.approx(gains(p, q).trace(), rel=1e-6)
 
 
-@every_route
+@pytest.mark.parametrize(("layer", "solver"), distinct(ENGINE_ROUTES))
 @pytest.mark.parametrize(("problem", "formulation"), [("primal", "paper"), ("perm", "joint")])
 def test_a_solve_stopped_by_the_clock_says_so(layer, solver, problem, formulation):
     if is_refused_for_its_integers(layer, solver, problem, formulation):
@@ -130,7 +132,7 @@ def test_a_solve_stopped_by_the_clock_says_so(layer, solver, problem, formulatio
     assert (answer.status, answer.objective) == ("time_limit", None)
 
 
-@pytest.mark.parametrize(("layer", "solver"), routes_of("scip", "cbc", "glpk"))
+@pytest.mark.parametrize(("layer", "solver"), distinct(routes_of("scip", "cbc", "glpk")))
 def test_a_mip_stopped_half_way_says_so(layer, solver):
     answer = models.solve(*flat_pair(30), "perm", "joint", layer, solver, time_limit=0.25)
     assert (answer.status, answer.objective) == ("time_limit", None)

@@ -215,6 +215,12 @@ def test_versions_neither_raises_nor_imports_an_engine_that_is_not_used(monkeypa
     assert ("highs" in found, "highspy" in found, "scip" in found) == (False, True, True)
 
 
+def test_a_layers_package_loads_as_an_attribute():
+    for name in ("pyomo_direct", "highspy"):
+        assert models.__getattr__(name).primal
+    assert not any(hasattr(models, name) for name in ("linopy_direct", "pyomo-direct"))
+
+
 @pytest.mark.parametrize(
     ("kind", "typed", "meant"),
     [

@@ -98,11 +98,11 @@ def test_a_build_gives_every_digit_and_tells_when_there_is_no_optimum(build, eng
 
 @pytest.mark.parametrize("engine", EVERY)
 def test_the_arguments_for_a_report_solve_the_file(build, engine, tmp_path):
-    module, program = builds.MODULES[engine], models.matrix.primal([0.5, 0.5], [0.2, 0.8])
-    (write_lp if module.FORMAT == "lp" else write_mps)(program, tmp_path / f"a.{module.FORMAT}")
-    if hasattr(module, "OPTIONS_FILE"):
-        (tmp_path / module.OPTIONS_FILE).write_text(module.options_file({}))
-    command = [str(build(engine)), *module.arguments(f"a.{module.FORMAT}", {}, 60)]
+    line, program = builds.COMMAND_LINES[engine], models.matrix.primal([0.5, 0.5], [0.2, 0.8])
+    (write_lp if line.FORMAT == "lp" else write_mps)(program, tmp_path / f"a.{line.FORMAT}")
+    if line.OPTIONS_FILE:
+        (tmp_path / line.OPTIONS_FILE).write_text(line.options_file({}))
+    command = [str(build(engine)), *line.arguments(f"a.{line.FORMAT}", {}, 60)]
     assert "1.625" in process.capture(command, tmp_path).stdout
 
 
@@ -151,6 +151,8 @@ def test_a_crash_is_a_crash_and_a_hang_is_ended(build):
     assert (crashed.status, crashed.crashed) == ("error", True)
     hanging = build("glpk", f"{is_large} exec sleep 600")
     assert models.solve(*flat_pair(12), solver=hanging, time_limit=0.1).status == "time_limit"
+    mute = build("glpk", f"{is_large} exec sleep 600 >&- 2>&-")
+    assert models.solve(*flat_pair(12), solver=mute, time_limit=0.1).status == "time_limit"
     with process.own_time_limit():
         slow = build("glpk", f"{is_large} sleep 0.2")
         assert models.solve(*flat_pair(12), solver=slow, time_limit=0.1).status == "optimal"

@@ -7,19 +7,28 @@ import shutil
 import subprocess
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
-from types import ModuleType
 
 from models.answer import Result
 from models.errors import MachineError, ModelError
 from models.lp import Program
 from models.solvers._engine import Engine, Requirement
-from models.solvers._executables import cbc, glpsol, highs, process, scip
+from models.solvers._executables import process
+from models.solvers._executables.cbc import Cbc
+from models.solvers._executables.command_line import CommandLine
+from models.solvers._executables.glpsol import Glpsol
+from models.solvers._executables.highs import Highs
+from models.solvers._executables.scip import Scip
 from models.solvers._options import Options
 
-MODULES: dict[str, ModuleType] = {"highs": highs, "scip": scip, "cbc": cbc, "glpk": glpsol}
-"""The module that knows the command line of each engine."""
+COMMAND_LINES: dict[str, CommandLine] = {
+    "highs": Highs("highs"),
+    "scip": Scip("scip"),
+    "cbc": Cbc("cbc"),
+    "glpk": Glpsol("glpsol"),
+}
+MODULES = COMMAND_LINES
 
 _NAMED = re.compile(r"(\w[\w.+-]*)=(.+)", re.DOTALL)
 # These make the dynamic loaders of Linux and macOS print every file that they load, also in the
@@ -42,27 +51,16 @@ class Executable:
     digest: str
     """The SHA-256 of the file, and of the parts of the build that it loads."""
     engine: str = field(repr=False)
-    """A key of ``MODULES``."""
+    """A key of ``COMMAND_LINES``."""
     version: str = field(repr=False)
     path: Path = field(repr=False)
 
     @classmethod
     def read(cls, given: str | os.PathLike[str]) -> "Executable":
-        """Run an executable once to see what it is.
-
-        Parameters
-        ----------
-        given : str or path-like
-            ``PATH``, for a solver named as ``highs-local``, or ``NAME=PATH``.
-
-        Raises
-        ------
-        ModelError
-            If the file cannot be run, or is none of the four solvers.
-        """
+        """Run ``PATH`` or ``NAME=PATH`` once to see what it is, or raise ``ModelError``."""
         name, path = _split(given)
-        build = _inspect(path)
-        return cls(name or f"{build.engine}-local", build.digest, build.engine, build.version, path)
+        found = _inspect(path)
+        return replace(found, name=name or found.name)
 
     def verify(self) -> None:
         """Raise ``MachineError`` unless the path holds this very build, here and now."""
@@ -77,17 +75,6 @@ class Executable:
                 f"{self.name}: {self.path} has the digest {found.digest[:12]}, and the run began "
                 f"with {self.digest[:12]}; it was rebuilt, or this machine has another build"
             )
-
-    def solve(self, program: Program, options: Options, time_limit: float | None) -> Result:
-        """Solve a program, as an engine's ``solve`` does."""
-        self.verify()
-        try:
-            result: Result = MODULES[self.engine].solve(
-                program, options, time_limit, str(self.path)
-            )
-        finally:
-            self.verify()  # A build that is replaced while it runs may crash, or answer wrongly.
-        return result
 
 
 def names_executable(given: str | os.PathLike[str]) -> bool:
@@ -110,31 +97,32 @@ def names_executable(given: str | os.PathLike[str]) -> bool:
 @cache
 def engine_of(executable: Executable, built_in: Engine) -> Engine:
     """The engine that runs an executable, with the cures and limits of the built-in one."""
-    module, path = MODULES[executable.engine], str(executable.path)
+    path = str(executable.path)
+    command_line = type(COMMAND_LINES[executable.engine])(path)
+
+    def solve(program: Program, options: Options, time_limit: float | None) -> Result:
+        executable.verify()
+        try:
+            return command_line.solve(program, options, time_limit)
+        finally:
+            executable.verify()  # A build that is replaced while it runs may answer wrongly.
 
     def version() -> str:
         executable.verify()
         return executable.version
 
-    def gives_duals(options: Options) -> bool:
-        if module is scip:
-            return scip.gives_duals(options)
-        return module is not cbc or cbc.gives_duals(path)
-
-    # Only highs and scip can be asked whether they take an option.
-    asked = {"executable": path} if module in (highs, scip) else {}
     return replace(
         built_in,
         name=executable.name,
         description=f"{executable.engine} {executable.version}, as an executable",
-        solve=executable.solve,
+        solve=solve,
         version=version,
-        duals=gives_duals,
+        duals=command_line.gives_duals,
         needs=Requirement(path, f"the same build at {path}", is_executable=True),
         settings={},
         best_setting="",
         routes={},
-        check_option=partial(module.check_option, **asked),
+        check_option=command_line.check_option,
         check_request=None,
     )
 
@@ -149,30 +137,25 @@ def _split(given: str | os.PathLike[str]) -> tuple[str, Path]:
     return name, Path(text).expanduser().absolute()
 
 
-@dataclass(frozen=True)
-class _Build:
-    engine: str
-    version: str
-    digest: str
-    files: tuple[Path, ...]
-    stamps: list[tuple[int, ...]]
+# Each build that has been seen, with its files and their stamps at that time.
+_inspected: dict[Path, tuple[Executable, tuple[Path, ...], list[tuple[int, ...]]]] = {}
 
 
-_inspected: dict[Path, _Build] = {}
-
-
-def _inspect(path: Path) -> _Build:
+def _inspect(path: Path) -> Executable:
     """What is at a path. It is run and read again only if one of its files has changed."""
-    if (known := _inspected.get(path)) and _stamps(known.files) == known.stamps:
-        return known
+    if path in _inspected:
+        found, files, stamps = _inspected[path]
+        if _stamps(files) == stamps:
+            return found
     traced = _ask_version(path)
     output = re.sub(_TRACE_LINE, "", traced, flags=re.MULTILINE)
-    for engine, module in MODULES.items():
-        if version := re.search(module.VERSION_PATTERN, output, re.MULTILINE):
-            files = _files_of(path, traced, module.LIBRARIES)
+    for engine, command_line in COMMAND_LINES.items():
+        if version := re.search(command_line.VERSION_PATTERN, output, re.MULTILINE):
+            files = _files_of(path, traced, command_line.LIBRARIES)
             stamps = _stamps(files)
-            _inspected[path] = _Build(engine, version[1], _digest(files), files, stamps)
-            return _inspected[path]
+            found = Executable(f"{engine}-local", _digest(files), engine, version[1], path)
+            _inspected[path] = found, files, stamps
+            return found
     if "error while loading shared libraries" in output or "Library not loaded" in output:
         raise ModelError(
             f"cannot run {path}{process.last_words(output)}; "

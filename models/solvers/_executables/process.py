@@ -1,8 +1,4 @@
-"""Running an executable, timing its solve, and telling its faults from the machine's.
-
-Every layer writes its own model file, and the executable is then run from here. The layers' own
-callers would read a rounded solution, lose statuses, and trip over a space in a path.
-"""
+"""Running an executable, timing its solve, and telling its faults from the machine's."""
 
 import os
 import re
@@ -12,32 +8,18 @@ import signal
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, replace
-from functools import cache
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from time import perf_counter
-from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from models.answer import Outcome, Result, Status
 from models.errors import ExecutableError, MachineError
-from models.lp import Program
-from models.lpfile import write_lp, write_mps
-from models.solvers._options import Options
 from models.stopwatch import solving
-
-FileSolver: TypeAlias = Callable[[Path, Options, float | None], tuple[Result, list[str], list[str]]]
-"""Solves a model file. An optimal result comes with the names of its rows and of its columns."""
-
-FIFTEEN_DIGITS = 5e-15
-"""The largest relative error of a number that is printed with 15 significant digits."""
-
-_Entry = TypeVar("_Entry")
 
 # Signals that come from a user or from a limit of the machine, not from a fault in the solver.
 _FROM_OUTSIDE = ("SIGHUP", "SIGINT", "SIGTERM", "SIGXCPU", "SIGXFSZ")
@@ -45,23 +27,13 @@ _WINDOWS_EXCEPTIONS = 0xC0000000
 _keeps_own_time = ContextVar("keeps_own_time", default=False)
 
 
-class FileResult(NamedTuple):
-    """What an executable made of a model file. The names, if asked for, follow the values."""
-
-    result: Result
-    log: str
-    rows: Sequence[str] = ()
-    columns: Sequence[str] = ()
-
-
 @dataclass(frozen=True)
 class Log:
     """What an executable printed, in the pieces in which it arrived, each with its time."""
 
     pieces: Sequence[tuple[bytes, float]]
-    timed_out: bool = False
 
-    @property
+    @cached_property
     def text(self) -> str:
         printed = b"".join(piece for piece, _ in self.pieces)
         return printed.decode(errors="replace").replace("\r", "")
@@ -111,28 +83,6 @@ def scratch() -> Iterator[Path]:
         ) from error
 
 
-def solve_through_file(
-    program: Program, file_format: str, run: Callable[[Path], FileResult]
-) -> Result:
-    """Write a program to a file, solve that with ``run``, and answer in the program's order."""
-    with scratch() as folder:
-        model = folder / f"model.{file_format}"
-        rows = (write_lp if file_format == "lp" else write_mps)(program, model)
-        result, _, row_names, column_names = run(model)
-    if result.x is None:
-        return result
-    x, duals = np.asarray(result.x, dtype=float), None
-    if column_names:
-        x = x[np.argsort([int(name.removeprefix("x")) for name in column_names])]
-    if result.duals is not None and not program.integer.any():
-        if row_names:
-            rows = [int(name[1:].partition("_")[0]) for name in row_names if name != "always"]
-        # A row that became two has the sum of their duals, and one that was left out has 0.
-        duals = np.zeros(len(program.lower))
-        np.add.at(duals, rows, np.asarray(result.duals, dtype=float)[: len(rows)])
-    return replace(result, x=x, duals=duals)
-
-
 @contextmanager
 def own_time_limit() -> Iterator[None]:
     """Leave it to the solver to stop at its time limit, so that only a hang overruns it."""
@@ -152,32 +102,22 @@ def limit_to_pass(time_limit: float | None) -> float | None:
 
 
 def execute(
-    command: list[str],
-    folder: Path,
-    time_limit: float | None,
-    normal_exits: Collection[int] = (0,),
-) -> Log:
-    """Run a solver in ``folder``, and end it when the time is up.
+    command: list[str], folder: Path, time_limit: float | None, normal_exits: Collection[int]
+) -> Log | None:
+    """Run a solver in ``folder``. If the time runs out, end it and return None.
 
     The solvers' own limits will not do: some count whole seconds or CPU time, and a solver that
     hangs does not look at them.
-
-    Raises
-    ------
-    ExecutableError
-        If the solver crashes, or exits with a status that is not among ``normal_exits``.
-    MachineError
-        If it cannot be started, or is ended from outside.
     """
     name = Path(command[0]).name
-    for old in folder.glob("solution.*"):
-        old.unlink()
     try:
         with solving(time_limit) as left:
             log, code = _watch(command, folder, None if _keeps_own_time.get() else left)
     except OSError as error:
         raise MachineError(f"cannot start {command[0]}: {error.strerror}") from error
-    if log.timed_out or code in normal_exits:
+    except subprocess.TimeoutExpired:
+        return None
+    if code in normal_exits:
         return log
     # A shell script around the solver reports a signal as 128 more than its number.
     number = -code if code < 0 else code - 128
@@ -193,10 +133,7 @@ def execute(
 def _watch(command: list[str], folder: Path, time_limit: float | None) -> tuple[Log, int]:
     """Run a command and note when each piece of its output arrives. Returns its exit status too."""
     if sys.platform == "win32":  # It cannot wait on a pipe with a time limit, so nothing is timed.
-        try:
-            ended = capture(command, folder, time_limit)
-        except subprocess.TimeoutExpired:
-            return Log([], timed_out=True), 0
+        ended = capture(command, folder, time_limit)
         return Log([(ended.stdout.encode(), 0.0)]), ended.returncode
 
     deadline = perf_counter() + (np.inf if time_limit is None else time_limit)
@@ -224,8 +161,9 @@ def _watch(command: list[str], folder: Path, time_limit: float | None) -> tuple[
                 if ready and (piece := _read(ours)):
                     pieces.append((piece, perf_counter()))
                 elif ready or ended:
-                    return Log(pieces), process.wait()
-            return Log(pieces, timed_out=True), 0
+                    # A solver may close its output and still hang.
+                    return Log(pieces), process.wait(None if time_limit is None else left)
+            raise subprocess.TimeoutExpired(command, time_limit or 0)
         finally:
             process.kill()
             process.wait()
@@ -267,55 +205,3 @@ def last_words(output: str) -> str:
     """The end of a solver's output, to be appended to a message."""
     lines = [" ".join(line.split()) for line in output.splitlines() if line.strip()]
     return f": {'; '.join(lines[-2:])}" if lines else ""
-
-
-def read_output(path: Path, name: str, log: Log) -> bytes:
-    """Read a file that the solver ``name`` should have written."""
-    if not path.exists():
-        raise ExecutableError(f"{name} wrote no solution{last_words(log.text)}")
-    return path.read_bytes()
-
-
-def cut_short(name: str) -> MachineError:
-    return MachineError(f"the solution file of {name} is cut short; is the temporary folder full?")
-
-
-def by_name(
-    result: Result,
-    rows: list[str],
-    columns: list[str],
-    name_of: Callable[[_Entry], str | None],
-    dual_sign: int = 1,
-) -> Outcome:
-    """What a ``FileSolver`` returned, for a layer to read. What the file left out reads as 0."""
-
-    def reader(
-        names: list[str], numbers: ArrayLike, sign: int
-    ) -> Callable[[list[_Entry]], list[float]]:
-        table: dict[str | None, float] = dict(zip(names, np.asarray(numbers).tolist(), strict=True))
-        return lambda entries: [sign * table.get(name_of(entry), 0.0) for entry in entries]
-
-    return Outcome(
-        Status(result.status),
-        result.message,
-        result.iterations,
-        has_duals=result.duals is not None,
-        values=None if result.x is None else reader(columns, result.x, 1),
-        duals=None if result.duals is None else reader(rows, result.duals, dual_sign),
-        engine_s=result.engine_s,
-        warning=result.warning,
-        rounding=result.rounding,
-    )
-
-
-def version_of(command: list[str], pattern: str) -> str:
-    """The first group of ``pattern`` in what a command prints. Each executable is asked once."""
-    return _version_of(shutil.which(command[0]), tuple(command), pattern)
-
-
-@cache
-def _version_of(found_at: str | None, command: tuple[str, ...], pattern: str) -> str:
-    with suppress(OSError, subprocess.SubprocessError):
-        if found := re.search(pattern, capture(list(command)).stdout, re.MULTILINE):
-            return found[1].strip()
-    return "unknown"

@@ -1,9 +1,9 @@
 """HiGHS: what it can do, and the route from each layer."""
 
-from models.solvers._engine import MORE_LAYERS, Engine, Requirement, Route
+from models.solvers._engine import MORE_LAYERS, Engine, Requirement, Route, solve_once
 from models.solvers.highs import highsbox, layers, native, options
 
-_MATRIX = Route(native.solve, persistent=native.solve_growing)
+_MATRIX = Route.incremental(native.solve_growing)
 _READ_WHILE_LOADING = dict.fromkeys(
     ("small_matrix_value", "large_matrix_value", "infinite_bound", "infinite_cost"),
     "it loads the model before it sets any option; use another layer",
@@ -12,7 +12,7 @@ _READ_WHILE_LOADING = dict.fromkeys(
 ENGINE = Engine(
     "highs",
     "HiGHS with its defaults",
-    native.solve,
+    solve_once(native.solve_growing),
     needs=Requirement("highspy", "pip install highspy"),
     version=native.version,
     rank=1,

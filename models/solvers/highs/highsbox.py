@@ -21,9 +21,8 @@ def through_pyoptinterface(model: "Model", options: Options, time_limit: float |
     _configure(model, options)
     # A thread's first solve fixes its number of workers, and PyOptInterface cannot reset that.
     with ThreadPoolExecutor(1) as fresh, engine_run(time_limit) as timed:
-        if timed.limit is not None:
-            own = float(options.get("time_limit", timed.limit))
-            model.set_raw_parameter("time_limit", min(own, timed.limit))
+        own = float(options.get("time_limit", timed.limit))
+        model.set_raw_parameter("time_limit", min(own, timed.limit))
         fresh.submit(model.optimize).result()
 
     def info(name: str) -> int:

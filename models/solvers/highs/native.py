@@ -9,7 +9,7 @@ import numpy as np
 from models.answer import Outcome, Result, Status
 from models.errors import NoOptimumError
 from models.lp import Program
-from models.solvers._executables import highs as command_line
+from models.solvers._executables.highs import Highs as CommandLine
 from models.solvers._options import Options
 from models.solvers._statuses import read_status
 from models.stopwatch import engine_run
@@ -17,7 +17,7 @@ from models.stopwatch import engine_run
 if TYPE_CHECKING:
     import highspy
 
-DEFAULTS: Options = {"output_flag": False, **command_line.DEFAULTS}
+DEFAULTS: Options = {"output_flag": False, **CommandLine.DEFAULTS}
 
 
 class Session:
@@ -96,9 +96,8 @@ class Session:
         highspy.Highs.resetGlobalScheduler(True)
         try:
             with engine_run(time_limit) as timed:
-                if timed.limit is not None:
-                    own = highs.getOptionValue("time_limit")[1]
-                    highs.setOptionValue("time_limit", min(own, highs.getRunTime() + timed.limit))
+                own = highs.getOptionValue("time_limit")[1]
+                highs.setOptionValue("time_limit", min(own, highs.getRunTime() + timed.limit))
                 highspy.Highs.run(highs)
         finally:
             highspy.Highs.resetGlobalScheduler(True)
@@ -129,10 +128,6 @@ def iterations(info: Callable[[str], int]) -> dict[str, int]:
     """The count of each algorithm that ran."""
     names = ("simplex", "ipm", "crossover", "pdlp")
     return {name: count for name in names if (count := info(f"{name}_iteration_count")) > 0}
-
-
-def solve(program: Program, options: Options, time_limit: float | None) -> Result:
-    return next(solve_growing(program, options, time_limit))
 
 
 def solve_growing(
