@@ -15,6 +15,6 @@ must_be_correct = {
 for what, solves in must_be_correct.items():
     if solves.empty or len(others := solves[solves["verdict"] != "correct"]):
         sys.exit(f"HiGHS must be correct with {what}:\n{solves if solves.empty else others}")
-if (runs["verdict"] == "crashed").any() or "was lost" in (folder / "report.md").read_text():
+if (highs["verdict"] == "crashed").any() or "was lost" in (folder / "report.md").read_text():
     sys.exit("a job crashed")
 print(f"The findings of {len(runs):,} solves are as expected.")

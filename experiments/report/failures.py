@@ -38,31 +38,33 @@ class Commands:
         self._argument = cache(partial(argument, folder, start=start))
 
     def reduce(self, row: Row) -> str:
-        return command_line("reduce", **self._flags(row), out="reduced")
+        return command_line("reduce", **self._flags(row, original=True), out="reduced")
 
     def repeat(self, row: Row) -> str:
-        flags = self._flags(row)
+        """This names the folder's copy of a user's file, so that it repeats the very same solve."""
+        flags = self._flags(row, original=False)
         if row["verdict"] == "time_limit":
             flags["time_limit"] = f"{self._entry.time_limit:g}"
         if row["verdict"] == "memory_limit" and self._entry.memory_limit_mb:
             flags["memory_limit"] = f"{self._entry.memory_limit_mb:g}"
         return command_line("compare", **flags, out="rerun", overwrite=True)
 
-    def _flags(self, row: Row) -> Row:
+    def _flags(self, row: Row, original: bool) -> Row:
+        name = partial(self._argument, original=original)
         flags: Row
         if pd.isna(row["seed"]):
             flags = {"input": str(self._input), "instance": row["instance"]}
         else:
             flags = {
-                "family": self._argument("family", row["family"]),
+                "family": name("family", row["family"]),
                 "sizes": row["n"],
                 "seed": row["seed"],
                 "instance": row["instance"].rpartition("/")[2],
             }
         return flags | {
             "problem": row["problem"],
-            "formulation": self._argument("formulation", row["formulation"]),
+            "formulation": name("formulation", row["formulation"]),
             "layer": row["layer"],
-            "solver": self._argument("solver", row["solver"]),
+            "solver": name("solver", row["solver"]),
             "option": shlex.split(row["options"]),
         }

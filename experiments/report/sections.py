@@ -114,14 +114,21 @@ def _flat(table: object, name: str) -> pd.DataFrame:
 def _stored_section(
     folder: Folder, name: str, entry: StudyEntry, rows: Rows, caveats: list[str]
 ) -> Section:
-    kept = entry.kept or StoredStudy("", [], {})
-    study = Study(name, kept.question, kept.definitions, lambda plan: (), lambda rows: None)
-    table = folder.stored_table(study.table_file, kept.text_columns)
+    stored = entry.kept or StoredStudy("", [], {})
+    study = Study(
+        name,
+        stored.question,
+        stored.definitions,
+        lambda plan: (),
+        lambda rows: None,
+        headings=stored.headings,
+    )
+    table = folder.stored_table(study.table_file, stored.text_columns)
     if table is None:
         caveats.append(f"{name} has no table yet; run its script again to make one.")
-    captions = {file: text for file, text in kept.captions.items() if folder.holds(file)}
+    captions = {file: text for file, text in stored.captions.items() if folder.holds(file)}
     faults = failures(folder, study, rows.solves)
-    return Section(study, entry, rows, faults, caveats, table, kept.findings, captions, True)
+    return Section(study, entry, rows, faults, caveats, table, stored.findings, captions, True)
 
 
 def write_section(folder: Folder, section: Section) -> None:
@@ -130,10 +137,10 @@ def write_section(folder: Folder, section: Section) -> None:
     if section.is_stored or table is None:
         return
     write_frame(folder.path / study.table_file, table)
-    if (kept := folder.manifest.studies[study.name].kept) is not None:
-        kept.findings = section.findings
+    if (stored := folder.manifest.studies[study.name].kept) is not None:
+        stored.findings = section.findings
         is_number = table.infer_objects().dtypes.map(pd.api.types.is_numeric_dtype)
-        kept.text_columns = [name for name, numeric in is_number.items() if not numeric]
+        stored.text_columns = [name for name, numeric in is_number.items() if not numeric]
         folder.save_manifest()
     write_figures(folder, section, ".png")
 
