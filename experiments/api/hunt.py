@@ -24,7 +24,7 @@ __all__ = ["Hunt", "hunt"]
 _DEFAULT_CASES, _DEFAULT_SECONDS = 10_000, 1.0
 _REPORTS_PER_CAUSE = 3
 # A hunt ends early if most cases fail, once there are this many faults or time limits.
-_ENOUGH_FAULTS, _ENOUGH_TIME_LIMITS = 500, 10
+_ENOUGH_FAULTS, _ENOUGH_TIME_LIMITS = 300, 10
 
 
 @dataclass
@@ -75,22 +75,12 @@ def hunt(
     ----------
     out : path
         The folder for the results. An unfinished hunt in it is resumed.
-    solver : str or path
-        A built-in solver, a solver file or an executable.
-    option : mapping, or one or more "KEY=VALUE"
-        The solver's own options.
     cases, case : int, optional
         How many cases to try (10,000 by default), or else the number of a single case.
-    seed : int
-        With a case's number, it determines the case.
-    jobs, memory_limit, scheduler : optional
-        As for ``compare``.
     time_limit : float, optional
         Seconds for each case, 1 by default. Only a solver that runs on past it has hung.
-    overwrite : bool
-        Delete an earlier hunt in ``out``.
-    strict : bool
-        Raise if there is a fault.
+    solver, option, seed, jobs, memory_limit, scheduler, overwrite, strict
+        As for ``compare``, but with one solver.
 
     Returns
     -------
@@ -125,7 +115,7 @@ def hunt(
         path.mkdir(parents=True, exist_ok=True)
         with locked(path):
             folder.claim(path, manifest, overwrite)
-            found = Hunt(path, f"{setup.solver} {build}")
+            found = Hunt(path, setup.solver if build == "unknown" else f"{setup.solver} {build}")
             try:
                 _carry_out(Search(pool, setup, settings.seed, limits), numbers, found)
             except KeyboardInterrupt:
@@ -144,7 +134,7 @@ def _carry_out(search: Search, numbers: range, found: Hunt) -> None:
             found.faults[cause] += 1
             if found.faults[cause] <= _REPORTS_PER_CAUSE:
                 report = found.folder / folder.BUGS / str(row["case"])
-                if report.exists() or search.report(row["case"], cause, report):
+                if (report / "README.md").exists() or search.report(row["case"], cause, report):
                     found.reports[report] = cause
 
     with terminal.progress() as progress:

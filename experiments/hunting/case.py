@@ -65,6 +65,11 @@ class Case:
     rows: list[Row]
     columns: list[Column]
 
+    @property
+    def optimum(self) -> float:
+        of_rows = sum(row.price * row.value for row in self.rows)
+        return float(of_rows + sum(column.price * column.value for column in self.columns))
+
     def entries(self, column: Column) -> dict[Row, float]:
         return {row: row.entries[column] for row in self.rows if column in row.entries}
 

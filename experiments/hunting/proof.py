@@ -9,12 +9,13 @@ from math import gcd, inf
 
 from experiments.hunting.case import GRID, Case, Column, Row
 from experiments.judging.reduce.proof import Branch, Cut, Numbers, Proof
+from models import ModelError
 
 _LARGEST = 2**20  # Products then have 46 bits, and a double has room to add up 128 of them.
 
 
-class UnprovedError(Exception):
-    """The case's point may not be optimal."""
+class UnprovedError(ModelError):
+    """The point may not be optimal. As a ``ModelError`` it is never taken for a solver's crash."""
 
 
 def spacing(row: Row) -> float:
@@ -31,10 +32,10 @@ def prove(case: Case) -> Proof:
     numbers = [*rooms, *(i.price for i in intervals), *(c.value for c in case.columns)]
     numbers += [entry for row in case.rows for entry in row.entries.values()]
     if any(abs(number) > _LARGEST or number * GRID % 1 for number in numbers):
-        raise UnprovedError("its numbers are too long for exact arithmetic in doubles")
+        raise UnprovedError("a case's numbers are too long for exact arithmetic in doubles")
     whole = [n for c in case.columns if c.integer for n in (c.value, c.below, c.above) if n != inf]
     if min(rooms, default=0) < 0 or any(number % 1 for number in whole):
-        raise UnprovedError("its point is infeasible, or an integer has a fractional bound")
+        raise UnprovedError("a case's point is infeasible, or an integer's bound is fractional")
     y, cuts = [row.price for row in case.rows], []
     for i, row in enumerate(case.rows):
         if row.slack:

@@ -1,6 +1,5 @@
 """Running the cases on the workers, confirming each fault, and reporting some of them."""
 
-import tempfile
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -63,10 +62,12 @@ class Search:
                 if not rows and len(batch) > 1:  # The worker died on one of them, so try each.
                     waiting.extend((batch[k : k + 1], False) for k in range(len(batch)))
                     continue
-                rows = rows or [_killed(finished.cells, self._case(batch[0]))]
+                rows = rows or [
+                    _killed(finished.cells, trial.case_for(self.setup, self.seed, batch[0]))
+                ]
                 for k, row in enumerate(rows):
                     if row["cause"] and not fresh:
-                        waiting.appendleft((batch[k : k + 1], True))
+                        waiting.append((batch[k : k + 1], True))
                     else:
                         done[batch[k]] = row | {"case": batch[k]}
                 if rest := batch[len(rows) :]:
@@ -77,9 +78,9 @@ class Search:
 
     def report(self, number: int, cause: str, folder: Path) -> bool:
         """Shrink a faulty case and write its report, unless the fault does not show again."""
-        original = self._case(number)
+        original = trial.case_for(self.setup, self.seed, number)
         for case in (self._shrunk(original, cause), original):
-            row = self._solve(case, self.setup, self.limits, fresh=True, grace_s=_LAST_GRACE_S)
+            row = self._solve(self.setup, case, self.limits, _LAST_GRACE_S, fresh=True)
             if row["cause"] == cause:
                 break
         else:
@@ -88,7 +89,7 @@ class Search:
         def try_other(other: Setup) -> Row:
             if any(c.integer for c in case.columns) and not trial.abilities(other).integers:
                 raise UnsupportedError(f"{other.solver} takes no integers")
-            return self._solve(case, other, self.limits)
+            return self._solve(other, case, self.limits, _GRACE_S, fresh=False)
 
         sizes = {"rows": len(original.rows), "columns": len(original.columns)}
         finding = bug.Finding(
@@ -102,15 +103,10 @@ class Search:
             limits=self.limits,
             tolerance=trial.VIOLATION,
         )
-        folder.parent.mkdir(exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=folder.parent, prefix=".") as scratch:
-            (unfinished := Path(scratch, folder.name)).mkdir()
-            bug.write_finding(finding, unfinished)
-            unfinished.rename(folder)
+        bug.write_finding(finding, folder)
         return True
 
     def _shrunk(self, case: Case, cause: str) -> Case:
-        abilities = trial.abilities(self.setup)
         brief = replace(self.limits, seconds=_SHRINKING_S) if cause == "hang" else self.limits
         trials_left = _SHRINKING_TRIALS
 
@@ -118,24 +114,14 @@ class Search:
             nonlocal trials_left
             if trials_left <= 0:
                 return False
-            candidate.adapt(abilities)
-            row = self._solve(candidate, self.setup, brief, grace_s=_SHRINKING_GRACE_S)
+            candidate.adapt(trial.abilities(self.setup))
+            row = self._solve(self.setup, candidate, brief, _SHRINKING_GRACE_S, fresh=False)
             trials_left -= _COST_OF_SLOW_TRIAL if row["verdict"] == Verdict.TIME_LIMIT else 1
             return bool(row["cause"] == cause)
 
         return shrink(case, shows)
 
-    def _case(self, number: int) -> Case:
-        return trial.case_for(self.setup, self.seed, number)
-
-    def _solve(
-        self,
-        case: Case,
-        setup: Setup,
-        limits: Limits,
-        fresh: bool = False,
-        grace_s: float = _GRACE_S,
-    ) -> Row:
+    def _solve(self, setup: Setup, case: Case, limits: Limits, grace_s: float, fresh: bool) -> Row:
         call = Call(trial.solve_case, (setup, case, limits.seconds), setup, fresh, grace_s)
         cells = self.pool.run(call, limits)
         return cells if "cause" in cells else _killed(cells, case)
@@ -154,5 +140,4 @@ class Search:
 
 def _killed(cells: Row, case: Case) -> Row:
     """The row of a case whose worker crashed or was killed at a limit."""
-    cause = _CAUSES.get(cells["verdict"], "")
-    return cells | trial.describe(case, case.program()) | {"cause": cause}
+    return cells | trial.describe(case) | {"cause": _CAUSES.get(cells["verdict"], "")}

@@ -39,14 +39,10 @@ def _removals(case: Case) -> Iterator[Edit]:
             yield partial(_remove_columns, slice(first, first + size))
         for first in range(0, len(case.rows), size):
             yield partial(_remove_rows, slice(first, first + size))
-    for i, row in enumerate(case.rows):
-        if row.below == row.above == 0 or len(row.entries) == 1:
-            for column in row.entries:
-                yield partial(_substitute, i, case.columns.index(column))
 
 
 def _simplifications(case: Case) -> Iterator[Edit]:
-    if any(column.branched for column in case.columns) or any(row.slack for row in case.rows):
+    if any(interval.slack for interval in (*case.rows, *case.columns)):
         yield Case.tighten
     for k, interval in enumerate((*case.rows, *case.columns)):
         plainest = {"price": 0, "below": inf, "above": inf, "value": 0, "integer": False}
@@ -69,23 +65,6 @@ def _remove_columns(columns: slice, case: Case) -> None:
 
 def _remove_rows(rows: slice, case: Case) -> None:
     del case.rows[rows]
-
-
-def _substitute(i: int, j: int, case: Case) -> None:
-    """Solve row i for variable j, and put that in its place. Its bounds become the row's sides."""
-    row, column = case.rows[i], case.columns[j]
-    pivot, others = row.entries.pop(column), case.entries(column)
-    if not row.entries:  # The row is a bound, so it is the row that goes.
-        row.scale(1 / pivot)
-        column.below, column.above = min(column.below, row.below), min(column.above, row.above)
-        column.price += row.price * abs(pivot)
-        return
-    case.remove(column)
-    for other, factor in others.items():
-        sums = {c: other.entries.get(c, 0) - factor * e / pivot for c, e in row.entries.items()}
-        other.entries = {c: entry for c, entry in (other.entries | sums).items() if entry}
-    column.scale(-pivot)
-    row.below, row.above, row.price = column.below, column.above, column.price / abs(pivot)
 
 
 def _set(k: int, name: str, value: float, case: Case) -> None:

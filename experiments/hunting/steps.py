@@ -5,7 +5,7 @@ equations, implied and huge bounds, big-M rows and common divisors.
 """
 
 import random
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import product
 from math import floor, inf
 from operator import mul
@@ -53,16 +53,6 @@ class Dice:
         interval.tighten()
 
 
-Step = Callable[[Case, Dice], None]
-STEPS: list[Step] = []
-"""The steps that keep the LP relaxation tight. Any change to them changes every case."""
-
-
-def _step(step: Step) -> Step:
-    STEPS.append(step)
-    return step
-
-
 def _fit(numbers: Iterable[float]) -> bool:
     return all(abs(number) <= _LARGEST_ENTRY and number * GRID % 1 == 0 for number in numbers)
 
@@ -91,14 +81,12 @@ def _add_multiple(target: Row, factor: float, source: Row) -> bool:
     return fits
 
 
-@_step
 def scale_row(case: Case, dice: Dice) -> None:
     row, factor = dice.pick(case.rows), dice.entry()
     if _add_multiple(row, factor - 1, row):
         row.scale(factor)
 
 
-@_step
 def scale_column(case: Case, dice: Dice) -> None:
     column, factor = dice.pick(case.columns), dice.pick((-1, -1, 2, 0.5))
     entries = {row: entry / factor for row, entry in case.entries(column).items()}
@@ -109,19 +97,16 @@ def scale_column(case: Case, dice: Dice) -> None:
             row.entries[column] = entry
 
 
-@_step
 def shift_column(case: Case, dice: Dice) -> None:
     dice.pick(case.columns).value += dice.entry()
 
 
-@_step
 def add_equation_to_row(case: Case, dice: Dice) -> None:
     row, equation, factor = dice.pick(case.rows), dice.pick(case.rows), dice.entry()
     if equation.below == equation.above == 0 and row is not equation:
         _add_multiple(row, factor, equation)
 
 
-@_step
 def split_row(case: Case, dice: Dice) -> None:
     """Turn a row's lower side into a row of its own, or drop that side if it has no price."""
     row = dice.pick(case.rows)
@@ -130,7 +115,6 @@ def split_row(case: Case, dice: Dice) -> None:
     row.below, row.price = inf, max(row.price, 0)
 
 
-@_step
 def add_slack(case: Case, dice: Dice) -> None:
     row, sign = dice.pick(case.rows), dice.pick((1, -1))
     case.columns.append(slack := Column(below=row.below, above=row.above, price=row.price))
@@ -138,7 +122,6 @@ def add_slack(case: Case, dice: Dice) -> None:
     row.entries[slack], row.below, row.above = -sign, 0, 0
 
 
-@_step
 def turn_bounds_into_row(case: Case, dice: Dice) -> None:
     column = dice.pick(case.columns)
     case.rows.append(Row({column: 1}, below=column.below, above=column.above, price=column.price))
@@ -146,7 +129,6 @@ def turn_bounds_into_row(case: Case, dice: Dice) -> None:
     dice.move_sides(column)
 
 
-@_step
 def repeat_row(case: Case, dice: Dice) -> None:
     """Add a multiple of a row, perhaps with one entry changed."""
     factor, entries = dice.pick((1, dice.entry())), dice.pick(case.rows).entries
@@ -154,27 +136,23 @@ def repeat_row(case: Case, dice: Dice) -> None:
     _add_row(case, dice, {column: factor * entry for column, entry in entries.items()} | change)
 
 
-@_step
 def repeat_column(case: Case, dice: Dice) -> None:
     factor, entries = dice.pick((1, dice.entry())), case.entries(dice.pick(case.columns))
     change = {row: dice.entry() for row in dice.sample([*entries], dice.pick((0, 0, 1)))}
     _add_column(case, dice, {row: factor * entry for row, entry in entries.items()} | change)
 
 
-@_step
 def add_row(case: Case, dice: Dice) -> None:
     columns = dice.sample(case.columns, dice.pick((2, 2, 3, 3, 4, 6)))
     _add_row(case, dice, {column: dice.entry() for column in columns})
 
 
-@_step
 def add_columns(case: Case, dice: Dice) -> None:
     for _ in range(dice.pick((1, 2, 3))):
         rows = dice.sample(case.rows, dice.pick((1, 1, 2, 3)))
         _add_column(case, dice, {row: dice.entry() for row in rows})
 
 
-@_step
 def make_binary(case: Case, dice: Dice) -> None:
     """Confine a variable to 0 and 1, and perhaps let it switch another's bound with a big M."""
     column, other = dice.sample(case.columns, 2)
@@ -184,24 +162,20 @@ def make_binary(case: Case, dice: Dice) -> None:
         _add_row(case, dice, {other: dice.pick((1, -1)), column: dice.pick((-2, -5, 10, -100))})
 
 
-@_step
 def change_entry(case: Case, dice: Dice) -> None:
     dice.pick(case.rows).entries[dice.pick(case.columns)] = dice.entry()
 
 
-@_step
 def move_sides(case: Case, dice: Dice) -> None:
     dice.move_sides(dice.pick(case.rows))
 
 
-@_step
 def move_bounds(case: Case, dice: Dice) -> None:
     column = dice.pick(case.columns)
     column.price = dice.pick((0, column.price))
     dice.move_sides(column)
 
 
-@_step
 def clear_cost(case: Case, dice: Dice) -> None:
     column = dice.pick(case.columns)
     price = -sum(row.price * entry for row, entry in case.entries(column).items())
@@ -210,16 +184,22 @@ def clear_cost(case: Case, dice: Dice) -> None:
         column.tighten()
 
 
-@_step
 def drop_row(case: Case, dice: Dice) -> None:
     if len(case.rows) > 1:
         case.rows.remove(dice.pick(case.rows))
 
 
-@_step
 def drop_column(case: Case, dice: Dice) -> None:
     if len(case.columns) > 2:
         case.remove(dice.pick(case.columns))
+
+
+STEPS = (
+    scale_row, scale_column, shift_column, add_equation_to_row, split_row, add_slack,
+    turn_bounds_into_row, repeat_row, repeat_column, add_row, add_columns, make_binary,
+    change_entry, move_sides, move_bounds, clear_cost, drop_row, drop_column,
+)  # fmt: skip
+"""The steps that keep the LP relaxation tight. The two below do not."""
 
 
 def loosen_integer_rows(case: Case, dice: Dice) -> None:

@@ -7,13 +7,13 @@ import numpy as np
 
 from experiments.hunting.case import Case
 from experiments.hunting.generator import generate
-from experiments.hunting.proof import UnprovedError, prove
+from experiments.hunting.proof import prove
 from experiments.jobs import Row, Setup
 from experiments.judging import Verdict
 from experiments.judging.causes import Cause
 from experiments.judging.verdicts import verdict
 from experiments.running.worker import without_paths
-from models import MachineError, ModelError, Program, Status, catalog
+from models import ModelError, Program, Status, catalog
 from models.answer import Array
 from models.matrix.adapter import solve_program
 from models.solvers._executables.process import own_time_limit
@@ -38,12 +38,7 @@ def case_for(setup: Setup, seed: int, number: int) -> Case:
     """A case as this solver gets it, with its proof checked."""
     case = generate(seed, number)
     case.adapt(abilities(setup))
-    try:
-        prove(case)
-    except UnprovedError as error:  # Any other kind of error would be taken for a solver's crash.
-        raise MachineError(
-            f"barysimplex has a bug: case {number} is unproved, as {error}"
-        ) from None
+    prove(case)
     return case
 
 
@@ -60,7 +55,7 @@ def solve_batch(setup: Setup, seed: int, numbers: Sequence[int], seconds: float)
 def solve_case(setup: Setup, case: Case, seconds: float) -> Row:
     """The judged answer. It has a ``cause`` if it is a fault."""
     program = case.program()
-    row = describe(case, program)
+    row, deadline = describe(case), monotonic() + seconds
     try:
         with own_time_limit():
             result = solve_program(program, setup.target, dict(setup.options), seconds)
@@ -70,6 +65,8 @@ def solve_case(setup: Setup, case: Case, seconds: float) -> Row:
         message = without_paths(repr(error))
         return row | {"status": "error", "verdict": Verdict.FAILED, "cause": "", "message": message}
     status = Status(result.status)
+    if status != Status.OPTIMAL and monotonic() > deadline:  # Some solvers misname an early stop.
+        status = Status.TIME_LIMIT
     row |= {"status": status, "message": without_paths(result.message), "warning": result.warning}
     if result.crashed:
         return row | {"status": Verdict.CRASHED, "verdict": Verdict.CRASHED, "cause": "crash"}
@@ -79,12 +76,12 @@ def solve_case(setup: Setup, case: Case, seconds: float) -> Row:
     return row | judge(program, np.asarray(result.x), row["optimum"])
 
 
-def describe(case: Case, program: Program) -> Row:
+def describe(case: Case) -> Row:
     return {
         "rows": len(case.rows),
         "columns": len(case.columns),
         "integers": sum(column.integer for column in case.columns),
-        "optimum": float(program.cost @ [column.value for column in case.columns]),
+        "optimum": case.optimum,
     }
 
 

@@ -33,7 +33,7 @@ def show(
         say()
     if undecided := cases - verdicts[Verdict.CORRECT] - faults.total():
         say(
-            f"It stopped at a limit or gave up on {_counted(undecided, 'case')}, which is no fault."
+            f"It reached a limit or was unsure on {_counted(undecided, 'case')}, which is no fault."
         )
     say(f"Each case has a row in {table}")
 

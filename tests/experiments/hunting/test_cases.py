@@ -29,7 +29,8 @@ LP_ONLY, BINARY_ONLY = Abilities(False, False, False), Abilities(True, False, Fa
 
 
 def optimum(case):
-    return prove(case).optimum(case.program())
+    assert prove(case).optimum(case.program()) == case.optimum
+    return Fraction(case.optimum)
 
 
 def is_tight(case):
@@ -97,7 +98,7 @@ def test_a_relaxation_that_is_not_tight_has_a_proof_too(tmp_path):
         assert program.cost @ solve_program(program).x == pytest.approx(optimum(case), abs=1e-3)
         rows = write_mps(program, tmp_path / "model.mps")
         source = certificate.source(program, prove(case), rows)
-        with pytest.raises(SystemExit, match="^0$"):
+        with pytest.raises(SystemExit, match=r"^0$"):
             exec(source, {"__name__": "__main__", "__file__": str(tmp_path / "certificate.py")})
         program.integer = np.zeros(len(program.cost))
         gaps.append(program.cost @ solve_program(program).x - optimum(case))

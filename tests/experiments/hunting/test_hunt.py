@@ -59,7 +59,7 @@ def test_a_planted_bug_is_found_and_shrunk(tmp_path, bug, integers):
     )
     small = shrink(case, lambda c: trial.solve_case(setup, c, 9)["cause"] == cause)
     assert len(small.columns) <= 2 < len(case.columns)
-    assert len(small.rows) == 1
+    assert len(small.rows) <= 2
     assert any(column.integer for column in small.columns) == integers
 
 
