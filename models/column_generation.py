@@ -8,18 +8,17 @@ duals are feasible for the whole model, and so by LP duality the answer is optim
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import ClassVar, Generic, NamedTuple, TypeAlias, TypeVar
+from typing import ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from models.answer import Array, Outcome, Shape, SolvedModel, Status
 from models.errors import UnsupportedError
+from models.lp import Mask, Positions
 from models.request import Request
 from models.stopwatch import Stopwatch
 from models.weights import Scaling
 
-Mask: TypeAlias = NDArray[np.bool_]
 Model = TypeVar("Model")
 
 PENALTY = 2.0
@@ -33,8 +32,8 @@ _LARGEST_SHORTFALL = 1e-6
 class NewVariables(NamedTuple):
     """Variables y_ij to add, with their coefficients in the objective, row i and column j."""
 
-    i: NDArray[np.intp]
-    j: NDArray[np.intp]
+    i: Positions
+    j: Positions
     cost: Array
     s: Array
     c: Array
@@ -145,7 +144,7 @@ class _Pricing:
         self._s, self._c = scaling.s, scaling.c * scaling.constrained
         self._outside = scaling.s > 0  # Any other cell is 0 in U, whatever its y.
         self._random = np.random.default_rng(0)
-        self.order: list[NDArray[np.intp]] = []
+        self.order: list[Positions] = []
 
     def choose(self, wanted: Mask) -> NewVariables:
         self.order.append(np.flatnonzero(wanted & self._outside))

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from scipy import sparse
 
 Positions: TypeAlias = NDArray[np.intp]
-Flags: TypeAlias = NDArray[np.bool_]
+Mask: TypeAlias = NDArray[np.bool_]
 
 _ABSENT = -1
 
@@ -44,7 +44,7 @@ class Program:
     constraints: dict[str, Positions] = field(default_factory=dict)
     cost: Array = field(default_factory=lambda: np.empty(0))
     x_lower: Array = field(default_factory=lambda: np.empty(0))
-    binary: Flags = field(default_factory=lambda: np.empty(0, dtype=bool))
+    binary: Mask = field(default_factory=lambda: np.empty(0, dtype=bool))
     lower: Array = field(default_factory=lambda: np.empty(0))
     upper: Array = field(default_factory=lambda: np.empty(0))
     _entries: list[tuple[Positions, Positions, Array]] = field(default_factory=list)
@@ -101,23 +101,17 @@ class Program:
                 "give one cost for each column of the matrix"
             )
         m, n = shape
-        program = cls(
-            maximize,
-            variables={"x": np.arange(n)},
-            constraints={"r": np.arange(m)},
-            cost=costs,
-            x_lower=_spread("x_lower", x_lower, n),
-            x_upper=_spread("x_upper", x_upper, n),
-            lower=_spread("lower", lower, m),
-            upper=_spread("upper", upper, m),
-        )
+        program = cls(maximize, {"x": np.arange(n)}, {"r": np.arange(m)}, costs)
+        program.lower, program.upper = _spread("lower", lower, m), _spread("upper", upper, m)
+        program.x_lower = _spread("x_lower", x_lower, n)
+        program.x_upper = _spread("x_upper", x_upper, n)
         program.integer = _spread("integer", integer, n) != 0
         entries = sparse.coo_array(matrix)
         program.add_entries(entries.row, entries.col, entries.data)
         return program
 
     @property
-    def integer(self) -> Flags:
+    def integer(self) -> Mask:
         """Marks every integer variable. To change it, assign a whole array."""
         marks = np.zeros(len(self.cost), dtype=bool)
         marks[np.flatnonzero(self.binary)] = marks[self._general] = True
@@ -125,7 +119,7 @@ class Program:
         return marks
 
     @integer.setter
-    def integer(self, marks: Flags) -> None:
+    def integer(self, marks: Mask) -> None:
         marks = np.asarray(marks, dtype=bool)
         self.binary = marks & (self.x_lower == 0) & (self.x_upper == 1)
         self._general = np.flatnonzero(marks & ~self.binary)

@@ -17,7 +17,7 @@ import numpy as np
 
 from models.answer import Array
 from models.errors import check_choice
-from models.lp import Flags, Positions, Program
+from models.lp import Mask, Positions, Program
 from models.weights import Weights
 
 _TERMS_PER_LINE = 5  # Some readers of LP files take only 255 characters in a line.
@@ -148,7 +148,7 @@ def _exact_width(low: float, high: float) -> float | None:
     return width if low + width == high and Fraction(repr(width)) == exact else None
 
 
-def _unusual_bounds(program: Program, also: Flags | bool = False) -> list[tuple[int, float, float]]:
+def _unusual_bounds(program: Program, also: Mask | bool = False) -> list[tuple[int, float, float]]:
     """The position and bounds of each variable that is not simply non-negative, or is marked."""
     chosen = (program.x_lower != 0) | (program.x_upper != inf) | also
     vectors = np.flatnonzero(chosen), program.x_lower[chosen], program.x_upper[chosen]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from models.column_generation import PENALTY, Generation, Mask, NewVariables
-from models.lp import Program
+from models.column_generation import PENALTY, Generation, NewVariables
+from models.lp import Mask, Program
 from models.matrix import adapter
 
 

@@ -3,7 +3,8 @@
 import numpy as np
 import pulp
 
-from models.column_generation import PENALTY, Generation, Mask, NewVariables
+from models.column_generation import PENALTY, Generation, NewVariables
+from models.lp import Mask
 from models.pulp import adapter
 from models.pulp.compat import CAN_RESOLVE, add_column, linear
 

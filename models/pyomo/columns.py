@@ -7,7 +7,8 @@ import pyomo.environ as pyo
 from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.expr.numvalue import NumericValue
 
-from models.column_generation import PENALTY, Generation, Mask, NewVariables
+from models.column_generation import PENALTY, Generation, NewVariables
+from models.lp import Mask
 from models.pyomo import adapter
 
 

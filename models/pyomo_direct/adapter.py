@@ -24,8 +24,8 @@ class Run(pyomo.Run):
         self._model = model
         self._compiled = compiled = compile_model(model)
         run = matrix.Run(compiled.program, request, clock)
-        x, duals = run.result.x, run.result.duals
-        self._x = x
+        self._x = x = run.result.x
+        duals = run.result.duals
         self.outcome = run.outcome._replace(
             values=None if x is None else partial(_look_up, compiled.columns, x),
             duals=None if duals is None else partial(_look_up, compiled.rows, duals),

@@ -43,14 +43,9 @@ def compile_model(model: pyo.ConcreteModel) -> Compiled:
         raise ValueError(f"the model has {len(form.objectives)} active objectives, and needs one")
     side = np.array([row.bound_type for row in form.rows])  # -1 is >=, 0 is ==, and 1 is <=.
     lower, upper = np.where(side > 0, -np.inf, form.rhs), np.where(side < 0, np.inf, form.rhs)
-    program = Program.from_arrays(
-        form.c.toarray()[0],
-        form.A,
-        lower,
-        upper,
-        *_domains(form.columns),
-        maximize=form.objectives[0].sense == pyo.maximize,
-    )
+    cost, maximize = form.c.toarray()[0], form.objectives[0].sense == pyo.maximize
+    domains = _domains(form.columns)
+    program = Program.from_arrays(cost, form.A, lower, upper, *domains, maximize=maximize)
     return Compiled(program, form.columns, [row.constraint for row in form.rows])
 
 
@@ -72,9 +67,6 @@ def _domains(variables: list[VarData]) -> Array:
 def _domain(variable: VarData) -> tuple[float, float, bool]:
     if not (variable.is_continuous() or variable.is_integer()):
         raise ValueError(f"the domain of {variable.name} is no range of reals or of integers")
-    lower, upper = variable.bounds
-    return (
-        -np.inf if lower is None else lower,
-        np.inf if upper is None else upper,
-        variable.is_integer(),
-    )
+    lower = -np.inf if variable.lb is None else variable.lb
+    upper = np.inf if variable.ub is None else variable.ub
+    return lower, upper, variable.is_integer()
