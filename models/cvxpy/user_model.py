@@ -21,6 +21,7 @@ class Model(UserModel):
             raise NotLinearError("CVXPY cannot write the model as a linear program")
         self.integers = model.is_mixed_integer()
         self._used = {variable.id for variable in model.variables()}
+        self.is_empty = not self._used
         self._watched: list[cp.Expression] = []
 
     @staticmethod

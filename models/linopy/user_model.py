@@ -6,7 +6,7 @@ from linopy.expressions import ScalarLinearExpression
 from linopy.variables import ScalarVariable
 
 from models.answer import Array, Shape
-from models.user_files.user_model import NotLinearError, UserModel, check_finite
+from models.user_files.user_model import NotLinearError, UserModel, check_bounds, check_finite
 
 _EXPRESSIONS = (linopy.LinearExpression, linopy.QuadraticExpression)
 
@@ -21,6 +21,11 @@ class Model(UserModel):
         self.check(model.objective.expression, "the objective")
         for name, rows in model.constraints.items():
             self.check(rows.lhs, f"constraint {name}")
+            rhs = rows.rhs.fillna(0)
+            lower, upper = rhs.where(rows.sign != "<=", 0), rhs.where(rows.sign != ">=", 0)
+            check_bounds(lower, upper, f"constraint {name}")
+        for name, block in model.variables.items():
+            check_bounds(block.lower.fillna(0), block.upper.fillna(0), f"variable {name}")
         self.integers = len(model.binaries) + len(model.integers) > 0
         self._watched: list[linopy.LinearExpression] = []
 
@@ -38,7 +43,7 @@ class Model(UserModel):
             expression = 1 * expression
         linear = expression if isinstance(expression, _EXPRESSIONS) else expression.to_linexpr()
         # linopy marks an absent term with NaN.
-        check_finite(linear.coeffs.fillna(0), owner)
+        check_finite(np.append(linear.coeffs.fillna(0), linear.const.fillna(0)), owner)
         return linear
 
     def watch(self, expression: linopy.Variable, owner: str) -> Shape:

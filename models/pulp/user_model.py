@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import pulp
 
-from models.user_files.user_model import NotLinearError, ScalarModel, check_finite
+from models.user_files.user_model import NotLinearError, ScalarModel, check_bounds, check_finite
 
 
 class Model(ScalarModel):
@@ -25,6 +25,9 @@ class Model(ScalarModel):
         for name, count in Counter(variable.name for variable in variables).most_common(1):
             if count > 1:
                 raise ValueError(f"{count} variables are named {name}; PuLP needs distinct names")
+        lower, upper = [v.lowBound or 0 for v in variables], [v.upBound or 0 for v in variables]
+        check_bounds(lower, upper, "a variable")
+        self.is_empty = not self._used
         self.integers = any(variable.cat != pulp.LpContinuous for variable in variables)
 
     @staticmethod

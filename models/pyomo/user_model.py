@@ -11,7 +11,7 @@ from pyomo.core.expr.numvalue import NumericValue
 from pyomo.repn import generate_standard_repn
 
 from models.pyomo_direct.compiler import compile_model
-from models.user_files.user_model import NotLinearError, ScalarModel, check_finite
+from models.user_files.user_model import NotLinearError, ScalarModel, check_bounds, check_finite
 
 
 class Model(ScalarModel):
@@ -24,10 +24,9 @@ class Model(ScalarModel):
         except (InvalidConstraintError, InvalidExpressionError) as error:
             raise NotLinearError(f"the model is not linear: {error}") from error
         program = compiled.program
-        # An infinite bound is fine on the side where it means that there is none.
-        lower = np.append(program.lower, program.x_lower).clip(min=0)
-        upper = np.append(program.upper, program.x_upper).clip(max=0)
-        check_finite(np.concatenate([program.cost, program.matrix.data, lower, upper]), "the model")
+        check_finite(np.append(program.cost, program.matrix.data), "the model")
+        check_bounds(program.lower, program.upper, "a constraint")
+        check_bounds(program.x_lower, program.x_upper, "a variable")
         self.is_empty = not compiled.columns
         self.integers = bool(program.integer.any())
         self.general_integers = bool((program.integer & ~program.binary).any())

@@ -28,8 +28,13 @@ def check_finite(numbers: ArrayLike, owner: str) -> None:
     """A solver that is given such a coefficient fails or hangs, through no fault of its own."""
     if not np.isfinite(numbers).all():
         raise NotLinearError(
-            f"{owner} has a coefficient that is infinite or NaN, as from dividing by a weight of 0"
+            f"{owner} has a number that is infinite or NaN, as from dividing by a weight of 0"
         )
+
+
+def check_bounds(lower: ArrayLike, upper: ArrayLike, owner: str) -> None:
+    """A bound may be infinite only on the side where that means that there is none."""
+    check_finite(np.append(np.maximum(lower, 0), np.minimum(upper, 0)), owner)
 
 
 class UserModel(ABC):

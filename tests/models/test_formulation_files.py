@@ -143,6 +143,7 @@ FAULTS = [
     ("pyomo", "m.s = pyo.SOSConstraint(var=u, sos=1)", "m, u", "SOSConstraint"),
     ("pulp", "m += u[0, 0] * u[1, 1] <= 1", "m, u", "line 5: TypeError"),
     ("pulp", "", "m, u[:, :2]", r"line 6: .*U\[0\] has the length 2"),
+    ("pulp", "u[0, 0].upBound = np.nan", "m, u", "a variable has .*infinite or NaN"),
     ("pulp", "", "pulp.LpProblem(), u", "no objective"),
     ("cvxpy", "m = cp.Problem(cp.Minimize(cp.sum_squares(u)))", "m, u", "line 5: .*not linear"),
     ("cvxpy", "m = cp.Problem(cp.Maximize(cp.max(u)))", "m, u", "as a linear program"),
@@ -151,6 +152,8 @@ FAULTS = [
     ("cvxpy", "v = u / np.zeros((4, 4))", "m, v", "line 5: .*infinite or NaN"),
     ("cvxpy", "", "m, u[:2]", r"line 6: .*shape \(2, 4\), and needs \(4, 4\)"),
     ("linopy", "m.add_objective((u * u).sum(), overwrite=True)", "m, u", "line 5: .*not linear"),
+    ("linopy", "m.add_constraints(u.sum() == np.inf, name='c')", "m, u", "constraint c .*infinite"),
+    ("linopy", "v = u + np.inf", "m, v", "U has .*infinite or NaN"),
     ("linopy", "", "m, u.sum('i')", r"line 6: .*shape \(4,\), and needs \(4, 4\)"),
 ]
 
@@ -203,10 +206,17 @@ def test_the_line_of_a_nonlinear_term_is_found_among_linear_ones():
         models.solve(P, Q, formulation=script(source))
 
 
-def test_a_model_without_variables_never_reaches_a_solver():
-    file = altered("pyomo", "m = pyo.ConcreteModel(); m.o = pyo.Objective(expr=1)", "m, [[1]]")
+@pytest.mark.parametrize(
+    ("layer", "line"),
+    [
+        ("pyomo", "m = pyo.ConcreteModel(); m.o = pyo.Objective(expr=1)"),
+        ("pulp", "m = pulp.LpProblem(); m += pulp.lpSum([]) + 1"),
+        pytest.param("cvxpy", "m = cp.Problem(cp.Minimize(0))", marks=needs("cvxpy")),
+    ],
+)
+def test_a_model_without_variables_never_reaches_a_solver(layer, line):
     with pytest.raises(models.UnsupportedError, match="no variable to solve for"):
-        models.solve([1], [1], formulation=file)
+        models.solve(P, Q, formulation=altered(layer, line, "m, np.eye(4)"))
 
 
 def test_a_constraint_that_no_matrix_meets_is_a_status():

@@ -1,4 +1,5 @@
 import re
+import shutil
 import subprocess
 
 import highspy
@@ -16,10 +17,18 @@ from tests.reference import CASES, EXAMPLES, FILE_OPTIMA
 from tests.routes import route
 
 
+@pytest.fixture(scope="module")
+def exports(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("exports")
+    for problem in ("primal", "dual"):
+        call(f"export --problem {problem} --input", CASES / "ninths.csv", "--out", folder / problem)
+    return folder
+
+
 @pytest.fixture
-def check(tmp_path):
+def check(exports, tmp_path):
     """Judge answers to the two forms of (P) on a file whose optimum is 10/7."""
-    call("export --problem primal --input", CASES / "ninths.csv", "--out", tmp_path)
+    shutil.copytree(exports / "primal", tmp_path, dirs_exist_ok=True)
     names = [row["file"] for row in read_rows(tmp_path / "index.csv")]
 
     def check(text, *flags, status=0):
@@ -89,8 +98,8 @@ def test_verdicts(check, tmp_path, answer, verdict):
         ("primal", "1.4,maxTimeLimit", ""),
     ],
 )
-def test_causes(tmp_path, problem, answer, cause):
-    call(f"export --problem {problem} --input", CASES / "ninths.csv", "--out", tmp_path)
+def test_causes(exports, tmp_path, problem, answer, cause):
+    shutil.copytree(exports / problem, tmp_path, dirs_exist_ok=True)
     (tmp_path / "a.csv").write_text(f"file,objective,status\n0001-ninths-{problem}-paper,{answer}")
     assert cause in call("check", tmp_path, tmp_path / "a.csv").stdout
     assert [row["cause"] for row in read_rows(tmp_path / "verdicts.csv")] == [cause]
