@@ -48,7 +48,7 @@ def export(
 
     out, models = values.path(out, "--out"), exportable(select_formulations(problem, formulation))
     source = InstanceFlags(input, family, sizes, instances, instance, normalize, reading)
-    chosen = source.select(values.whole(seed, "--seed", least=0))
+    chosen = source.select(seed)
     with terminal.progress() as progress:
         count = write_export(chosen, models, format.value, out, overwrite, progress)
     if format == Format.mps and any(name != "dual" for name, _ in models):
