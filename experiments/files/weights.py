@@ -174,21 +174,18 @@ def _instances(
 ) -> list[WeightSet]:
     """Read the columns in ``roles``, and split them by the ``instance`` column if there is one."""
     columns, instance = list(roles.values()), table.column("instance")
-    if exact and instance is None and len(table.rows) > 2 * MAX_EXACT_N:  # Refuse it at once.
-        totals = total_rows.named_summaries(table.select(table.rows[-1:]))
-        check_exact(len(table.rows) - len(totals))
-    named = total_rows.named_summaries(table)
-    table = table.with_values(columns, options.skip_missing)
+    table = total_rows.with_values(table, columns, options.skip_missing)
     if instance is not None and table.cells(instance)[-1] not in table.cells(instance)[:-1]:
-        table = total_rows.without_closing_total(table, named, columns)  # Of all the instances.
+        table = total_rows.without_closing_total(table, columns)  # Of all the instances.
     groups = _groups(table, instance)
     if exact and (most := max(map(len, groups.values()))) > 2 * MAX_EXACT_N:
-        check_exact(most)
+        check_exact(most - (instance is None and total_rows.ends_in_total(table)))
 
     # One pass over the whole file, so that every instance is read with the same decimal mark.
     values = table.numbers(columns, exact=exact, can_skip=True)
     label = _label_column(table, columns, instance, options.label_column)
     remarks = [f"{len(groups):,} instances"] if len(groups) > 1 else []
+    named = total_rows.named_summaries(table)
     left_out: dict[int, str] = {}
     found = []
     for name, places in groups.items():

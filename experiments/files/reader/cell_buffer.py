@@ -11,8 +11,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-Places: TypeAlias = NDArray[np.intp]
-_MANY_CELLS, _SHORT_CELL = 100, 100
+Places: TypeAlias = NDArray[np.integer]
+_MANY_CELLS, _SHORT_CELL, _BLOCK = 100, 100, 2**20
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class CellBuffer:
             joined.write("\0".join(map(str.strip, row)).encode() + b"\0")
             widths.append(len(row) or 1)
         text = joined.getvalue()
-        return cls(text, _after(np.frombuffer(text, np.uint8) == 0), np.cumsum(widths))
+        return cls(text, _after(np.frombuffer(text, np.uint8), 0), np.cumsum(widths))
 
     @classmethod
     def of_plain(cls, text: bytes, delimiter: str) -> "CellBuffer | None":
@@ -42,11 +42,8 @@ class CellBuffer:
             text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         text = text if text.endswith(b"\n") else text + b"\n"
         codes = np.frombuffer(text, np.uint8)
-        is_end = codes == ord("\n")
-        is_end |= codes == ord(delimiter)
-        edges = _after(is_end)
-        del is_end
-        buffer = cls(text, edges, _after(codes[edges[1:] - 1] == ord("\n")))
+        edges = _after(codes, ord("\n"), ord(delimiter))
+        buffer = cls(text, edges, _after(codes[edges[1:] - 1], ord("\n")))
         is_filled = np.diff(edges) > 1
         is_padded = is_filled & ((buffer.initials() <= 32) | (codes[edges[1:] - 2] <= 32))
         return None if is_padded.any() or (delimiter == " " and not is_filled.all()) else buffer
@@ -69,5 +66,11 @@ class CellBuffer:
         return codes.view(f"S{width}").ravel().tolist()
 
 
-def _after(marks: NDArray[np.bool_]) -> Places:
-    return np.append(0, np.flatnonzero(marks) + 1)
+def _after(codes: NDArray[np.uint8], *marks: int) -> Places:
+    """0 and the place after each mark. Blocks and 32 bits keep the memory small."""
+    kind = np.int32 if len(codes) < 2**30 else np.int64
+    places = [np.zeros(1, kind)]
+    for start in range(0, len(codes), _BLOCK):
+        is_mark = np.any([codes[start : start + _BLOCK] == mark for mark in marks], axis=0)
+        places.append((np.flatnonzero(is_mark) + start + 1).astype(kind))
+    return np.concat(places)

@@ -61,7 +61,7 @@ class Sheet:
         places = np.arange(self.buffer.starts[index], self.buffer.starts[index + 1])
         return list(map(bytes.decode, self.buffer.cells(places)))
 
-    def widths(self, rows: Rows) -> NDArray[np.intp]:
+    def widths(self, rows: Rows) -> NDArray[np.integer]:
         return self.buffer.starts[rows + 1] - self.buffer.starts[rows]
 
     def encoded(self, k: int, rows: Rows) -> Iterator[list[bytes]]:

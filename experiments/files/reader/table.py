@@ -11,7 +11,6 @@ import numpy as np
 from closedform.arithmetic import Array
 from experiments.errors import InputError
 from experiments.files.reader.numbers import (
-    TOTAL_FORMULA,
     Cells,
     NumberError,
     NumberFormat,
@@ -87,13 +86,10 @@ class Table:
         found = [k for k in range(len(self.header)) if self.is_numeric(k)]
         return found if len(self.header) == 1 else [k for k in found if not self.names_rows(k)]
 
-    def with_values(self, columns: Sequence[int], skip_missing: bool) -> "Table":
-        """Leave out a workbook's uncalculated last row of totals, and if asked, missing values."""
-        if any(self.sheet.column(k, self.rows[-1:])[0] == TOTAL_FORMULA for k in columns):
-            return self.without({int(self.rows[-1]): TOTAL}).with_values(columns, skip_missing)
+    def without_missing(self, columns: Sequence[int]) -> "Table":
         missing = {
             int(row): MISSING
-            for k in (columns if skip_missing else [])
+            for k in columns
             for row, cell in zip(self.rows, self.cells(k), strict=True)
             if not cell[-1:].isdigit() and _is_skippable(cell)
         }

@@ -15,7 +15,7 @@ import numpy as np
 
 from closedform.arithmetic import Array
 from experiments.errors import InputError
-from experiments.files.reader.numbers import Cells, looks_numeric
+from experiments.files.reader.numbers import FORMULA, TOTAL_FORMULA, Cells, looks_numeric
 from experiments.files.reader.sheet import heading, is_percent_heading
 from experiments.files.reader.subtotals import find_subtotals
 from experiments.files.reader.table import COMMENT, HEADING, TOTAL, Table
@@ -80,20 +80,32 @@ def _summary(cell: str) -> Summary | None:
     return Summary(sure or maybe, bool(sure), is_also_name) if name and (sure or maybe) else None
 
 
+def ends_in_total(table: Table) -> bool:
+    """Whether the last row is called a total, by a word that means nothing else."""
+    return Summary((TOTAL,), True) in named_summaries(table.select(table.rows[-1:])).values()
+
+
+def with_values(table: Table, columns: Sequence[int], skip_missing: bool) -> Table:
+    """Leave out a workbook's closing totals that have no values, and if asked, missing values."""
+    while True:
+        last = [table.sheet.column(k, table.rows[-1:])[0] for k in columns]
+        if not (TOTAL_FORMULA in last or (FORMULA in last and ends_in_total(table))):
+            return table.without_missing(columns) if skip_missing else table
+        table = table.without({int(table.rows[-1]): TOTAL})
+
+
 @np.errstate(all="ignore")
-def without_closing_total(table: Table, named: dict[int, Summary], columns: Sequence[int]) -> Table:
+def without_closing_total(table: Table, columns: Sequence[int]) -> Table:
     """Leave out a last row called a total, if it is blank in ``columns`` or some column agrees."""
-    last = int(table.rows[-1])
-    if len(table.rows) == 1 or named.get(last) != Summary((TOTAL,), True):
+    if len(table.rows) == 1 or not ends_in_total(table):
         return table
-    cells = table.select(table.rows[-1:])
-    is_total = not any(looks_numeric(cells.sample(k)[0]) for k in columns)
+    is_total = not any(looks_numeric(table.sheet.column(k, table.rows[-1:])[0]) for k in columns)
     for k in {*columns, *table.data_columns()}:
         with suppress(InputError):
             (values,) = table.numbers([k], signed=True)
             above, shown = values[:-1], values[-1]
             is_total |= _is_near(above.sum(), shown) or _is_rounded(above.mean(), shown)
-    return table.without({last: TOTAL} if is_total else {})
+    return table.without({int(table.rows[-1]): TOTAL} if is_total else {})
 
 
 @np.errstate(all="ignore")

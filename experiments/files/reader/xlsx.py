@@ -14,6 +14,7 @@ from experiments.files.reader.source import MAX_BYTES
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].')
 _AGGREGATE = r"=(SUM|AVERAGE|SUBTOTAL)\((\d+, ?)?(\$?{0}\$?\d+:\$?{0}\$?\d+|\w*\[[^@#[]*\])\)"
 """A formula that sums up cells of the column {0}, or a whole column of an Excel table."""
+_ADDITION = r"=\+?\$?{0}\$?\d+( *\+ *\$?{0}\$?\d+)+|=SUM\({0}\d+(, ?{0}\d+)+\)"
 
 
 def workbook_sheets(data: bytes, name: str, decimal: str) -> dict[str, list[list[str]]]:
@@ -57,9 +58,13 @@ def _mark_formulas(rows: list[list[str]], formulas: Any, values: Any, is_stale: 
     ]
     zeros_are_false = is_stale and not any(value for _, value in found)
     for cell, value in found:
-        is_total = re.fullmatch(_AGGREGATE.format(cell.column_letter), str(cell.value), re.I)
-        if value is None or (value == 0 and (zeros_are_false or is_total)):
-            rows[cell.row - 1][cell.column - 1] = TOTAL_FORMULA if is_total else FORMULA
+        is_aggregate, is_addition = (
+            re.fullmatch(pattern.format(cell.column_letter), str(cell.value), re.IGNORECASE)
+            for pattern in (_AGGREGATE, _ADDITION)
+        )
+        if value is None or (value == 0 and (zeros_are_false or is_aggregate)):
+            mark = TOTAL_FORMULA if is_aggregate or is_addition else FORMULA
+            rows[cell.row - 1][cell.column - 1] = mark
 
 
 def _text(cell: Any, decimal: str) -> str:

@@ -226,6 +226,8 @@ def test_the_other_decimal_mark_is_an_error(saved):
 def test_formulas_that_were_never_calculated(saved, store):
     for label in (None, "Total", "Kaikki"):
         assert pairs(store(saved([*ABC, [label, "=SUM(B2:B4)", "=SUM(C2:C4)"]]))) == ABC_WEIGHTS
+        assert pairs(store(saved([*ABC, [label, "=B2+B3+B4", "=C2+C3+C4"]]))) == ABC_WEIGHTS
+    assert pairs(store(saved([*ABC, ["Total", "=ROUND(SUM(B2:B4),1)", None]]))) == ABC_WEIGHTS
     assert pairs(store(saved([[*row, "=B2/C2"] for row in ABC]))) == ABC_WEIGHTS
     assert pairs(store(saved([*ABC, [], ["=TODAY()"]]))) == ABC_WEIGHTS
     with pytest.raises(InputError, match=r"\(cell A4\) is a formula"):
