@@ -43,14 +43,15 @@ class CellBuffer:
         text = text if text.endswith(b"\n") else text + b"\n"
         codes = np.frombuffer(text, np.uint8)
         edges = _after(codes, ord("\n"), ord(delimiter))
-        buffer = cls(text, edges, _after(codes[edges[1:] - 1], ord("\n")))
         is_filled = np.diff(edges) > 1
-        is_padded = is_filled & ((buffer.initials() <= 32) | (codes[edges[1:] - 2] <= 32))
-        return None if is_padded.any() or (delimiter == " " and not is_filled.all()) else buffer
+        is_padded = is_filled & ((codes[edges[:-1]] <= 32) | (codes[edges[1:] - 2] <= 32))
+        if is_padded.any() or (delimiter == " " and not is_filled.all()):
+            return None
+        return cls(text, edges, _after(codes[edges[1:] - 1], ord("\n")))
 
-    def initials(self) -> NDArray[np.uint8]:
-        """Each cell's first byte. That of an empty cell is the one that follows it."""
-        return np.frombuffer(self.text, np.uint8)[self.edges[:-1]]
+    def initials(self, places: Places | slice) -> NDArray[np.uint8]:
+        """The first byte of these cells. That of an empty cell is the one that follows it."""
+        return np.frombuffer(self.text, np.uint8)[self.edges[places]]
 
     def cells(self, places: Places, present: NDArray[np.bool_] | bool = True) -> list[bytes]:
         """The cells at these places, or empty ones where ``present`` is false."""

@@ -1,15 +1,26 @@
-"""Choosing a table's column of numbers and its column of labels."""
+"""Choosing a table's columns of numbers and its column of labels."""
 
 import re
 from collections.abc import Collection
+from contextlib import suppress
+
+import numpy as np
 
 from experiments.errors import InputError
-from experiments.files.reader.numbers import FORMULA, YEAR, counts_rows, stands_for_number
+from experiments.files.reader.numbers import (
+    FORMULA,
+    NO_VALUE,
+    are_years,
+    counts_rows,
+    stands_for_number,
+)
 from experiments.files.reader.sheet import heading
 from experiments.files.reader.table import LABELS, Table
 
-COUNTS = re.compile(r"counts?|n|freq\w*|prob\w*|proportion|percent\w*|fraction|shares")
-_AMOUNTS = re.compile(rf"{COUNTS.pattern}|[pq]|weights?|share|population|sample|total|[vx]?\d+")
+GROUP_WEIGHTS = ("q", "weight", "weights", "share", "size")
+_UNNAMED = re.compile(r"[vx]?\d+|")  # As R and pandas head the columns of a bare matrix.
+_COUNTS = re.compile(r"counts?|n|freq\w*|prob\w*|proportion|percent\w*|fraction|shares")
+_AMOUNTS = re.compile(rf"{_COUNTS.pattern}|[pq]|weights?|share|population|sample|total|[vx]?\d+")
 _WITH_UNIT = re.compile(r"[-+]?[\d.,]+ ?(?!st|nd|rd|th|[ap]m)[a-zµ°][^\d\s]*|[A-Z]{3} [\d.,]+")
 _DURATION = re.compile(r"\d+(:\d\d)+([.,]\d+)?|(\d+ ?[dhms][a-z]* ?)+\d*|PT?\d\w+")
 _PERIODS = ("year", "quarter", "month", "week", "day")
@@ -53,16 +64,55 @@ def _may_be_key(table: Table, column: int) -> bool:
     """Whether a column may be years or serial numbers, beside data in a form that is not read."""
     cells, row = table.sample(column), table.sheet.row(table.rows[0])
     before, after = row[:column], row[column + 1 :]
-    if _holds_years(table, column) or heading(table.header[column]) in _PERIODS:
+    if are_years(cells) or heading(table.header[column]) in _PERIODS:
         after += filter(_DURATION.fullmatch, before)
     elif len(cells) <= 2 or not counts_rows(cells):
         return all(map(str.isdigit, cells)) and any(map(_DURATION.fullmatch, after))
     return any(re.search(r"\d", cell) for cell in after)
 
 
-def _holds_years(table: Table, column: int) -> bool:
-    cells = table.sample(column)
-    return 2 * sum(bool(YEAR.fullmatch(cell)) for cell in cells) > len(cells)
+def usual_pair(table: Table) -> list[int]:
+    """The columns headed p and q, or else the only two columns of numbers if they have no names."""
+    p, q = table.column("p", flag="--p-column"), table.column("q", flag="--q-column")
+    if p is not None and q is not None:
+        return [p, q]
+    sheet, columns = table.sheet, table.data_columns()
+    if len(columns) == 3 and not any(table.header) and counts_rows(table.sample(columns[0])):
+        del columns[0]
+    unnamed = all(_UNNAMED.fullmatch(heading(table.header[k])) for k in columns)
+    if len(columns) == 2 and p is q is None and (unnamed or table.header_is_comment):
+        above = " ".join(" ".join(sheet.row(r)) for r in table.left_out if r < table.rows[0])
+        if re.findall(r"\b[pq]\b", above.lower())[-2:] != ["q", "p"]:
+            return columns
+        found = "the text above them names q first"
+    elif any(table.header):
+        found = f"its header has {', '.join(repr(cell) for cell in table.header[:12] if cell)}"
+    else:
+        found = f"it has no header and {len(columns)} columns of numbers"
+    cure = "pass --p-column and --q-column, each with a heading or a position"
+    raise InputError(f"{sheet.name} needs a column p and a column q; {found}; {cure}")
+
+
+def weights_column(table: Table) -> int | None:
+    """The column whose heading says that it holds the weights, if no other has as good a claim."""
+    if (q := table.column("q", flag="--weights-column")) is not None:
+        return q
+    names = {k: heading(table.header[k]) for k in table.data_columns()}
+    usual = [k for wanted in GROUP_WEIGHTS for k, name in names.items() if name == wanted]
+    if not usual:
+        return table.column(*GROUP_WEIGHTS) if not names else None
+    rivals = {k for k, name in names.items() if k in usual or _COUNTS.fullmatch(name)}
+    if names[usual[0]] == "size":  # It may be a shoe size, so any numbers have as good a claim.
+        amounts = (k for k, name in names.items() if name not in (*LABELS, "instance"))
+        rivals.update(k for k in amounts if not counts_rows(table.sample(k)))
+    if len(rivals) == 1:
+        return usual[0]
+    with suppress(InputError), np.errstate(all="ignore"):
+        first, *others = (vector / vector.sum() for vector in table.numbers(sorted(rivals)))
+        # Shares beside the counts that they come from, perhaps rounded, give the same weights.
+        if np.allclose(others, first, rtol=0.05, atol=0):
+            return next((k for k in usual if names[k] == "size"), usual[0])
+    return None
 
 
 def label_column(table: Table, taken: Collection[int], instance: int | None = None) -> int | None:
@@ -76,7 +126,7 @@ def label_column(table: Table, taken: Collection[int], instance: int | None = No
     numbers = [
         k
         for k in sorted(free, key=table.names_rows)
-        if table.is_numeric(k) and (k < min(taken) or _holds_years(table, k))
+        if table.is_numeric(k) and (k < min(taken) or are_years(table.sample(k)))
         if not _AMOUNTS.fullmatch(heading(table.header[k])) and "%" not in table.header[k]
         if not table.sample(k)[0].endswith(("%", FORMULA))
     ]
@@ -84,22 +134,36 @@ def label_column(table: Table, taken: Collection[int], instance: int | None = No
     return next(distinct, texts[0] if texts else None)
 
 
+def weight_labels(table: Table, columns: list[int], instance: int | None) -> int | None:
+    """The column that labels the weights in ``columns``, unless it only numbers them."""
+    if (label := label_column(table, columns, instance)) is None:
+        return None
+    if table.sheet.kind == "xlsx" and len(found := np.flatnonzero(table.cells(label) == FORMULA)):
+        raise InputError(f"{table.describe(found[0], label)} {NO_VALUE}")
+    # An index adds nothing if it numbers the rows as the output does. Groups count from 1.
+    first, cells = "0" if len(columns) > 1 else "1", table.sample(label)
+    is_usual = table.header[label] in ("", "index") and cells[0] == first and counts_rows(cells)
+    return None if is_usual else label
+
+
 def _is_distinct(table: Table, column: int, instance: int | None) -> bool:
     keys = list(zip(*(table.sample(k) for k in (column, instance) if k is not None), strict=True))
     return len(set(keys)) == len(keys)
 
 
-def label_conflict(table: Table, label: int, pair: Collection[int], instance: int | None) -> str:
+def label_conflict(table: Table, label: int | None, pair: list[int], instance: int | None) -> str:
     """Where a second column of labels disagrees with ``label``. Empty if none does.
 
     Two tables that were pasted side by side may list their categories in different orders.
     """
+    if label is None or len(pair) < 2:
+        return ""
     stems = [_SIDE.sub("", heading(cell)) for cell in table.header]
     for k in sorted(set(range(len(stems))) - {label, instance, *pair}):
         is_namesake = bool(stems[k]) and stems[k] == stems[label]
         are_apart = any(min(k, label) < column < max(k, label) for column in pair)
         are_codes = are_apart and table.is_numeric(label) and not table.names_rows(label)
-        are_labels = are_codes or not table.is_numeric(k) or _holds_years(table, k)
+        are_labels = are_codes or not table.is_numeric(k) or are_years(table.sample(k))
         if not (is_namesake or (are_labels and _is_distinct(table, k, instance))):
             continue
         ours, theirs = table.cells(label), table.cells(k)
@@ -108,8 +172,6 @@ def label_conflict(table: Table, label: int, pair: Collection[int], instance: in
         strays = {heading(theirs[j]) for j in differ}
         are_moved = 2 * len(strays.intersection(map(str.casefold, ours))) >= len(strays)
         if differ and (are_moved or (is_namesake and are_apart)):
-            j = differ[0]
-            return (
-                f"{table.describe(j, label)} is {ours[j]!r} but {table.title(k)} is {theirs[j]!r}"
-            )
+            place, j = table.describe(differ[0], label), differ[0]
+            return f"{place} is {ours[j]!r} but {table.title(k)} is {theirs[j]!r}"
     return ""

@@ -50,7 +50,7 @@ def split(
     """The rows of a delimited file, and its delimiter."""
     if declared := re.match(rb'"?sep=([\t -~])"?(?=[\r\n])', data):
         delimiter, data = declared[1].decode(), data[declared.end() :]
-        return CellBuffer.of(_checked(_rows(_lines(data), delimiter), name)), delimiter
+        return CellBuffer.of(_rows(_lines(data), delimiter, name)), delimiter
     # Cut long lines short, as a file with p and q in rows may have a million cells in each.
     sample = [line[:5000] for line in islice(filter(str.strip, _lines(data)), _SAMPLE_ROWS)]
     plain = [line for line in sample if not line.lstrip().startswith("#")]
@@ -59,7 +59,7 @@ def split(
         delimiter = ";"  # So that it is read like any other file with decimal commas.
     else:
         delimiter = max(_DELIMITERS, key=lambda candidate: _score(evidence, candidate, is_header))
-    rows = _checked(_rows(_lines(data), delimiter), name)
+    rows = _rows(_lines(data), delimiter, name)
     if _has_quoted_row_names(sample, delimiter):
         rows = chain([["", *next(filter(any, rows))]], rows)
     return CellBuffer.of_plain(data, delimiter) or CellBuffer.of(rows), delimiter
@@ -69,15 +69,11 @@ def _lines(data: bytes) -> Iterator[str]:
     return io.TextIOWrapper(io.BytesIO(data), encoding="utf-8")
 
 
-def _rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
+def _rows(lines: Iterable[str], delimiter: str, name: str) -> Iterator[list[str]]:
     source = (line.strip() + "\n" for line in lines) if delimiter == " " else lines
-    return csv.reader(source, delimiter=delimiter, skipinitialspace=True)
-
-
-def _checked(rows: Iterator[list[str]], name: str) -> Iterator[list[str]]:
     count = 0
     try:
-        for row in rows:
+        for row in csv.reader(source, delimiter=delimiter, skipinitialspace=True):
             count += 1
             yield row
     except csv.Error as error:
@@ -86,8 +82,8 @@ def _checked(rows: Iterator[list[str]], name: str) -> Iterator[list[str]]:
 
 def _sampled(sample: list[str], delimiter: str) -> list[list[str]]:
     try:
-        return [[cell.strip() for cell in row] for row in _rows(sample, delimiter)]
-    except csv.Error:
+        return [[cell.strip() for cell in row] for row in _rows(sample, delimiter, "the sample")]
+    except InputError:
         return []
 
 

@@ -1,18 +1,26 @@
-"""Finding the table on a sheet: where its header is, if it has one."""
+"""Finding the table on a sheet: its header, if it has one, and the rows of data under it."""
 
 import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, islice, takewhile
+from itertools import chain, compress, islice, takewhile
 from pathlib import Path
 
+import numpy as np
+
 from experiments.errors import InputError
-from experiments.files.reader.data_rows import is_comment, table_from
-from experiments.files.reader.numbers import YEAR, counts_rows, looks_numeric, stands_for_number
+from experiments.files.reader.numbers import (
+    FORMULA,
+    YEAR,
+    are_years,
+    counts_rows,
+    is_missing,
+    looks_numeric,
+    stands_for_number,
+)
 from experiments.files.reader.options import NO_OPTIONS, ReadOptions
-from experiments.files.reader.sheet import Sheet, heading, parse_sheet
-from experiments.files.reader.source import full_name, read_bytes
-from experiments.files.reader.table import HEADING, Table
+from experiments.files.reader.sheet import Rows, Sheet, heading, read_sheet
+from experiments.files.reader.table import COMMENT, HEADING, LABELS, Table
 
 _MAX_TRANSPOSED_CELLS = 10**8
 _HEADER_ROWS = range(10_000)
@@ -39,7 +47,7 @@ def read_table(
     """
     numbers = {name for name in chain(*wanted) if looks_numeric(name)}
     words = [[heading(name) for name in names if name not in numbers] for names in wanted]
-    sheet = parse_sheet(read_bytes(path), full_name(path), list(chain(*words)), options)
+    sheet = read_sheet(path, list(chain(*words)), options)
     table = _find_table(sheet, list(filter(None, words)), options.header, in_rows)
     if options.header is None and not any(table.header):
         positions = {str(k + 1) for k in range(len(table.header))}
@@ -52,15 +60,15 @@ def _find_table(
     sheet: Sheet, wanted: Sequence[Collection[str]], header: bool | None, in_rows: bool
 ) -> Table:
     if sheet.kind == "json":
-        return table_from(sheet, 1, sheet.row(0))
+        return _table_from(sheet, 1, sheet.row(0))
     for names in wanted:
         found = _rows_naming(sheet, names)
-        if header is not False and (row := _header_among(sheet, found, names)) is not None:
-            return table_from(sheet, row + 1, sheet.row(row), row)
+        if header is not False and (table := _under_names(sheet, found, names)):
+            return table
         if in_rows and _has_vectors_in_rows(sheet, found, names):
             flipped = sheet.transpose()
-            if (row := _header_among(flipped, _rows_naming(flipped, names), names)) is not None:
-                return table_from(flipped, row + 1, flipped.row(row), row)
+            if table := _under_names(flipped, _rows_naming(flipped, names), names):
+                return table
     return _from_first_number(sheet, wanted, header)
 
 
@@ -74,8 +82,8 @@ def _rows_naming(sheet: Sheet, names: Collection[str]) -> dict[int, set[str]]:
     return found
 
 
-def _header_among(sheet: Sheet, found: dict[int, set[str]], names: Collection[str]) -> int | None:
-    """The first row that has all the names. Of several with no number between them, the last."""
+def _under_names(sheet: Sheet, found: dict[int, set[str]], names: Collection[str]) -> Table | None:
+    """The table under the first row with all the names, or the last before a number follows."""
     chosen = None
     for row in (row for row, has in found.items() if len(has) == len(names)):
         if chosen is not None and next(_numeric_rows(sheet, chosen + 1), row) < row:
@@ -86,9 +94,9 @@ def _header_among(sheet: Sheet, found: dict[int, set[str]], names: Collection[st
         if is_label and (numbers == len(cells) - 1 or next(_numeric_rows(sheet)) < row):
             continue
         # Split at spaces, a comment that merely mentions the names has them as cells too.
-        if not (sheet.kind == " " and is_comment(sheet, row)):
+        if not (sheet.kind == " " and _is_comment(sheet, row)):
             chosen = row
-    return chosen
+    return None if chosen is None else _table_from(sheet, chosen + 1, sheet.row(chosen))
 
 
 def _has_vectors_in_rows(sheet: Sheet, found: dict[int, set[str]], names: Collection[str]) -> bool:
@@ -110,7 +118,7 @@ def _from_first_number(
     sheet: Sheet, wanted: Sequence[Collection[str]], header: bool | None
 ) -> Table:
     """The table that starts at the first row with a number, under the row of words above it."""
-    plain = (row for row in _numeric_rows(sheet) if not is_comment(sheet, row))
+    plain = (row for row in _numeric_rows(sheet) if not _is_comment(sheet, row))
     if (first := next(plain, next(_numeric_rows(sheet), None))) is None:
         raise InputError(f"{sheet.name} holds no numbers")
     cells = sheet.row(first)
@@ -118,7 +126,7 @@ def _from_first_number(
     while above and _is_like(sheet.row(above[-1]), cells):
         first = above.pop()
     comments = []
-    while above and is_comment(sheet, above[-1]):
+    while above and _is_comment(sheet, above[-1]):
         comments.append(above.pop())
 
     # A first row of data whose number is missing or mistyped must not pass for the header.
@@ -126,25 +134,23 @@ def _from_first_number(
     top = next((row for row in alike if _heads(sheet.row(row), cells)), None)
     if top is None and above and not _is_title(sheet.row(above[-1]), cells):
         top = above[-1]
-    if top is not None:
-        if header is False:
-            return table_from(sheet, top, [])
-        return table_from(sheet, top + 1, sheet.row(top), top)
     if header is False:
-        return table_from(sheet, first, [])
+        return _table_from(sheet, first if top is None else top, [])
+    if top is not None:
+        return _table_from(sheet, top + 1, sheet.row(top))
     for row in comments:
         if names := _commented_header(sheet.row(row), len(cells), wanted, row == comments[0]):
-            return replace(table_from(sheet, row + 1, names, row), header_is_comment=True)
-    table, cells = table_from(sheet, first, []), sheet.row(first)
+            return replace(_table_from(sheet, row + 1, names), header_is_comment=True)
+    table, cells = _table_from(sheet, first, []), sheet.row(first)
     may_be_header = _may_be_header(table, cells)
     if header or (may_be_header and not cells[0]):  # Row names have an empty heading.
-        return table_from(sheet, first + 1, cells, first)
+        return _table_from(sheet, first + 1, cells)
     return replace(table, doubts=table.doubts | {first: HEADING}) if may_be_header else table
 
 
 def _heads(cells: list[str], data: list[str]) -> bool:
     """Whether a row has words, and no number among them, over the numbers of a row of data."""
-    over = [cell for cell, other in zip(cells, data, strict=True) if looks_numeric(other)]
+    over = list(compress(cells, map(looks_numeric, data)))
     if len(over) > 1 and not cells[0] and looks_numeric(data[0]):
         del over[0]  # Row names need no heading.
     words = [word for cell in over for word in cell.split() if not YEAR.fullmatch(word)]
@@ -158,11 +164,8 @@ def _is_title(cells: list[str], data: list[str]) -> bool:
 
 def _is_like(cells: list[str], data: list[str]) -> bool:
     """Whether a row has a number, or what stands for one, wherever a row of data has a number."""
-    return len(cells) == len(data) and all(
-        stands_for_number(cell)
-        for cell, other in zip(cells, data, strict=True)
-        if looks_numeric(other)
-    )
+    over = compress(cells, map(looks_numeric, data))
+    return len(cells) == len(data) and all(map(stands_for_number, over))
 
 
 def _commented_header(
@@ -184,8 +187,90 @@ def _may_be_header(table: Table, cells: list[str]) -> bool:
     if not names or len(table.rows) == 1:
         return False
     if all(map(YEAR.fullmatch, names)):
-        below = [cell for k in columns for cell in table.sample(k)[1:]]
-        return 2 * sum(bool(YEAR.fullmatch(cell)) for cell in below) <= len(below)
+        return not are_years([cell for k in columns for cell in table.sample(k)[1:]])
     if names[0] != "0" or not counts_rows(names) or any(cells[: columns[0]]):
         return False
     return not cells[0] or not all(cells[k] in table.sample(k)[1:] for k in columns)
+
+
+def _is_comment(sheet: Sheet, row: int) -> bool:
+    first = sheet.row(row)[0]
+    return first.startswith("#") and not is_missing(first) and (first != "#" or sheet.kind == " ")
+
+
+def _table_from(sheet: Sheet, start: int, header: list[str]) -> Table:
+    """The table whose data starts at a row, just under ``header``, less comments and footnote."""
+    rows = sheet.filled[sheet.filled >= start]
+    if not len(rows):
+        raise InputError(f"{sheet.name} has no rows below its header")
+    above = sheet.filled[sheet.filled < start].tolist()
+    left_out = {row: COMMENT if _is_comment(sheet, row) else "above the table" for row in above}
+    if header:
+        left_out.pop(start - 1, None)
+    table = _without_comments(Table(sheet, header, rows, left_out))
+    table = table.without(dict.fromkeys(_footnote(sheet, table.rows), "footnote"))
+    is_empty = np.ones(table.rows[-1], bool)
+    is_empty[: table.rows[0]] = is_empty[rows[rows < len(is_empty)]] = False
+    table.left_out.update(dict.fromkeys(np.flatnonzero(is_empty).tolist(), "empty"))
+    if not any(header):
+        return replace(table, header=[""] * int(sheet.widths(table.rows).max()))
+    return _aligned(table) if sheet.is_text and not sheet.transposed else table
+
+
+def _without_comments(table: Table) -> Table:
+    """A row that starts with # is a comment, unless that could as well be the start of a label."""
+    sheet = table.sheet
+    if sheet.kind == "json":
+        return table
+    hashed = table.rows[sheet.buffer.initials(sheet.buffer.starts[table.rows]) == ord("#")].tolist()
+    marked = [row for row in hashed if _is_comment(sheet, row)]
+    numeric = (row for row in marked if any(map(looks_numeric, sheet.row(row)[1:])))
+    labelled = {row for row in numeric if sheet.row(row)[0].strip("#")}
+    if len(marked) < len(table.rows):
+        if table.without(dict.fromkeys(marked, COMMENT)).is_numeric(0):
+            labelled.clear()  # The other rows have no labels.
+        table = replace(table, doubts=dict.fromkeys(sorted(labelled), COMMENT))
+    return table.without({row: COMMENT for row in marked if row not in labelled})
+
+
+def _footnote(sheet: Sheet, rows: Rows) -> list[int]:
+    """A block of lone text cells that an empty row sets apart from the table."""
+    end = len(rows)
+    while end and not any((cells := sheet.row(rows[end - 1]))[1:]):
+        is_formula_note = cells[0] == FORMULA and not looks_numeric(sheet.row(rows[0])[0])
+        if stands_for_number(cells[0]) and not is_formula_note:
+            break
+        end -= 1
+    is_apart = 0 < end < len(rows) and not any(sheet.row(rows[end] - 1))
+    return rows[end:].tolist() if is_apart else []
+
+
+def _aligned(table: Table) -> Table:
+    """Check that each column has a heading. R and pandas may omit that of the row names."""
+    sheet, header = table.sheet, table.header
+    widths = sheet.widths(table.rows)
+    if (widths == len(header) + 1).all() and table.is_numeric(len(header)):
+        names = table.sample(0)
+        are_words = not any(map(looks_numeric, names))
+        if len(set(names)) == len(names) and (are_words or all(map(str.isdigit, names))):
+            # A comma between two whole numbers may be a decimal comma.
+            may_be_split = sheet.kind == "," and all(map(str.isdigit, table.sample(len(header))))
+            is_headed = table.names_rows(0) or heading(header[0]) in LABELS
+            if (are_words or counts_rows(names)) and not (may_be_split or is_headed):
+                return replace(table, header=["", *header])
+            raise _too_long(sheet, table.rows[0])
+    if sheet.kind in ", ":
+        width = max(k for k, cell in enumerate(header) if cell) + 1
+        for k in range(width, widths.max()):
+            longer = table.rows[widths > k]
+            for row in longer[sheet.column(k, longer) != ""]:
+                if looks_numeric(sheet.row(row)[k]):
+                    raise _too_long(sheet, row)
+    return table
+
+
+def _too_long(sheet: Sheet, row: int) -> InputError:
+    return InputError(
+        f"{sheet.where(row)} has more cells than the header; give every column a heading, or "
+        "if a cell holds the separator, as a decimal comma does, put it in quotes"
+    )

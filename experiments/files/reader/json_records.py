@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Callable
 from itertools import zip_longest
+from statistics import mode
 from typing import Any
 
 from experiments.errors import InputError
@@ -25,9 +26,8 @@ def json_rows(
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name} is not valid JSON: {error}") from None
     # A row of nulls must not pass for an empty row, which would be skipped.
-    return [list(map(_text, header))] + [
-        list(map(_text, row)) if any(row) else ["null"] * len(row) for row in rows
-    ]
+    cells = (row if any(row) else ["null"] * len(row) for row in rows)
+    return [list(map(_text, row)) for row in (header, *cells)]
 
 
 def _load(text: str, decimal: str) -> object:
@@ -77,21 +77,13 @@ def _indexed(index: object, header: list[str], rows: list[Any]) -> list[Any]:
 
 def _are_rows(outer: list[str], inner: list[str], is_header: Callable[[str], bool]) -> bool:
     """Whether the outer keys of an object of objects name the rows, and not the columns."""
-    if len(inner) == 1 < len(outer) and not inner[0].isdigit():
-        return True
-
-    def headerlike(keys: list[str]) -> tuple[int, bool]:
-        return sum(map(is_header, keys)), not counts_rows(keys)
-
-    return headerlike(inner) > headerlike(outer)
+    ranks = [(sum(map(is_header, keys)), not counts_rows(keys)) for keys in (inner, outer)]
+    return (len(inner) == 1 < len(outer) and not inner[0].isdigit()) or ranks[0] > ranks[1]
 
 
 def _unique(pairs: list[tuple[str, object]]) -> dict[str, object]:
-    found: dict[str, object] = {}
-    for key, value in pairs:
-        if key in found:
-            raise ValueError(f"the key {key!r} appears twice")
-        found[key] = value
+    if len(found := dict(pairs)) < len(pairs):
+        raise ValueError(f"the key {mode(key for key, _ in pairs)!r} appears twice")
     return found
 
 

@@ -58,12 +58,14 @@ def counts_rows(cells: Sequence[str]) -> bool:
     return any(all(cell == str(k) for k, cell in enumerate(cells, start)) for start in (0, 1))
 
 
+def are_years(cells: Sequence[str]) -> bool:
+    return 2 * sum(bool(YEAR.fullmatch(cell)) for cell in cells) > len(cells)
+
+
 def parse_plain(cells: list[bytes]) -> NDArray[np.float64]:
     """Parse many cells quickly if all are plain floats. Otherwise every value is NaN."""
-    if (
-        not b"".join(cells).translate(None, b"0123456789.e-+E")
-        and max(map(len, cells)) <= MAX_LENGTH
-    ):
+    is_plain = not b"".join(cells).translate(None, b"0123456789.e-+E")
+    if is_plain and max(map(len, cells)) <= MAX_LENGTH:
         with suppress(ValueError):  # Such as 1-2.
             return np.fromiter(map(float, cells), float, len(cells))
     return np.full(len(cells), np.nan)
@@ -155,10 +157,7 @@ class NumberFormat:
 
 
 def _as_float(number: Fraction, cell: str) -> float:
-    try:
-        value = float(number)
-    except OverflowError:
-        value = math.inf
-    if number and not 0 < abs(value) < math.inf:
-        raise NumberError(f"is {cell!r}, which is outside the range of floating-point numbers")
-    return value
+    with suppress(OverflowError):
+        if (value := float(number)) or not number:
+            return value
+    raise NumberError(f"is {cell!r}, which is outside the range of floating-point numbers")

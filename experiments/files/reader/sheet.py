@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, compress, zip_longest
+from pathlib import Path
 from typing import TypeAlias
 from unicodedata import normalize
 
@@ -14,9 +15,9 @@ from numpy.typing import NDArray
 from experiments.errors import InputError
 from experiments.files.reader import delimited, json_records, xlsx
 from experiments.files.reader.cell_buffer import CellBuffer
-from experiments.files.reader.formats import refuse_other_formats
 from experiments.files.reader.numbers import Cells
 from experiments.files.reader.options import ReadOptions
+from experiments.files.reader.source import STDIN, read_bytes
 
 Rows: TypeAlias = NDArray[np.intp]
 """Indices of a sheet's rows, in ascending order."""
@@ -83,19 +84,18 @@ class Sheet:
     def has_percentages(self) -> bool:
         return b"%" in self.buffer.text or "％".encode() in self.buffer.text
 
-    def starting_with(self, sign: str, rows: Rows) -> Rows:
-        return rows[self.buffer.initials()[self.buffer.starts[rows]] == ord(sign)]
-
     def search(self, pattern: re.Pattern[str], rows: range) -> Iterator[tuple[int, str]]:
         """The row and text of each cell that matches in lower case and starts with no digit."""
         buffer = self.buffer
         first, end = buffer.starts[[rows.start, min(rows.stop, self.height)]]
-        initials = np.frombuffer(buffer.text, np.uint8)[buffer.edges[first:end]]
+        initials = buffer.initials(slice(first, end))
         for block in _blocks(first + np.flatnonzero((initials > ord("9")) | (initials < ord("0")))):
             cells = buffer.cells(block)
             folded = b"\0".join(cells).decode().casefold().split("\0")
-            for k in compress(range(len(cells)), map(pattern.match, folded)):
-                yield int(buffer.starts.searchsorted(block[k], "right")) - 1, cells[k].decode()
+            hits = list(compress(range(len(cells)), map(pattern.match, folded)))
+            # With places of another type, NumPy would convert all the starts for each search.
+            after = buffer.starts.searchsorted(block[hits].astype(buffer.starts.dtype), "right")
+            yield from zip((after - 1).tolist(), (cells[k].decode() for k in hits), strict=True)
 
     def transpose(self) -> "Sheet":
         columns = zip_longest(*map(self.row, range(self.height)), fillvalue="")
@@ -120,14 +120,14 @@ def _blocks(places: Rows) -> Iterator[Rows]:
     return (places[k : k + _BLOCK] for k in range(0, len(places), _BLOCK))
 
 
-def parse_sheet(data: bytes, name: str, names: Collection[str], options: ReadOptions) -> Sheet:
+def read_sheet(path: Path, names: Collection[str], options: ReadOptions) -> Sheet:
     """Read CSV, TSV, xlsx or JSON. ``names`` are the headings that the caller hopes to find."""
 
     def is_header(cell: str) -> bool:
         return heading(cell) in names
 
-    refuse_other_formats(data, name)
-    mark = options.decimal or "."
+    name = "standard input" if path == STDIN else str(path)
+    data, mark = read_bytes(path, name), options.decimal or "."
     if data.startswith(b"PK\x03\x04"):
         sheets = xlsx.workbook_sheets(data, name, mark)
         title = _choose_sheet(sheets, name, names, options)
@@ -154,9 +154,8 @@ def _choose_sheet(
     """The sheet that the user named, or the only one with the wanted headings or with data."""
     if options.sheet is None:
         titles = [title for title, rows in sheets.items() if any(map(any, rows))]
-        titles = [
-            t for t in titles if any(heading(c) in names for c in chain(*sheets[t]))
-        ] or titles
+        headed = [t for t in titles if any(heading(cell) in names for cell in chain(*sheets[t]))]
+        titles = headed or titles
         if len(titles) <= 1:
             return "".join(titles)
         cause = "has data on several sheets"

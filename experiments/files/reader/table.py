@@ -154,13 +154,12 @@ class Table:
         parts = [", ".join(columns), rows, "" if any(self.header) else "no header", *remarks]
         if missing := list(self.left_out.values()).count(MISSING):
             parts.append(f"skipped {missing:,} {_plural(sheet.unit, missing)} with a missing value")
-        runs = [
-            f"{_plural(sheet.unit, len(run))} {self._span(run)} ({what})"
-            for (what, _), members in groupby(
-                enumerate(sorted(self.left_out)), lambda e: (self.left_out[e[1]], e[1] - e[0])
-            )
-            if (run := [row for _, row in members])
-        ]
+        runs = []
+        rows_out = sorted(self.left_out)
+        offsets = {row: row - k for k, row in enumerate(rows_out)}  # Equal for adjacent rows.
+        for (what, _), members in groupby(rows_out, lambda row: (self.left_out[row], offsets[row])):
+            run = list(members)
+            runs.append(f"{_plural(sheet.unit, len(run))} {self._span(run)} ({what})")
         if runs:
             runs.sort(key=lambda run: run.endswith("(empty)"))
             more = f" and {len(runs) - _MAX_LISTED:,} more" if len(runs) > _MAX_LISTED else ""

@@ -72,10 +72,8 @@ def named_summaries(table: Table) -> dict[int, Summary]:
 @lru_cache
 def _summary(cell: str) -> Summary | None:
     name = heading(cell).rstrip("= ")
-    sure, maybe = (
-        tuple(key for key, about in _STATISTICS.items() if re.fullmatch(about[:2][k], name))
-        for k in (0, 1)
-    )
+    sure = tuple(key for key, (names, _, _) in _STATISTICS.items() if re.fullmatch(names, name))
+    maybe = tuple(key for key, (_, names, _) in _STATISTICS.items() if re.fullmatch(names, name))
     is_also_name = bool(re.fullmatch(_ALSO_NAMES, name))
     return Summary(sure or maybe, bool(sure), is_also_name) if name and (sure or maybe) else None
 
@@ -123,7 +121,8 @@ def not_data(
     summaries = {k: named[row] for k, row in enumerate(sheet_rows) if row in named}
     rows = _RowFilter(table, values, summaries, are_weights, np.ones(len(table.rows), bool))
     found = rows.drop(rows.named_statistics())
-    found |= rows.drop(rows.headings_and_comments())
+    if doubts := rows.doubts():
+        found |= rows.drop(rows.settled_by_shares(doubts, _CURES[doubts[min(doubts)]]))
     if TOTAL not in found.values():
         found |= rows.drop(rows.unnamed_total(labels))
     rows.refuse_mixed_percentages(list(vectors))
@@ -188,19 +187,15 @@ class _RowFilter:
         sure = [k for k in named if named[k].is_sure]
         ends = [k for i, k in enumerate(named) if k in (i, n - len(named) + i)]
         likely = [k for k in ends if not named[k].is_sure and uses[named[k]] == 1]
-        others = self._without([*sure, *likely, *self._doubts()])
+        others = self._without([*sure, *likely, *self.doubts()])
         found = {k: name for k in likely if (name := self._statistic(k, others))}
         if found and not sure:
             cure = "may sum up the other rows or be data; delete it, or rename it"
-            found = self._settled_by_shares(found, cure)
+            found = self.settled_by_shares(found, cure)
         summaries = [*sure, *found]
-        for others in map(self._without, [summaries, [*summaries, *self._doubts()]]):
+        for others in map(self._without, [summaries, [*summaries, *self.doubts()]]):
             found |= {k: name for k in sure if (name := self._statistic(k, others))}
         return found
-
-    def headings_and_comments(self) -> dict[int, str]:
-        doubts = self._doubts()
-        return doubts and self._settled_by_shares(doubts, _CURES[doubts[min(doubts)]])
 
     def unnamed_total(self, labels: Cells | None) -> dict[int, str]:
         """A first or last row that is the sum of the others, and is unlabelled or is 1 or 100."""
@@ -271,9 +266,8 @@ class _RowFilter:
         for whole in (1, 100):
             bases = named or [k for k in ends if (self.values[:, k] > 2 * whole).all()]
             shares = self._without(bases)
-            are_enough = ((self.values > 0) & shares).sum() >= (
-                2 if named else 2 + len(self.values)
-            )
+            fewest = 2 if named else 2 + len(self.values)
+            are_enough = ((self.values > 0) & shares).sum() >= fewest
             if bases and are_enough and _is_near(self.values.sum(axis=1, where=shares), whole):
                 cause = "may be a base or sample size, as the other rows make 100% without it"
                 raise self._error(bases[0], f"{cause}; delete it, or give shares that sum to 1")
@@ -281,12 +275,12 @@ class _RowFilter:
     def _error(self, k: int | np.intp, message: str) -> InputError:
         return InputError(f"{self.table.sheet.where(self.table.rows[k])} {message}")
 
-    def _doubts(self) -> dict[int, str]:
+    def doubts(self) -> dict[int, str]:
         rows, doubts = self.table.rows, self.table.doubts
         places: list[int] = np.flatnonzero(np.isin(rows, list(doubts))).tolist() if doubts else []
         return {k: doubts[rows[k]] for k in places if self.kept[k]}
 
-    def _settled_by_shares(self, doubts: dict[int, str], cure: str) -> dict[int, str]:
+    def settled_by_shares(self, doubts: dict[int, str], cure: str) -> dict[int, str]:
         """All of these rows or none, whichever leaves weights that sum to 1 or 100."""
         with_them, without = map(self.are_shares, (self.kept, self._without(doubts)))
         if with_them == without:
