@@ -19,7 +19,7 @@ signal.Signals = enum.IntEnum("Signals", kept)
 sys.modules.update(fcntl=None, resource=None)
 
 import models
-from experiments.api import check, diff, results, synthesize
+from experiments.api import diff, results, synthesize
 from experiments.cli import main
 
 print(models.solve([0.5, 0.5], [0.2, 0.8]).status)

@@ -86,7 +86,7 @@ class ClusterBackend:
         except (CancelledError, distributed.comm.CommClosedError):
             raise self._lost() from None
         except (InputError, ModelError) as error:
-            raise InputError(f"on a Dask worker: {error}") from None
+            raise type(error)(f"on a Dask worker: {error}") from None
         except OSError as error:
             raise MachineError(f"on a Dask worker: {error}") from None
         except Exception as error:

@@ -72,7 +72,7 @@ def is_users(rows: pd.DataFrame) -> pd.Series:
 
 
 def _against_built_in(solves: pd.DataFrame) -> Iterator[Row]:
-    solved = solves[solves["status"] == "optimal"]
+    solved = solves[(solves["verdict"] == "correct") | (solves["cause"] == "suboptimal")]
     for _, cell in solved.groupby(["family", "n", "problem", "solver"], sort=False):
         if len(built_in := cell[~is_users(cell)]) == 0:
             continue
@@ -119,7 +119,9 @@ def users_models(table: pd.DataFrame) -> Iterator[str]:
             )
         if part[["wrong", "failed"]].any(axis=None):
             said.append("The fault may be the model's, so this is no evidence of a solver's bug.")
-        yield " ".join([*said, _speed(part)])
+        if correct or short:  # The time that an infeasible answer took says nothing.
+            said.append(_speed(part))
+        yield " ".join(said)
 
 
 def _speed(part: pd.DataFrame) -> str:

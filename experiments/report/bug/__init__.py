@@ -70,7 +70,7 @@ def solver_files(setup: Setup) -> dict[str, bytes]:
         for name, data in script.contents.items()
     }
     if setup.executable and setup.executable.engine in ("highs", "scip"):
-        module = builds.MODULES[setup.executable.engine]
+        module = builds.COMMAND_LINES[setup.executable.engine]
         # Otherwise highs would leave a second log in the folder.
         quiet = {"log_file": os.devnull} if setup.executable.engine == "highs" else {}
         options = {**request_of(setup).options, **quiet}

@@ -28,7 +28,6 @@ COMMAND_LINES: dict[str, CommandLine] = {
     "cbc": Cbc("cbc"),
     "glpk": Glpsol("glpsol"),
 }
-MODULES = COMMAND_LINES
 
 _NAMED = re.compile(r"(\w[\w.+-]*)=(.+)", re.DOTALL)
 # These make the dynamic loaders of Linux and macOS print every file that they load, also in the
