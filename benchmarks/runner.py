@@ -2,7 +2,6 @@
 
 import tempfile
 from collections.abc import Iterator
-from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import median
@@ -15,6 +14,7 @@ from experiments.errors import ignore
 from experiments.instances import generate
 from experiments.jobs import Job, Setup, Solve
 from experiments.running.experiment import survey
+from experiments.running.pool import Pool
 from experiments.running.runner import Runner
 from experiments.store.claiming import claim
 from experiments.store.folder import RUNS
@@ -52,10 +52,10 @@ def cost(setup: Setup, n: int, count: int, jobs: int) -> Cost:
     experiment = survey([study], running(jobs=jobs), None, ignore)
     with (
         tempfile.TemporaryDirectory() as out,
-        closing(Runner(experiment, ignore)) as runner,
+        Pool(experiment.modules) as pool,
         claim(Path(out), experiment.manifest, overwrite=False) as folder,
     ):
-        runner.run(folder, mark)
+        Runner(experiment, pool, ignore).run(folder, mark)
         (start, first), (end, last) = marks
         growth = max(last, psutil.Process().memory_info().rss) - first
         solving_s = sum(row["total_s"] for row in folder.solves)

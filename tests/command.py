@@ -7,7 +7,7 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
+from contextlib import chdir, contextmanager, redirect_stderr, redirect_stdout, suppress
 
 import psutil
 
@@ -22,10 +22,10 @@ def words(*parts):
     return [w for p in parts for w in (shlex.split(p) if isinstance(p, str) else [str(p)])]
 
 
-def call(*parts, status=0):
+def call(*parts, status=0, cwd="."):
     """In this process, which is quicker."""
     out, err = io.StringIO(), io.StringIO()
-    with redirect_stdout(out), redirect_stderr(err):
+    with chdir(cwd), redirect_stdout(out), redirect_stderr(err):
         try:
             main(words(*parts))
         except SystemExit as ending:

@@ -158,7 +158,7 @@ def _drawn(
     study: Study, draw: Callable[[pd.DataFrame, Rows], object], table: pd.DataFrame, rows: Rows
 ) -> Any:
     with explained(study.script):
-        drawing = draw(table, rows)
+        drawing: Any = draw(table, rows)
         drawing = getattr(drawing, "figure", drawing)  # pandas' plots return their axes.
         if study.script is not None and hasattr(drawing, "savefig"):
             drawing.draw_without_rendering()  # A fault in a label shows only now.

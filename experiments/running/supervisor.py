@@ -50,6 +50,7 @@ def main(descriptor: str, scratch: str, *preload: str) -> None:
 
 def _serve(connection: Connection, sandboxes: "Sandboxes") -> None:
     with connection:
+        answer: object
         try:
             answer = sandboxes.run(*connection.recv())
         except Exception as error:

@@ -101,7 +101,9 @@ def _through_own_interface(setup: Setup, maximize: bool) -> Iterator[Attempt]:
     # These two cannot read the sense of the objective from an MPS file.
     files = ("model.lp", "model.mps") if name in ("cbc", "glpk") else ("model.mps", "model.lp")
     has_library = own is None and has_template(f"reproduce/{name}.py")
-    if own or (name in builds.COMMAND_LINES and engine.needs.is_executable and engine.needs.installed):
+    if own or (
+        name in builds.COMMAND_LINES and engine.needs.is_executable and engine.needs.installed
+    ):
         for file in files:
             arguments = builds.COMMAND_LINES[name].arguments(file, request_of(setup).options)
             if name == "cbc" and file == "model.mps" and maximize:

@@ -38,7 +38,7 @@ def test_letters_beside_a_users_own_models_module(tmp_path):
 
 def test_on_binomials_only_the_scaled_formulation_is_correct(tmp_path):
     binomials = EXAMPLES / "binomials.csv"
-    run("compare --problem primal --strict --input", binomials, "--out", tmp_path, status=1)
+    call("compare --problem primal --strict --input", binomials, "--out", tmp_path, status=1)
     for row in read_rows(tmp_path / "runs.csv"):
         expected = ["correct"] if row["formulation"] == "scaled" else ["wrong", "failed"]
         assert row["verdict"] in expected
@@ -52,7 +52,7 @@ def test_the_scaled_formulations_are_correct_on_every_sample_file(tmp_path):
         for p, q in zip(*read_pairs(path, ignore)[0].vectors, strict=True)
     ]
     (tmp_path / "all.csv").write_text("\n".join(["instance,p,q", *lines]))
-    run("compare --formulation scaled --normalize --strict --input all.csv --out .", cwd=tmp_path)
+    call("compare --formulation scaled --normalize --strict --input all.csv --out .", cwd=tmp_path)
     optima = {path.name: optimum for path, optimum in FILE_OPTIMA.items()}
     rows = read_rows(tmp_path / "runs.csv")
     assert len(rows) == 4 * len(optima)
@@ -62,7 +62,7 @@ def test_the_scaled_formulations_are_correct_on_every_sample_file(tmp_path):
 
 def test_an_option_is_in_force_and_recorded(tmp_path):
     flags = "--sizes 20 --instances 1 --formulation paper --option simplex_iteration_limit=1"
-    run("compare", flags, "--out", tmp_path)
+    call("compare", flags, "--out", tmp_path)
     found = {(r["options"], r["status"], r["verdict"]) for r in read_rows(tmp_path / "runs.csv")}
     assert found == {("simplex_iteration_limit=1", "stopped", "failed")}
 

@@ -8,7 +8,7 @@ import pytest
 
 from experiments.api.diff import diff
 from experiments.errors import InputError
-from tests.command import call, read_rows, refusal, run
+from tests.command import call, read_rows, refusal
 from tests.reference import CASES
 
 RELEASED = CASES / "format-1"
@@ -244,7 +244,7 @@ def test_folders_are_only_read(tmp_path):
 def test_a_released_folder_against_a_run_of_today(tmp_path):
     renamed = shutil.copy(CASES / "tiny-weight.csv", tmp_path / "renamed.csv")
     options = "--problem primal --formulation paper,scaled --layer pulp --option presolve=off"
-    run("compare --input", renamed, options, "--out", tmp_path / "new")
+    call("compare --input", renamed, options, "--out", tmp_path / "new")
     found = diff(RELEASED, tmp_path / "new", out=tmp_path / "diff.csv")
     paired = found.solves[found.solves["change"] != "only_old"]
     assert paired["old_verdict"].tolist() == ["wrong", "correct"]

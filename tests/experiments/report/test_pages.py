@@ -4,7 +4,7 @@ import re
 
 from markdown_it import MarkdownIt
 
-from tests.command import call, run
+from tests.command import call
 
 TEXT = "# <img src=x> ![a](b) `<u>` [c](javascript:d) www.example.org"
 STUDY = f'''"""{TEXT}
@@ -30,7 +30,7 @@ def findings(table):
 
 def test_its_words_make_no_markup(tmp_path):
     (tmp_path / "mine.py").write_text(STUDY)
-    run("run ./mine.py --out out", cwd=tmp_path)
+    call("run ./mine.py --out out", cwd=tmp_path)
     call("report", tmp_path / "out")
     twin = MarkdownIt().render((tmp_path / "out" / "report.md").read_text())
     for page in (twin, (tmp_path / "out" / "report.html").read_text()):

@@ -6,7 +6,7 @@ import shutil
 
 import pytest
 
-from tests.command import call, read_rows, run
+from tests.command import call, read_rows
 from tests.routes import needs
 
 sync_api = pytest.importorskip("playwright.sync_api")
@@ -32,7 +32,7 @@ def out(tmp_path_factory):
     rows += [("ten", 0.1, 0.1)] * 10 + [("three", "1/3", "1/3")] * 3
     with (home / "w.csv").open("w") as file:
         csv.writer(file).writerows([("instance", "p", "q"), *rows])
-    run("compare --input w.csv --problem primal --layer highspy --out out", cwd=home)
+    call("compare --input w.csv --problem primal --layer highspy --out out", cwd=home)
 
     solves = read_rows(home / "out" / "runs.csv")
     with (home / "out" / "runs.csv").open("w") as file:
@@ -97,7 +97,7 @@ def test_the_failures_can_be_filtered(page):
 def test_the_command_beside_a_wrong_solve_reproduces_it(page, out):
     command = page.locator(".failures .command").first.text_content()
     assert NAME in shlex.split(command)
-    run(command.removeprefix("barysimplex"), cwd=out)
+    call(command.removeprefix("barysimplex"), cwd=out)
     (row,) = read_rows(out / "rerun" / "runs.csv")
     assert (row["verdict"], row["optimum"]) == ("wrong", "1.5")
     assert row["objective"] == read_rows(out / "runs.csv")[0]["objective"]

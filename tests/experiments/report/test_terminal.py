@@ -6,7 +6,7 @@ import subprocess
 import pytest
 
 from experiments.report import terminal
-from tests.command import call, run
+from tests.command import call
 
 
 @pytest.fixture(scope="module")
@@ -17,7 +17,7 @@ def home(tmp_path_factory):
     rows += [("it's tiny", 5e-11, 1e-10), ("it's tiny", 0.99999999995, 0.9999999999)]
     with (home / "w.csv").open("w", encoding="utf-8") as file:
         csv.writer(file).writerows([("instance", "p", "q"), *rows])
-    run("compare --input w.csv --problem primal --layer matrix --out", "'my out'", cwd=home)
+    call("compare --input w.csv --problem primal --layer matrix --out", "'my out'", cwd=home)
     return home
 
 

@@ -8,7 +8,16 @@ from contextlib import ExitStack, contextmanager
 
 import pytest
 
-from tests.command import kill_tree, read_rows, run, started, untimed, wait_for_rows, wait_until
+from tests.command import (
+    call,
+    kill_tree,
+    read_rows,
+    run,
+    started,
+    untimed,
+    wait_for_rows,
+    wait_until,
+)
 from tests.reference import EXAMPLES
 
 distributed = pytest.importorskip("distributed")
@@ -43,7 +52,7 @@ def cluster(tmp_path_factory):
 def test_the_limits_hold_on_a_cluster(cluster, tmp_path):
     huge = f"compare --sizes 2000,3 --instances 1 {MODEL} --scheduler {cluster[0]}"
     for flag, verdict in (("--time-limit 1", "time_limit"), ("--memory-limit 350", "memory_limit")):
-        run(huge, flag, "--overwrite --out", tmp_path)
+        call(huge, flag, "--overwrite --out", tmp_path)
         assert [row["verdict"] for row in read_rows(tmp_path / "runs.csv")] == [verdict, "correct"]
 
 
@@ -72,7 +81,7 @@ def test_a_killed_client_and_a_lost_worker_cost_nothing(cluster, tmp_path):
         assert len(read_rows(there / "runs.csv")) < 80
         assert client.wait(120) == 0
 
-    run(MANY, "--out", here)
+    call(MANY, "--out", here)
     assert untimed(there / "runs.csv") == untimed(here / "runs.csv")
     manifest = (there / "manifest.json").read_text()
     assert "127.0.0.1" not in manifest

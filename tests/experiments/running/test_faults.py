@@ -9,6 +9,7 @@ import psutil
 import pytest
 
 from tests.command import (
+    call,
     is_alive,
     read_rows,
     refusal,
@@ -27,14 +28,14 @@ HUGE = "compare --sizes 2000,3 --instances 1 --problem primal --formulation pape
 
 @pytest.fixture(scope="module")
 def unbroken(tmp_path_factory):
-    run(MANY, "--jobs 1 --out", out := tmp_path_factory.mktemp("unbroken"))
+    call(MANY, "--jobs 1 --out", out := tmp_path_factory.mktemp("unbroken"))
     return out
 
 
 def assert_resumes(out, unbroken):
     kept = (out / "runs.csv").read_text().split("\n")[1:-1]
     assert 0 < len(kept) < 100
-    run(MANY, "--jobs 3 --out", out)
+    call(MANY, "--jobs 3 --out", out)
     assert set(kept) <= set((out / "runs.csv").read_text().split("\n"))
     for table in ("runs.csv", "compare.csv"):
         assert untimed(out / table) == untimed(unbroken / table)
@@ -66,7 +67,7 @@ def verdicts(out):
 
 
 def test_model_building_counts_against_the_time_limit(tmp_path):
-    run(HUGE, "--jobs 1 --time-limit 1 --out", tmp_path)
+    call(HUGE, "--jobs 1 --time-limit 1 --out", tmp_path)
     assert verdicts(tmp_path) == ["time_limit", "correct"]
     killed = read_rows(tmp_path / "runs.csv")[0]
     assert "killed" in killed["message"]
@@ -74,7 +75,7 @@ def test_model_building_counts_against_the_time_limit(tmp_path):
 
 
 def test_the_memory_limit(tmp_path):
-    run(HUGE, "--jobs 1 --memory-limit 350MB --out", tmp_path)
+    call(HUGE, "--jobs 1 --memory-limit 350MB --out", tmp_path)
     assert verdicts(tmp_path) == ["memory_limit", "correct"]
 
 

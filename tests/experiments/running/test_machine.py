@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 import experiments
-from tests.command import read_rows, refusal, run, started, wait_until
+from tests.command import call, read_rows, refusal, started, wait_until
 from tests.reference import EXAMPLES
 from tests.routes import route
 
@@ -53,7 +53,7 @@ def test_a_broken_program_stops_the_run_before_anything_is_lost(
     (tmp_path / "cbc").write_text(f"#!/bin/sh\n{script}\n")
     (tmp_path / "cbc").chmod(0o755)
     monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
-    done = run(ONE, "--layer matrix --solver cbc --out", tmp_path / "out", status=2)
+    done = call(ONE, "--layer matrix --solver cbc --out", tmp_path / "out", status=2)
     assert "cbc" in done.stderr
     assert not (tmp_path / "out").exists()
 

@@ -140,7 +140,7 @@ def test_only_monotone_is_always_ordered(table):
 
 
 def test_a_study_does_not_depend_on_its_company_or_the_workers(smoke, tmp_path):
-    run("run ordering uniqueness --profile smoke --jobs 3 --out", tmp_path)
+    call("run ordering uniqueness --profile smoke --jobs 3 --out", tmp_path)
     for name in ("ordering.csv", "uniqueness.csv"):
         assert (tmp_path / name).read_bytes() == (smoke / name).read_bytes()
     earlier = [row for row in untimed(smoke / "runs.csv") if row["study"] == "uniqueness"]
