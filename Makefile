@@ -10,9 +10,10 @@ BIN := $(VENV)/bin
 run: $(VENV)/.run
 	$(BIN)/barysimplex run $(ARGS)
 
-# The tests start hundreds of processes, which must not each compile our code afresh.
+# The tests start hundreds of processes, which must not each compile our code afresh or start a
+# pool of BLAS threads.
 test: $(VENV)/.dev
-	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist loadfile $(ARGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

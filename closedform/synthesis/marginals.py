@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
-from scipy import special
 
 from closedform.arithmetic import Array
 from closedform.missing import missing_entries
@@ -53,12 +52,14 @@ class Marginal:
         return logs
 
     def _summed(self, x: Array, side: int) -> Array:
+        from scipy.special import logsumexp  # Slow to load.
+
         first = np.floor(unshifted(x, self.loc)) + (side > 0)
         terms = self.log_density(first[:, None] + side * np.arange(_TAIL_TERMS) + self.loc)
         # The last term is replaced by the sum of the geometric series that starts with it.
         decay = terms[:, -1] - terms[:, -2]
         terms[:, -1] -= np.where(decay < 0, np.log(-np.expm1(decay)), 0)
-        return special.logsumexp(terms, axis=1)
+        return logsumexp(terms, axis=1)
 
     def _integrated(self, x: Array, side: int) -> Array:
         from scipy.integrate import tanhsinh  # Slow to load.

@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from closedform.arithmetic import Array, Indices
 from closedform.synthesis.errors import SynthesisError
@@ -105,9 +104,9 @@ class BetaTransforms(Transforms):
         super().__init__(np.full(size, 1 / size))
 
     def cdf(self, rows: Array, z: Array) -> Array:
-        return _mix(
-            rows, z, lambda j, z: special.betainc(j[:, None] + 1, self.size - j[:, None], z)
-        )
+        from scipy.special import betainc  # Slow to load.
+
+        return _mix(rows, z, lambda j, z: betainc(j[:, None] + 1, self.size - j[:, None], z))
 
     def pdf(self, rows: Array, z: Array) -> Array:
         from scipy.stats import beta  # Slow to load, and not needed until now.
@@ -222,6 +221,8 @@ FAMILIES: dict[str, Callable[[int], Transforms]] = {
 @np.errstate(all="ignore")
 def _log_bernstein(coefficients: Array, logs: Array) -> Array:
     """log Σ coefficients[k] P(K = k) for a binomial K, from the logarithm of its probability."""
+    from scipy import special  # Slow to load.
+
     n, k = len(coefficients) - 1, np.flatnonzero(coefficients)[:, None]
     constants = np.log(coefficients[k] / (n + 1)) - special.betaln(k + 1, n - k + 1)
 

@@ -3,6 +3,8 @@
 import base64
 import re
 from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
 from urllib.parse import quote
 
 import pandas as pd
@@ -26,11 +28,20 @@ _LISTED_FAILURES = 100
 def write_pages(folder: Folder, sections: Sequence[Section]) -> None:
     write_frame(folder.path / FAILURES, pd.concat([section.failures for section in sections]))
 
-    def embedded(name: str) -> str:
-        return (
-            "data:image/png;base64," + base64.b64encode((folder.path / name).read_bytes()).decode()
-        )
+    content = {
+        "folder": folder.path,
+        "sections": sections,
+        "answers": overview(sections),
+        "manifest": folder.manifest,
+        "own_formulations": folder.manifest.files_with_role("formulation"),
+        "solves": sum(len(section.solves) for section in sections),
+    }
+    for name in (HTML_REPORT, MARKDOWN_REPORT):
+        write_text(folder.path / name, _templates().get_template(name).render(content))
 
+
+@cache
+def _templates() -> Environment:
     templates = Environment(
         loader=PackageLoader("experiments.report"),
         autoescape=select_autoescape(["html"]),
@@ -40,7 +51,7 @@ def write_pages(folder: Folder, sections: Sequence[Section]) -> None:
         keep_trailing_newline=True,
     )
     templates.filters.update(
-        embedded=embedded,
+        embedded=_embedded,
         link=lambda name: quote(name, safe="", errors="replace"),
         with_code=_with_code,
         md=markdown_text,
@@ -52,15 +63,11 @@ def write_pages(folder: Folder, sections: Sequence[Section]) -> None:
         narrowed=formatting.narrowed,
         is_numeric=formatting.is_numeric,
     )
-    content = {
-        "sections": sections,
-        "answers": overview(sections),
-        "manifest": folder.manifest,
-        "own_formulations": folder.manifest.files_with_role("formulation"),
-        "solves": sum(len(section.solves) for section in sections),
-    }
-    for name in (HTML_REPORT, MARKDOWN_REPORT):
-        write_text(folder.path / name, templates.get_template(name).render(content))
+    return templates
+
+
+def _embedded(name: str, folder: Path) -> str:
+    return "data:image/png;base64," + base64.b64encode((folder / name).read_bytes()).decode()
 
 
 def _sample(section: Section) -> pd.DataFrame:

@@ -130,6 +130,8 @@ class Experiment:
         check_size(instance.n)
         if setup not in self.setups:
             self._add_setup(setup)
+        if job.probe_face:
+            self.modules.add("models.optimal_face")
         if (file := setup.formulation_file) is not None and (
             file not in self.trials or instance.n < self.trials[file][0].instance.n
         ):

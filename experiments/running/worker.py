@@ -24,7 +24,6 @@ from experiments.running.tasks import Call, ScriptMeasure
 from experiments.running.watchdog import SUSPENDED, DisturbedError
 from models import Status, catalog
 from models.errors import UnsupportedError
-from models.optimal_face import optimal_face_width
 from models.selfcheck import prove
 
 _TIMES = ("build_s", "handover_s", "solve_s", "readback_s", "total_s")
@@ -64,9 +63,11 @@ def _die_with_parent() -> None:
 
 
 def warm_up(setup: Setup) -> str:
-    """Run a setup's self-check, and return its engine's version. A solver file is only loaded."""
+    """Run a setup's self-check, and return its engine's version. A user's file is only loaded."""
     with _undisturbed():
         _self_check(setup)
+        if setup.formulation_file is not None:
+            setup.formulation_file.load()
     return catalog.engine_version(setup.layer, setup.target)
 
 
@@ -147,6 +148,9 @@ def _solve(job: Solve, limits: Limits) -> tuple[Row, float]:
     elif limits.memory_mb is not None and peak > limits.memory_mb:
         cells["verdict"] = Verdict.MEMORY_LIMIT
     elif job.probe_face and answer.objective is not None:
+        # This loads SciPy, without which Pyomo starts in half the time.
+        from models.optimal_face import optimal_face_width
+
         cells["face_width"] = optimal_face_width(p, q, answer.objective, time_limit=limits.seconds)
     return cells, peak
 

@@ -24,7 +24,7 @@ distributed = pytest.importorskip("distributed")
 
 DASK = {"program": [sys.executable, "-m", "dask"], "stderr": subprocess.DEVNULL}
 LOOPBACK = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
-MODEL = "--problem primal --formulation paper --layer pyomo"
+MODEL = "--problem primal --formulation paper --layer pulp"
 MANY = f"compare --sizes 25 --instances 80 {MODEL}"
 
 
@@ -51,7 +51,7 @@ def cluster(tmp_path_factory):
 
 def test_the_limits_hold_on_a_cluster(cluster, tmp_path):
     huge = f"compare --sizes 2000,3 --instances 1 {MODEL} --scheduler {cluster[0]}"
-    for flag, verdict in (("--time-limit 1", "time_limit"), ("--memory-limit 350", "memory_limit")):
+    for flag, verdict in (("--time-limit 1", "time_limit"), ("--memory-limit 200", "memory_limit")):
         call(huge, flag, "--overwrite --out", tmp_path)
         assert [row["verdict"] for row in read_rows(tmp_path / "runs.csv")] == [verdict, "correct"]
 

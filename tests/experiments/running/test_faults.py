@@ -22,8 +22,8 @@ from tests.command import (
 from tests.routes import route
 
 MANY = "compare --sizes 25 --instances 100 --problem primal --formulation paper --layer pulp"
-# Pyomo needs minutes and gigabytes for the first instance; the second is done at once.
-HUGE = "compare --sizes 2000,3 --instances 1 --problem primal --formulation paper --layer pyomo"
+# PuLP needs minutes and gigabytes for the first instance; the second is done at once.
+HUGE = "compare --sizes 2000,3 --instances 1 --problem primal --formulation paper --layer pulp"
 
 
 @pytest.fixture(scope="module")
@@ -46,10 +46,8 @@ def busy_worker(parent):
 
     def find():
         with suppress(psutil.NoSuchProcess):
-            workers = (
-                member for member in parent.children(recursive=True) if not member.children()
-            )
-            return next((w for w in workers if w.memory_info().rss > 300 * 2**20), None)
+            family = parent.children(recursive=True)
+            return next((p for p in family if p.memory_info().rss > 200 * 2**20), None)
 
     return wait_until(find)
 
@@ -75,7 +73,7 @@ def test_model_building_counts_against_the_time_limit(tmp_path):
 
 
 def test_the_memory_limit(tmp_path):
-    call(HUGE, "--jobs 1 --memory-limit 350MB --out", tmp_path)
+    call(HUGE, "--jobs 1 --memory-limit 200MB --out", tmp_path)
     assert verdicts(tmp_path) == ["memory_limit", "correct"]
 
 
