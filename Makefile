@@ -11,9 +11,10 @@ run: $(VENV)/.run
 	$(BIN)/barysimplex run $(ARGS)
 
 # The tests start hundreds of processes, which must not each compile our code afresh or start a
-# pool of BLAS threads.
+# pool of BLAS threads. For the slow ones too: make test ARGS="-m ''"
 test: $(VENV)/.dev
-	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist loadfile $(ARGS)
+	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 \
+		$(BIN)/pytest --numprocesses 3 --dist loadfile -m "not slow" $(ARGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -29,8 +30,10 @@ results: $(VENV)/.layers
 	$(BIN)/pip list --format freeze --exclude-editable --exclude pip --exclude setuptools \
 		> results/constraints.txt
 
+# benchmarks/hunting.py takes over an hour, and is run by itself.
 benchmarks: $(VENV)/.run
-	set -e; for script in benchmarks/*.py; do echo "== $$script"; $(BIN)/python $$script; done
+	set -e; for script in $(filter-out %/hunting.py,$(wildcard benchmarks/*.py)); do \
+		echo "== $$script"; $(BIN)/python $$script; done
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \

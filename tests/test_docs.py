@@ -36,6 +36,7 @@ def test_python_examples(page):
     assert doctest.DocTestRunner().run(example).failed == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("script", examples("sh"))
 def test_command_examples(script, tmp_path):
     if "glpsol" in script and not shutil.which("glpsol"):

@@ -12,6 +12,7 @@ from tests.reference import CASES, ROOT
 RESULTS = ROOT / "results"
 
 
+@pytest.mark.slow
 def test_the_committed_determinants_follow_from_the_seed():
     table = pd.read_csv(RESULTS / "determinant.csv").query("n == 3")
     # With uniform p every matching ties, so those rows say nothing about the instances.
