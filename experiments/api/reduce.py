@@ -93,7 +93,7 @@ def reduce(
     seconds = _DEFAULT_SECONDS if time_limit is None else values.seconds(time_limit)
     memory_mb = None if memory_limit is None else values.megabytes(memory_limit)
 
-    with Pool(["experiments.running.worker"], note=note) as pool:
+    with Pool(["models.matrix.adapter"], note=note) as pool:
         fault = _solve(pool, Limits(seconds, memory_mb), chosen, setup)
         note(f"{chosen.name}, {bug.route(setup)}: {bug.outcome(fault)}")
         _check_limits(fault, chosen.n, setup, seconds)

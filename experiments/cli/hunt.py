@@ -1,8 +1,9 @@
-"""``hunt``."""
+"""The command ``hunt``."""
 
 from pathlib import Path
 from typing import Annotated
 
+import experiments
 from experiments.cli import flags
 from experiments.cli.flags import MODELS, flag
 
@@ -34,19 +35,4 @@ def hunt(
     strict: Annotated[bool, flag("--strict", "Exit with status 1 if there is a fault.")] = False,
 ) -> None:
     """Look for a solver's bugs on small random LPs and MIPs whose optimum is proved."""
-    from experiments.api import hunt as api
-
-    api.hunt(
-        solver=solver,
-        option=option,
-        cases=cases,
-        case=case,
-        seed=seed,
-        out=out,
-        jobs=jobs,
-        time_limit=time_limit,
-        memory_limit=memory_limit,
-        scheduler=scheduler,
-        overwrite=overwrite,
-        strict=strict,
-    ).summarize()
+    experiments.hunt(**locals()).summarize()
