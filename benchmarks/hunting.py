@@ -1,9 +1,10 @@
 """Count the faults that ``hunt`` finds in each open engine, and in older releases of HiGHS.
 
-    python benchmarks/hunting.py FOLDER --cases 10000 > results/hunt/faults.md
+    python benchmarks/hunting.py FOLDER > results/hunt/faults.md
 
-FOLDER keeps the hunts, and each older highspy in an environment of its own. A second run with more
-cases carries on, and one with ``--cases 0`` only prints the table.
+Each engine gets ten minutes on one core, and each older release 10,000 cases. FOLDER keeps the
+hunts, and each older highspy in an environment of its own. A second run carries on, and one with
+``--minutes 0`` only prints the table.
 """
 
 import argparse
@@ -17,19 +18,31 @@ import pandas as pd
 
 ENGINES = ["highs", "scip", "cbc", "glpk", "glop", "clarabel"]
 RELEASES = [f"highspy=={version}" for version in ("1.9.0", "1.12.0", "1.14.0", "1.15.1")]
+_METHOD = """
+The cases are the first ones of seed 0: 10,000 for an older release of HiGHS, and for the others as
+many as ten minutes on one core allowed. Each solver has its default options, with a MIP gap of 0.
+An undecided case is one on which the solver stopped at its limit of 1 s, or said that it was
+unsure. Many faults may come from one bug.
+
+`python benchmarks/hunting.py FOLDER` makes this table."""
 
 
-def run(target: str, folder: Path, cases: int, jobs: int) -> None:
-    solver, environment = target, dict(os.environ)
+def run(target: str, folder: Path, minutes: float) -> None:
+    solver, cases, environment = target, 10**7, dict(os.environ)
     if target not in ENGINES:
-        solver, packages = "highs", folder.absolute() / "packages" / target
+        solver, cases, packages = "highs", 10_000, folder.absolute() / "packages" / target
         if not packages.exists():
             install = ["pip", "install", "--quiet", "--no-deps", "--target", str(packages), target]
             subprocess.run([sys.executable, "-m", *install], check=True, stdout=sys.stderr)
         environment["PYTHONPATH"] = str(packages)
-    flags = [f"--solver={solver}", f"--cases={cases}", f"--jobs={jobs}", f"--out={folder / target}"]
+    flags = [f"--solver={solver}", f"--cases={cases}", "--jobs=1", f"--out={folder / target}"]
     command = [sys.executable, "-m", "experiments", "hunt", *flags]
-    subprocess.run(command, env=environment, check=True, stdout=sys.stderr)
+    with subprocess.Popen(command, env=environment, stdout=sys.stderr) as hunt:
+        try:
+            if hunt.wait(60 * minutes):
+                sys.exit(f"the hunt in {target} failed")
+        except subprocess.TimeoutExpired:
+            hunt.terminate()  # It keeps what it has found.
 
 
 def cells(hunt: Path) -> list[str]:
@@ -50,24 +63,18 @@ def cells(hunt: Path) -> list[str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--cases", type=int, default=10_000)
-    parser.add_argument("--jobs", type=int, default=1)
+    parser.add_argument("--minutes", type=float, default=10, help="The longest that a hunt takes.")
     parser.add_argument("--only", nargs="+", choices=RELEASES + ENGINES, help="Run only these.")
     arguments = parser.parse_args()
-    if arguments.cases:
+    if arguments.minutes:
         for target in arguments.only or RELEASES + ENGINES:
-            run(target, arguments.folder, arguments.cases, arguments.jobs)
+            run(target, arguments.folder, arguments.minutes)
     print("| Solver | Cases | MIPs among them | Faults per 10,000 | Faults | Undecided |")
     print("|---|--:|--:|--:|---|--:|")
     for target in RELEASES + ENGINES:
         if (arguments.folder / target / "hunt.csv").exists():
             print("|", " | ".join(cells(arguments.folder / target)), "|")
-    print(
-        "\nThe cases are the first ones of seed 0, and each solver has its default options. An "
-        "undecided case\nis one on which the solver stopped at its limit of 1 s, or said that it "
-        "was unsure. Many faults\nmay come from one bug. `python benchmarks/hunting.py FOLDER "
-        "--cases N` makes this table."
-    )
+    print(_METHOD)
 
 
 if __name__ == "__main__":
