@@ -52,6 +52,8 @@ def check_weights(p: Weights, q: Weights, *, normalize: bool = False) -> tuple[A
     >>> check_weights([1, 3], [2, 2], normalize=True)
     (array([0.25, 0.75]), array([0.5, 0.5]))
     """
+    if _is_short_and_valid(p) and _is_short_and_valid(q) and len(p) == len(q):
+        return p, q
     labels = labels_of(p), labels_of(q)
     p, q = _as_vector(p, "p"), _as_vector(q, "q")
     if len(p) != len(q):
@@ -68,6 +70,16 @@ def check_weights(p: Weights, q: Weights, *, normalize: bool = False) -> tuple[A
 def check_float_weights(weights: Weights, name: str, *, normalize: bool = False) -> Array:
     """Return one vector, called ``name`` in errors, as a float64 probability vector."""
     return _normalized(_as_floats(_as_vector(weights, name), name), name, normalize)
+
+
+def _is_short_and_valid(weights: Weights) -> bool:
+    """Whether the full checks, which cost more than a small instance's optimum, can be skipped.
+
+    The tolerance leaves room for the rounding of NumPy's sum, so those checks would change nothing.
+    """
+    is_plain = type(weights) is np.ndarray and weights.dtype == np.float64 and weights.ndim == 1
+    values = weights.tolist() if is_plain and len(weights) <= 100 else []
+    return all(0 <= value <= 1 for value in values) and abs(math.fsum(values) - 1) <= _ROUNDING / 4
 
 
 def _as_vector(weights: Weights, name: str) -> Array:
