@@ -79,7 +79,8 @@ def _is_short_and_valid(weights: Weights) -> bool:
     """
     is_plain = type(weights) is np.ndarray and weights.dtype == np.float64 and weights.ndim == 1
     values = weights.tolist() if is_plain and len(weights) <= 100 else []
-    return all(0 <= value <= 1 for value in values) and abs(math.fsum(values) - 1) <= _ROUNDING / 4
+    in_range = all(0 <= value <= 1 for value in values)
+    return in_range and abs(math.fsum(values) - 1) <= float(_ROUNDING) / 4
 
 
 def _as_vector(weights: Weights, name: str) -> Array:
