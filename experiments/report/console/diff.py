@@ -98,7 +98,7 @@ def _iterations(ratios: pd.DataFrame) -> None:
     found = "significantly more" if worst["more"] else "no significant rise of over 1.2 times"
     ratio = f"new / old is up to {_factor(worst['ratio'])}"
     where = f"{worst['solver']}, {worst['model']}, {worst['solves']:,} solves"
-    terminal.say(terminal.shorten(f"iterations: {found}; {ratio} ({where})."))
+    print(*terminal.wrap(f"iterations: {found}; {ratio} ({where})."), sep="\n")
 
 
 def _factor(ratio: float) -> str:
