@@ -22,6 +22,12 @@ _START_UP_S = 60
 _CANNOT_RUN = 2
 _OF_OBJECTIVE = ("suboptimal", "superoptimal")
 _WITHOUT_READER, _READER_ONLY = ("clarabel",), ("cplex",)
+_GIVE_THE_POINT = {
+    "cbc-executable": "-solution stdout",
+    "glpk-executable": "--output solution.txt",
+    "highs-executable": "--solution_file solution.txt",
+    "scip-executable": "-c 'display solution' -c quit",
+}
 # A script gets each of these imports if it uses the name.
 _MODULES = (
     "array|atexit|collections|contextlib|enum|faulthandler|os|re|runpy|subprocess|sys|tempfile"
@@ -53,7 +59,8 @@ class Attempt:
 
     @property
     def shell_command(self) -> str:
-        return shlex.join(self.command) + (" -c quit" if self.template == "scip-executable" else "")
+        """The command for a person to type. It gives the point, which may belie the log."""
+        return f"{shlex.join(self.command)} {_GIVE_THE_POINT[self.template]}"
 
 
 def write_reproducer(finding: Finding, folder: Path, summary: str) -> tuple[Attempt, list[Attempt]]:

@@ -2,7 +2,9 @@
 
 import re
 import runpy
+import shlex
 import shutil
+import subprocess
 import sys
 from importlib.util import find_spec
 from math import inf
@@ -96,6 +98,20 @@ def test_a_script_shows_a_fault_only_where_there_is_one(solver, run):
             shows, objective = run(attempt, setup, program(True), "superoptimal", [2, 2, 1])
             assert (shows, float(objective)) == (False, pytest.approx(7)), attempt
             assert not run(attempt, setup, program([1, 0, 1]), "violation")[0], attempt
+
+
+@pytest.mark.parametrize("solver", ["cbc", "glpk", "highs by path", "scip by path"], indirect=True)
+def test_the_command_in_a_report_gives_the_point(solver, tmp_path):
+    setup = Setup("primal", "paper", "matrix", solver)
+    write_lp(program(), tmp_path / "model.lp")
+    write_mps(program(), tmp_path / "model.mps")
+    for name, data in bug.solver_files(setup).items() if setup.executable else ():
+        (tmp_path / name).write_bytes(data)
+    attempt = attempts(setup)[0]
+    name, *words = shlex.split(attempt.shell_command)
+    (saved := tmp_path / "solution.txt").touch()
+    printed = subprocess.check_output([attempt.argument or name, *words], cwd=tmp_path, text=True)
+    assert re.search(r"x1 +(B +)?2\.25", printed + saved.read_text())
 
 
 @pytest.mark.parametrize("layer", ["pulp", "pyomo"])
