@@ -31,6 +31,9 @@ def bugs():
     yield "Per 10,000 cases"
     yield f"{rates['highs 1.14.0']:.0f} faults in HiGHS 1.14.0"
     yield f"{rates['cbc 2.10.8']:.0f} in CBC 2.10.8"
+    assert 0 < rates["scip 10.0.2"] < 1
+    assert 0 < rates["glop 9.15.6755"] < 1
+    yield "fewer than one each in SCIP and GLOP"
     assert rates["highs 1.16.1"] == 0
     yield "none in HiGHS 1.16.1"
     assert "| 2 variables" in (RESULTS / "hunt" / "cbc" / "README.md").read_text()
