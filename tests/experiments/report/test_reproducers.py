@@ -20,6 +20,7 @@ from experiments.report.bug.reproducer import Attempt, candidates, script_source
 from models import Program, catalog
 from models.lpfile import write_lp, write_mps
 from tests.reference import EXAMPLES
+from tests.routes import needs
 
 
 @pytest.fixture(params=[*catalog.ENGINES, "highs by path", "scip by path", "a file"])
@@ -100,7 +101,11 @@ def test_a_script_shows_a_fault_only_where_there_is_one(solver, run):
             assert not run(attempt, setup, program([1, 0, 1]), "violation")[0], attempt
 
 
-@pytest.mark.parametrize("solver", ["cbc", "glpk", "highs by path", "scip by path"], indirect=True)
+@pytest.mark.parametrize(
+    "solver",
+    ["cbc", pytest.param("glpk", marks=needs("glpsol")), "highs by path", "scip by path"],
+    indirect=True,
+)
 def test_the_command_in_a_report_gives_the_point(solver, tmp_path):
     setup = Setup("primal", "paper", "matrix", solver)
     write_lp(program(), tmp_path / "model.lp")
