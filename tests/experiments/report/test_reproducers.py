@@ -8,7 +8,6 @@ import subprocess
 import sys
 from importlib.util import find_spec
 from math import inf
-from pathlib import Path
 
 import highspy
 import pytest
@@ -42,6 +41,15 @@ def program(integer=False, most=4.5, x_upper=(3, inf, 1)):
     return Program.from_arrays([1, 2, 1], *rows, 0, x_upper, integer, maximize=True)
 
 
+def write_inputs(folder, setup, model):
+    """Write the files that a report's script and its command read."""
+    write_lp(model, folder / "model.lp")
+    write_mps(model, folder / "model.mps")
+    for name, data in bug.solver_files(setup).items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(data)
+
+
 @pytest.fixture
 def run(tmp_path, monkeypatch, capfd):
     """Run a script in this process, which is quicker. Returns whether it shows, and its figure."""
@@ -52,11 +60,7 @@ def run(tmp_path, monkeypatch, capfd):
     ours = sys.modules["models"]
 
     def run(attempt, setup, model, cause, x=(0, 0, 0)):
-        write_lp(model, "model.lp")
-        write_mps(model, "model.mps")
-        for name, data in bug.solver_files(setup).items():
-            Path(name).parent.mkdir(parents=True, exist_ok=True)
-            Path(name).write_bytes(data)
+        write_inputs(tmp_path, setup, model)
         finding = bug.Finding(model, Proof(x, []), setup, {"cause": cause})
         source = script_source(attempt, finding, tmp_path, "A summary.")
         assert re.sub(r"(?ms)^COLUMNS = .*?^]\n.*?^]\n", "", source).count("\n") <= 50
@@ -108,10 +112,7 @@ def test_a_script_shows_a_fault_only_where_there_is_one(solver, run):
 )
 def test_the_command_in_a_report_gives_the_point(solver, tmp_path):
     setup = Setup("primal", "paper", "matrix", solver)
-    write_lp(program(), tmp_path / "model.lp")
-    write_mps(program(), tmp_path / "model.mps")
-    for name, data in bug.solver_files(setup).items() if setup.executable else ():
-        (tmp_path / name).write_bytes(data)
+    write_inputs(tmp_path, setup, program())
     attempt = attempts(setup)[0]
     name, *words = shlex.split(attempt.shell_command)
     (saved := tmp_path / "solution.txt").touch()
