@@ -8,8 +8,8 @@ from pathlib import Path
 
 from experiments.api import values
 from experiments.api.results import Results, write_results
+from experiments.console import terminal
 from experiments.errors import NotAllCorrectError, terminated_like_ctrl_c
-from experiments.report import terminal
 from experiments.running.experiment import Settings, survey
 from experiments.running.pool import Pool
 from experiments.running.runner import Runner

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from experiments.api import execution, selection, values
+from experiments.bugs.hunt import folder, generator
+from experiments.bugs.hunt.search import Search
+from experiments.console import terminal
+from experiments.console.hunt import show
 from experiments.errors import InputError, NotAllCorrectError, terminated_like_ctrl_c
-from experiments.hunting import folder, generator
-from experiments.hunting.search import Search
 from experiments.jobs import Limits, Row, Setup
 from experiments.judging import Verdict
-from experiments.report import terminal
-from experiments.report.console.hunt import show
 from experiments.running.pool import Pool
 from experiments.running.tasks import SelfCheck
 from experiments.store.claiming import locked
@@ -96,7 +96,7 @@ def hunt(
     settings = execution.running(seed, jobs, time_limit, memory_limit, scheduler)
     limits = Limits(settings.time_limit or _DEFAULT_SECONDS, settings.memory_limit_mb)
     path, numbers, setup = values.path(out, "--out"), _numbers(cases, case), _setup(solver, option)
-    modules = ["experiments.hunting.trial", *catalog.preload("matrix", setup.target)]
+    modules = ["experiments.bugs.hunt.trial", *catalog.preload("matrix", setup.target)]
     with terminated_like_ctrl_c(), Pool(modules, scheduler, terminal.note) as pool:
         pool.set_width(settings.jobs)
         build = pool.run(SelfCheck(setup), limits)["build"]

@@ -5,16 +5,16 @@ from functools import partial
 from pathlib import Path
 
 from experiments.api import selection, values
+from experiments.bugs import report
+from experiments.bugs.faults import kind
+from experiments.bugs.reduce.search import Reduction, Search, Trial
+from experiments.console.terminal import note
 from experiments.errors import InputError
 from experiments.files.reader import ReadOptions
 from experiments.files.writing import check_outputs
 from experiments.instances import Instance
 from experiments.jobs import Limits, Row, Setup, Solve
 from experiments.judging import Verdict
-from experiments.judging.reduce.faults import kind
-from experiments.judging.reduce.search import Reduction, Search, Trial
-from experiments.report import bug
-from experiments.report.terminal import note
 from experiments.running.pool import Pool
 from experiments.running.rows import solve_row
 from models import UnsupportedError
@@ -95,7 +95,7 @@ def reduce(
 
     with Pool(["models.matrix.adapter"], note=note) as pool:
         fault = _solve(pool, Limits(seconds, memory_mb), chosen, setup)
-        note(f"{chosen.name}, {bug.route(setup)}: {bug.outcome(fault)}")
+        note(f"{chosen.name}, {report.route(setup)}: {report.outcome(fault)}")
         _check_limits(fault, chosen.n, setup, seconds)
         if not kind(fault):
             return None
@@ -121,7 +121,7 @@ def _search_and_report(search: Search, trial: Trial, folder: Path, limits: Limit
         search.run(trial)
     finally:  # Whatever ended the search, what it has found is kept.
         if (found := search.result) is not None:
-            bug.write(found, folder, limits.seconds, note, limits.memory_mb)
+            report.write(found, folder, limits.seconds, note, limits.memory_mb)
             if not found.finished:
                 note(f"stopped early; the best case so far (n = {found.case.n}) is in {folder}")
     if found is None:
@@ -159,7 +159,7 @@ def _check_folder(folder: Path, overwrite: bool, setup: Setup, file: Path | None
     nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
     if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
         raise InputError(f"--out: {nearest} is not a folder that can be written to")
-    names = *bug.FILES, *bug.solver_files(setup)
+    names = *report.FILES, *report.solver_files(setup)
     taken = [folder / name for name in names if os.path.lexists(folder / name)]
     check_outputs(list(taken), [file])
     for path in taken:

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from experiments.api import values
+from experiments.console import terminal
+from experiments.console.run import summarize
 from experiments.errors import InputError
 from experiments.judging import optimum
-from experiments.report import terminal
-from experiments.report.console.run import summarize
 from experiments.report.pages import write_pages
 from experiments.report.sections import read_sections, write_section
 from experiments.store.columns import COLUMNS
@@ -164,7 +164,7 @@ def rebuild(folder: str | Path, figures: str | None = None, latex: bool = False)
     if figures or latex:
         from experiments.report.paper import write_for_paper
 
-        written = write_for_paper(results._stored, results._sections, figures, latex)
+        written = write_for_paper(results._stored, results._sections, figures, latex, terminal.note)
         terminal.note(f"wrote {', '.join(path.name for path in written) or 'nothing'} for a paper")
     return results
 

@@ -8,13 +8,13 @@ from pathlib import Path
 import closedform as cf
 import models
 from experiments.api.values import MAX_INSTANCES, listed, names, path, whole
+from experiments.console.terminal import note
 from experiments.errors import InputError
 from experiments.files.reader import ReadOptions
 from experiments.files.reader.source import STDIN, short_name
 from experiments.files.weights import read_pairs, select_instance
 from experiments.instances import Draws, Given, Instance, as_family
 from experiments.jobs import Setup, setups
-from experiments.report.terminal import note
 from models import catalog
 from models.errors import check_choice
 from models.solvers._executables.builds import Executable

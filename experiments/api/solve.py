@@ -4,13 +4,13 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from experiments.console.solve import SolvedInstance
+from experiments.console.terminal import note
 from experiments.errors import InputError
 from experiments.files.figures import figure_format
 from experiments.files.reader import ReadOptions
 from experiments.files.weights import WeightSet, parse_vector, read_pairs, select_instance
 from experiments.files.writing import check_outputs
-from experiments.report.console.solve import SolvedInstance
-from experiments.report.terminal import note
 
 
 def solve(

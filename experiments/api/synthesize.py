@@ -9,6 +9,9 @@ from pathlib import Path
 import numpy as np
 
 import closedform as cf
+from experiments.console import synthesize as output
+from experiments.console import terminal
+from experiments.console.synthesize import Grouping, Synthesized
 from experiments.errors import InputError
 from experiments.files.marginal import parse_marginal
 from experiments.files.reader import ReadOptions
@@ -16,9 +19,6 @@ from experiments.files.reader.source import STDIN
 from experiments.files.samples import read_samples
 from experiments.files.weights import WeightSet, parse_vector, read_group_weights
 from experiments.files.writing import check_outputs
-from experiments.report import terminal
-from experiments.report.console import synthesize as output
-from experiments.report.console.synthesize import Grouping, Synthesized
 
 
 def synthesize(

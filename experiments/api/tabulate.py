@@ -10,12 +10,12 @@ import pandas as pd
 import closedform as cf
 from experiments.api import values
 from experiments.api.selection import InstanceFlags
+from experiments.console import terminal
 from experiments.errors import InputError
 from experiments.files.reader import ReadOptions
 from experiments.files.writing import check_outputs, tracked, write_frame
 from experiments.instances import Instance
 from experiments.jobs import Row
-from experiments.report import terminal
 from experiments.store.weights import write_weights
 from models.answer import Array
 

@@ -21,8 +21,8 @@ from experiments.cli import (
     tabulate,
 )
 from experiments.cli import list as listing
+from experiments.console import terminal
 from experiments.errors import InputError, NotAllCorrectError
-from experiments.report import terminal
 
 app = typer.Typer(
     cls=flags.Group,

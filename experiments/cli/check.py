@@ -19,11 +19,11 @@ def check(
     decimal: reader_flags.Decimal = None,
 ) -> None:
     """Judge another solver's answers to an export, and write DIR/verdicts.csv."""
+    from experiments.api.check import judge_answers
     from experiments.api.values import path
+    from experiments.console.check import print_verdicts
+    from experiments.console.terminal import note
     from experiments.files.writing import check_outputs, write_frame
-    from experiments.judging.check import judge_answers
-    from experiments.report.console.check import print_verdicts
-    from experiments.report.terminal import note
 
     folder, answers = path(folder, "DIR"), path(answers, "ANSWERS")
     out, reading = folder / "verdicts.csv", ReadOptions(sheet=sheet, decimal=decimal)

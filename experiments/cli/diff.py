@@ -28,8 +28,8 @@ def diff(
     ] = None,
 ) -> None:
     """Show which verdicts and times differ between two result folders."""
-    from experiments.report import terminal
-    from experiments.report.console.diff import show
+    from experiments.console import terminal
+    from experiments.console.diff import show
 
     asked = [] if fail_on is None else values.names(fail_on.lower(), "--fail-on")
     for word in asked:

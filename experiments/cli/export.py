@@ -42,9 +42,9 @@ def export(
     reading = ReadOptions.from_keywords(locals())
 
     from experiments.api import values
+    from experiments.api.export import INDEX, exportable, write_export
     from experiments.api.selection import InstanceFlags, select_formulations
-    from experiments.judging.export import INDEX, exportable, write_export
-    from experiments.report import terminal
+    from experiments.console import terminal
 
     out, models = values.path(out, "--out"), exportable(select_formulations(problem, formulation))
     source = InstanceFlags(input, family, sizes, instances, instance, normalize, reading)

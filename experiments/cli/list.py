@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from experiments.report import terminal
+from experiments.console import terminal
 
 if TYPE_CHECKING:
     from models.catalog import Layer, Solver

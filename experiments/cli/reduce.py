@@ -52,6 +52,6 @@ def reduce(
     """Shrink one false answer, crash or hang to a bug report. The flags must name one solve."""
     found = experiments.reduce(**locals())
 
-    from experiments.report import bug
+    from experiments.bugs import report
 
-    bug.show(found, out)
+    report.show(found, out)

@@ -50,7 +50,7 @@ def solve(
     """Find the optimal matrix for your own weights, in closed form."""
     given = dict(locals())
     from experiments.api.solve import solve
-    from experiments.report.console.solve import show
+    from experiments.console.solve import show
 
     if exact:
         sys.set_int_max_str_digits(0)  # A sum of thousands of fractions has that many digits.

@@ -30,7 +30,7 @@ def tabulate(
     count = len(experiments.tabulate(**locals()))
 
     from experiments.api.tabulate import INSTANCES, WEIGHTS
-    from experiments.report import terminal
+    from experiments.console import terminal
 
     what = "1 instance" if count == 1 else f"{count:,} instances"
     terminal.say(f"Wrote {what} to {out / INSTANCES}, and the weights to {out / WEIGHTS}")

@@ -1,4 +1,4 @@
-"""Holding answers against the closed form: verdicts, and what can be done with them."""
+"""Holding answers against the closed form: verdicts, their causes, and how two runs differ."""
 
 from experiments.judging.causes import Cause, cause
 from experiments.judging.verdicts import TOLERANCE, Verdict, gaps, judge, optimum

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from experiments.errors import Note
 from experiments.files.writing import write_text
-from experiments.report import terminal
 from experiments.report.formatting import TextColumn, as_text, informative
 from experiments.report.sections import Section, write_figures
 from experiments.store.folder import Folder
@@ -31,7 +31,7 @@ _ESCAPES = str.maketrans(
 
 
 def write_for_paper(
-    folder: Folder, sections: Sequence[Section], figures: str | None, latex: bool
+    folder: Folder, sections: Sequence[Section], figures: str | None, latex: bool, note: Note
 ) -> list[Path]:
     """Write each study's figures in the format ``figures``, and with ``latex`` its main table."""
     written = []
@@ -39,7 +39,7 @@ def write_for_paper(
         if section.table is None:
             continue
         if figures and section.is_stored and section.captions:
-            terminal.note(
+            note(
                 f"the figures of {section.study.name} stay PNG: only its script can draw them, "
                 "and report runs no code from a result folder"
             )

@@ -11,12 +11,12 @@ import highspy
 import numpy as np
 import pytest
 
+from experiments.bugs import report as bug
+from experiments.bugs.proof import Proof
+from experiments.bugs.reduce import search
 from experiments.instances import Generated, Given
 from experiments.jobs import Limits, Setup, Solve
 from experiments.judging import judge
-from experiments.judging.reduce import search
-from experiments.judging.reduce.proof import Proof
-from experiments.report import bug
 from experiments.running.rows import solve_row
 from models import Program, UnsupportedError, catalog
 from tests.command import call, refusal, started, wait_until

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from experiments.console import synthesize as groups
 from experiments.files.marginal import parse_marginal
-from experiments.report.console import synthesize as groups
 from tests.command import call, read_rows, refusal, words
 from tests.reference import CASES
 

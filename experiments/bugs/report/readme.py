@@ -1,0 +1,112 @@
+"""``README.md``: what a maintainer's bug form asks for, and what could be said against the case."""
+
+import platform
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from importlib.metadata import version
+from pathlib import Path
+
+import numpy as np
+
+from experiments.bugs import faults
+from experiments.bugs.proof import nonzeros
+from experiments.bugs.report.finding import Finding
+from experiments.bugs.report.reproducer import Attempt, path_from
+from experiments.bugs.report.words import build_of, code, render
+from experiments.bugs.variants import OTHER_ENGINE, is_direct, is_users_model, request_of
+from experiments.jobs import Setup
+from models import catalog
+from models.answer import Array
+
+_MAX_MODEL_LINES = 60
+_FAULTS = {
+    "violation": "calls a point optimal that breaks a constraint of this {}",
+    "suboptimal": "calls a point optimal that is worse than the optimum of this {}",
+    "superoptimal": "returns an objective that is better than the optimum of this {}",
+    "false_infeasible": "calls a feasible {} infeasible",
+    "false_unbounded": "calls a bounded {} unbounded",
+    "gave_up": "ends without an answer on a solvable {}",
+    "crash": "crashes on a solvable {}",
+    "hang": "does not finish a small {}",
+}
+
+
+def headline(finding: Finding, quote: Callable[[str], str] = str) -> str:
+    """The fault in one sentence. ``quote`` is applied to a name that the user chose."""
+    setup, kind = finding.setup, "MIP" if finding.program.integer.any() else "LP"
+    if is_users_model(setup):
+        return f"The model {quote(f'{setup.formulation}.py')} does not reach the known optimum"
+    way = "column generation in " if setup.formulation == "columns" else ""
+    through = "" if is_direct(setup) else f", through {way}{setup.layer},"
+    build = quote(build_of(setup)) if setup.script or setup.executable else build_of(setup)
+    return f"{build}{through} {_FAULTS[faults.kind(finding.row)].format(kind)}"
+
+
+def page(finding: Finding, chosen: Attempt, tried: Sequence[Attempt], folder: Path) -> str:
+    setup, program = finding.setup, finding.program
+    ignored_size = faults.ignored_size(setup)
+    model = (folder / "model.lp").read_text(encoding="utf-8")
+    changes = [(variant, _change(setup, variant.setup)) for variant in finding.variants]
+    return render(
+        "README.md",
+        **vars(finding),
+        headline=headline(finding, code),
+        fault=faults.kind(finding.row),
+        optimum=finding.proof.optimum(program),
+        direct=is_direct(setup),
+        users_model=is_users_model(setup),
+        named_direct=finding.reduction is None or is_direct(finding.reduction.named),
+        is_clear=faults.error(finding.row) >= faults.CLEAR,
+        build=build_of(setup),
+        request=request_of(setup),
+        rounding=catalog.rounding(setup.layer, setup.target),
+        layer=catalog.LAYERS[setup.layer],
+        script=chosen,
+        needs_path=chosen.argument is not None and path_from(folder, chosen.argument) is None,
+        files=list({attempt.file: attempt for attempt in tried if attempt.file}.values()),
+        ranges={
+            "Matrix": _range(program.matrix.data),
+            "Costs": _range(program.cost),
+            "Right-hand sides": _range(np.r_[program.lower, program.upper]),
+            "Bounds": _range(np.r_[program.x_lower, program.x_upper]),
+        },
+        ignored_size=ignored_size,
+        ignored=faults.count_ignored(program, ignored_size),
+        miss=_miss(finding, 0),
+        miss_without_ignored=_miss(finding, ignored_size),
+        cures=[pair for pair in changes if pair[0].label != OTHER_ENGINE],
+        engines=[pair for pair in changes if pair[0].label == OTHER_ENGINE],
+        model=model if model.count("\n") <= _MAX_MODEL_LINES else "",
+        system=f"{platform.system()} {platform.machine()}, Python {platform.python_version()}",
+        suite=version("barysimplex"),
+    )
+
+
+def _range(numbers: Array) -> tuple[float, float] | None:
+    sizes = np.abs(numbers[np.isfinite(numbers) & (numbers != 0)])
+    return (float(sizes.min()), float(sizes.max())) if sizes.size else None
+
+
+def _miss(finding: Finding, dropped: float) -> float:
+    """How far the proof's point is outside the rows in doubles, with no entry up to ``dropped``."""
+    program, x = finding.program, nonzeros(finding.proof.x)
+    sums, entries = [Fraction()] * len(program.lower), program.matrix.tocoo()
+    for i, j, a in zip(entries.row, entries.col, entries.data.tolist(), strict=True):
+        if j in x and abs(a) > dropped:
+            sums[i] += Fraction(a) * x[j]
+    sides = zip(program.lower.tolist(), sums, program.upper.tolist(), strict=True)
+    misses = (
+        Fraction(low) - total if total < low else total - Fraction(high) if total > high else 0
+        for low, total, high in sides
+    )
+    return float(max(misses, default=0))
+
+
+def _change(old: Setup, new: Setup) -> str:
+    """What sets a variant apart."""
+    if catalog.engine_of(new.target).name != catalog.engine_of(old.target).name:
+        return build_of(new)
+    if changed := {new.layer, new.formulation} - {old.layer, old.formulation}:
+        return ", ".join(sorted(changed))
+    was, now = request_of(old).options, request_of(new).options
+    return " ".join(f"{key}={value}" for key, value in now.items() if was.get(key) != value)

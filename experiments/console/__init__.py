@@ -1,0 +1,1 @@
+"""Everything that prints: ``terminal``, and one file for each command."""
