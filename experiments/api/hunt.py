@@ -8,7 +8,7 @@ from pathlib import Path
 
 from experiments.api import execution, selection, values
 from experiments.bugs.hunt import folder, generator
-from experiments.bugs.hunt.search import Search
+from experiments.bugs.hunt.search import Hunter
 from experiments.console import terminal
 from experiments.console.hunt import show
 from experiments.errors import InputError, NotAllCorrectError, terminated_like_ctrl_c
@@ -117,7 +117,7 @@ def hunt(
             folder.claim(path, manifest, overwrite)
             found = Hunt(path, setup.solver if build == "unknown" else f"{setup.solver} {build}")
             try:
-                _carry_out(Search(pool, setup, settings.seed, limits), numbers, found)
+                _carry_out(Hunter(pool, setup, settings.seed, limits), numbers, found)
             except KeyboardInterrupt:
                 again = "the same command without --overwrite" if overwrite else "the same command"
                 terminal.note(f"stopped; what was found is in {path}, and {again} carries on")
@@ -127,7 +127,7 @@ def hunt(
     return found
 
 
-def _carry_out(search: Search, numbers: range, found: Hunt) -> None:
+def _carry_out(search: Hunter, numbers: range, found: Hunt) -> None:
     def count(row: Row) -> None:
         found.verdicts[str(row["verdict"])] += 1
         if cause := str(row["cause"]):

@@ -7,7 +7,7 @@ from pathlib import Path
 from experiments.api import selection, values
 from experiments.bugs import report
 from experiments.bugs.faults import kind
-from experiments.bugs.reduce.search import Reduction, Search, Trial
+from experiments.bugs.reduce.search import Reducer, Reduction, Trial
 from experiments.console.terminal import note
 from experiments.errors import InputError
 from experiments.files.reader import ReadOptions
@@ -104,7 +104,7 @@ def reduce(
         else:
             enough = _PATIENCE * fault.get("total_s", seconds)
         limits = Limits(min(seconds, max(round(enough), _LEAST_SECONDS)), memory_mb)
-        search = Search(chosen, setup, fault, note)
+        search = Reducer(chosen, setup, fault, note)
         return _search_and_report(search, partial(_solve, pool, limits), folder, limits)
 
 
@@ -116,7 +116,7 @@ def _solve(pool: Pool, limits: Limits, instance: Instance, setup: Setup) -> Row:
     return solve_row(job, cells)
 
 
-def _search_and_report(search: Search, trial: Trial, folder: Path, limits: Limits) -> Reduction:
+def _search_and_report(search: Reducer, trial: Trial, folder: Path, limits: Limits) -> Reduction:
     try:
         search.run(trial)
     finally:  # Whatever ended the search, what it has found is kept.

@@ -52,7 +52,7 @@ class Column(Interval):
 
 
 @dataclass(eq=False)
-class Row(Interval):
+class Constraint(Interval):
     entries: dict[Column, float] = field(default_factory=dict)
 
     @property
@@ -62,7 +62,7 @@ class Row(Interval):
 
 @dataclass(eq=False)
 class Case:
-    rows: list[Row]
+    rows: list[Constraint]
     columns: list[Column]
 
     @property
@@ -70,7 +70,7 @@ class Case:
         of_rows = sum(row.price * row.value for row in self.rows)
         return float(of_rows + sum(column.price * column.value for column in self.columns))
 
-    def entries(self, column: Column) -> dict[Row, float]:
+    def entries(self, column: Column) -> dict[Constraint, float]:
         return {row: row.entries[column] for row in self.rows if column in row.entries}
 
     def remove(self, column: Column) -> None:

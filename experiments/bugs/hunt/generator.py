@@ -4,7 +4,7 @@ from itertools import product
 from math import floor, inf, lcm
 
 from experiments.bugs.hunt import steps
-from experiments.bugs.hunt.case import GRID, Case, Column, Row
+from experiments.bugs.hunt.case import GRID, Case, Column, Constraint
 from experiments.bugs.hunt.steps import Dice
 
 VERSION = 1
@@ -50,7 +50,10 @@ def start(dice: Dice) -> Case:
         flows[i, j] = Column(flow, below=flow, price=0 if i == j else -beta[i] - alpha[j])
     sums = [{flows[i, j]: 1.0 for j in range(n)} for i in range(n)]
     sums += [{flows[i, j]: 1.0 for i in range(n)} for j in range(n)]
-    rows = [Row(row, below=0, above=0, price=y) for row, y in zip(sums, beta + alpha, strict=True)]
+    rows = [
+        Constraint(row, below=0, above=0, price=y)
+        for row, y in zip(sums, beta + alpha, strict=True)
+    ]
     return Case(rows, list(flows.values()))
 
 

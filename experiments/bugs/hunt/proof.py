@@ -7,7 +7,7 @@ price and some slack needs a rounding cut, and such an integer variable needs br
 from fractions import Fraction
 from math import gcd, inf
 
-from experiments.bugs.hunt.case import GRID, Case, Column, Row
+from experiments.bugs.hunt.case import GRID, Case, Column, Constraint
 from experiments.bugs.proof import Branch, Cut, Numbers, Proof
 from models import ModelError
 
@@ -18,7 +18,7 @@ class UnprovedError(ModelError):
     """The point may not be optimal. As a ``ModelError`` it is never taken for a solver's crash."""
 
 
-def spacing(row: Row) -> float:
+def spacing(row: Constraint) -> float:
     """The least step by which a row's value can change, which is 0 unless it is all integers."""
     if not all(column.integer for column in row.entries):
         return 0

@@ -32,7 +32,7 @@ _ORIGIN = (
 
 
 @dataclass(frozen=True)
-class Search:
+class Hunter:
     """One solver, the cases of one seed, and the workers that bring them together."""
 
     pool: Pool

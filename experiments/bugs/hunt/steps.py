@@ -11,7 +11,7 @@ from math import floor, inf
 from operator import mul
 from typing import TypeVar
 
-from experiments.bugs.hunt.case import GRID, Case, Column, Interval, Row
+from experiments.bugs.hunt.case import GRID, Case, Column, Constraint, Interval
 from experiments.bugs.hunt.proof import spacing
 
 T = TypeVar("T")
@@ -59,13 +59,13 @@ def _fit(numbers: Iterable[float]) -> bool:
 
 def _add_row(case: Case, dice: Dice, entries: dict[Column, float]) -> None:
     if _fit(entries.values()):
-        case.rows.append(row := Row(entries, price=dice.pick((0, 0, 0, dice.entry()))))
+        case.rows.append(row := Constraint(entries, price=dice.pick((0, 0, 0, dice.entry()))))
         dice.move_sides(row)
         if row.price >= 0 and dice.random() < 0.5:
             row.below = inf
 
 
-def _add_column(case: Case, dice: Dice, entries: dict[Row, float]) -> None:
+def _add_column(case: Case, dice: Dice, entries: dict[Constraint, float]) -> None:
     if _fit(entries.values()):
         case.columns.append(column := Column(price=dice.pick((0, dice.entry()))))
         dice.move_sides(column)
@@ -74,7 +74,7 @@ def _add_column(case: Case, dice: Dice, entries: dict[Row, float]) -> None:
             row.entries[column] = entry
 
 
-def _add_multiple(target: Row, factor: float, source: Row) -> bool:
+def _add_multiple(target: Constraint, factor: float, source: Constraint) -> bool:
     sums = {c: target.entries.get(c, 0) + factor * entry for c, entry in source.entries.items()}
     if fits := _fit(sums.values()):
         target.entries = {c: entry for c, entry in (target.entries | sums).items() if entry}
@@ -111,7 +111,7 @@ def split_row(case: Case, dice: Dice) -> None:
     """Turn a row's lower side into a row of its own, or drop that side if it has no price."""
     row = dice.pick(case.rows)
     if row.price < 0 or dice.random() < 0.5:
-        case.rows.append(Row(dict(row.entries), below=row.below, price=min(row.price, 0)))
+        case.rows.append(Constraint(dict(row.entries), below=row.below, price=min(row.price, 0)))
     row.below, row.price = inf, max(row.price, 0)
 
 
@@ -124,7 +124,9 @@ def add_slack(case: Case, dice: Dice) -> None:
 
 def turn_bounds_into_row(case: Case, dice: Dice) -> None:
     column = dice.pick(case.columns)
-    case.rows.append(Row({column: 1}, below=column.below, above=column.above, price=column.price))
+    case.rows.append(
+        Constraint({column: 1}, below=column.below, above=column.above, price=column.price)
+    )
     column.price = 0
     dice.move_sides(column)
 
@@ -224,5 +226,5 @@ def add_knapsacks(case: Case, dice: Dice) -> None:
         if (excess := sum(map(mul, entries, gains[0]))) > 0:
             room = floor(excess * dice.random())
             pairs = zip(columns, entries, strict=True)
-            case.rows.append(Row({c: entry for c, entry in pairs if entry}, above=room))
+            case.rows.append(Constraint({c: entry for c, entry in pairs if entry}, above=room))
             gains = [move for move in gains if sum(map(mul, entries, move)) <= room]

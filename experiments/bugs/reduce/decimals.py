@@ -20,7 +20,7 @@ _EXACT = Context(prec=1000)
 
 
 @dataclass(frozen=True)
-class Case:
+class DecimalWeights:
     p: Vector
     q: Vector
 
@@ -35,14 +35,14 @@ class Case:
         return Given("weights.csv", "weights", p, q)
 
 
-def near(instance: Instance) -> Iterator[Case]:
+def near(instance: Instance) -> Iterator[DecimalWeights]:
     """Cases next to an instance's floats, the nearest first. A fault may turn on the last bit."""
     vectors = [[Decimal(repr(w)) for w in vector.tolist()] for vector in instance.weights()]
     for digits, rank in product(range(FLOAT_DIGITS, 9, -1), range(min(instance.n, 4))):
         p, q = (balanced([rounded(w, digits) for w in vector], rank) for vector in vectors)
         # A tiny weight that took the difference would make it another instance.
         if p and q and all(map(partial(math.isclose, rel_tol=1e-6), p + q, chain(*vectors))):
-            yield Case(p, q)
+            yield DecimalWeights(p, q)
 
 
 def rounded(weight: Decimal, digits: int) -> Decimal:

@@ -11,13 +11,13 @@ from experiments.bugs.reduce import decimals
 from models import Program
 
 Vector: TypeAlias = list[Fraction]
-Cells: TypeAlias = dict[tuple[int, int], Fraction]
+Nonzeros: TypeAlias = dict[tuple[int, int], Fraction]
 """The entries of a matrix that are not 0."""
 Sparse: TypeAlias = dict[int, Fraction]
 Entries: TypeAlias = dict[Entry, Fraction]
 
 
-def prove(case: decimals.Case, problem: str, program: Program) -> Proof:
+def closed_form_proof(case: decimals.DecimalWeights, problem: str, program: Program) -> Proof:
     """Prove the optimum of ``program``, which is ``problem`` for this case on the layer matrix."""
     is_scaled = "y" in program.variables or "a" in program.variables
     has_ratios = is_scaled or ("u" not in program.variables and problem == "perm")
@@ -114,7 +114,7 @@ def _barycenter(program: Program, p: Vector, q: Vector) -> Entries:
     return entries | {(row, None): p_j for row, p_j in zip(rows, p, strict=True)}
 
 
-def _place(program: Program, **blocks: Vector | Cells) -> Sparse:
+def _place(program: Program, **blocks: Vector | Nonzeros) -> Sparse:
     """The values of named blocks, by their positions in the program."""
     at, found = program.variables | program.constraints, Sparse()
     for name, values in blocks.items():
@@ -131,7 +131,7 @@ def _ratio(a: Fraction, b: Fraction) -> Fraction:
     return a / b if a < b else Fraction(1)
 
 
-def _vertex(p: Vector, q: Vector, matching: list[int]) -> Cells:
+def _vertex(p: Vector, q: Vector, matching: list[int]) -> Nonzeros:
     """An optimum with at most 2n entries, where the closed form's may have n²/4."""
     u = {(i, j): _ratio(p[j], q[i]) for i, j in enumerate(matching)}
     wanting = [(j, p[j] - q[i]) for i, j in enumerate(matching) if p[j] > q[i]]

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from experiments.bugs.faults import count_ignored, ignored_size, same_fault
 from experiments.bugs.reduce import decimals
-from experiments.bugs.reduce.decimals import Case
+from experiments.bugs.reduce.decimals import DecimalWeights
 from experiments.bugs.reduce.shrinking import Shrinker
 from experiments.bugs.variants import (
     Variant,
@@ -47,21 +47,21 @@ class Reduction:
     instance: Instance
     named: Setup
     fault: Row
-    case: Case
+    case: DecimalWeights
     setup: Setup
     row: Row
     variants: list[Variant]
     finished: bool
 
 
-def program_of(case: Case, setup: Setup) -> Program:
+def program_of(case: DecimalWeights, setup: Setup) -> Program:
     """The built-in model of a case, as the layer ``matrix`` builds it."""
     build = {"primal": matrix.primal, "dual": matrix.dual, "perm": matrix.perm}[setup.problem]
     program: Program = build(*case.instance.weights(), without_layer(setup).formulation)
     return program
 
 
-class Search:
+class Reducer:
     """One reduction. ``result`` is the best that is known, even if ``run`` was interrupted."""
 
     def __init__(self, instance: Instance, setup: Setup, fault: Row, note: Note) -> None:
@@ -114,7 +114,7 @@ class Search:
                 self._note("the small case does show it on matrix")
                 self._shrink(trial, direct, [found.case])
 
-    def _shrink(self, trial: Trial, setup: Setup, starts: Iterable[Case]) -> None:
+    def _shrink(self, trial: Trial, setup: Setup, starts: Iterable[DecimalWeights]) -> None:
         def counted(instance: Instance) -> Row | None:
             self._show_progress()
             self._trials += 1
@@ -123,7 +123,7 @@ class Search:
             except ModelError:  # A user's model may refuse these weights.
                 return None
 
-        def is_excused(case: Case) -> bool:
+        def is_excused(case: DecimalWeights) -> bool:
             return size > 0 and count_ignored(program_of(case, setup), size) > 0
 
         size = ignored_size(setup)

@@ -7,7 +7,7 @@ from itertools import product
 
 from experiments.bugs.faults import CLEAR, error, same_fault
 from experiments.bugs.reduce import decimals
-from experiments.bugs.reduce.decimals import FLOAT_DIGITS, Case, Vector, balanced, rounded
+from experiments.bugs.reduce.decimals import FLOAT_DIGITS, DecimalWeights, Vector, balanced, rounded
 from experiments.instances import Instance
 from experiments.jobs import Row
 
@@ -28,14 +28,14 @@ class Shrinker:
         self,
         trial: Callable[[Instance], Row | None],
         fault: Row,
-        is_excused: Callable[[Case], bool] = lambda case: False,
+        is_excused: Callable[[DecimalWeights], bool] = lambda case: False,
     ) -> None:
         self._trial, self._fault, self._is_excused = trial, fault, is_excused
         self._least_error = min(error(fault), CLEAR)
-        self._tried: set[Case] = set()
-        self.best: tuple[Case, Row] | None = None
+        self._tried: set[DecimalWeights] = set()
+        self.best: tuple[DecimalWeights, Row] | None = None
 
-    def start(self, cases: Iterable[Case]) -> bool:
+    def start(self, cases: Iterable[DecimalWeights]) -> bool:
         """Begin with the first of these that shows the fault, if any does."""
         # Even a step in the last digit moves the error, so the first case may fall a little short.
         self._least_error /= 2
@@ -57,12 +57,12 @@ class Shrinker:
                 self._shorten(side, i)
 
     @property
-    def _case(self) -> Case:
+    def _case(self) -> DecimalWeights:
         assert self.best is not None
         return self.best[0]
 
     def _accept(self, p: Vector | None, q: Vector | None) -> bool:
-        if p is None or q is None or (case := Case(p, q)) in self._tried:
+        if p is None or q is None or (case := DecimalWeights(p, q)) in self._tried:
             return False
         self._tried.add(case)
         if self.best is not None and self._rank(case) >= self._rank(self._case):
@@ -75,7 +75,7 @@ class Shrinker:
             self._least_error = CLEAR
         return True
 
-    def _rank(self, case: Case) -> tuple[bool, int, int]:
+    def _rank(self, case: DecimalWeights) -> tuple[bool, int, int]:
         return self._is_excused(case), case.n, decimals.places(case.p + case.q)
 
     def _raise_tiny(self) -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from experiments.bugs.faults import count_ignored, ignored_size
 from experiments.bugs.reduce.decimals import text
-from experiments.bugs.reduce.optimum import prove
+from experiments.bugs.reduce.optimum import closed_form_proof
 from experiments.bugs.reduce.search import Reduction, program_of
 from experiments.bugs.report import certificate, readme
 from experiments.bugs.report.finding import Finding
@@ -98,7 +98,7 @@ def write(
     program = program_of(case, setup)
     finding = Finding(
         program,
-        prove(case, setup.problem, program),
+        closed_form_proof(case, setup.problem, program),
         setup,
         found.row,
         origin=render("origin.md", found=found, weights=weights, own=is_users_model(setup)),

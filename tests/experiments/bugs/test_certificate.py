@@ -14,8 +14,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from experiments.bugs.proof import Branch, Cut, Proof
-from experiments.bugs.reduce.decimals import Case, balanced, rescaled
-from experiments.bugs.reduce.optimum import prove
+from experiments.bugs.reduce.decimals import DecimalWeights, balanced, rescaled
+from experiments.bugs.reduce.optimum import closed_form_proof
 from experiments.bugs.reduce.search import program_of
 from experiments.bugs.report import certificate
 from experiments.jobs import Setup
@@ -23,7 +23,7 @@ from models import PROBLEMS, Program
 from models.lpfile import write_mps
 
 MODELS = [(p, f) for p, formulations in PROBLEMS.items() for f in formulations if f != "columns"]
-CASE = Case(*(tuple(map(Decimal, v.split())) for v in ("0.1 0.25 0.65", "0.45 0.05 0.5")))
+CASE = DecimalWeights(*(tuple(map(Decimal, v.split())) for v in ("0.1 0.25 0.65", "0.45 0.05 0.5")))
 # Maximise x + y with 2x + 2y <= 3 in integers. The relaxation has 1.5, and the optimum is 1.
 KNAPSACK = Program.from_arrays([1, 1], [[2, 2]], upper=3, integer=True, maximize=True)
 
@@ -39,7 +39,7 @@ def source(program, proof, mps):
 
 def source_of(case, model, mps):
     program = program_of(case, Setup(*model, "matrix"))
-    return source(program, prove(case, model[0], program), mps)
+    return source(program, closed_form_proof(case, model[0], program), mps)
 
 
 def loaded(text):
@@ -64,7 +64,7 @@ def cases(draw):
     )
     n = draw(st.integers(1, 4))
     vector = st.lists(weight, min_size=n, max_size=n).filter(any)
-    return Case(*(balanced(rescaled(draw(vector))) for _ in "pq"))
+    return DecimalWeights(*(balanced(rescaled(draw(vector))) for _ in "pq"))
 
 
 @pytest.mark.parametrize("model", MODELS, ids="-".join)
@@ -154,5 +154,5 @@ def test_it_needs_no_package_and_takes_numbers_past_the_digits_that_python_print
         return subprocess.run(command, capture_output=True).returncode
 
     q = Decimal("0.6" + "0" * 5000 + "1"), Decimal("0.3" + "9" * 5001)
-    text = source_of(Case((Decimal("0.5"),) * 2, q), MODELS[0], mps)
+    text = source_of(DecimalWeights((Decimal("0.5"),) * 2, q), MODELS[0], mps)
     assert (status(text), status(text.replace("OPTIMUM = ", "OPTIMUM = 1 + "))) == (0, 1)

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import closedform as cf
 from experiments.bugs.hunt import generator, steps
-from experiments.bugs.hunt.case import Case, Column, Row
+from experiments.bugs.hunt.case import Case, Column, Constraint
 from experiments.bugs.hunt.generator import generate
 from experiments.bugs.hunt.proof import UnprovedError, prove
 from experiments.bugs.hunt.trial import judge
@@ -130,7 +130,7 @@ def test_a_solver_without_general_integers_gets_the_same_optimum():
 def test_a_false_proof_is_refused(column, row):
     x = Column(**column)
     with pytest.raises(UnprovedError):
-        prove(Case([Row({x: 2}, **row)], [x]))
+        prove(Case([Constraint({x: 2}, **row)], [x]))
 
 
 @pytest.mark.parametrize(

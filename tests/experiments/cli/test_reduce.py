@@ -70,7 +70,7 @@ def trial(instance, setup):
 
 
 def reduced(instance, setup, folder, trial=trial):
-    done = search.Search(instance, setup, trial(instance, setup), print)
+    done = search.Reducer(instance, setup, trial(instance, setup), print)
     done.run(trial)
     bug.write(done.result, folder, 20, print)
     return done.result, (folder / "README.md").read_text()
