@@ -15,6 +15,7 @@ A formulation file is compared with a built-in formulation that has the same pro
 if possible the same layer, which `baseline` names. `time_ratio` is the median of the file's total
 time over the baseline's, on the `time_pairs` instances that both solved. `time_differs` says
 whether Wilcoxon's signed-rank test at 5% confirms a difference, which needs 10 instances.
+`diagnosis` explains the file's first wrong answer.
 """
 
 from collections.abc import Iterator, Sequence
@@ -25,6 +26,7 @@ import models
 from experiments import metrics
 from experiments.instances import Instance
 from experiments.jobs import Job, Row, Setup, Solve
+from experiments.judging.diagnosis import DIAGNOSIS, MODEL_AT_FAULT
 from experiments.metrics import listed, out_of, tally
 from experiments.plots.style import PHONE, Figure, panels, plain, verdict_bars
 from experiments.study import Plan, Rows
@@ -61,14 +63,23 @@ def table(rows: Rows) -> pd.DataFrame:
         median_shortfall=("shortfall", "median"),
     )
     summary.loc[summary["instances"] > 1, ["objective", "optimum"]] = float("nan")
-    columns = [*KEYS, "baseline", "time_ratio", "time_pairs", "time_differs"]
-    timings = pd.DataFrame(_against_built_in(solves), columns=columns)
-    return summary.merge(timings, how="left", on=KEYS) if len(timings) else summary
+    for more in (pd.DataFrame(_against_built_in(solves)), pd.DataFrame(_diagnoses(solves))):
+        summary = summary.merge(more, how="left", on=KEYS) if len(more) else summary
+    return summary
 
 
 def is_users(rows: pd.DataFrame) -> pd.Series:
     """Which rows have a formulation from a user's file."""
     return ~rows["formulation"].isin([name for names in models.PROBLEMS.values() for name in names])
+
+
+def _diagnoses(solves: pd.DataFrame) -> Iterator[Row]:
+    """For each formulation file, its first wrong answer, or the first that shows it at fault."""
+    wrong = [row for row in solves[is_users(solves)].itertuples() if DIAGNOSIS in str(row.message)]
+    wrong.sort(key=lambda row: not row.message.endswith(MODEL_AT_FAULT))
+    for row in {row.formulation: row for row in reversed(wrong)}.values():
+        said = f"On {row.instance} with {row.solver}, {row.message.partition(DIAGNOSIS)[2]}"
+        yield {key: getattr(row, key) for key in KEYS} | {"diagnosis": said}
 
 
 def _against_built_in(solves: pd.DataFrame) -> Iterator[Row]:
@@ -117,7 +128,8 @@ def users_models(table: pd.DataFrame) -> Iterator[str]:
                 f"{low if low == high else f'{low} to {high}'}; if it adds a constraint, that is "
                 "what the constraint costs."
             )
-        if part[["wrong", "failed"]].any(axis=None):
+        said += list(part["diagnosis"].dropna()) if "diagnosis" in part else []
+        if part[["wrong", "failed"]].any(axis=None) and not said[-1].endswith(MODEL_AT_FAULT):
             said.append("The fault may be the model's, so this is no evidence of a solver's bug.")
         if correct or short:  # The time that an infeasible answer took says nothing.
             said.append(_speed(part))
