@@ -1,4 +1,4 @@
-"""Folders that earlier releases wrote: format 1 at d3332e9, and format 2 at a77aa19."""
+"""Folders that earlier releases wrote: format 1 at d3332e9, 2 at a77aa19 and 3 at a7b75ca."""
 
 import json
 import shutil
@@ -14,12 +14,13 @@ from experiments.running.experiment import survey
 from experiments.store.environment import environment
 from experiments.store.manifest import Manifest, StudyEntry
 from experiments.studies import load_study
-from models.catalog import engine_version
+from experiments.study import GridOverride
+from models.catalog import engine_version, installed
 from tests.command import call, read_rows
 from tests.reference import CASES
 from tests.routes import needs
 
-FORMAT_2_STUDIES = ("compare", "determinant", "presolve")
+THREE = ("gaps", "uniqueness", "determinant")
 
 
 def copy_of(name, tmp_path):
@@ -30,9 +31,12 @@ def copy_of(name, tmp_path):
     versions = {name: here[name] for name in manifest["versions"] if name in here}
     manifest["versions"] = versions | {"barysimplex": manifest["versions"]["barysimplex"]}
     builds = manifest.get("builds", {})
-    builds |= {route: engine_version(*route.split("/")) for route in builds if "/highs" in route}
-    if "matrix/linprog" in builds:
-        builds["matrix/linprog"] = here["scipy"]
+    for route in builds:
+        layer, solver = route.split("/")
+        if solver == "linprog":
+            builds[route] = here["scipy"]
+        elif installed(layer, solver):
+            builds[route] = engine_version(layer, solver)
     (folder / "manifest.json").write_text(json.dumps(manifest))
     return folder
 
@@ -62,10 +66,14 @@ def test_an_unfinished_run_is_completed_in_the_current_format(old):
     assert [[row[c] for c in same] for row in now] == [[row[c] for c in same] for row in whole]
 
 
-def test_a_finished_folder_of_format_2_opens_whole(tmp_path):
-    folder = copy_of("format-2", tmp_path)
+@pytest.mark.parametrize(
+    ("case", "studies"),
+    [("format-2", ["compare", "determinant", "presolve"]), ("format-3", ["compare", *THREE])],
+)
+def test_a_finished_folder_opens_whole(tmp_path, case, studies):
+    folder = copy_of(case, tmp_path)
     stored = pd.read_csv(folder / "runs.csv")
-    tables = {name: pd.read_csv(folder / f"{name}.csv") for name in FORMAT_2_STUDIES}
+    tables = {name: pd.read_csv(folder / f"{name}.csv") for name in studies}
     before = [(folder / name).read_bytes() for name in ("runs.csv", "manifest.json")]
     results = experiments.load(folder)
     for column in ("study", "job", "solver", "verdict"):
@@ -99,10 +107,20 @@ def test_an_unfinished_folder_of_format_2_is_completed(tmp_path):
     assert [[row[c] for c in same] for row in now] == [[row[c] for c in same] for row in whole]
 
 
-def assert_resumable(grids, profile):
+def test_an_unfinished_folder_of_format_3_is_completed_on_its_own_grid(tmp_path):
+    folder = copy_of("format-3-unfinished", tmp_path)
+    kept = read_rows(folder / "runs.csv")
+    call("run", *THREE, "--profile smoke --sizes 3 --instances 2 --layer pyomo,pulp --out", folder)
+    now, jobs = read_rows(folder / "runs.csv"), read_rows(CASES / "format-3-unfinished-jobs.csv")
+    assert [{name: row[name] for name in jobs[0]} for row in now] == jobs
+    assert [{name: row[name] for name in kept[0]} for row in now[::2]] == kept
+    assert len((folder / "measurements.jsonl").read_text().splitlines()) == 6
+
+
+def assert_resumable(grids, profile, **flags):
     entries = {name: StudyEntry("", grid, 0, 0, s, None, []) for name, (grid, s) in grids.items()}
     stored = Manifest("", 0, profile, {}, "", entries)
-    settings = replace(running(), profile=profile)
+    settings = replace(running(), profile=profile, grid=GridOverride(**flags))
     wanted = survey([load_study(name) for name in grids], settings, stored, ignore).manifest
     assert stored.difference(wanted) is None
 
@@ -116,10 +134,17 @@ def test_every_grid_of_format_1_can_be_resumed(profile):
 
 @needs("linopy", "cvxpy", "pyoptinterface", "scip", "glop", "glpk", "clarabel", "ot")
 @pytest.mark.parametrize("profile", ["smoke", "quick", "full"])
-def test_every_grid_of_format_2_can_be_resumed(profile):
-    """A grid depends on what is installed, so that release made two sets of digests."""
+@pytest.mark.parametrize("version", [2, 3])
+def test_every_grid_of_a_later_format_can_be_resumed(version, profile):
+    """A grid depends on what is installed, so each release made two sets of digests."""
     programs = {bool(shutil.which(name)) for name in ("cbc", "glpsol")}
     if len(programs) > 1:
         pytest.skip("the digests are for both of cbc and glpsol, or for neither")
-    grids = json.loads((CASES / "format-2-grids.json").read_text())
+    grids = json.loads((CASES / f"format-{version}-grids.json").read_text())
     assert_resumable(grids["with cbc and glpsol" if any(programs) else "without"][profile], profile)
+
+
+@needs("linopy", "cvxpy", "pyoptinterface")
+def test_the_grids_that_flags_gave_in_format_3_can_be_resumed():
+    for run in json.loads((CASES / "format-3-grids.json").read_text())["with flags"]:
+        assert_resumable(run["grids"], "quick", **run["flags"])
