@@ -4,13 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Unpack
 
 import closedform as cf
 from experiments.api import selection, values
 from experiments.api.execution import carry_out, running
+from experiments.api.keywords import spelt_out
 from experiments.api.results import Results
 from experiments.errors import InputError
-from experiments.files.reader import ReadOptions
 from experiments.files.writing import check_outputs
 from experiments.instances import Given, Instance
 from experiments.jobs import name_of
@@ -22,23 +23,11 @@ from models.user_files.script import Script
 from models.weights import Weights
 
 
+@spelt_out
 def compare(
     *,
     p: Weights | None = None,
     q: Weights | None = None,
-    input: str | Path | None = None,
-    family: values.Choices | None = None,
-    sizes: int | str | Sequence[int] | None = None,
-    instances: int | None = None,
-    instance: int | str | None = None,
-    normalize: bool = False,
-    header: bool | None = None,
-    p_column: str | int | None = None,
-    q_column: str | int | None = None,
-    label_column: str | int | None = None,
-    sheet: str | int | None = None,
-    decimal: str | None = None,
-    skip_missing: bool = False,
     problem: str | Sequence[str] | None = None,
     formulation: values.Choices | None = None,
     layer: str | Sequence[str] | None = None,
@@ -52,6 +41,7 @@ def compare(
     time_limit: float | None = None,
     memory_limit: float | str | None = None,
     scheduler: str | None = None,
+    **shared: Unpack[selection.InstanceKeywords],
 ) -> Results:
     """Judge every combination of the chosen models, layers and solvers on the chosen instances.
 
@@ -63,7 +53,7 @@ def compare(
     p, q
         The weights of one instance, in place of ``input``.
     input
-        A file of weights.
+        A file of weights, or a pandas DataFrame with the same columns.
     family, sizes, instances
         Random instances, unless weights are given: the families, by name or as the paths of family
         files (``"dirichlet"``); the values of n (10 and 50); and how many of each (20).
@@ -71,7 +61,7 @@ def compare(
         Only one instance: its index, or its name in ``input``.
     normalize
         Divide the given weights by their sums, as counts need.
-    header, p_column, q_column, label_column, sheet, decimal, skip_missing
+    header, p_column, q_column, label_column, sheet, rows, decimal, skip_missing
         How to read ``input``, as the flags of the same names say.
     problem
         Any of ``"primal"``, ``"dual"`` and ``"perm"`` (all).
@@ -114,14 +104,14 @@ def compare(
     OSError
         If the machine is at fault, as with a full disk.
     """
-    reading = ReadOptions.from_keywords(locals())
+    source = selection.InstanceFlags.from_keywords(shared)
     settings = running(seed, jobs, time_limit, memory_limit, scheduler, out, overwrite)
     stored = stored_manifest(settings.out) if settings.out and not overwrite else None
     earlier = stored.studies[COMPARE].command if stored and COMPARE in stored.studies else ""
     ordered = partial(_in_earlier_order, list_flags(earlier))
     lists = {
-        "family": ordered("family", family),
-        "sizes": ordered("sizes", sizes),
+        "family": ordered("family", source.family),
+        "sizes": ordered("sizes", source.sizes),
         "problem": ordered("problem", problem),
         "formulation": ordered("formulation", formulation),
         "layer": ordered("layer", layer),
@@ -130,16 +120,15 @@ def compare(
     options = ordered("option", option)
 
     study = load_study(COMPARE)
-    file = None if input is None else values.path(input, "--input")
-    drawn = lists["family"], lists["sizes"], instances, instance
+    others = source.input, source.family, source.sizes, source.instances, source.instance
     chosen: Sequence[Instance]
     if p is None and q is None:
-        chosen = selection.InstanceFlags(file, *drawn, normalize, reading).select(settings.seed)
-    elif p is None or q is None or any(value is not None for value in (file, *drawn)):
+        chosen = replace(source, family=lists["family"], sizes=lists["sizes"]).select(settings.seed)
+    elif p is None or q is None or any(value is not None for value in others):
         raise InputError("give both p and q, and with them no input, family, sizes or instances")
     else:
-        reading.check_unused("--input")
-        chosen = [Given("python", "input", *cf.check_weights(p, q, normalize=normalize))]
+        source.reading.check_unused("--input")
+        chosen = [Given("python", "input", *cf.check_weights(p, q, normalize=source.normalize))]
     formulations = selection.select_formulations(lists["problem"], lists["formulation"])
     setups = selection.select_setups(formulations, lists["layer"], lists["solver"], options)
     asked_for = {
@@ -148,15 +137,13 @@ def compare(
     }
 
     if overwrite and settings.out:
-        check_outputs([settings.out / study.input_file], [file])
+        check_outputs([settings.out / study.input_file], [source.file])
     command = command_line(
         "compare",
-        input=file if p is None else study.input_file,
+        **(source.recorded(study.input_file) if p is None else {"input": study.input_file}),
         **{name: comma_list(lists[name]) for name in ("family", "sizes")},
-        instances=instances,
-        instance=instance,
-        normalize=normalize and p is None,
-        **reading.flags,
+        instances=source.instances,
+        instance=source.instance,
         **{name: comma_list(lists[name]) for name in ("problem", "formulation", "layer", "solver")},
         option=options,
         **settings.flags,

@@ -3,8 +3,12 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import Unpack
 
 import models
+from experiments.api import values
+from experiments.api.selection import InstanceFlags, InstanceKeywords, select_formulations
+from experiments.console import terminal
 from experiments.errors import InputError
 from experiments.files.reader.header import read_named_table
 from experiments.files.writing import Progress, replacing, tracked, write_csv
@@ -19,7 +23,27 @@ _MODEL_COLUMNS = ["instance", "family", "n", "seed", "problem", "formulation"]
 _INDEX_COLUMNS = ["file", *_MODEL_COLUMNS, "sense", "optimum"]
 
 
-def exportable(formulations: Sequence[tuple[str, object]]) -> list[tuple[str, str]]:
+def export(
+    *,
+    out: Path,
+    format: str,
+    problem: str | None,
+    formulation: Sequence[str] | None,
+    seed: int,
+    overwrite: bool,
+    **shared: Unpack[InstanceKeywords],
+) -> int:
+    """Write a file per instance and formulation, and the index. Returns the number of models."""
+    out, chosen = values.path(out, "--out"), _exportable(select_formulations(problem, formulation))
+    instances = InstanceFlags.from_keywords(shared).select(seed)
+    with terminal.progress() as progress:
+        count = write_export(instances, chosen, str(format), out, overwrite, progress)
+    if format == "mps" and any(name != "dual" for name, _ in chosen):
+        terminal.note("glpsol and cbc do not honour OBJSENSE in MPS files; give them --format lp")
+    return count
+
+
+def _exportable(formulations: Sequence[tuple[str, object]]) -> list[tuple[str, str]]:
     """The same pairs of problem and formulation, or an error if one has no model to write."""
     built_in = [(problem, name) for problem, name in formulations if isinstance(name, str)]
     if len(built_in) < len(formulations):
@@ -43,7 +67,7 @@ def write_export(
     overwrite: bool,
     progress: Progress,
 ) -> int:
-    """Write a file per instance and formulation, and the index. Returns the number of models."""
+    """The same for instances and formulations that are already chosen."""
     if (count := len(instances) * len(formulations)) > MAX_MODELS:
         raise InputError(
             f"{count:,} models are past the limit of {MAX_MODELS:,} for an export; "

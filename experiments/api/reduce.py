@@ -3,14 +3,15 @@
 import os
 from functools import partial
 from pathlib import Path
+from typing import Unpack
 
 from experiments.api import selection, values
+from experiments.api.keywords import spelt_out
 from experiments.bugs import report
 from experiments.bugs.faults import kind
 from experiments.bugs.reduce.search import Reducer, Reduction, Trial
 from experiments.console.terminal import note
 from experiments.errors import InputError
-from experiments.files.reader import ReadOptions
 from experiments.files.writing import check_outputs
 from experiments.instances import Instance
 from experiments.jobs import Limits, Row, Setup, Solve
@@ -29,22 +30,10 @@ _PATIENCE, _LEAST_SECONDS = 10, 2
 _HANG_SECONDS_PER_ENTRY, _EASY_JOINT_N = 1e-3, 4
 
 
+@spelt_out
 def reduce(
     *,
     out: str | Path,
-    input: str | Path | None = None,
-    family: str | Path | None = None,
-    sizes: int | str | None = None,
-    instances: int | None = None,
-    instance: int | str | None = None,
-    normalize: bool = False,
-    header: bool | None = None,
-    p_column: str | int | None = None,
-    q_column: str | int | None = None,
-    label_column: str | int | None = None,
-    sheet: str | int | None = None,
-    decimal: str | None = None,
-    skip_missing: bool = False,
     problem: str | None = None,
     formulation: str | Path | None = None,
     layer: str | None = None,
@@ -54,6 +43,7 @@ def reduce(
     overwrite: bool = False,
     time_limit: float | None = None,
     memory_limit: float | str | None = None,
+    **shared: Unpack[selection.InstanceKeywords],
 ) -> Reduction | None:
     """Shrink one false answer, crash or hang, and write a bug report.
 
@@ -61,7 +51,7 @@ def reduce(
     ----------
     out : path
         The folder for the report.
-    input, family, sizes, instances, instance, normalize, seed, header, ... : optional
+    seed, **shared
         The instance and how to read it, as for ``compare``. They must name one instance.
     problem, formulation, layer, solver, option : optional
         As for ``compare``, but one of each. The default layer is ``matrix``.
@@ -83,13 +73,11 @@ def reduce(
     KeyboardInterrupt
         After Ctrl-C, once the report of the best case so far is written.
     """
-    reading = ReadOptions.from_keywords(locals())
     folder = values.path(out, "--out")
-    file = None if input is None else values.path(input, "--input")
-    source = selection.InstanceFlags(file, family, sizes, instances, instance, normalize, reading)
+    source = selection.InstanceFlags.from_keywords(shared)
     chosen = _one_instance(source, values.whole(seed, "--seed", least=0))
     setup = _one_setup(problem, formulation, layer, solver, option)
-    _check_folder(folder, overwrite, setup, file)
+    _check_folder(folder, overwrite, setup, source.file)
     seconds = _DEFAULT_SECONDS if time_limit is None else values.seconds(time_limit)
     memory_mb = None if memory_limit is None else values.megabytes(memory_limit)
 
@@ -135,7 +123,8 @@ def _search_and_report(search: Reducer, trial: Trial, folder: Path, limits: Limi
 def _one_instance(source: selection.InstanceFlags, seed: int) -> Instance:
     found = source.select(seed)
     if len(found) > 1:
-        needed = "--instance NAME" if source.input else "one each of --family, --sizes, --instance"
+        drawn = "one each of --family, --sizes, --instance"
+        needed = drawn if source.input is None else "--instance NAME"
         raise InputError(
             f"reduce takes one solve, and these flags name {len(found):,} instances; give {needed}"
         )

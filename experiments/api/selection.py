@@ -4,19 +4,23 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any, Self
+
+import pandas as pd
 
 import closedform as cf
 import models
-from experiments.api.values import MAX_INSTANCES, listed, names, path, whole
+from experiments.api.values import MAX_INSTANCES, Choices, listed, names, path, whole
 from experiments.console.terminal import note
 from experiments.errors import InputError
-from experiments.files.reader import ReadOptions
+from experiments.files.reader import ReadKeywords, ReadOptions
 from experiments.files.reader.source import STDIN, short_name
 from experiments.files.weights import read_pairs, select_instance
 from experiments.instances import Draws, Given, Instance, as_family
 from experiments.jobs import Setup, setups
 from models import catalog
 from models.errors import check_choice
+from models.request import make_request
 from models.solvers._executables.builds import Executable
 from models.user_files.formulation import as_formulation, formulation_in
 from models.user_files.script import Script
@@ -32,21 +36,48 @@ DEFAULTS = {
 _DEFAULT_INSTANCES = 20
 
 
+class InstanceKeywords(ReadKeywords, total=False):
+    """The keywords that choose instances, for a function's ``**shared``. See ``compare``."""
+
+    input: str | Path | pd.DataFrame | None
+    family: Choices | None
+    sizes: int | str | Sequence[int] | None
+    instances: int | None
+    instance: int | str | None
+    normalize: bool
+
+
 @dataclass(frozen=True)
 class InstanceFlags:
     """The flags that choose instances, as they were given."""
 
-    input: str | Path | None
-    family: object
-    sizes: object
-    instances: int | None
-    instance: str | int | None
-    normalize: bool
+    input: str | Path | pd.DataFrame | None = None
+    family: object = None
+    sizes: object = None
+    instances: object = None
+    instance: str | int | None = None
+    normalize: bool = False
     reading: ReadOptions = field(default_factory=ReadOptions)
+
+    @classmethod
+    def from_keywords(cls, keywords: Mapping[str, Any]) -> Self:
+        own = {name: keywords[name] for name in keywords.keys() - ReadKeywords.__optional_keys__}
+        return cls(**own, reading=ReadOptions.from_keywords(keywords))
 
     @property
     def file(self) -> Path | None:
-        return None if self.input is None else path(self.input, "--input")
+        """The file of ``--input``. A DataFrame has none."""
+        is_file = not (self.input is None or isinstance(self.input, pd.DataFrame))
+        return path(self.input, "--input") if is_file else None
+
+    def recorded(self, stored: str) -> dict[str, object]:
+        """``--input`` and how it was read, for the command that a folder records.
+
+        No command can name a DataFrame, so it names the file in which its weights are ``stored``.
+        """
+        if isinstance(self.input, pd.DataFrame):
+            return {"input": stored}
+        return {"input": self.file, "normalize": self.normalize, **self.reading.flags}
 
     def select(self, seed: int) -> Sequence[Instance]:
         """The instances of the file, or else the random ones."""
@@ -164,6 +195,18 @@ def _option_values(options: object) -> dict[str, str]:
         if found.setdefault(key, value) != value:
             raise InputError(f"--option {key} is given twice, with different values")
     return found
+
+
+def select_solver(solver: object, options: object, command: str) -> Setup:
+    """One solver with its options, checked, for a ``command`` that gives it matrices directly."""
+    if len(found := select_solvers(solver)) > 1:
+        raise InputError(f"{command} takes one solver, and --solver names {len(found)}; give one")
+    settings = _option_values(options)
+    try:
+        request = make_request(None, None, "matrix", found[0], settings)
+    except models.UnsupportedError as error:
+        raise InputError(str(error)) from None
+    return Setup(request.problem, request.formulation, request.layer, found[0], settings)
 
 
 def select_setups(

@@ -3,12 +3,13 @@
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Unpack
 
 from experiments.console.solve import SolvedInstance
 from experiments.console.terminal import note
 from experiments.errors import InputError
 from experiments.files.figures import figure_format
-from experiments.files.reader import ReadOptions
+from experiments.files.reader import ReadKeywords, ReadOptions
 from experiments.files.weights import WeightSet, parse_vector, read_pairs, select_instance
 from experiments.files.writing import check_outputs
 
@@ -24,10 +25,10 @@ def solve(
     instance: str | None,
     out: Path | None,
     plot: Path | None,
-    **other_flags: object,
+    **shared: Unpack[ReadKeywords],
 ) -> list[SolvedInstance]:
     """Solve each instance of a file, or the one whose weights the lists ``p`` and ``q`` give."""
-    reading = ReadOptions.from_keywords(other_flags)
+    reading = ReadOptions.from_keywords(shared)
     check_outputs([out, plot], [file])
     if out is not None and out.suffix.lower() in (".xlsx", ".xls", ".json", ".gz"):
         raise InputError(f"--out writes CSV, so {out} would not open; name it .csv")

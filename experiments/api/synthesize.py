@@ -5,6 +5,7 @@ import re
 import zipfile
 from dataclasses import replace
 from pathlib import Path
+from typing import Unpack
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from experiments.console import terminal
 from experiments.console.synthesize import Grouping, Synthesized
 from experiments.errors import InputError
 from experiments.files.marginal import parse_marginal
-from experiments.files.reader import ReadOptions
+from experiments.files.reader import ReadKeywords, ReadOptions
 from experiments.files.reader.source import STDIN
 from experiments.files.samples import read_samples
 from experiments.files.weights import WeightSet, parse_vector, read_group_weights
@@ -38,7 +39,8 @@ def synthesize(
     seed: int,
     weights_header: bool | None,
     weights_sheet: str | None,
-    **reader_flags: object,
+    weights_rows: str | None,
+    **shared: Unpack[ReadKeywords],
 ) -> Synthesized:
     """Write the groups' files to ``out``. ``weights`` is a list as text, or the path of a file."""
     if (marginal is None) == (samples is None):
@@ -55,7 +57,7 @@ def synthesize(
     optional = {output.DRAWS: draws, output.ASSIGNED: assign}
     written = [output.MATRIX, output.CDFS, output.QUANTILES, output.FIGURE]
     written += [name for name, wanted in optional.items() if wanted]
-    reading = ReadOptions.from_keywords(reader_flags)
+    reading = ReadOptions.from_keywords(shared)
     of_weights = reading if weights_header is None else replace(reading, header=weights_header)
     # --sheet is that of the samples if they may have sheets, and otherwise that of the weights.
     if weights_sheet is not None or (samples and (samples == STDIN or zipfile.is_zipfile(samples))):

@@ -2,17 +2,18 @@
 
 import os
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Unpack
 
 import pandas as pd
 
 import closedform as cf
 from experiments.api import values
-from experiments.api.selection import InstanceFlags
+from experiments.api.keywords import spelt_out
+from experiments.api.selection import InstanceFlags, InstanceKeywords
 from experiments.console import terminal
 from experiments.errors import InputError
-from experiments.files.reader import ReadOptions
 from experiments.files.writing import check_outputs, tracked, write_frame
 from experiments.instances import Instance
 from experiments.jobs import Row
@@ -22,33 +23,20 @@ from models.answer import Array
 WEIGHTS, INSTANCES = "weights.csv", "instances.csv"
 
 
+@spelt_out
 def tabulate(
     *,
-    input: str | Path | None = None,
-    family: values.Choices | None = None,
-    sizes: int | str | Sequence[int] | None = None,
-    instances: int | None = None,
-    instance: int | str | None = None,
-    normalize: bool = False,
-    header: bool | None = None,
-    p_column: str | int | None = None,
-    q_column: str | int | None = None,
-    label_column: str | int | None = None,
-    sheet: str | int | None = None,
-    decimal: str | None = None,
-    skip_missing: bool = False,
     seed: int = 0,
     overwrite: bool = False,
     out: str | Path | None = None,
+    **shared: Unpack[InstanceKeywords],
 ) -> pd.DataFrame:
     """Compute each instance's optimal traces and determinants in closed form, with no solver.
 
     Parameters
     ----------
-    input, family, sizes, instances, instance, normalize, seed
-        Which instances, as for ``compare``.
-    header, p_column, q_column, label_column, sheet, decimal, skip_missing
-        How to read ``input``, as for ``compare``.
+    seed, **shared
+        The instances, and how to read them, as for ``compare``.
     overwrite
         Replace the two files if ``out`` has them.
     out
@@ -67,8 +55,7 @@ def tabulate(
     ValueError
         If an argument or a user's file is not valid, or a file would be replaced.
     """
-    reading = ReadOptions.from_keywords(locals())
-    source = InstanceFlags(input, family, sizes, instances, instance, normalize, reading)
+    source = InstanceFlags.from_keywords(shared)
     folder = None if out is None else values.path(out, "--out")
     if folder is not None:
         _check_folder(folder, source.file, overwrite)

@@ -1,28 +1,20 @@
 """The command ``compare``."""
 
+from typing import Unpack
+
 import experiments
-from experiments.cli import flags, reader_flags
+from experiments.api.keywords import passed_on, spelt_out
+from experiments.cli import flags
 
 
+@spelt_out
 def compare(
-    input: flags.Input = None,
-    family: flags.Family = None,
-    sizes: flags.Sizes = None,
-    instances: flags.Instances = None,
-    instance: flags.Instance = None,
     problem: flags.Problem = None,
     formulation: flags.Formulation = None,
     layer: flags.Layer = None,
     solver: flags.Solver = "highs",
     option: flags.Option = None,
     normalize: flags.Normalize = False,
-    header: reader_flags.Header = None,
-    p_column: reader_flags.PColumn = None,
-    q_column: reader_flags.QColumn = None,
-    label_column: reader_flags.LabelColumn = None,
-    sheet: reader_flags.Sheet = None,
-    decimal: reader_flags.Decimal = None,
-    skip_missing: reader_flags.SkipMissing = False,
     seed: flags.Seed = 0,
     strict: flags.Strict = False,
     overwrite: flags.Overwrite = False,
@@ -31,7 +23,7 @@ def compare(
     time_limit: flags.TimeLimit = None,
     memory_limit: flags.MemoryLimit = None,
     scheduler: flags.Scheduler = None,
+    **shared: Unpack[flags.SourceFlags],
 ) -> None:
     """Judge every combination of the chosen models, layers and solvers. Lists take commas."""
-    given = locals()
-    experiments.compare(**given).summarize()
+    experiments.compare(**passed_on(locals())).summarize()

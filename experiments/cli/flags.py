@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TypedDict
 
 import typer
 from typer.core import TyperCommand, TyperGroup
@@ -13,17 +13,21 @@ from experiments.api import values
 from experiments.errors import InputError
 
 DEFAULT_OUT = Path("results/local")
+_INSTANCES, MODELS, _READING, _RUNNING = "Instances", "Models", "Reading the file", "Running"
+_LAST_PANELS = {MODELS: 1, _READING: 2, _RUNNING: 3}
 
 
 class Command(TyperCommand):
-    """A command whose help shows no type beside a switch, which takes no value."""
+    """A command whose help has its panels in the usual order, and no type beside a switch."""
 
     def get_params(self, ctx: Any) -> Any:
         parameters = super().get_params(ctx)
         for parameter in parameters:
             if getattr(parameter, "is_flag", False):
                 parameter.metavar = ""
-        return parameters
+        return sorted(
+            parameters, key=lambda one: _LAST_PANELS.get(getattr(one, "rich_help_panel", ""), 0)
+        )
 
 
 class Group(TyperGroup, Command):
@@ -56,30 +60,80 @@ Overwrite = Annotated[
     bool, flag("--overwrite", "Delete our earlier files in --out and start afresh.")
 ]
 
-_INSTANCES = "Instances"
-Input = Annotated[Path | None, flag("--input", "A file of weights p and q.", _INSTANCES)]
-Family = Annotated[
-    str | None,
-    flag("--family", "Random families, or ./FILE.py.", _INSTANCES, show_default="dirichlet"),
+
+def reader_flag(name: str, text: str, metavar: str | None = None) -> OptionInfo:
+    return flag(name, text, _READING, metavar=metavar, show_default=False)
+
+
+Sheet = Annotated[
+    str | None, reader_flag("--sheet", "A workbook's sheet: a name or a position.", "SHEET")
 ]
-Sizes = Annotated[str | None, flag("--sizes", "Their sizes n.", _INSTANCES, show_default="10,50")]
-Instances = Annotated[
-    int | None,
-    flag(
-        "--instances",
-        "How many of each.",
-        _INSTANCES,
-        min=1,
-        max=values.MAX_INSTANCES,
-        show_default="20",
-        metavar="N",
-    ),
+DataRows = Annotated[
+    str | None, reader_flag("--rows", "The rows that are data, such as 3-6,8.", "ROWS")
 ]
-Instance = Annotated[
-    str | None, flag("--instance", "Only this one: its index, or its name in the file.", _INSTANCES)
+Decimal = Annotated[
+    str | None, reader_flag("--decimal", "The decimal mark: a point or a comma.", ".|,")
 ]
 
-MODELS = "Models"
+
+class TableFlags(TypedDict):
+    """The flags that say how to read a user's table, for a command's ``**shared``."""
+
+    label_column: Annotated[
+        str | None, reader_flag("--label-column", "The column that labels the weights.", "COLUMN")
+    ]
+    header: Annotated[
+        bool | None,
+        reader_flag("--header/--no-header", "Whether the first row holds headings, if in doubt."),
+    ]
+    sheet: Sheet
+    rows: DataRows
+    decimal: Decimal
+    skip_missing: Annotated[
+        bool, reader_flag("--skip-missing", "Leave out the rows whose number is empty or NA.")
+    ]
+
+
+class _PairFlags(TypedDict):
+    p_column: Annotated[
+        str | None, reader_flag("--p-column", "The column of p: a heading or a position.", "COLUMN")
+    ]
+    q_column: Annotated[str | None, reader_flag("--q-column", "The column of q.", "COLUMN")]
+
+
+class ReadFlags(_PairFlags, TableFlags):
+    """The same for a table of p and q."""
+
+
+class SourceFlags(ReadFlags):
+    """The flags that choose instances: those of a file, or random ones."""
+
+    input: Annotated[Path | None, flag("--input", "A file of weights p and q.", _INSTANCES)]
+    family: Annotated[
+        str | None,
+        flag("--family", "Random families, or ./FILE.py.", _INSTANCES, show_default="dirichlet"),
+    ]
+    sizes: Annotated[
+        str | None, flag("--sizes", "Their sizes n.", _INSTANCES, show_default="10,50")
+    ]
+    instances: Annotated[
+        int | None,
+        flag(
+            "--instances",
+            "How many of each.",
+            _INSTANCES,
+            min=1,
+            max=values.MAX_INSTANCES,
+            show_default="20",
+            metavar="N",
+        ),
+    ]
+    instance: Annotated[
+        str | None,
+        flag("--instance", "Only this one: its index, or its name in the file.", _INSTANCES),
+    ]
+
+
 Problem = Annotated[
     str | None, flag("--problem", "primal, dual, perm.", MODELS, show_default="all")
 ]
@@ -102,7 +156,6 @@ Option = Annotated[
     list[str] | None, flag("--option", "A solver option; repeatable.", MODELS, metavar="KEY=VALUE")
 ]
 
-_RUNNING = "Running"
 Out = Annotated[
     Path, flag("--out", "The result folder. An unfinished run in it is resumed.", _RUNNING)
 ]

@@ -1,10 +1,11 @@
 """The command ``reduce``."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Unpack
 
 import experiments
-from experiments.cli import flags, reader_flags
+from experiments.api.keywords import passed_on, spelt_out
+from experiments.cli import flags
 from experiments.cli.flags import MODELS, flag
 
 _Problem = Annotated[
@@ -22,25 +23,14 @@ _Formulation = Annotated[
 _Layer = Annotated[str | None, flag("--layer", "A modelling layer.", MODELS, show_default="matrix")]
 
 
+@spelt_out
 def reduce(
-    input: flags.Input = None,
-    family: flags.Family = None,
-    sizes: flags.Sizes = None,
-    instances: flags.Instances = None,
-    instance: flags.Instance = None,
     problem: _Problem = None,
     formulation: _Formulation = None,
     layer: _Layer = None,
     solver: flags.Solver = "highs",
     option: flags.Option = None,
     normalize: flags.Normalize = False,
-    header: reader_flags.Header = None,
-    p_column: reader_flags.PColumn = None,
-    q_column: reader_flags.QColumn = None,
-    label_column: reader_flags.LabelColumn = None,
-    sheet: reader_flags.Sheet = None,
-    decimal: reader_flags.Decimal = None,
-    skip_missing: reader_flags.SkipMissing = False,
     seed: flags.Seed = 0,
     out: Annotated[Path, flag("--out", "The folder for the report.")] = Path("reduced"),
     overwrite: Annotated[
@@ -48,9 +38,10 @@ def reduce(
     ] = False,
     time_limit: flags.TimeLimit = None,
     memory_limit: flags.MemoryLimit = None,
+    **shared: Unpack[flags.SourceFlags],
 ) -> None:
     """Shrink one false answer, crash or hang to a bug report. The flags must name one solve."""
-    found = experiments.reduce(**locals())
+    found = experiments.reduce(**passed_on(locals()))
 
     from experiments.bugs import report
 

@@ -3,11 +3,12 @@
 import sys
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Unpack
 
 import typer
 
-from experiments.cli import flags, reader_flags
+from experiments.api.keywords import passed_on, spelt_out
+from experiments.cli import flags
 from experiments.cli.flags import flag
 
 
@@ -18,6 +19,7 @@ class Objective(StrEnum):
     volume = "volume"
 
 
+@spelt_out
 def solve(
     file: Annotated[
         Path | None,
@@ -39,16 +41,10 @@ def solve(
         Path | None, flag("--out", "Write the matrix as CSV; past n = 1,000, its factors.")
     ] = None,
     plot: Annotated[Path | None, flag("--plot", "Draw it to a .png, .svg or .pdf file.")] = None,
-    header: reader_flags.Header = None,
-    p_column: reader_flags.PColumn = None,
-    q_column: reader_flags.QColumn = None,
-    label_column: reader_flags.LabelColumn = None,
-    sheet: reader_flags.Sheet = None,
-    decimal: reader_flags.Decimal = None,
-    skip_missing: reader_flags.SkipMissing = False,
+    **shared: Unpack[flags.ReadFlags],
 ) -> None:
     """Find the optimal matrix for your own weights, in closed form."""
-    given = dict(locals())
+    given = passed_on(locals())
     from experiments.api.solve import solve
     from experiments.console.solve import show
 

@@ -1,13 +1,14 @@
 """The command ``synthesize``."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Unpack
 
-from experiments.cli import flags, reader_flags
-from experiments.cli.flags import flag
-from experiments.cli.reader_flags import reader_flag
+from experiments.api.keywords import passed_on, spelt_out
+from experiments.cli import flags
+from experiments.cli.flags import flag, reader_flag
 
 
+@spelt_out
 def synthesize(
     weights: Annotated[
         str, flag("--weights", "The groups' sizes, such as 0.2,0.3,0.5, or a file of them.")
@@ -43,20 +44,19 @@ def synthesize(
     weights_column: Annotated[
         str | None, reader_flag("--weights-column", "The same for --weights.", "COLUMN")
     ] = None,
-    label_column: reader_flags.LabelColumn = None,
-    header: reader_flags.Header = None,
     weights_header: Annotated[
         bool | None, reader_flag("--weights-header/--no-weights-header", "For --weights alone.")
     ] = None,
-    sheet: reader_flags.Sheet = None,
     weights_sheet: Annotated[
         str | None, reader_flag("--weights-sheet", "For --weights alone.", "SHEET")
     ] = None,
-    decimal: reader_flags.Decimal = None,
-    skip_missing: reader_flags.SkipMissing = False,
+    weights_rows: Annotated[
+        str | None, reader_flag("--weights-rows", "For --weights alone.", "ROWS")
+    ] = None,
+    **shared: Unpack[flags.TableFlags],
 ) -> None:
     """Split a distribution into one per group, so that the groups mix back to it."""
-    given = dict(locals())
+    given = passed_on(locals())
     from experiments.api.synthesize import synthesize
 
     synthesize(**given).show()

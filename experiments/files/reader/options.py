@@ -1,10 +1,23 @@
 """What the user says about how to read a file. ``--help`` imports this, so it needs no NumPy."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, fields
-from typing import Any
+from typing import Any, TypedDict
 
 from experiments.errors import InputError
+
+
+class ReadKeywords(TypedDict, total=False):
+    """The keywords that say how to read a table, for a function's ``**shared``."""
+
+    header: bool | None
+    p_column: str | int | None
+    q_column: str | int | None
+    label_column: str | int | None
+    sheet: str | int | None
+    rows: str | int | Iterable[int] | None
+    decimal: str | None
+    skip_missing: bool
 
 
 @dataclass(frozen=True)
@@ -17,6 +30,7 @@ class ReadOptions:
     q_column: str | int | None = None
     label_column: str | int | None = None
     sheet: str | int | None = None
+    rows: str | int | Iterable[int] | None = None
     decimal: str | None = None
     skip_missing: bool = False
     sheet_flag: str = "--sheet"
