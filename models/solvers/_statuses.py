@@ -22,31 +22,32 @@ _NAMES = {
         "locally solved",  # MathOptInterface. A local optimum of an LP is a global one.
     ),
     Status.INFEASIBLE: (
-        "infeasible, infeasible or unbounded, unbounded or infeasible, primal infeasible",
-        "primal infeasible or unbounded",  # HiGHS
-        "inf or unbd",  # SCIP, Gurobi, CPLEX
+        "infeasible, primal infeasible",
         "integer infeasible, problem proven infeasible, linear relaxation infeasible",  # CBC
         "no feas, integer empty, infeasible final, problem has no feasible solution",  # GLPK
         "LP has no primal feasible solution, problem has no primal feasible solution",
         "problem has no integer feasible solution, enopfs, ebound",
-        "infeasible model, model is infeasible, model is infeasible or unbounded",  # Gurobi
-        "integer infeasible or unbounded, MIP infeasible, MIP infeasible or unbounded",  # CPLEX
+        "infeasible model, model is infeasible, MIP infeasible",  # Gurobi, CPLEX
         "LP infeas, LP infeasible, MIP infeas",  # Xpress
         "prim infeas, prim infeas cer, primal infeasible cer, prim and dual infeas",  # Mosek
-        "prim infeas or unbounded",
-        "the problem is infeasible, the problem is unbounded or infeasible",  # SciPy
+        "the problem is infeasible, no solution exists",  # SciPy, PuLP
         "proven infeasible, locally infeasible",  # Pyomo
-        "no solution exists",  # PuLP
     ),
     Status.UNBOUNDED: (
-        "unbounded, dual infeasible",
-        "linear relaxation unbounded",  # CBC
+        "unbounded",
         "unbnd, LP has unbounded primal solution, problem has unbounded solution",  # GLPK
-        "LP has no dual feasible solution, problem has no dual feasible solution, enodfs",
         "unbounded model, model is unbounded",  # Gurobi
         "integer unbounded, MIP unbounded, LP unbounded",  # CPLEX, Xpress
-        "dual infeas, dual infeas cer, dual infeasible cer",  # Mosek
         "the problem is unbounded, solution is unbounded",  # SciPy, PuLP
+    ),
+    Status.INFEASIBLE_OR_UNBOUNDED: (
+        "infeasible or unbounded, unbounded or infeasible, dual infeasible",
+        "primal infeasible or unbounded, linear relaxation unbounded",  # HiGHS, CBC
+        "inf or unbd, model is infeasible or unbounded",  # SCIP, Gurobi
+        "LP has no dual feasible solution, problem has no dual feasible solution, enodfs",  # GLPK
+        "integer infeasible or unbounded, MIP infeasible or unbounded",  # CPLEX
+        "prim infeas or unbounded, dual infeas, dual infeas cer, dual infeasible cer",  # Mosek
+        "the problem is unbounded or infeasible",  # SciPy
     ),
     Status.TIME_LIMIT: (
         "time limit, time limit reached, time limit exceeded, timeout, timed out",

@@ -105,6 +105,8 @@ def _run(model: "Cplex", options: Options, time_limit: float | None) -> Outcome:
     if name in _INTERRUPTED:  # CPLEX takes Ctrl-C for itself.
         raise KeyboardInterrupt
     status = read_status(name) or Status.STOPPED
+    if status == Status.UNBOUNDED and not solution.is_primal_feasible():  # It has only a ray.
+        status = Status.INFEASIBLE_OR_UNBOUNDED
     iterations = solution.progress.get_num_iterations()
     has_duals = status == Status.OPTIMAL and is_lp
     return Outcome(status, name, iterations, has_duals, engine_s=timed.seconds)

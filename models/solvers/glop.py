@@ -59,11 +59,43 @@ def solve(program: Program, options: Options, time_limit: float | None) -> Resul
         return Result(
             status, glop.variable_values(), glop.dual_values(), None, message, timed.seconds
         )
+    denied = status in (Status.INFEASIBLE, Status.UNBOUNDED)
+    if denied and (own := _own_status(program, options, limit - timed.seconds)) != name:
+        status, message = Status.INFEASIBLE_OR_UNBOUNDED, f"{message} (in MathOpt, {own})"
     # OR-Tools does not say which limit stopped it, and stops early if it expects to overrun.
     only_limit = limit < np.inf and not any(key in options for key in _OTHER_LIMITS)
     if status == Status.STOPPED and (only_limit or timed.seconds >= limit):
         status = Status.TIME_LIMIT
     return Result(status, message=message, engine_s=timed.seconds)
+
+
+def _own_status(program: Program, options: Options, time_limit: float) -> str:
+    """How GLOP ends through MathOpt, which is slower to load but keeps its statuses apart.
+
+    The model builder says INFEASIBLE for "infeasible or unbounded" too, and UNBOUNDED for "dual
+    infeasible".
+    """
+    from ortools.glop.parameters_pb2 import GlopParameters
+    from ortools.math_opt import model_pb2
+    from ortools.math_opt.python import mathopt
+
+    if (program.lower > program.upper).any() or (program.x_lower > program.x_upper).any():
+        return "INFEASIBLE"  # MathOpt refuses such a model.
+    entries = program.matrix.tocsr().tocoo()
+    rows, columns = map(range, entries.shape)
+    proto = model_pb2.ModelProto(
+        variables={"ids": columns, "integers": [False] * len(columns)}
+        | {"lower_bounds": program.x_lower, "upper_bounds": program.x_upper},
+        objective={"maximize": program.maximize}
+        | {"linear_coefficients": {"ids": columns, "values": program.cost}},
+        linear_constraints={"ids": rows}
+        | {"lower_bounds": program.lower, "upper_bounds": program.upper},
+        linear_constraint_matrix={"row_ids": entries.row, "column_ids": entries.col}
+        | {"coefficients": entries.data},
+    )
+    glop = GlopParameters(**{**options, "max_time_in_seconds": max(time_limit, 0)})
+    model, parameters = mathopt.Model.from_model_proto(proto), mathopt.SolveParameters(glop=glop)
+    return mathopt.solve(model, mathopt.SolverType.GLOP, params=parameters).termination.reason.name
 
 
 def _check_option(key: str, text: str) -> OptionValue:

@@ -89,6 +89,8 @@ def _run(model: "Model", options: Options, time_limit: float | None) -> Outcome:
     if name == "INTERRUPTED":  # Gurobi takes Ctrl-C for itself.
         raise KeyboardInterrupt
     status = read_status(name) or Status.STOPPED
+    if status == Status.UNBOUNDED and not model.SolCount:  # By its manual, that claims only a ray.
+        status = Status.INFEASIBLE_OR_UNBOUNDED
     iterations = int(model.IterCount + model.BarIterCount)
     has_duals = status == Status.OPTIMAL and not model.IsMIP
     return Outcome(status, name, iterations, has_duals, engine_s=timed.seconds)

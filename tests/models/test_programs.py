@@ -108,7 +108,34 @@ def test_a_program_with_no_feasible_point_is_called_infeasible(layer, solver):
         Program.from_arrays([1], [[2]], lower=1, upper=1, integer=True),
         Program.from_arrays([1], [[1]], upper=5, x_lower=0.25, x_upper=0.75, integer=True),
     ):
-        assert solve_program(program, solver).status == "infeasible"
+        result = solve_program(program, solver)
+        undecided = "Pre-processing says infeasible or unbounded" in result.message  # CBC
+        assert result.status == ("infeasible_or_unbounded" if undecided else "infeasible")
+
+
+@pytest.mark.parametrize(("layer", "solver"), [*LP_SOLVERS, route("matrix", "glop-noscale")])
+def test_no_route_claims_more_than_its_engine_of_a_program_with_no_optimum(layer, solver):
+    either = "infeasible_or_unbounded"
+    unbounded = ([-1, -1], [[1, -2], [2, -1]], [-INF, 1], [1, INF])
+    # Both have a ray that gains, and neither a feasible point: 2y - 2z is even.
+    crossed = ([-1, 0, 0], [[0, 1, -1], [0, -1, 1]], 1)
+    odd = ([-1, 0, 0], [[1, -2, 0], [0, 2, -2]], 1, [INF, 1], 0, [INF, 9, 9], [False, True, True])
+    cases = [(unbounded, "unbounded"), (crossed, "infeasible")]
+    if catalog.abilities(solver).integers:
+        cases += [(odd, "infeasible"), ((*unbounded, 0, INF, [False, True]), "unbounded")]
+    for arrays, truth in cases:
+        assert solve_program(Program.from_arrays(*arrays), solver, {}, 20).status in (truth, either)
+
+
+@pytest.mark.parametrize(("layer", "solver"), [route("matrix", "glop")])
+def test_glop_s_two_meanings_of_infeasible_are_kept_apart(layer, solver):
+    infeasible = Program.from_arrays([1], [[1]], upper=-1)
+    unbounded = Program.from_arrays([-1, -1], [[1, -2], [2, -1]], [-INF, 1], [1, INF])
+    crossed_bounds = Program.from_arrays([1], [[1]], upper=5, x_lower=2, x_upper=1)
+    assert solve_program(infeasible, solver).status == "infeasible"
+    assert solve_program(unbounded, solver).status == "infeasible_or_unbounded"
+    assert solve_program(unbounded, solver, {"use_preprocessing": False}).status == "unbounded"
+    assert solve_program(crossed_bounds, solver).status == "infeasible"
 
 
 def test_a_solver_file_gets_general_integers_only_if_it_asks(tmp_path):

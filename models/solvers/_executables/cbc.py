@@ -65,12 +65,12 @@ class Cbc(CommandLine):
         text = self._output(folder / "solution.txt", log).decode()
         if "\n" not in text:
             raise self._cut_short()
-        message = text.partition("\n")[0].partition(" - objective value")[0].strip()
+        status, message = _ending(text.partition("\n")[0], log)
         # The count for a MIP leaves out the first LP, which is often all of the work.
         is_mip = "Enumerated nodes" in log.text
         counts = [] if is_mip else re.findall(r" - (\d+) iterations", log.text)
         result = Result(
-            read_status(message) or Status.UNKNOWN,
+            status,
             iterations=int(counts[-1]) if counts else None,
             message=message,
             engine_s=log.seconds_between(_ECHO, _ECHO),
@@ -90,3 +90,20 @@ class Cbc(CommandLine):
         has_duals = not is_mip and f"CBC {_UNRELEASED}" not in log.text
         result = replace(result, x=x, duals=duals if has_duals else None)
         return Solution(result, printed[:m], printed[m:]) if names else Solution(result)
+
+
+def _ending(headline: str, log: Log) -> tuple[Status, str]:
+    """The status and message, from the first line of the solution file and the log's last word."""
+    message = headline.partition(" - objective value")[0].strip()
+    status = read_status(message) or Status.UNKNOWN
+    if status == Status.UNBOUNDED and "DualInfeasible objective" not in log.text:
+        # Only an LP ends with those words. In a MIP, CBC looks no further than the relaxation.
+        return Status.INFEASIBLE_OR_UNBOUNDED, f"{message} (the linear relaxation)"
+    doubts = re.findall(r"[\w -]*infeasible or unbounded", log.text)
+    if status != Status.INFEASIBLE or not doubts:
+        return status, message
+    # After its presolve's doubt CBC goes on to decide. After that of its preprocessing it stops,
+    # and writes "infeasible" for either.
+    if "Pre-processing" in doubts[-1]:
+        status = Status.INFEASIBLE_OR_UNBOUNDED
+    return status, f'{message}, after "{doubts[-1].strip()}"'

@@ -35,8 +35,9 @@ ENDINGS = {name: (read_status(name) or Status.UNKNOWN, text) for name, text in _
 _LOGGED = {
     r"HAS NO (PRIMAL |INTEGER )?FEASIBLE SOLUTION": "GLP_NOFEAS",
     r"incorrect bounds": "GLP_EBOUND",
+    # In a MIP, what is unbounded is the relaxation.
+    r"HAS NO DUAL FEASIBLE SOLUTION|Integer Optimizer(?s:.*)HAS UNBOUNDED": "GLP_ENODFS",
     r"HAS UNBOUNDED": "GLP_UNBND",
-    r"HAS NO DUAL FEASIBLE SOLUTION": "GLP_ENODFS",
     r"TIME LIMIT EXCEEDED": "GLP_ETMLIM",
     r"^Error|matrix is (singular|ill-conditioned)": "GLP_EFAIL",
 }
