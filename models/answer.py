@@ -46,7 +46,7 @@ class Result:
     engine_s: float | None = None
     """The engine's own time, if the solver knows it."""
     warning: str = ""
-    """What the engine said while it loaded the model."""
+    """What the engine said while it loaded the model, or of the answer that it returns."""
     rounding: float = 0.0
     """The largest relative error of a value or dual that was printed with too few digits."""
 
@@ -87,7 +87,7 @@ class Answer:
     engine_s: float | None = None
     """The engine's own time: for an executable, without its start and its files."""
     warning: str = ""
-    """What the engine said while it loaded the model, such as that it ignored tiny coefficients."""
+    """What the engine said of the model or its answer, as that it ignored tiny coefficients."""
     rounding: float = 0.0
     """The largest relative error of a value or dual that was printed with too few digits."""
 

@@ -5,14 +5,11 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from importlib.metadata import PackageNotFoundError, version
 from importlib.util import find_spec
-from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, cast
+from typing import Any, Literal, Protocol, TypeAlias, cast
 
 from models.answer import Outcome, Result
 from models.lp import Program
 from models.solvers._options import Options, OptionValue
-
-if TYPE_CHECKING:
-    from models.request import Request
 
 Version: TypeAlias = str | Callable[[], str]
 
@@ -42,6 +39,19 @@ class SolveIncrementally(Protocol):
     def __call__(
         self, model: Any, options: Options, time_limit: float | None = None, /
     ) -> Iterator[Result | Outcome]: ...
+
+
+class Choice(Protocol):
+    """What ``Engine.check_request`` may read of a request."""
+
+    @property
+    def layer(self) -> str: ...
+
+    @property
+    def formulation(self) -> str: ...
+
+    @property
+    def options(self) -> Options: ...
 
 
 def solve_once(steps: SolveIncrementally) -> Callable[[Any, Options, float | None], Any]:
@@ -151,7 +161,7 @@ class Engine:
     """The route from each layer. Of several, the first that is installed is used."""
     check_option: Callable[[str, str], OptionValue] | None = None
     """Converts an option's text or raises ``ValueError``. Without it, options pass unchecked."""
-    check_request: "Callable[[Request], None] | None" = None
+    check_request: Callable[[Choice], None] | None = None
     """Raises ``ModelError`` if valid options do not suit the layer or the formulation."""
     check_options: Callable[[Options], None] | None = None
     """Raises ``ModelError`` if options that are valid alone do not go together."""
@@ -163,6 +173,12 @@ class Engine:
     """The size up to which it says that, by default, it takes a coefficient for 0."""
     is_solver_file: bool = False
     """Whether it is a plain solver file, which may or may not return duals."""
+    threshold_option: str = ""
+    """The option that replaces ``ignores_below``."""
+    changes_meaning: Callable[[Options], str] = lambda options: ""
+    """Says how these options allow answers that would be wrong without them, or returns ``""``."""
+    fractional_bounds: bool = True
+    """Whether an integer's bounds may be fractions. If not, its routes round them inward."""
 
     @property
     def layers(self) -> tuple[str, ...]:

@@ -1,12 +1,13 @@
-"""Helpers for an engine's ``check_option``, which raises ``ValueError`` with the reason.
+"""Helpers for an engine's ``check_option`` and ``changes_meaning``.
 
 The layers silently ignore a wrong option, so a benchmark would not measure what it claims to.
+A check raises ``ValueError`` with the reason.
 """
 
 import math
 import re
 from collections.abc import Callable, Mapping
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 OptionValue: TypeAlias = bool | int | float | str
 Options: TypeAlias = Mapping[str, OptionValue]
@@ -66,3 +67,36 @@ def guess_type(key: str, text: str) -> OptionValue:
     except ValueError:
         return text
     return convert(text, int if text.lstrip("+-").isdigit() else float)
+
+
+class Harmless(NamedTuple):
+    """The values of a kind of option that leave an answer its meaning, and what others do."""
+
+    low: float
+    high: float
+    otherwise: str
+
+
+GAP = Harmless(0, 1e-4, "lets {} skip better solutions; give at most 0.0001")
+TOLERANCE = Harmless(0, 1e-6, "lets {} overlook errors of that size; give at most 1e-06")
+FACTOR = Harmless(0, 1, "widens a tolerance of {}; give at most 1")
+INFINITY = Harmless(1e15, math.inf, "makes {} take large numbers for infinite; give at least 1e15")
+CUTOFF = Harmless(math.inf, -math.inf, "lets {} stop at a value of the objective; leave it out")
+CHECK = Harmless(1, 1, "lets {} skip a check of its answer; leave it out")
+OTHER_MODEL = Harmless(0, 0, "makes {} answer another question; leave it out")
+
+
+def limits(engine: str, kinds: Mapping[Harmless, str]) -> Callable[[Options], str]:
+    """An engine's ``changes_meaning``, from the names of its options of each kind."""
+    kind_of = {name: kind for kind, names in kinds.items() for name in names.split()}
+
+    def changes_meaning(options: Options) -> str:
+        for key in sorted(options.keys() & kind_of.keys()):
+            kind, text = kind_of[key], str(options[key]).lower()
+            # An executable may read a number in text that we cannot, so such text is not harmless.
+            value = _FLAGS.get(text, options[key])
+            if isinstance(value, str) or not kind.low <= value <= kind.high:
+                return f"{key}={text.removesuffix('.0')} {kind.otherwise.format(engine)}"
+        return ""
+
+    return changes_meaning

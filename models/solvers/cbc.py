@@ -2,6 +2,7 @@
 
 from models.solvers._engine import Engine, Requirement, Route
 from models.solvers._executables.cbc import Cbc
+from models.solvers._options import GAP, TOLERANCE, limits
 
 _CBC = Cbc("cbc")
 
@@ -26,6 +27,9 @@ ENGINE = Engine(
         "a smaller bound for free variables": {"dualBound": 1e6},
     },
     check_option=_CBC.check_option,
+    changes_meaning=limits(
+        "CBC", {GAP: "increment", TOLERANCE: "primalTolerance dualTolerance integerTolerance"}
+    ),
     lp_only=lambda given: "option algorithm of cbc is only for LPs" if "algorithm" in given else "",
     routes={
         "pyomo": Route(_CBC.solve_file, file="lp"),

@@ -6,6 +6,7 @@ import numpy as np
 
 from models.answer import Result, Status
 from models.lp import Program
+from models.solvers import _options as kinds
 from models.solvers._engine import PEERS, Engine, Requirement, Route
 from models.solvers._options import Options, OptionValue, convert, word
 from models.solvers._statuses import read_status
@@ -128,6 +129,7 @@ ENGINE = Engine(
     rank=5,
     duals=True,
     ignores_below=1e-30,
+    threshold_option="drop_magnitude",
     settings={"glop-noscale": ("GLOP without its scaling", {"use_scaling": False})},
     best_setting="glop-noscale",
     cures={
@@ -141,5 +143,17 @@ ENGINE = Engine(
         },
     },
     check_option=_check_option,
+    changes_meaning=kinds.limits(
+        "GLOP",
+        {
+            kinds.TOLERANCE: "primal_feasibility_tolerance dual_feasibility_tolerance "
+            "solution_feasibility_tolerance preprocessor_zero_tolerance drop_tolerance "
+            "drop_magnitude ratio_test_zero_threshold",
+            kinds.FACTOR: "harris_tolerance_ratio degenerate_ministep_factor",
+            kinds.INFINITY: "max_valid_magnitude",
+            kinds.CUTOFF: "objective_lower_limit objective_upper_limit",
+            kinds.CHECK: "change_status_to_imprecise",
+        },
+    ),
     routes={"matrix": Route(solve, modules=("ortools.linear_solver.python.model_builder_helper",))},
 )

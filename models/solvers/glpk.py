@@ -157,6 +157,7 @@ ENGINE = Engine(
     rank=4,
     integers=True,
     general_integers=True,
+    fractional_bounds=False,
     duals=True,
     exact=_is_exact,
     settings={

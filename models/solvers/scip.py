@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from models.answer import Outcome, Result, Status
 from models.lp import Program
+from models.solvers import _options as kinds
 from models.solvers._engine import PEERS, Engine, Requirement, Route
 from models.solvers._executables.scip import UNTOUCHED, Scip
 from models.solvers._options import Options, OptionValue, convert
@@ -190,6 +191,7 @@ ENGINE = Engine(
     general_integers=True,
     duals=Scip.gives_duals,
     ignores_below=1e-9,
+    threshold_option="numerics/epsilon",
     settings={"scip-lp": ("SCIP without presolve and propagation, which gives duals", UNTOUCHED)},
     cures={
         "presolve off": {"presolving/maxrounds": 0},
@@ -198,6 +200,20 @@ ENGINE = Engine(
         "keep tiny coefficients": {"numerics/epsilon": 1e-14, "numerics/sumepsilon": 1e-12},
     },
     check_option=_check_option,
+    changes_meaning=kinds.limits(
+        "SCIP",
+        {
+            kinds.GAP: "limits/gap limits/absgap",
+            kinds.TOLERANCE: "numerics/epsilon numerics/sumepsilon numerics/feastol "
+            "numerics/dualfeastol numerics/barrierconvtol propagating/obbt/dualfeastol",
+            kinds.FACTOR: "numerics/checkfeastolfac numerics/lpfeastolfactor "
+            "constraints/components/feastolfactor",
+            kinds.INFINITY: "numerics/infinity numerics/hugeval",
+            kinds.CUTOFF: "limits/primal limits/dual limits/objectivestop",
+            kinds.CHECK: "lp/checkprimfeas lp/checkdualfeas lp/checkfarkas lp/checkstability",
+            kinds.OTHER_MODEL: "constraints/countsols/active constraints/linear/checkrelmaxabs",
+        },
+    ),
     routes={
         "pyomo": Route(_through_pyomo, modules=("pyomo.contrib.solver.solvers.scip.scip_direct",)),
         "pulp": Route(_through_pulp),

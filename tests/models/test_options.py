@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import models
-from models.catalog import ENGINES
+from models.catalog import ENGINES, checked_options
 from models.solvers.highs.options import check_option
 from tests.reference import EXAMPLES, FILE_OPTIMA, flat_pair, gains
 from tests.routes import LAYERS, route, routes_of
@@ -162,3 +162,44 @@ def test_the_callers_own_threaded_solves_do_not_interfere():
         own.minimize(own.addVariable(1, 2))
         assert own.getModelStatus() == highspy.HighsModelStatus.kOptimal
         assert models.solve(*flat_pair(5)).status == "optimal"
+
+
+@pytest.mark.parametrize(
+    ("layer", "solver", "key", "harmless", "harmful"),
+    [
+        route("matrix", "highs", "solve_relaxation", "false", "true"),
+        route("matrix", "highs", "mip_rel_gap", 1e-4, 2e-4),
+        route("matrix", "highs", "kkt_tolerance", 1e-6, 1e-5),
+        route("matrix", "highs", "large_matrix_value", 1e16, 100),
+        route("matrix", "highs", "objective_bound", None, 0),
+        route("matrix", "cbc", "increment", 1e-5, 50),
+        route("matrix", "cbc", "integerTolerance", 1e-9, 0.1),
+        route("matrix", "scip", "numerics/checkfeastolfac", 1, 1000),
+        route("matrix", "scip", "lp/checkprimfeas", "on", "off"),
+        route("matrix", "glop", "drop_magnitude", 1e-20, 0.5),
+        route("matrix", "clarabel", "tol_gap_rel", 1e-4, 0.1),
+        route("matrix", "gurobi", "Cutoff", None, 3),
+        route("matrix", "cplex", "mip.tolerances.objdifference", 0, 3),
+    ],
+)
+def test_an_engine_knows_which_options_change_an_answer_s_meaning(
+    layer, solver, key, harmless, harmful
+):
+    def reason(value):
+        return ENGINES[solver].changes_meaning(checked_options(layer, solver, {key: value}))
+
+    assert reason(harmful).startswith(f"{key}=")
+    assert harmless is None or reason(harmless) == ""
+
+
+@pytest.mark.parametrize(
+    "options", [{"solve_relaxation": "T"}, {"solve_relaxation": "on"}, {"mip_rel_gap": "1.0D-2"}]
+)
+def test_an_executable_s_other_spellings_change_the_meaning_too(options):
+    assert ENGINES["highs"].changes_meaning(options)
+
+
+def test_no_setting_or_cure_changes_an_answer_s_meaning():
+    for engine in ENGINES.values():
+        for options in [*engine.cures.values(), *(pair[1] for pair in engine.settings.values())]:
+            assert engine.changes_meaning(options) == ""

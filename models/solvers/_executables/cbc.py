@@ -19,6 +19,7 @@ _ALGORITHMS = {"primal": "-primalSimplex", "dual": "-dualSimplex", "barrier": "-
 _MARK, _ECHO = ["-verbose", "0"], rb"verbose was changed"
 # This branch, which the package cbcbox has, tightens an LP's bounds and gives that LP's duals.
 _UNRELEASED = "devel"
+_POSTPROCESSING = r"Postprocessed model is infeasible|Postprocessing changed objective"
 
 
 class Cbc(CommandLine):
@@ -69,12 +70,14 @@ class Cbc(CommandLine):
         # The count for a MIP leaves out the first LP, which is often all of the work.
         is_mip = "Enumerated nodes" in log.text
         counts = [] if is_mip else re.findall(r" - (\d+) iterations", log.text)
+        loading = log.warnings(r"^(?:(?:Coin|Clp)\d+W|###) (.+)", until=_ECHO)
+        warnings = dict.fromkeys([loading, *re.findall(_POSTPROCESSING, log.text)])
         result = Result(
             status,
             iterations=int(counts[-1]) if counts else None,
             message=message,
             engine_s=log.seconds_between(_ECHO, _ECHO),
-            warning=log.warnings(r"^(?:(?:Coin|Clp)\d+W|###) (.+)", until=_ECHO),
+            warning="; ".join(filter(None, warnings)),
         )
         if result.status != Status.OPTIMAL:
             return Solution(result)

@@ -20,6 +20,7 @@ ENGINE = Engine(
     general_integers=True,
     duals=True,
     ignores_below=1e-9,
+    threshold_option="small_matrix_value",
     settings={
         "highs-simplex": ("HiGHS, simplex", {"solver": "simplex"}),
         "highs-ipx": ("HiGHS, interior point with crossover", {"solver": "ipx"}),
@@ -39,6 +40,7 @@ ENGINE = Engine(
     },
     check_option=options.check_option,
     check_request=highsbox.check_request,
+    changes_meaning=options.changes_meaning,
     lp_only=options.lp_only,
     routes={
         "matrix": _MATRIX,

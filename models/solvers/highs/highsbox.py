@@ -5,14 +5,13 @@ from typing import TYPE_CHECKING
 
 from models.answer import Outcome
 from models.errors import ModelError
+from models.solvers._engine import Choice
 from models.solvers._options import Options
 from models.solvers.highs.native import DEFAULTS, outcome_from
 from models.stopwatch import engine_run
 
 if TYPE_CHECKING:
     from pyoptinterface.highs import Model
-
-    from models.request import Request
 
 
 def through_pyoptinterface(model: "Model", options: Options, time_limit: float | None) -> Outcome:
@@ -36,7 +35,7 @@ def through_pyoptinterface(model: "Model", options: Options, time_limit: float |
     return ended._replace(engine_s=timed.seconds)
 
 
-def check_request(request: "Request") -> None:
+def check_request(request: Choice) -> None:
     """This build may be older than highspy's, and lack an option that was checked there."""
     if request.layer == "pyoptinterface":
         _configure(_empty_model(), request.options)

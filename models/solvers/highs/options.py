@@ -1,8 +1,9 @@
-"""Checking that an option of HiGHS would be in force."""
+"""Checking that an option of HiGHS would be in force, and what it does to an answer."""
 
 from functools import partial
 
 from models.lp import Program
+from models.solvers import _options as kinds
 from models.solvers._options import Options, OptionValue, convert
 from models.solvers.highs.native import DEFAULTS, Session, iterations
 
@@ -20,6 +21,20 @@ _LP_OPTIONS = (
     "simplex_iteration_limit",
     "ipm_iteration_limit",
     "pdlp_iteration_limit",
+)
+changes_meaning = kinds.limits(
+    "HiGHS",
+    {
+        kinds.GAP: "mip_rel_gap mip_abs_gap pdlp_d_gap_tol",
+        kinds.TOLERANCE: "primal_feasibility_tolerance dual_feasibility_tolerance kkt_tolerance "
+        "mip_feasibility_tolerance primal_residual_tolerance dual_residual_tolerance "
+        "optimality_tolerance ipm_optimality_tolerance pdlp_optimality_tolerance "
+        "complementarity_tolerance small_matrix_value",
+        kinds.INFINITY: "infinite_bound infinite_cost large_matrix_value",
+        kinds.CUTOFF: "objective_bound objective_target",
+        kinds.OTHER_MODEL: "solve_relaxation run_centring icrash user_bound_scale "
+        "user_cost_scale user_objective_scale",
+    },
 )
 
 
