@@ -4,11 +4,7 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, TypeAlias
-
-if TYPE_CHECKING:
-    from experiments.api.hunt import Hunt
-    from experiments.api.results import Results
+from typing import Any, TypeAlias
 
 Note: TypeAlias = Callable[[str], None]
 """Tells the user something that is worth knowing but does not stop the work."""
@@ -19,9 +15,12 @@ class InputError(ValueError):
 
 
 class NotAllCorrectError(RuntimeError):
-    """Raised by ``strict=True`` where ``--strict`` exits with 1. ``results`` holds the run."""
+    """Raised by ``strict=True`` where ``--strict`` exits with 1.
 
-    def __init__(self, results: "Results | Hunt") -> None:
+    Its ``results`` is what the call would have returned: a ``Results`` or a ``Hunt``.
+    """
+
+    def __init__(self, results: Any) -> None:
         super().__init__(f"not every answer in {results.folder} is correct")
         self.results = results
 

@@ -19,7 +19,7 @@ _BEST_MATCHING = _GAINS[[0, 1, 2], [2, 1, 0]].sum()
 _TOLERANCE = 1e-2
 
 
-def prove(
+def check_route(
     layer: str, solver: catalog.AnySolver, problem: str | None = None, formulation: object = None
 ) -> None:
     """Check that the status, values, duals and timing of a model with n = 3 come through.
@@ -55,7 +55,7 @@ def _try(layer: str, solver: str, problem: str, formulation: str) -> str | None:
     engine = catalog.engine_of(solver)
     answer = solve(_P, _Q, problem, formulation, layer, solver, time_limit=60)
     if answer.status == Status.UNKNOWN and solver != engine.name:
-        # A weak algorithm is a finding. The engine's defaults can still prove the route.
+        # A weak algorithm is a finding. The engine's defaults can still check the route.
         answer = solve(_P, _Q, problem, formulation, layer, engine.name, time_limit=60)
     if answer.status != Status.OPTIMAL:
         return f"the status is {answer.status} ({answer.message})"

@@ -8,12 +8,16 @@ import numpy as np
 import pandas as pd
 
 from experiments.api.export import INDEX, read_index
-from experiments.errors import InputError, Note
+from experiments.api.values import path
+from experiments.console.check import print_verdicts
+from experiments.console.terminal import note
+from experiments.errors import InputError
 from experiments.files.reader import ReadOptions
 from experiments.files.reader.header import read_named_table
 from experiments.files.reader.numbers import is_missing
 from experiments.files.reader.table import Table
 from experiments.files.reader.total_rows import named_summaries
+from experiments.files.writing import check_outputs, write_frame
 from experiments.jobs import Row
 from experiments.judging.causes import cause
 from experiments.judging.verdicts import TOLERANCE, Verdict, gaps, verdict
@@ -21,14 +25,22 @@ from models import Status
 from models.solvers._statuses import read_status
 
 
-def judge_answers(
-    folder: Path, answers: Path, reading: ReadOptions, note: Note
-) -> tuple[pd.DataFrame, bool]:
-    """A verdict for each answer, and whether every exported file has a correct one."""
+def check(folder: Path, answers: Path, **reading: str | None) -> bool:
+    """Write and print the verdicts, and return whether every exported file has a correct one."""
+    folder, answers = path(folder, "DIR"), path(answers, "ANSWERS")
+    check_outputs([out := folder / "verdicts.csv"], [answers])
     index = read_index(folder)
+    verdicts = _judge_answers(index, answers, ReadOptions.from_keywords(reading))
+    write_frame(out, verdicts)
+    print_verdicts(verdicts, len(index), out)
+    return int((verdicts["verdict"] == Verdict.CORRECT).sum()) == len(index)
+
+
+def _judge_answers(index: dict[str, Row], answers: Path, reading: ReadOptions) -> pd.DataFrame:
     by_name = {Path(name).stem: name for name in index} | {name: name for name in index}
     table, (file, objective) = read_named_table(answers, ["file", "objective"], reading)
-    table = _without_summaries(table, file)
+    if reading.rows is None:
+        table = _without_summaries(table, file)
     status, seconds = table.column("status"), table.column("seconds")
     claims = [""] * len(table.rows) if status is None else table.cells(status).tolist()
     places = list(map(table.sheet.where, table.rows))
@@ -40,7 +52,7 @@ def judge_answers(
     for k, text in enumerate(table.cells(file)):
         name = by_name.get(PureWindowsPath(text).name)  # Takes both kinds of slash.
         if name is None or name in rows:
-            fault = f"is not in {folder / INDEX}" if name is None else "is answered twice"
+            fault = f"is not in the export's {INDEX}" if name is None else "is answered twice"
             raise InputError(f"{places[k]}: file {text!r} {fault}")
         rows[name] = _judged(index[name], statuses[k], objectives[k], times[k])
         if _is_only_ok(claims[k]) and rows[name]["verdict"] == Verdict.WRONG:
@@ -60,7 +72,7 @@ def judge_answers(
         note("some objectives are the optimum negated; the solver may have minimised -objective")
     if any(map(_is_rounded, rows.values())):
         note("some wrong objectives are the optimum rounded; have the solver print more digits")
-    return found, not missing and bool((found["verdict"] == Verdict.CORRECT).all())
+    return found
 
 
 def _is_rounded(row: Row) -> bool:

@@ -5,8 +5,7 @@ from typing import Annotated
 
 import typer
 
-from experiments.cli import flags, reader_flags
-from experiments.files.reader import ReadOptions
+from experiments.cli import flags
 
 
 def check(
@@ -15,21 +14,12 @@ def check(
         Path, typer.Argument(help="A table of file, objective, and optionally status and seconds.")
     ],
     strict: flags.Strict = False,
-    sheet: reader_flags.Sheet = None,
-    decimal: reader_flags.Decimal = None,
+    sheet: flags.Sheet = None,
+    rows: flags.DataRows = None,
+    decimal: flags.Decimal = None,
 ) -> None:
     """Judge another solver's answers to an export, and write DIR/verdicts.csv."""
-    from experiments.api.check import judge_answers
-    from experiments.api.values import path
-    from experiments.console.check import print_verdicts
-    from experiments.console.terminal import note
-    from experiments.files.writing import check_outputs, write_frame
+    from experiments.api.check import check
 
-    folder, answers = path(folder, "DIR"), path(answers, "ANSWERS")
-    out, reading = folder / "verdicts.csv", ReadOptions(sheet=sheet, decimal=decimal)
-    check_outputs([out], [answers])
-    verdicts, is_all_correct = judge_answers(folder, answers, reading, note)
-    write_frame(out, verdicts)
-    print_verdicts(verdicts, out)
-    if strict and not is_all_correct:
+    if not check(folder, answers, sheet=sheet, rows=rows, decimal=decimal) and strict:
         raise typer.Exit(1)

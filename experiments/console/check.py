@@ -11,8 +11,8 @@ from experiments.metrics import count_verdicts
 _MAX_PRINTED_ROWS = 50
 
 
-def print_verdicts(verdicts: pd.DataFrame, path: Path) -> None:
-    """Print the answers, or the first faults if there are many, and then the counts."""
+def print_verdicts(verdicts: pd.DataFrame, files: int, path: Path) -> None:
+    """Print the answers, or the first faults if there are many, and how many ``files`` passed."""
     faults = verdicts[verdicts["verdict"] != Verdict.CORRECT]
     listed = (verdicts if len(verdicts) <= _MAX_PRINTED_ROWS else faults)[:_MAX_PRINTED_ROWS]
     if len(listed):
@@ -23,7 +23,7 @@ def print_verdicts(verdicts: pd.DataFrame, path: Path) -> None:
     more = {"max_rel_gap": ("rel_gap", "max"), "median_s": ("seconds", "median")}
     terminal.print_frame(count_verdicts(verdicts, ["problem", "formulation"], **more))
     terminal.say()
-    terminal.say(f"{len(verdicts) - len(faults):,} of {len(verdicts):,} answers are correct.")
+    terminal.say(f"{len(verdicts) - len(faults):,} of {files:,} files have a correct answer.")
     if better := (faults["cause"] == Cause.SUPEROPTIMAL).sum():
         terminal.say(f"Of the others, {better:,} beat the optimum, as tolerances may allow.")
     terminal.say("This judged objectives only: without the variables, feasibility is not checked.")

@@ -28,7 +28,11 @@ class Cause(StrEnum):
     GAVE_UP = "gave_up"
 
 
-_CLAIMS = {Status.INFEASIBLE: Cause.FALSE_INFEASIBLE, Status.UNBOUNDED: Cause.FALSE_UNBOUNDED}
+_CLAIMS = {
+    Status.INFEASIBLE: Cause.FALSE_INFEASIBLE,
+    Status.INFEASIBLE_OR_UNBOUNDED: Cause.FALSE_INFEASIBLE,
+    Status.UNBOUNDED: Cause.FALSE_UNBOUNDED,
+}
 
 
 def cause(row: Mapping[str, Any]) -> str:

@@ -6,6 +6,7 @@ from functools import cache
 from experiments.errors import Note
 from experiments.files.writing import Progress
 from experiments.jobs import Limits, Measure, Row, Solve
+from experiments.judging.diagnosis import SecondOpinion
 from experiments.running.experiment import Experiment
 from experiments.running.pool import Pool
 from experiments.running.rows import solve_row
@@ -22,6 +23,7 @@ class Runner:
     def __init__(self, experiment: Experiment, pool: Pool, note: Note) -> None:
         self._experiment, self._settings = experiment, experiment.settings
         self._pool, self._note = pool, cache(note)  # Each message is given once.
+        self._second_opinion = SecondOpinion(pool.run)
         self.solved = 0
         """How many rows this runner has added to ``runs.csv``."""
 
@@ -75,7 +77,8 @@ class Runner:
             if "skipped" in cells:
                 self._note(f"skipping: {cells['skipped']}")
             if isinstance(task, Solve) and "skipped" not in cells:
-                folder.record(folder.solves, row | solve_row(task, cells), environment)
+                row |= self._second_opinion.added_to(solve_row(task, cells), task, limits)
+                folder.record(folder.solves, row, environment)
                 self.solved += 1
             else:
                 folder.record(folder.measurements, row | {"rows": []} | cells, environment)

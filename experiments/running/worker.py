@@ -19,12 +19,13 @@ import numpy as np
 from experiments.errors import InputError
 from experiments.jobs import Limits, Measure, Row, Setup, Solve
 from experiments.judging import Verdict, judge
+from experiments.judging.diagnosis import diagnose
 from experiments.running.memory import peak_mb, reset_peak
 from experiments.running.tasks import Call, ScriptMeasure
 from experiments.running.watchdog import SUSPENDED, DisturbedError
 from models import Status, catalog
 from models.errors import UnsupportedError
-from models.selfcheck import prove
+from models.selfcheck import check_route
 
 _TIMES = ("build_s", "handover_s", "solve_s", "readback_s", "total_s")
 _FOLDER = re.compile(r"(?<![\w.])/(?:[^\s/'\"]+/)+")
@@ -74,7 +75,7 @@ def warm_up(setup: Setup) -> str:
 def _self_check(setup: Setup) -> None:
     """A user's formulation is under test itself, so our own models check the route for it."""
     model = (setup.problem, setup.formulation) if setup.formulation in catalog.FORMULATIONS else ()
-    prove(setup.layer, setup.target, *model)
+    check_route(setup.layer, setup.target, *model)
 
 
 def execute(job: Solve | Measure | ScriptMeasure | Call, limits: Limits) -> Row:
@@ -138,7 +139,7 @@ def _solve(job: Solve, limits: Limits) -> tuple[Row, float]:
     cells = judge(answer, setup.problem, setup.formulation, p, q)
     cells |= {name: round(getattr(answer, name), 7) for name in _TIMES}
     cells |= {"status": answer.status, "iterations": answer.iterations, "rounds": answer.rounds}
-    cells["message"] = without_paths(answer.message)
+    cells["message"] = without_paths(answer.message) + diagnose(answer, setup, p, q)
     cells["warning"] = without_paths(answer.warning)
     cells["engine_s"] = None if answer.engine_s is None else round(answer.engine_s, 7)
     if answer.crashed:

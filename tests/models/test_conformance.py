@@ -75,7 +75,7 @@ def test_known_optima(layer, solver, problem, formulation):
 def test_the_self_check_passes_in_silence(layer, solver, capfd):
     for problem, formulations in models.PROBLEMS.items():
         for formulation in formulations if layer in ("matrix", "cvxpy") else formulations[:1]:
-            selfcheck.prove(layer, solver, problem, formulation)
+            selfcheck.check_route(layer, solver, problem, formulation)
     assert capfd.readouterr() == ("", "")
     if catalog.route(layer, solver).version is not None:
         assert catalog.engine_version(layer, solver) != "unknown"

@@ -133,7 +133,7 @@ def test_glpk_in_memory_takes_the_steps_of_glpsol(options):
 def test_the_self_check_refuses_a_spoiled_route(name, spoiled, message, monkeypatch):
     monkeypatch.setattr(name, spoiled(resolve_name(name)))
     with pytest.raises(SelfCheckError, match=f"highs through pulp fails.*{message}"):
-        selfcheck.prove("pulp", "highs")
+        selfcheck.check_route("pulp", "highs")
 
 
 @pytest.mark.parametrize(
@@ -150,9 +150,9 @@ def test_the_self_check_proves_the_formulation_that_is_used(
     name = f"models.matrix.formulations.{problem}_{formulation}"
     real = resolve_name(name)
     monkeypatch.setattr(name, lambda p, q: real(q[::-1], p))
-    selfcheck.prove("matrix", "highs")
+    selfcheck.check_route("matrix", "highs")
     with pytest.raises(SelfCheckError, match=f"{formulation}.*{message}"):
-        selfcheck.prove("matrix", "highs", problem, formulation)
+        selfcheck.check_route("matrix", "highs", problem, formulation)
 
 
 def test_an_algorithm_that_gives_up_does_not_fail_the_self_check(monkeypatch):
@@ -165,7 +165,7 @@ def test_an_algorithm_that_gives_up_does_not_fail_the_self_check(monkeypatch):
 
     monkeypatch.setattr(highs, "outcome", outcome)
     assert models.solve([1], [1], layer="matrix", solver="highs-pdlp").status == "unknown"
-    selfcheck.prove("matrix", "highs-pdlp")
+    selfcheck.check_route("matrix", "highs-pdlp")
 
 
 def test_threads_take_turns():

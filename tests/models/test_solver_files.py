@@ -169,7 +169,7 @@ def test_a_new_engine_is_one_file_and_none_is_imported_before_its_use(tmp_path):
         needed = {entry.needs.name for entry in [*models.SOLVERS.values(), *models.LAYERS.values()]}
         assert needed & set(sys.modules) == {"numpy", "scipy"}, needed & set(sys.modules)
         assert "newcomer" in models.LAYERS["matrix"].engines
-        selfcheck.prove("matrix", "linprog", "primal", "columns")
+        selfcheck.check_route("matrix", "linprog", "primal", "columns")
         assert catalog.abilities("linprog") == catalog.Abilities(True, True, True)
         answer = models.solve([0.5, 0.5], [0.2, 0.8], formulation="columns", solver="linprog")
         assert abs(answer.objective - 1.625) < 1e-9

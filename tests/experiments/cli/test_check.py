@@ -9,8 +9,8 @@ from pyomo.contrib.solver.common import results
 from pyomo.opt import TerminationCondition
 from scipy.optimize import linprog
 
+from experiments.api import export
 from experiments.api.selection import InstanceFlags
-from experiments.judging import export
 from models.solvers._statuses import read_status
 from tests.command import call, read_rows, refusal
 from tests.reference import CASES, EXAMPLES, FILE_OPTIMA
@@ -92,7 +92,7 @@ def test_verdicts(check, tmp_path, answer, verdict):
         ("dual", "1.5,optimal", "suboptimal"),
         ("dual", "1.4,optimal", "superoptimal"),
         ("primal", ",INF_OR_UNBD", "false_infeasible"),
-        ("primal", ",DualInfeasible", "false_unbounded"),
+        ("primal", ",Unbounded", "false_unbounded"),
         ("primal", "1.4,optimal_inaccurate", "gave_up"),
         ("primal", "NaN,", "gave_up"),
         ("primal", "1.4,maxTimeLimit", ""),
@@ -133,7 +133,7 @@ def test_the_messages_of_scipy():
         ("optimal?", None),
         ("NEAR_OPTIMAL", "stopped"),
         ("MSK_SOL_STA_INTEGER_OPTIMAL", "optimal"),
-        ("inforunbd", "infeasible"),
+        ("inforunbd", "infeasible_or_unbounded"),
         ("CPXMIP_TIME_LIM_INFEAS", "time_limit"),
         ("time limit exceeded, no integer solution", "time_limit"),
         ("INFEASIBLE (INTERMEDIATE)", "stopped"),

@@ -88,6 +88,7 @@ def test_the_wilson_interval_of_no_successes():
         ("primal", {"objective": np.nan, "u": U * np.nan}, "violation"),
         ("dual", {"objective": 2.0, "alpha": np.zeros(2), "beta": np.ones(2)}, "suboptimal"),
         ("primal", {"status": Status.INFEASIBLE}, "false_infeasible"),
+        ("primal", {"status": Status.INFEASIBLE_OR_UNBOUNDED}, "false_infeasible"),
         ("dual", {"status": Status.UNBOUNDED}, "false_unbounded"),
         ("perm", {"status": Status.UNKNOWN}, "gave_up"),
         ("perm", {"status": Status.TIME_LIMIT}, ""),
