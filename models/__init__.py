@@ -14,8 +14,7 @@ from models.lp import Program
 # isort: split
 from models.catalog import LAYERS, PROBLEMS, SOLVERS, rounding
 from models.errors import MachineError, ModelError, NotInstalledError, UnsupportedError
-from models.lpfile import write_model
-from models.solve import solve
+from models.solve import solve, write_model
 
 __all__ = [
     "LAYERS",

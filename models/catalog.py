@@ -16,7 +16,7 @@ from models.solvers._engine import MORE_LAYERS, NUMPY, PEERS, Engine, Requiremen
 from models.solvers._executables import builds
 from models.solvers._executables.builds import Executable
 from models.solvers._options import Options, OptionValue
-from models.stopwatch import ONE_AT_A_TIME
+from models.stopwatch import engine_at_work
 from models.user_files.script import Script
 from models.user_files.solver import bundled_engine, engine_in
 
@@ -227,7 +227,7 @@ def checked_options(layer: str, solver: AnySolver, options: Mapping[str, object]
 def _checked_option(engine: Engine, key: str, text: str) -> OptionValue:
     assert engine.check_option is not None
     try:
-        with ONE_AT_A_TIME:  # A check may solve.
+        with engine_at_work():  # A check may solve.
             return engine.check_option(key, text)
     except (KeyError, ValueError, OverflowError) as error:
         raise ModelError(

@@ -1,12 +1,21 @@
-"""The one way to solve any problem in any layer."""
+"""The one way to solve any problem in any layer, and to write it to a file for other solvers."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 from importlib import import_module
+from os import PathLike
 
 from models.answer import Answer, Array, Outcome, SolvedModel, Status
-from models.catalog import LAYERS, AnySolver
-from models.errors import ExecutableError, MachineError, ModelError, ScriptError, UnsupportedError
+from models.catalog import LAYERS, AnySolver, check_formulation
+from models.errors import (
+    ExecutableError,
+    MachineError,
+    ModelError,
+    ScriptError,
+    UnsupportedError,
+    check_choice,
+)
+from models.lpfile import write_lp, write_mps
 from models.readback import read_back, with_objective
 from models.request import Request, make_request
 from models.stopwatch import ONE_AT_A_TIME, Stopwatch, collector_paused
@@ -79,7 +88,7 @@ def solve(
 
         clock = Stopwatch(time_limit)
         try:
-            with clock.running(), collector_paused():
+            with collector_paused():
                 found = _build_and_solve(request, p, q, clock)
             clock.switch("readback_s")
         except ExecutableError as error:
@@ -89,13 +98,46 @@ def solve(
         return Answer(**found, **clock.seconds)  # type: ignore[arg-type]
 
 
+def write_model(
+    p: Weights,
+    q: Weights,
+    path: str | PathLike[str],
+    problem: str = "primal",
+    formulation: str | None = None,
+    file_format: str = "mps",
+) -> None:
+    """Write one of the paper's models to a file, with every digit and every tiny coefficient.
+
+    Parameters
+    ----------
+    p, q : array_like
+        The weights, as for ``solve``.
+    path : path-like
+    problem, formulation : str
+        As for ``solve``. Variables and rows have names such as ``u(0_1)`` and ``row_sum(0)``.
+    file_format : {"mps", "lp"}
+        Free MPS or CPLEX LP.
+
+    Raises
+    ------
+    ModelError
+        If the weights or a name are not valid.
+    """
+    check_choice("format", file_format, ("mps", "lp"))
+    formulation = check_formulation(problem, formulation)
+    whole = "scaled" if formulation == "columns" else formulation
+    write = write_mps if file_format == "mps" else write_lp
+    write(getattr(import_module("models.matrix"), problem)(p, q, whole), path, named=True)
+
+
 def _build_and_solve(request: Request, p: Array, q: Array, clock: Stopwatch) -> dict[str, object]:
     """The fields of the answer, but for its times, which include freeing the model on return."""
     package = LAYERS[request.layer].package
     if request.file is not None:
         return _solve_file(request.file, request, p, q, clock)
     if request.formulation == "columns":
-        run = import_module(f"{package}.columns").Run(p, q, request, clock)
+        with clock.running():
+            run = import_module(f"{package}.columns").Run(p, q, request, clock)
         clock.switch("readback_s")
     else:
         model = getattr(import_module(package), request.problem)(p, q, request.formulation)
@@ -132,7 +174,8 @@ def _solve_file(
 
 def _run(model: object, request: Request, clock: Stopwatch) -> SolvedModel:
     clock.switch("handover_s")
-    run = import_module(f"{LAYERS[request.layer].package}.adapter").Run(model, request, clock)
+    with clock.running():
+        run = import_module(f"{LAYERS[request.layer].package}.adapter").Run(model, request, clock)
     clock.switch("readback_s")
     return run
 
@@ -147,9 +190,7 @@ def _check_executable(request: Request) -> None:
     simplest = replace(
         request, problem="primal", formulation="paper", options={}, file=None, integers=False
     )
-    clock = Stopwatch(limit=30)
     try:
-        with clock.running():
-            _build_and_solve(simplest, *checked([0.5, 0.5], [0.2, 0.8]), clock)
+        _build_and_solve(simplest, *checked([0.5, 0.5], [0.2, 0.8]), Stopwatch(limit=30))
     except ExecutableError as error:
         raise MachineError(f"{request.engine} is broken: on the simplest model, {error}") from None

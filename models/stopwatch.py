@@ -1,6 +1,7 @@
 """Timing the phases of a solve, including those that run inside a layer's own ``solve``."""
 
 import gc
+import locale
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -20,6 +21,21 @@ ONE_AT_A_TIME = RLock()
 """Held during a solve, which changes the process's output, garbage collector and thread pools."""
 
 
+@contextmanager
+def engine_at_work() -> Iterator[None]:
+    """Hold the lock, and have C's library read and write numbers with a decimal point.
+
+    Under a locale that a user's file has set, HiGHS would read 0.5 in a model file as 0.
+    """
+    with ONE_AT_A_TIME:
+        before = locale.setlocale(locale.LC_NUMERIC)
+        locale.setlocale(locale.LC_NUMERIC, "C")
+        try:
+            yield
+        finally:
+            locale.setlocale(locale.LC_NUMERIC, before)
+
+
 class Stopwatch:
     """Charges every moment to exactly one phase."""
 
@@ -31,8 +47,8 @@ class Stopwatch:
 
     @contextmanager
     def running(self) -> Iterator[None]:
-        """Make this the clock that ``solving`` switches."""
-        with ONE_AT_A_TIME:
+        """Make this the clock that ``solving`` switches, while an engine has the process."""
+        with engine_at_work():
             _running.append(self)
             try:
                 yield

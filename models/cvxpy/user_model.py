@@ -5,7 +5,13 @@ import numpy as np
 from scipy import sparse
 
 from models.answer import Array, Shape
-from models.user_files.user_model import NotLinearError, UserModel, check_finite
+from models.user_files.user_model import (
+    NotLinearError,
+    UserModel,
+    check_bounds,
+    check_constant_rows,
+    check_finite,
+)
 
 
 class Model(UserModel):
@@ -16,27 +22,37 @@ class Model(UserModel):
         self.check(model.objective.expr, "the objective")
         for k, constraint in enumerate(model.constraints):
             for side in constraint.args:
-                self.check(side, f"constraint {k}")
+                self.check(side, f"constraint {k}", may_be_infinite=True)
         if not model.is_lp():
             raise NotLinearError("CVXPY cannot write the model as a linear program")
         self.integers = model.is_mixed_integer()
         self._used = {variable.id for variable in model.variables()}
         self.is_empty = not self._used
         self._watched: list[cp.Expression] = []
+        if self._used:
+            # A new problem, since CVXPY keeps what it has compiled and the solve must pay for it.
+            data = cp.Problem(model.objective, model.constraints).get_problem_data("HIGHS")[0]
+            matrix, upper = data["A"], data["b"]
+            lower = np.where(np.arange(len(upper)) < data["dims"].zero, upper, -np.inf)
+            check_finite(matrix.data, "a constraint")
+            check_bounds(lower, upper, "a constraint")
+            is_constant = abs(matrix).sum(axis=1) == 0
+            check_constant_rows(lower[is_constant], upper[is_constant], "a constraint")
 
     @staticmethod
     def is_expression(value: object) -> bool:
         return isinstance(value, cp.Expression)
 
     @classmethod
-    def check(cls, expression: cp.Expression, owner: str) -> None:
+    def check(cls, expression: cp.Expression, owner: str, may_be_infinite: bool = False) -> None:
         # CVXPY rewrites a piecewise linear function, such as abs or minimum, as linear constraints.
         if not (expression.is_pwl() and expression.is_dcp()):
             raise NotLinearError(f"{owner} is not linear")
         for constant in (*expression.constants(), *expression.parameters()):
             if (value := constant.value) is None:
                 raise ValueError(f"{owner} has a parameter with no value")
-            check_finite(value.data if sparse.issparse(value) else value, owner)
+            numbers = np.ravel(value.data if sparse.issparse(value) else value)
+            check_finite(numbers[~np.isinf(numbers)] if may_be_infinite else numbers, owner)
         parts = [expression]
         while parts:
             if isinstance(part := parts.pop(), cp.atoms.affine.binary_operators.DivExpression):
@@ -47,6 +63,7 @@ class Model(UserModel):
     def watch(self, expression: cp.Expression, owner: str) -> Shape:
         self.check(expression, owner)
         for variable in expression.variables():
+            self._uses.add(variable.id in self._used)
             if variable.id not in self._used:
                 variable.project_and_assign(np.zeros(variable.shape))
         self._watched.append(expression)

@@ -2,11 +2,21 @@
 
 import linopy
 import numpy as np
+import xarray as xr
+from linopy.constants import TERM_DIM
 from linopy.expressions import ScalarLinearExpression
 from linopy.variables import ScalarVariable
 
 from models.answer import Array, Shape
-from models.user_files.user_model import NotLinearError, UserModel, check_bounds, check_finite
+from models.user_files.user_model import (
+    FOREIGN,
+    Labels,
+    NotLinearError,
+    UserModel,
+    check_bounds,
+    check_constant_rows,
+    check_finite,
+)
 
 _EXPRESSIONS = (linopy.LinearExpression, linopy.QuadraticExpression)
 
@@ -18,16 +28,44 @@ class Model(UserModel):
             raise TypeError(f"the model is a {type(model).__name__}, not a linopy.Model")
         if model.objective.expression.empty:
             raise ValueError("the model has no objective")
-        self.check(model.objective.expression, "the objective")
+        # These two are indexed by a variable's label. The last entry is for -1, the absent one.
+        size = 2 + max(int(block.labels.max()) for _, block in model.variables.items())
+        self._used, self._x = np.zeros(size, dtype=bool), np.zeros(size)
+        self._note_terms(model.objective.expression, "the objective")
         for name, rows in model.constraints.items():
-            self.check(rows.lhs, f"constraint {name}")
-            rhs = rows.rhs.fillna(0)
-            lower, upper = rhs.where(rows.sign != "<=", 0), rhs.where(rows.sign != ">=", 0)
+            has_terms = self._note_terms(rows.lhs, f"constraint {name}")
+            # A row is left out by a mask, or by having neither terms nor a right-hand side.
+            rhs = rows.rhs.where((rows.labels != -1) & (has_terms | rows.rhs.notnull()), 0)
+            lower, upper = (
+                rhs.where(rows.sign != "<=", -np.inf),
+                rhs.where(rows.sign != ">=", np.inf),
+            )
             check_bounds(lower, upper, f"constraint {name}")
+            sides = lower.where(~has_terms, 0), upper.where(~has_terms, 0)
+            check_constant_rows(*sides, f"constraint {name}")
         for name, block in model.variables.items():
-            check_bounds(block.lower.fillna(0), block.upper.fillna(0), f"variable {name}")
+            lower, upper = (
+                side.where(block.labels != -1, 0) for side in (block.lower, block.upper)
+            )
+            check_bounds(lower, upper, f"variable {name}")
+            nearest = lower.clip(min=0).clip(max=upper).transpose(*block.labels.dims)
+            self._x[block.labels.to_numpy()] = nearest
         self.integers = len(model.binaries) + len(model.integers) > 0
         self._watched: list[linopy.LinearExpression] = []
+
+    def _note_terms(self, expression: linopy.LinearExpression, owner: str) -> xr.DataArray:
+        """Check an expression and mark its variables as used. Return which entries have any."""
+        linear = self.check(expression, owner)
+        labels = linear.vars.where(linear.coeffs.fillna(0) != 0, -1)
+        self._used[labels.to_numpy()], self._used[-1] = True, False
+        return (labels != -1).any(TERM_DIM)
+
+    @staticmethod
+    def labels(value: object) -> list[Labels]:
+        if not isinstance(value, (linopy.Variable, *_EXPRESSIONS)):
+            return []
+        linear = value.to_linexpr() if isinstance(value, linopy.Variable) else value
+        return [list(linear.const.get_index(dimension)) for dimension in linear.coord_dims]
 
     @staticmethod
     def is_expression(value: object) -> bool:
@@ -48,8 +86,19 @@ class Model(UserModel):
 
     def watch(self, expression: linopy.Variable, owner: str) -> Shape:
         self._watched.append(linear := self.check(expression, owner))
+        if linear.model is not self.native:
+            raise ValueError(f"{owner} {FOREIGN}")
         return tuple(linear.sizes[dimension] for dimension in linear.coord_dims)
 
     def values(self, run: object) -> Array:
-        solutions = (linear.solution.transpose(*linear.coord_dims) for linear in self._watched)
-        return np.concatenate([[], *(np.ravel(solution.fillna(0)) for solution in solutions)])
+        """A variable that the model does not use keeps the value nearest 0, whatever HiGHS set."""
+        for _, block in self.native.variables.items():
+            labels = block.labels.to_numpy()
+            used = self._used[labels]
+            self._x[labels[used]] = block.solution.transpose(*block.labels.dims).to_numpy()[used]
+        return np.concatenate([[], *map(self._value, self._watched)])
+
+    def _value(self, linear: linopy.LinearExpression) -> Array:
+        x = linear.vars.copy(data=self._x[linear.vars.to_numpy()])
+        sums = (linear.coeffs * x).sum(TERM_DIM) + linear.const.fillna(0)
+        return np.ravel(sums.transpose(*linear.coord_dims))

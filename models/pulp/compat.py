@@ -35,6 +35,14 @@ def add_column(
             expression.addInPlace(coefficient * variable)
 
 
+def is_foreign(variable: pulp.LpVariable, namesake: pulp.LpVariable | None) -> bool:
+    """Whether a variable is another problem's, given this problem's variable of the same name."""
+    if _IS_PULP_3:  # A problem knows only the variables that it uses.
+        return namesake is not None and namesake is not variable
+    # PuLP 4 compares variables by their positions, and has no public way to ask for their problem.
+    return namesake is None or namesake._var.model_identity() != variable._var.model_identity()
+
+
 def write_renamed_mps(problem: pulp.LpProblem, path: Path) -> dict[str, str]:
     """Write MPS with generated names, and return each variable's new name by its own."""
     written = problem.writeMPS(str(path), rename=True)

@@ -3,9 +3,18 @@
 from collections import Counter
 from collections.abc import Iterable
 
+import numpy as np
 import pulp
 
-from models.user_files.user_model import NotLinearError, ScalarModel, check_bounds, check_finite
+from models.pulp.compat import is_foreign
+from models.user_files.user_model import (
+    FOREIGN,
+    NotLinearError,
+    ScalarModel,
+    check_bounds,
+    check_constant_rows,
+    check_finite,
+)
 
 
 class Model(ScalarModel):
@@ -17,16 +26,23 @@ class Model(ScalarModel):
             raise ValueError("the model has no objective")
         if getattr(model, "sos1", None) or getattr(model, "sos2", None):
             raise NotLinearError("the model has special ordered sets")
+        if isinstance(model.objective, pulp.LpConstraint):  # PuLP 3 cannot write this to a file.
+            model.objective = model.objective.expr
         self._used: set[str] = set()
         for row in [model.objective, *model.constraints()]:
             _, terms = self.check(row, row.name or "the model")
-            self._used.update(variable.name for variable, coefficient in terms if coefficient)
+            self._used.update(used := [variable.name for variable, a in terms if a])
+            if not used and row is not model.objective:
+                sides = self.bounds(row.getLb(), row.getUb(), is_integer=False)
+                check_constant_rows(
+                    *sides, f"constraint {row.name}" if row.name else "a constraint"
+                )
         variables = model.variables()
         for name, count in Counter(variable.name for variable in variables).most_common(1):
             if count > 1:
                 raise ValueError(f"{count} variables are named {name}; PuLP needs distinct names")
-        lower, upper = [v.lowBound or 0 for v in variables], [v.upBound or 0 for v in variables]
-        check_bounds(lower, upper, "a variable")
+        self._by_name = {variable.name: variable for variable in variables}
+        check_bounds(*np.reshape(list(map(self._bounds, variables)), (-1, 2)).T, "a variable")
         self.is_empty = not self._used
         self.integers = any(variable.cat != pulp.LpContinuous for variable in variables)
 
@@ -44,5 +60,16 @@ class Model(ScalarModel):
         check_finite([expression.constant, *(coefficient for _, coefficient in terms)], owner)
         return expression.constant, terms
 
-    def unused_bounds(self, variable: pulp.LpVariable) -> tuple[float | None, float | None] | None:
-        return None if variable.name in self._used else (variable.lowBound, variable.upBound)
+    def unused_bounds(self, variable: pulp.LpVariable, owner: str) -> tuple[float, float] | None:
+        if is_foreign(variable, self._by_name.get(variable.name)):
+            raise ValueError(f"{owner} {FOREIGN}")
+        if variable.name in self._used:
+            return None
+        check_bounds(*(bounds := self._bounds(variable)), f"variable {variable.name}")
+        return bounds
+
+    def _bounds(self, variable: pulp.LpVariable) -> tuple[float, float]:
+        bounds = self.bounds(variable.lowBound, variable.upBound, variable.cat == pulp.LpInteger)
+        # PuLP 3 would write an infinite bound to a file as it stands.
+        variable.lowBound, variable.upBound = (None if np.isinf(b) else b for b in bounds)
+        return bounds

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.common.collections import ComponentSet
 from pyomo.common.errors import InvalidConstraintError, InvalidExpressionError
 from pyomo.core.base.indexed_component import IndexedComponent
 from pyomo.core.base.var import VarData
@@ -11,7 +12,14 @@ from pyomo.core.expr.numvalue import NumericValue
 from pyomo.repn import generate_standard_repn
 
 from models.pyomo_direct.compiler import compile_model
-from models.user_files.user_model import NotLinearError, ScalarModel, check_bounds, check_finite
+from models.user_files.user_model import (
+    FOREIGN,
+    SLACK,
+    NotLinearError,
+    ScalarModel,
+    check_bounds,
+    check_finite,
+)
 
 
 class Model(ScalarModel):
@@ -26,7 +34,9 @@ class Model(ScalarModel):
         program = compiled.program
         check_finite(np.append(program.cost, program.matrix.data), "the model")
         check_bounds(program.lower, program.upper, "a constraint")
-        check_bounds(program.x_lower, program.x_upper, "a variable")
+        variables = ComponentSet(model.component_data_objects(pyo.Var, active=True))
+        variables.update(compiled.columns)
+        check_bounds(*np.reshape(list(map(self._bounds, variables)), (-1, 2)).T, "a variable")
         self.is_empty = not compiled.columns
         self.integers = bool(program.integer.any())
         self.general_integers = bool((program.integer & ~program.binary).any())
@@ -52,5 +62,23 @@ class Model(ScalarModel):
         check_finite([terms.constant, *terms.linear_coefs], owner)
         return terms.constant, zip(terms.linear_vars, terms.linear_coefs, strict=True)
 
-    def unused_bounds(self, variable: VarData) -> tuple[float | None, float | None] | None:
-        return None if id(variable) in self._used else variable.bounds
+    def unused_bounds(self, variable: VarData, owner: str) -> tuple[float, float] | None:
+        if id(variable) in self._used:
+            return None
+        if variable.model() is not self.native.model():
+            raise ValueError(f"{owner} {FOREIGN}")
+        return self._bounds(variable)
+
+    def _bounds(self, variable: VarData) -> tuple[float, float]:
+        """Pyomo takes a fixed variable for a number, whatever its bounds and domain."""
+        is_integer, value = variable.is_integer(), variable.value
+        lower, upper = self.bounds(*variable.bounds, is_integer)
+        if is_integer:
+            variable.bounds = lower, upper
+        if variable.fixed and value is not None:
+            nearest = np.clip(np.round(value) if is_integer else value, lower, upper)
+            if abs(value - nearest) > SLACK:
+                raise ValueError(
+                    f"{variable.name} is fixed at {value}, outside its bounds or domain"
+                )
+        return lower, upper

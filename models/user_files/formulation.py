@@ -77,8 +77,8 @@ class Formulation:
         if len(blocks) != len(names):
             raise TypeError(f"build must return the model, and then {' and '.join(names.values())}")
         model = self.model_type(native)
-        for (field, name), given in zip(names.items(), blocks, strict=True):
-            model.blocks[field] = Block(name, given, shape, model)
+        given = dict(zip(names, blocks, strict=True))
+        model.expect({field: Block(names[field], given[field], shape, model) for field in names})
         return model
 
     @contextmanager

@@ -8,6 +8,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from contextlib import suppress
+from itertools import groupby
 from numbers import Integral, Real
 from typing import Any, TypeAlias, cast
 
@@ -18,6 +19,11 @@ from models.answer import Array, Shape, SolvedModel
 from models.readback import Values
 
 Key: TypeAlias = tuple[Hashable, ...]
+Labels: TypeAlias = list[Any]
+
+FOREIGN = "holds a variable of another model than the one that is returned, such as a copy of it"
+SLACK = 1e-9
+"""By how much a user's own rounding may put a number beyond a bound."""
 
 
 class NotLinearError(ValueError):
@@ -35,6 +41,14 @@ def check_finite(numbers: ArrayLike, owner: str) -> None:
 def check_bounds(lower: ArrayLike, upper: ArrayLike, owner: str) -> None:
     """A bound may be infinite only on the side where that means that there is none."""
     check_finite(np.append(np.maximum(lower, 0), np.minimum(upper, 0)), owner)
+    if np.any(np.subtract(lower, upper) > SLACK):
+        raise ValueError(f"{owner} has bounds that no value meets")
+
+
+def check_constant_rows(lower: ArrayLike, upper: ArrayLike, owner: str) -> None:
+    """The bounds of rows with no variable must admit 0. Some layers drop such a row in silence."""
+    if np.any(np.greater(lower, SLACK) | np.less(upper, -SLACK)):
+        raise ValueError(f"{owner} is trivially infeasible: it has no variable, and is false")
 
 
 class UserModel(ABC):
@@ -47,14 +61,25 @@ class UserModel(ABC):
     """Whether it has integer variables that are not binary."""
 
     def __init__(self, model: object) -> None:
-        self.native = model
-        self.blocks: dict[str, Block] = {}
-        """The paper's variables, by their names in an ``Answer``."""
+        self.native: Any = model
+        self._blocks: dict[str, Block] = {}
+        self._uses: set[bool] = set()  # For the variables of one block: does the model use them?
+
+    def expect(self, blocks: "dict[str, Block]") -> None:
+        """Check the paper's variables, by their names in an ``Answer``, and watch them."""
+        self._blocks = blocks
+        axes = [axis for block in blocks.values() for axis in block.axes_by_trust]
+        for block in blocks.values():
+            self._uses.clear()
+            block.place(axes)
+            # In CVXPY and PuLP 3 a variable does not know its model.
+            if self._uses == {False} and not self.is_empty:
+                raise ValueError(f"the model uses no variable of {block.name}, which {FOREIGN}")
 
     def read(self, run: SolvedModel) -> Values:
         """The paper's variables at the solver's point."""
         values = iter(self.values(run).tolist())
-        return cast(Values, {field: block.fill(values) for field, block in self.blocks.items()})
+        return cast(Values, {field: block.fill(values) for field, block in self._blocks.items()})
 
     @classmethod
     def is_nonlinear(cls, value: object) -> bool:
@@ -75,6 +100,11 @@ class UserModel(ABC):
     def members(value: object) -> object:
         """The members of one of the layer's containers, as a dict or list; else the value."""
         return value
+
+    @staticmethod
+    def labels(value: object) -> list[Labels]:
+        """The labels along each dimension, if this is an array of the layer's that has them."""
+        return []
 
     @classmethod
     @abstractmethod
@@ -107,15 +137,22 @@ class ScalarModel(UserModel):
         """Return the constant, and each variable with its coefficient."""
 
     @abstractmethod
-    def unused_bounds(self, variable: Any) -> tuple[float | None, float | None] | None:
-        """The bounds of a variable that the model does not use, and None for any other."""
+    def unused_bounds(self, variable: Any, owner: str) -> tuple[float, float] | None:
+        """The bounds of a variable that the model does not use. Raises if it is another model's."""
+
+    @staticmethod
+    def bounds(lower: float | None, upper: float | None, is_integer: bool) -> tuple[float, float]:
+        """A variable's bounds as numbers. An integer's are rounded inwards, as GLPK demands."""
+        low, high = -math.inf if lower is None else lower, math.inf if upper is None else upper
+        return (np.ceil(low - SLACK) + 0, np.floor(high + SLACK)) if is_integer else (low, high)
 
     def watch(self, expression: Any, owner: str) -> Shape:
         constant, terms = self.check(expression, owner)
         for variable, coefficient in terms:
-            if bounds := self.unused_bounds(variable):
+            self._uses.add((bounds := self.unused_bounds(variable, owner)) is None)
+            if bounds:
                 # No solver sets it, so it takes the value that is nearest to 0.
-                constant += coefficient * np.clip(0.0, bounds[0] or 0.0, bounds[1])
+                constant += coefficient * np.clip(0.0, *bounds)
             else:
                 self._rows.append(len(self._constants))
                 self._variables.append(variable)
@@ -132,20 +169,38 @@ class ScalarModel(UserModel):
 class Block:
     """One of the paper's vectors or matrices, as a formulation file returned it.
 
-    Integer labels are put in increasing order, so they may start anywhere, and an entry that a
-    dictionary with such labels leaves out is 0. Other labels keep the order in which they come.
+    A dictionary's integer labels are put in increasing order, so they may start anywhere, and what
+    such labels leave out is 0. Other labels keep the order in which they come. Two axes with the
+    same labels share one order.
     """
 
     def __init__(self, name: str, given: object, shape: Shape, model: UserModel) -> None:
-        self._name, self._shape, self._model = name, shape, model
-        entries = list(self._entries(given, ()))
-        axes = [self._axis(k, [key for key, _ in entries]) for k in range(len(shape))]
-        self._numbers, places = np.zeros(shape), np.arange(math.prod(shape)).reshape(shape)
+        self.name, self._shape, self._model = name, shape, model
+        self._given = list(self._entries(given, ()))
+        self._numbers = np.zeros(shape)
         self._places: list[int] = []
-        covered = 0
-        for key, entry in entries:
-            index = tuple(axis[label] for axis, label in zip(axes, key, strict=False))
-            owner, needed = f"{name}{list(key)}" if key else name, shape[len(key) :]
+        self._axes = self.axes_by_trust = model.labels(given)
+        self._is_labelled_array = len(self._axes) == len(shape)
+        if not self._is_labelled_array:
+            keys = [key for key, _ in self._given]
+            runs = [
+                [label for label, _ in groupby(key[k] for key in keys if len(key) > k)]
+                for k in range(len(shape))
+            ]
+            self._axes = list(map(_in_order, runs))
+            # The label that changes least often is that of the outer loop, which skips none.
+            self.axes_by_trust = list(map(_in_order, sorted(runs, key=len)))
+
+    def place(self, known_axes: list[Labels]) -> None:
+        """Find the place of each entry, given the axes of all that the file returned."""
+        name, shape, model = self.name, self._shape, self._model
+        axes = [self._positions(k, known_axes) for k in range(len(shape))]
+        places, covered = np.arange(math.prod(shape)).reshape(shape), 0
+        for key, entry in self._given:
+            index: Any = tuple(axis[label] for axis, label in zip(axes, key, strict=False))
+            if self._is_labelled_array:
+                index = np.ix_(*(list(axis.values()) for axis in axes))
+            owner, needed = f"{name}{list(key)}" if key else name, np.shape(places[index])
             if isinstance(entry, Real | np.bool_):
                 check_finite(float(entry), owner)
                 found: Shape = ()
@@ -171,7 +226,7 @@ class Block:
         """Every number and expression, with the labels that lead to it."""
         given = self._model.members(given)
         if len(key) > len(self._shape):
-            raise ValueError(f"{self._name} has more than {len(self._shape)} indices: {list(key)}")
+            raise ValueError(f"{self.name} has more than {len(self._shape)} indices: {list(key)}")
         if isinstance(given, Real | np.bool_) or self._model.is_expression(given):
             yield key, given
         elif isinstance(given, Mapping):
@@ -183,26 +238,33 @@ class Block:
             is_table = hasattr(type(given), "to_numpy")
             members = list(np.asarray(given) if is_table else given)
             if len(members) != (n := self._shape[0]):
-                owner = f"{self._name}{list(key)}" if key else self._name
+                owner = f"{self.name}{list(key)}" if key else self.name
                 raise ValueError(f"{owner} has the length {len(members)}, and needs {n}")
             for k, member in enumerate(members):
                 yield from self._entries(member, (*key, k))
         else:
             raise TypeError(
-                f"{self._name} holds the type {type(given).__name__}, and needs variables, linear "
+                f"{self.name} holds the type {type(given).__name__}, and needs variables, linear "
                 "expressions or numbers"
             )
 
-    def _axis(self, k: int, keys: list[Key]) -> dict[Hashable, int]:
-        """The position of each label of index k."""
-        labels: list[Any] = list(dict.fromkeys(key[k] for key in keys if len(key) > k))
-        if labels and len(labels) != self._shape[k]:
-            raise ValueError(
-                f"index {k + 1} of {self._name} takes {len(labels)} values, "
-                f"and needs {self._shape[k]}"
-            )
-        ordered = sorted(labels) if _are_integers(labels) else labels
-        return {label: position for position, label in enumerate(ordered)}
+    def _positions(self, k: int, known_axes: list[Labels]) -> dict[Hashable, int]:
+        """The position of each label of index k, on the first whole axis that has them all."""
+        labels, n = self._axes[k], self._shape[k]
+        if not labels:
+            return {}
+        axes = list(known_axes)
+        if _are_integers(labels) and (min(labels) == 0 or max(labels) - min(labels) == n - 1):
+            axes.append(list(range(min(labels), min(labels) + n)))
+        for axis in axes:
+            positions = {label: position for position, label in enumerate(axis)}
+            if len(axis) == n and positions.keys() >= set(labels):
+                return {label: positions[label] for label in labels}
+        raise ValueError(f"index {k + 1} of {self.name} takes {len(labels)} values, and needs {n}")
+
+
+def _in_order(labels: Labels) -> Labels:
+    return sorted(set(labels)) if _are_integers(labels) else list(dict.fromkeys(labels))
 
 
 def _are_integers(labels: Iterable[Hashable]) -> bool:

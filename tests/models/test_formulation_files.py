@@ -131,7 +131,7 @@ FAULTS = [
     ("pyomo", "", "u, m", "line 6: .*not a ConcreteModel"),
     ("pyomo", "", "m, [[u[0, 0]] * 4] * 3", "line 6: .*U has the length 3, and needs 4"),
     ("pyomo", "", "m, [u[i, i] for i in m.N]", r"line 6: .*U\[0\] has the shape \(\)"),
-    ("pyomo", "", "m, {k: u[k] for k in u if k[1]}", "index 2 of U takes 3 values"),
+    ("pyomo", "", "m, {(i, j): 0 for i in (1, 2) for j in (1, 2)}", "index 1 of U takes 2 values"),
     ("pyomo", "", "m, [[None] * 4] * 4", "line 6: .*holds the type NoneType"),
     ("pyomo", "", "m, {}", "U has 0 entries, and needs 16"),
     ("pyomo", "", "m, np.ones((4, 4, 4))", "more than 2 indices"),
