@@ -10,6 +10,7 @@ from experiments.api import values
 from experiments.api.results import Results, write_results
 from experiments.console import terminal
 from experiments.errors import NotAllCorrectError, terminated_like_ctrl_c
+from experiments.metrics import with_duals
 from experiments.running.experiment import Settings, survey
 from experiments.running.pool import Pool
 from experiments.running.runner import Runner
@@ -47,14 +48,20 @@ def carry_out(studies: Sequence[Study], settings: Settings, strict: bool) -> Res
     with terminated_like_ctrl_c():
         results = _carry_out(studies, settings, out)
     if strict and not results.all_correct:
+        if count := with_duals(results.runs)["duals_wrong"].sum():
+            terminal.note(f"correct answers that came with wrong duals: {count:,}")
         raise NotAllCorrectError(results)
     return results
 
 
 def _carry_out(studies: Sequence[Study], settings: Settings, out: Path) -> Results:
     stored = None if settings.overwrite else stored_manifest(out)
-    experiment = survey(studies, settings, stored, terminal.note)
+    with terminal.progress() as progress:
+        experiment = survey(studies, settings, stored, terminal.note, progress)
     check_claim(out, experiment.manifest, settings.overwrite)
+    solves = sum(entry.solves for entry in experiment.manifest.studies.values())
+    others = sum(entry.measurements for entry in experiment.manifest.studies.values())
+    terminal.note(f"solves planned: {solves:,}" + (f"; other jobs: {others:,}" if others else ""))
     with Pool(experiment.modules, settings.scheduler, terminal.note) as pool:
         runner = Runner(experiment, pool, terminal.note)
         runner.check()  # First, so that a fault leaves the folder as it was.

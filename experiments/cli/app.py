@@ -2,27 +2,17 @@
 
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from experiments.cli import (
-    check,
-    compare,
-    diff,
-    export,
-    flags,
-    hunt,
-    reduce,
-    report,
-    run,
-    solve,
-    synthesize,
-    tabulate,
-)
-from experiments.cli import list as listing
+from experiments.cli import flags
+from experiments.cli.list import show
 from experiments.console import terminal
 from experiments.errors import InputError, NotAllCorrectError
+
+_COMMANDS = "run compare hunt reduce diff tabulate solve synthesize export check report"
 
 app = typer.Typer(
     cls=flags.Group,
@@ -31,21 +21,10 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (
-    run.run,
-    compare.compare,
-    hunt.hunt,
-    reduce.reduce,
-    diff.diff,
-    tabulate.tabulate,
-    solve.solve,
-    synthesize.synthesize,
-    export.export,
-    check.check,
-    report.report,
-):
-    app.command(cls=flags.Command)(_command)
-app.command("list", cls=flags.Command)(listing.show)
+for _name in _COMMANDS.split():  # Each is the function of its name, in the file of its name.
+    _module = import_module(f"experiments.cli.{_name}")
+    app.command(cls=flags.Command)(getattr(_module, _name))
+app.command("list", cls=flags.Command)(show)
 
 
 def _show_version(asked: bool) -> None:

@@ -25,6 +25,6 @@ def print_verdicts(verdicts: pd.DataFrame, files: int, path: Path) -> None:
     terminal.say()
     terminal.say(f"{len(verdicts) - len(faults):,} of {files:,} files have a correct answer.")
     if better := (faults["cause"] == Cause.SUPEROPTIMAL).sum():
-        terminal.say(f"Of the others, {better:,} beat the optimum, as tolerances may allow.")
+        terminal.say(f"Of the others, {better:,} beat the optimum, which no feasible point does.")
     terminal.say("This judged objectives only: without the variables, feasibility is not checked.")
     terminal.say(f"Verdicts: {path}")

@@ -127,6 +127,7 @@ def progress() -> Iterator[Callable[[str, int, int], None]]:
     """Yield ``update(study, done, total)``, which draws a bar per study on a terminal.
 
     In a log or a notebook it writes a line when a study ends, and every 15 seconds until then.
+    A total of 0 is one that is not yet known.
     """
     # Rich would draw in a notebook only with ipywidgets, and otherwise warn and show nothing.
     console = Console(stderr=True, force_jupyter=False)
@@ -139,11 +140,12 @@ def progress() -> Iterator[Callable[[str, int, int], None]]:
 
     def update(study: str, done: int, total: int) -> None:
         nonlocal said_at
-        if study not in tasks:
-            tasks[study] = bars.add_task(escape(_harmless(study)), total=total)
+        if is_new := study not in tasks:
+            tasks[study] = bars.add_task(escape(_harmless(study)), total=total or None)
         bars.update(tasks[study], completed=done)
-        if not is_live and (done == total or monotonic() - said_at > _LOG_EVERY_S):
-            note(f"{study}: {done:,} of {total:,} done")
+        is_due = done == total if total else is_new
+        if not is_live and (is_due or monotonic() - said_at > _LOG_EVERY_S):
+            note(f"{study}: {done:,} " + (f"of {total:,} done" if total else "so far"))
             said_at = monotonic()
 
     with bars:

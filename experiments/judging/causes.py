@@ -38,7 +38,8 @@ _CLAIMS = {
 def cause(row: Mapping[str, Any]) -> str:
     """A row's ``cause``, or "". It depends on the other cells alone, so any stored row has one."""
     if row["verdict"] == Verdict.FAILED:
-        if is_exact_denial(row) and not row.get("message", "").endswith(SUMS_ARE_EQUAL):
+        is_excused = is_exact_denial(row) and not row.get("message", "").endswith(SUMS_ARE_EQUAL)
+        if is_excused or row["status"] == Status.OPTIMAL:  # Or it gave too few digits to judge.
             return ""
         return _CLAIMS.get(row["status"], Cause.GAVE_UP).value
     if row["verdict"] != Verdict.WRONG:

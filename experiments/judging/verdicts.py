@@ -1,6 +1,7 @@
 """Judging a solver's answer against the closed form."""
 
 import math
+from dataclasses import replace
 from enum import StrEnum
 from typing import Any
 
@@ -12,6 +13,9 @@ from models.answer import Array
 from models.catalog import INTEGER_FORMULATIONS
 
 TOLERANCE = 1e-6
+# Unprinted digits excuse more as α and β grow, which would let a solver set its own tolerance.
+_MOST_EXCUSED = 1e-3
+_TOO_FEW_DIGITS = "; its values are so large, for the digits given, that they prove nothing"
 
 
 class Verdict(StrEnum):
@@ -22,7 +26,7 @@ class Verdict(StrEnum):
     WRONG = "wrong"
     """Claims optimality, falsely."""
     FAILED = "failed"
-    """Gives up or claims that there is no optimum. Every instance has one."""
+    """Gives up, denies the optimum that every instance has, or gives too few digits to judge."""
     TIME_LIMIT = "time_limit"
     MEMORY_LIMIT = "memory_limit"
     CRASHED = "crashed"
@@ -57,12 +61,17 @@ def judge(answer: Answer, problem: str, formulation: str, p: Array, q: Array) ->
     exact = _closed_form(problem, p, q)
     best = float(exact.trace)
     if answer.objective is None:
-        return {"optimum": best, "verdict": verdict(answer.status)}
-    cells = gaps(answer.objective, best, _printing_error(answer, p) if problem == "dual" else 0)
+        return {"optimum": best, "verdict": verdict(answer.status, math.nan)}
+    allowance = _printing_error(answer, p) if problem == "dual" else 0
+    cells: dict[str, Any] = gaps(answer.objective, best, allowance)
     cells["residual"] = float(np.max(violations(answer, problem, formulation, p, q)))
     cells |= _solution_cells(answer, exact, problem, p, q)
     cells |= _dual_cells(answer, problem, best, p, q)
     found = verdict(answer.status, cells["rel_gap"], cells["residual"])
+    if found == Verdict.CORRECT and allowance > _MOST_EXCUSED * best:
+        as_printed = judge(replace(answer, rounding=0), problem, formulation, p, q)
+        if as_printed["verdict"] != Verdict.CORRECT:
+            found, cells["message"] = Verdict.FAILED, _TOO_FEW_DIGITS
     return cells | {"objective": answer.objective, "optimum": best, "verdict": found}
 
 
@@ -96,6 +105,8 @@ def _dual_cells(answer: Answer, problem: str, best: float, p: Array, q: Array) -
     allowance = _printing_error(answer, p) if other == "dual" else 0
     gap = gaps(float(objective), best, allowance)["rel_gap"]
     found = gap, np.max(violations(answer, other, "", p, q))
+    if allowance > _MOST_EXCUSED * best and np.max(found) <= TOLERANCE:
+        return {}  # Neither right nor provably wrong.
     # An empty cell means that the route gave no duals, so NaN must not become one.
     dual_gap, dual_residual = np.where(np.isnan(found), np.inf, found).tolist()
     return {"dual_gap": dual_gap, "dual_residual": dual_residual}

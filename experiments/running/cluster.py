@@ -10,10 +10,8 @@ from time import monotonic
 
 from experiments.errors import InputError, Note
 from experiments.jobs import Limits
-from experiments.running.backend import Finished, LostJobError
-from experiments.running.supervisor_client import SupervisorClient
+from experiments.running.supervisor_client import Finished, SupervisorClient
 from experiments.running.tasks import Task
-from experiments.store.environment import environment
 from models.errors import MachineError, ModelError
 
 try:
@@ -34,8 +32,7 @@ def _run_on_worker(run: str, preload: Sequence[str], task: Task, limits: Limits)
     if run not in _runs:
         for other in list(_runs.values()):  # A client that was killed could not clean up.
             other.stop_if_idle()
-    cells = _runs.setdefault(run, SupervisorClient(preload)).run(task, limits)
-    return Finished(cells, environment())
+    return _runs.setdefault(run, SupervisorClient(preload)).run(task, limits)
 
 
 def _end_on_worker(run: str) -> None:
@@ -77,12 +74,13 @@ class ClusterBackend:
         self._check_connection()
         return self._executor.submit(_run_on_worker, self._run, self._preload, task, limits)
 
-    def result(self, future: Future[Finished]) -> Finished:
+    def result(self, future: Future[Finished]) -> Finished | None:
+        """None if the machine that had the task is gone, so that it must be sent again."""
         try:
             return future.result()
         except distributed.KilledWorker:
             # Dask blames a job that was on several lost workers, but a sandbox rules that out.
-            raise LostJobError from None
+            return None
         except (CancelledError, distributed.comm.CommClosedError):
             raise self._lost() from None
         except (InputError, ModelError) as error:

@@ -4,10 +4,12 @@ import hashlib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from time import monotonic
 
 import numpy as np
 
 from experiments.errors import InputError, Note, ignore
+from experiments.files.writing import Progress
 from experiments.instances import FamilyFile, Generated, Given, Instance, parse_family
 from experiments.jobs import Job, Limits, Measure, Setup, Solve
 from experiments.store.commandline import list_flags
@@ -22,6 +24,8 @@ from models.request import make_request
 from models.solvers._executables.builds import Executable
 from models.user_files.script import Script
 from models.weights import check_size
+
+_PROGRESS_EVERY_S = 0.25
 
 
 @dataclass(frozen=True)
@@ -74,7 +78,7 @@ class Experiment:
     trials: dict[Script, tuple[Solve, Limits]] = field(default_factory=dict)
     """The smallest job of each formulation file, with which to find out whether the file works."""
 
-    def add_study(self, study: Study) -> Plan:
+    def add_study(self, study: Study, progress: Progress | None = None) -> Plan:
         """List a study's jobs and enter it in the manifest. Returns the plan that it was given."""
         settings, counts = self.settings, {Solve: 0, Measure: 0}
         notes: list[str] = []
@@ -98,7 +102,7 @@ class Experiment:
             counts[Solve if isinstance(job, Solve) else Measure] += 1
             return job
 
-        grid = _digest(map(counted, study.jobs(plan)))
+        grid = _digest(map(counted, study.jobs(plan)), progress)
         if "family" in plan.asked:
             for family in settings.grid.family or ():
                 self._add_family(family)
@@ -195,7 +199,11 @@ class Experiment:
 
 
 def survey(
-    studies: Sequence[Study], settings: Settings, stored: Manifest | None, note: Note
+    studies: Sequence[Study],
+    settings: Settings,
+    stored: Manifest | None,
+    note: Note,
+    progress: Progress | None = None,
 ) -> Experiment:
     """List and check the jobs of these studies, for a folder whose manifest is ``stored``."""
     here = environment()
@@ -207,10 +215,13 @@ def survey(
     missing: dict[str, str] = {}
     for study in studies:
         if stored and study.name in stored.studies:
-            study = _as_it_was_started(study, stored.studies[study.name], settings)
-        plan = experiment.add_study(study)
+            study = _as_it_was_started(study, stored.studies[study.name], settings, progress)
+        plan = experiment.add_study(study, progress)
         missing |= plan.missing
         notes += [n for n in manifest.studies[study.name].notes if n != missing_note(plan.missing)]
+    entries = list(manifest.studies.values())
+    if not any(entry.asked_for for entry in entries):  # A solver that no study takes is untested.
+        entries[0].asked_for.update(settings.asked_for)
     manifest.versions = here["versions"] | catalog.versions({s.solver for s in experiment.setups})
     if missing:
         notes.append(missing_note(missing))
@@ -219,22 +230,27 @@ def survey(
     return experiment
 
 
-def _as_it_was_started(study: Study, entry: StudyEntry, settings: Settings) -> Study:
+def _as_it_was_started(
+    study: Study, entry: StudyEntry, settings: Settings, progress: Progress | None
+) -> Study:
     """The study with the jobs of an earlier release, if the folder was started with those."""
     given = {flag for flag, value in vars(settings.grid).items() if value is not None}
     for former in former_versions(study):
         plan = settings.plan()
-        is_same = _digest(former.jobs(plan)) == entry.grid
+        is_same = _digest(former.jobs(plan), progress) == entry.grid
         # A flag that those jobs ignore asks for another experiment, unless that run had it too.
         if is_same and given <= {*plan.asked, *list_flags(entry.command)}:
             return former
     return study
 
 
-def _digest(jobs: Iterable[Job]) -> str:
-    digest = hashlib.sha256()
-    for job in jobs:
+def _digest(jobs: Iterable[Job], progress: Progress | None) -> str:
+    digest, shown_at = hashlib.sha256(), monotonic()
+    for count, job in enumerate(jobs, 1):
         digest.update(repr(job).encode(errors="replace"))
+        if progress and monotonic() - shown_at > _PROGRESS_EVERY_S:
+            progress("listing the jobs", count, 0)
+            shown_at = monotonic()
     return digest.hexdigest()[:16]
 
 

@@ -1,14 +1,18 @@
 """Sending tasks to worker processes, here or on a cluster, and collecting the results."""
 
-from collections.abc import Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from itertools import islice
-from typing import Self, TypeVar
+from typing import TYPE_CHECKING, Self, TypeVar
 
 from experiments.errors import Note, ignore
 from experiments.jobs import Limits, Row
-from experiments.running.backend import Backend, Finished, LocalBackend, LostJobError
+from experiments.running.supervisor_client import Finished, SupervisorClient
 from experiments.running.tasks import Task
+from experiments.store.environment import available_cores
+
+if TYPE_CHECKING:
+    from experiments.running.cluster import ClusterBackend
 
 Key = TypeVar("Key")
 _WAKE_S = 1  # A cluster may have gained workers meanwhile.
@@ -31,13 +35,13 @@ class Pool:
         self, preload: Iterable[str] = (), scheduler: str | None = None, note: Note = ignore
     ) -> None:
         modules = sorted({"experiments.running.worker", *preload})
-        self._backend: Backend
+        self._backend: LocalBackend | ClusterBackend
         if scheduler is None:
             self._backend = LocalBackend(modules)
         else:
-            from experiments.running.cluster import ClusterBackend
+            from experiments.running import cluster
 
-            self._backend = ClusterBackend(scheduler, modules, note)
+            self._backend = cluster.ClusterBackend(scheduler, modules, note)
         self._is_open = True
 
     def set_width(self, jobs: int | None) -> None:
@@ -65,9 +69,7 @@ class Pool:
                 return
             for future in wait(running, _WAKE_S, FIRST_COMPLETED).done:
                 key, task = running.pop(future)
-                try:
-                    finished = backend.result(future)
-                except LostJobError:
+                if (finished := backend.result(future)) is None:
                     running[backend.submit(task, limits)] = key, task
                 else:
                     yield key, task, finished
@@ -82,3 +84,31 @@ class Pool:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+
+class LocalBackend:
+    """Each task in progress has a thread here, which waits for that task's worker process."""
+
+    def __init__(self, preload: Sequence[str]) -> None:
+        self._workers = SupervisorClient(preload)
+        self._width, self._threads = 1, ThreadPoolExecutor(1)
+
+    def set_width(self, jobs: int | None) -> None:
+        self._threads.shutdown()
+        self._width = jobs or available_cores()
+        self._threads = ThreadPoolExecutor(self._width)
+
+    def window(self) -> int:
+        """How many tasks to keep submitted, so that no worker waits while a row is written."""
+        return 2 * self._width
+
+    def submit(self, task: Task, limits: Limits) -> Future[Finished]:
+        return self._threads.submit(self._workers.run, task, limits)
+
+    def result(self, future: Future[Finished]) -> Finished:
+        return future.result()
+
+    def close(self) -> None:
+        self._threads.shutdown(wait=False, cancel_futures=True)
+        self._workers.close()
+        self._threads.shutdown()

@@ -23,12 +23,10 @@ from pebble import ProcessExpired, ProcessPool
 from experiments.errors import InputError
 from experiments.jobs import Limits, Row, Setup, Solve
 from experiments.judging import Verdict
-from experiments.running import worker
-from experiments.running.memory import resident_mb
+from experiments.running import watchdog, worker
 from experiments.running.tasks import GRACE_S, Call, SelfCheck, Task, isolation_key
-from experiments.running.watchdog import DisturbedError, NoAnswerError, out_of_memory_kills, watch
-from models import ModelError
-from models.errors import MachineError
+from experiments.running.watchdog import DisturbedError, NoAnswerError, resident_mb
+from models import MachineError, ModelError
 
 T = TypeVar("T")
 FRESH_FROM_N = 200
@@ -127,21 +125,19 @@ class Sandbox:
         return self._builds[route]
 
     def _execute(self, task: Task, limits: Limits, seconds: float, memory_mb: float | None) -> Row:
-        started, kills = monotonic(), out_of_memory_kills()
+        started, kills = monotonic(), watchdog.out_of_memory_kills()
         try:
             cells: Row = self._call(
                 worker.execute, (task, limits), seconds, memory_mb, isinstance(task, Call)
             )
         except (ModelError, InputError, DisturbedError):
             raise
-        except (
-            BaseException
-        ) as error:  # Signals never interrupt this thread, so the worker raised it.
+        except BaseException as error:  # The worker raised it, as no signal reaches this thread.
             if isinstance(error, OSError) and not isinstance(error, ProcessExpired):
                 raise MachineError(str(error)) from None
             cells = _cells_without_answer(error) | {"total_s": round(monotonic() - started, 3)}
             self._close()
-        if cells.get("verdict") == Verdict.CRASHED and out_of_memory_kills() != kills:
+        if cells.get("verdict") == Verdict.CRASHED and watchdog.out_of_memory_kills() != kills:
             raise DisturbedError("the machine ran out of memory, which fewer --jobs may prevent")
         return cells
 
@@ -160,7 +156,7 @@ class Sandbox:
             raise idle_death
         try:
             future = self._pool.schedule(function, arguments)
-            return watch(future, self._process, seconds, memory_mb, patient)
+            return watchdog.watch(future, self._process, seconds, memory_mb, patient)
         except BrokenExecutor:
             raise idle_death from None
 

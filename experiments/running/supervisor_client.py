@@ -12,15 +12,24 @@ from concurrent.futures import CancelledError
 from contextlib import ExitStack, suppress
 from multiprocessing.connection import Client
 from pathlib import Path
+from typing import NamedTuple
 
 from experiments.jobs import Limits, Row
 from experiments.running.tasks import Task
+from experiments.store.environment import Environment, environment
 from models.errors import MachineError
 
 _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "POLARS_MAX_THREADS")
 # A socket's path has room for about 100 bytes, and multiprocessing adds 40 to this folder's.
 _MAX_SOCKET_FOLDER = 30
 _END_S = 5
+
+
+class Finished(NamedTuple):
+    """The cells that a task returned, and the software and hardware that ran it."""
+
+    cells: Row
+    environment: Environment
 
 
 class SupervisorClient:
@@ -33,14 +42,15 @@ class SupervisorClient:
         self._busy = 0
         self._closed = False
 
-    def run(self, task: Task, limits: Limits) -> Row:
+    def run(self, task: Task, limits: Limits) -> Finished:
         with self._lock:
             if self._closed:
                 raise CancelledError
             supervisor = self._host = self._host or _Supervisor(self._preload)
+            here = environment()
             self._busy += 1
         try:
-            return supervisor.run(task, limits)
+            return Finished(supervisor.run(task, limits), here)
         finally:
             with self._lock:
                 self._busy -= 1

@@ -10,7 +10,6 @@ from typing import TypeVar
 import psutil
 
 from experiments.judging import Verdict
-from experiments.running.memory import resident_mb
 
 T = TypeVar("T")
 _POLL_S = 0.05
@@ -94,6 +93,10 @@ def _children(worker: psutil.Process) -> list[psutil.Process]:
         for child in worker.children(recursive=True)
         if child.cmdline() != worker.cmdline() or time() - child.create_time() > 2
     ]
+
+
+def resident_mb(process: psutil.Process) -> float:
+    return float(process.memory_info().rss / 2**20)
 
 
 def out_of_memory_kills() -> str:

@@ -11,8 +11,9 @@ import sys
 import tempfile
 import threading
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from multiprocessing.connection import wait
+from pathlib import Path
 
 import numpy as np
 
@@ -20,11 +21,9 @@ from experiments.errors import InputError
 from experiments.jobs import Limits, Measure, Row, Setup, Solve
 from experiments.judging import Verdict, judge
 from experiments.judging.diagnosis import diagnose
-from experiments.running.memory import peak_mb, reset_peak
 from experiments.running.tasks import Call, ScriptMeasure
 from experiments.running.watchdog import SUSPENDED, DisturbedError
-from models import Status, catalog
-from models.errors import UnsupportedError
+from models import Status, UnsupportedError, catalog
 from models.selfcheck import check_route
 
 _TIMES = ("build_s", "handover_s", "solve_s", "readback_s", "total_s")
@@ -124,6 +123,20 @@ def _was_continued() -> bool:
     return signal.SIGCONT in signal.sigpending() and bool(signal.sigwait([signal.SIGCONT]))
 
 
+def reset_peak() -> float:
+    """Lower this process's peak to its present size, where Linux allows it, and return the peak."""
+    with suppress(OSError):
+        Path("/proc/self/clear_refs").write_bytes(b"5")
+    return peak_mb()
+
+
+def peak_mb() -> float:
+    with suppress(OSError):
+        if found := re.search(rb"VmHWM:\s*(\d+)", Path("/proc/self/status").read_bytes()):
+            return int(found[1]) / 2**10
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20  # macOS counts bytes.
+
+
 def _page_faults_of_children() -> int:
     """A count that grows whenever a child process has run."""
     return resource.getrusage(resource.RUSAGE_CHILDREN).ru_minflt
@@ -139,7 +152,8 @@ def _solve(job: Solve, limits: Limits) -> tuple[Row, float]:
     cells = judge(answer, setup.problem, setup.formulation, p, q)
     cells |= {name: round(getattr(answer, name), 7) for name in _TIMES}
     cells |= {"status": answer.status, "iterations": answer.iterations, "rounds": answer.rounds}
-    cells["message"] = without_paths(answer.message) + diagnose(answer, setup, p, q)
+    remarks = cells.get("message", "") + diagnose(answer, setup, p, q)
+    cells["message"] = without_paths(answer.message) + remarks
     cells["warning"] = without_paths(answer.warning)
     cells["engine_s"] = None if answer.engine_s is None else round(answer.engine_s, 7)
     if answer.crashed:

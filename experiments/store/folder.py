@@ -12,7 +12,7 @@ from experiments.files.writing import from_text_cell, replacing
 from experiments.jobs import Row
 from experiments.store.columns import COLUMNS
 from experiments.store.environment import Environment, environment_id
-from experiments.store.journal import Journal, MeasurementJournal, SolveJournal
+from experiments.store.journal import Journal, SolveJournal
 from experiments.store.manifest import Manifest, Role
 from models.user_files.script import Script
 
@@ -29,7 +29,7 @@ class Folder:
         self.path = path
         self.manifest = manifest or Manifest.load(path / MANIFEST)
         self.solves = SolveJournal(path / RUNS)
-        self.measurements = MeasurementJournal(path / MEASUREMENTS)
+        self.measurements = Journal(path / MEASUREMENTS)
         self.originals: dict[tuple[Role, str], Path] = {}
         """Where this run found each user's file or executable. No file records these paths."""
 

@@ -5,7 +5,6 @@ import io
 import json
 import os
 import re
-from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from time import monotonic
@@ -20,8 +19,8 @@ _SYNC_INTERVAL_S = 1.0
 _CONTROL = re.compile(r"[\x00-\x1f]")
 
 
-class Journal(ABC):
-    """A file of rows. A last line without its line end was cut by a crash, and is ignored."""
+class Journal:
+    """A file of rows in JSON. A last line without its end was cut by a crash, and is ignored."""
 
     header = b""
 
@@ -32,12 +31,13 @@ class Journal(ABC):
         self._file: io.FileIO | None = None
         self._synced = monotonic()
 
-    @abstractmethod
-    def _encode(self, row: Row) -> str: ...
+    def _encode(self, row: Row) -> str:
+        return json.dumps(row) + "\n"
 
-    @abstractmethod
     def _decode(self, number: int, line: bytes) -> Row | None:
         """The row on a line, or None if the line holds none."""
+        row: Row = json.loads(line)
+        return row | {"study": str(row["study"]), "job": int(row["job"])}
 
     def __iter__(self) -> Iterator[Row]:
         if not self.path.exists():
@@ -150,14 +150,3 @@ class SolveJournal(Journal):
             return from_text_cell(cell)
         # In a number of ours, a comma can only be a spreadsheet's decimal mark.
         return kind(cell.replace(",", ".")) if cell else None
-
-
-class MeasurementJournal(Journal):
-    """``measurements.jsonl``: the jobs that give no row of ``runs.csv``."""
-
-    def _encode(self, row: Row) -> str:
-        return json.dumps(row) + "\n"
-
-    def _decode(self, number: int, line: bytes) -> Row:
-        row = json.loads(line)
-        return row | {"study": str(row["study"]), "job": int(row["job"])}
