@@ -19,7 +19,7 @@ from models.readback import Values, with_objective
 
 DIAGNOSIS = ". Diagnosis: "
 """Stands in a message between the solver's own words and ours."""
-MODEL_AT_FAULT = "So your model is at fault, not the solver."
+MODEL_AT_FAULT = "so your model is at fault, not the solver."
 
 
 @np.errstate(all="ignore")
@@ -27,14 +27,14 @@ def diagnose(answer: Answer, setup: Setup, p: Array, q: Array) -> str:
     """What to add to the solver's message. It is "" unless a formulation file's answer is wrong."""
     if setup.formulation_file is None:
         return ""
-    if answer.status in (Status.INFEASIBLE, Status.UNBOUNDED):
-        return f"{DIAGNOSIS}the model is called {answer.status}, but the problem has an optimum."
+    if answer.status in (Status.INFEASIBLE, Status.UNBOUNDED, Status.INFEASIBLE_OR_UNBOUNDED):
+        claim = answer.status.replace("_", " ")
+        return f"{DIAGNOSIS}the model is called {claim}, but the paper's problem has an optimum."
     cells = judge(answer, setup.problem, setup.formulation, p, q)
     if cells["verdict"] != Verdict.WRONG:
         return ""
     if cells["residual"] <= TOLERANCE:
-        fault = "the objective is {objective:.7g}, which misses {optimum:.7g} by {abs_gap:.3g}."
-        fault = fault.format(**cells)
+        fault = "the objective misses the optimum, {optimum:.7g}, by {abs_gap:.3g}.".format(**cells)
     else:
         fault = _most_broken(answer, p, q)
     if answer.alpha is not None and answer.beta is not None:
@@ -108,7 +108,7 @@ class SecondOpinion:
             built_in = self._solve(job, limits, formulation=catalog.PROBLEMS[setup.problem][0])
             if built_in.get("verdict") != Verdict.CORRECT:
                 return f" With {name} it is the same, but the built-in model fails here too."
-            return f" With {name} it is the same, and the built-in model works. {MODEL_AT_FAULT}"
+            return f" With {name} it is the same, and the built-in model works, {MODEL_AT_FAULT}"
         return ""
 
     def _solve(self, job: Solve, limits: Limits, **changes: object) -> Row:

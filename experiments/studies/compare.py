@@ -1,21 +1,10 @@
 """How do the chosen models, layers and solvers fare on the chosen instances?
 
-`objective` and `optimum` are filled in where a row stands for one instance. `first_failure` names
-the first instance that was not solved correctly. `warned` counts the solves that were not correct
-after the engine had warned about the model, for example that it ignores tiny coefficients.
-
-`duals_judged` counts the correct solves that gave duals, and `duals_wrong` those whose duals are
-off by more than 1e-6. `median_shortfall` is how far the `suboptimal` answers, which are feasible,
-fall short of the optimum. For a model with an added constraint, that is what the constraint costs.
-
-`median_total_s` covers building, handing over, solving and reading back, over all solves whatever
-their verdict. Solves share the machine unless `--jobs 1` is given.
+For a model with an added constraint, the shortfall of its `suboptimal` answers, which are feasible,
+is what the constraint costs. Solves share the machine unless `--jobs 1` is given.
 
 A formulation file is compared with a built-in formulation that has the same problem and solver, and
-if possible the same layer, which `baseline` names. `time_ratio` is the median of the file's total
-time over the baseline's, on the `time_pairs` instances that both solved. `time_differs` says
-whether Wilcoxon's signed-rank test at 5% confirms a difference, which needs 10 instances.
-`diagnosis` explains the file's first wrong answer.
+if possible the same layer.
 """
 
 from collections.abc import Iterator, Sequence
@@ -38,6 +27,21 @@ HEADINGS = {
     "correct": "Correct",
     "median_total_s": "Median time (s)",
     "time_ratio": "Multiple of built-in model's time",
+}
+MEANINGS = {
+    "objective": "The objective of the answer, where the row stands for one instance.",
+    "optimum": "The optimal objective, where the row stands for one instance.",
+    "median_total_s": "The median seconds to build, hand over, solve and read back, over all "
+    "solves whatever their verdict.",
+    "first_failure": "The first instance that was not solved correctly.",
+    "median_shortfall": "The median amount by which the `suboptimal` answers miss the optimum.",
+    "baseline": "The built-in formulation and layer against which a formulation file is timed.",
+    "time_ratio": "The median of the file's total time divided by the baseline's.",
+    "time_pairs": "The number of instances that both solved, over which that median is taken.",
+    "time_differs": "Whether Wilcoxon's signed-rank test at 5% confirms a difference in time, "
+    "which needs 10 instances.",
+    "diagnosis": "What is wrong with a formulation file's first wrong answer, and what another "
+    "engine made of the same model.",
 }
 
 
@@ -66,6 +70,10 @@ def table(rows: Rows) -> pd.DataFrame:
     for more in (pd.DataFrame(_against_built_in(solves)), pd.DataFrame(_diagnoses(solves))):
         summary = summary.merge(more, how="left", on=KEYS) if len(more) else summary
     return summary
+
+
+def table_caption(table: pd.DataFrame) -> str:
+    return f"{tally(table)}, when judged against the closed form."
 
 
 def is_users(rows: pd.DataFrame) -> pd.Series:
