@@ -29,8 +29,10 @@ def _builder(formulations: ModuleType, problem: str) -> Builder:
             raise UnsupportedError(
                 "columns is a series of models, which models.solve runs; scaled is the whole one"
             )
-        write = getattr(formulations, f"{problem}_{formulation}")
-        return write(*checked(p, q, normalize=normalize))
+        weights = checked(p, q, normalize=normalize)
+        if formulation == "binary":
+            return formulations.perm_assignment(*weights, binary=True)
+        return getattr(formulations, f"{problem}_{formulation}")(*weights)
 
     whole = [name for name in PROBLEMS[problem] if name != "columns"]
     build.__name__ = build.__qualname__ = problem

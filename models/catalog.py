@@ -34,6 +34,8 @@ FORMULATIONS = tuple(dict.fromkeys(sum(PROBLEMS.values(), ())))
 INTEGER_FORMULATIONS = ("binary", "joint")
 NAMED_ONLY = ("joint", "columns")
 """The formulations that run only when they are named."""
+COLUMN_LAYERS = ("pyomo", "pyomo-direct", "pulp", "matrix", "highspy")
+"""The layers that have the formulation ``columns``."""
 
 
 def _discover_engines() -> dict[str, Engine]:

@@ -6,13 +6,13 @@ duals are feasible for the whole model, and so by LP duality the answer is optim
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import ClassVar, Generic, NamedTuple, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from models.answer import Array, Outcome, Shape, SolvedModel, Status
+from models.answer import Array, Outcome, Shape, Status
 from models.errors import UnsupportedError
 from models.lp import Mask, Positions
 from models.request import Request
@@ -49,8 +49,6 @@ class Generation(ABC, Generic[Model]):
     of addition, and ``shortfall`` with an entry for each constraint.
     """
 
-    adapter: ClassVar[Callable[..., SolvedModel]]
-    """The layer's ``adapter.Run``."""
     can_persist = True
     """Whether the layer can change a model that the engine holds."""
 
@@ -71,9 +69,7 @@ class Generation(ABC, Generic[Model]):
         endings: list[Outcome] = []
         while True:
             self.add(model, cells)
-            clock.switch("handover_s")
-            self._last = type(self).adapter(model, request, clock)
-            clock.switch("readback_s")
+            self._last = request.run(model, clock)
             endings.append(ended := self._last.outcome)
             if ended.status != Status.OPTIMAL:
                 break

@@ -2,13 +2,15 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
-from importlib.util import find_spec
+from importlib import import_module
 from typing import Self
 
 from models import catalog
+from models.answer import SolvedModel
 from models.errors import UnsupportedError
 from models.solvers._engine import Route
 from models.solvers._options import Options
+from models.stopwatch import Stopwatch
 from models.user_files.formulation import (
     AnyFormulation,
     Formulation,
@@ -42,6 +44,15 @@ class Request:
         if self.integers or self.file is not None:
             return False
         return catalog.abilities(self.solver, self.options, self.layer).duals
+
+    def run(self, model: object, clock: Stopwatch) -> SolvedModel:
+        """Have the layer's adapter hand a model to the engine, which solves it."""
+        clock.switch("handover_s")
+        adapter = import_module(f"{catalog.LAYERS[self.layer].package}.adapter")
+        with clock.running():
+            solved = adapter.Run(model, self, clock)
+        clock.switch("readback_s")
+        return solved
 
     def with_integers(self, general: bool = False) -> Self:
         """This request for a MIP. Raises ``UnsupportedError`` if the solver cannot take one."""
@@ -78,7 +89,7 @@ def make_request(
     in_force = catalog.checked_options(layer, solver, options)
     request = Request(problem, name, layer, solver, engine.name, in_force, route, file)
     if name == "columns":
-        if not find_spec(f"{catalog.LAYERS[layer].package}.columns"):
+        if layer not in catalog.COLUMN_LAYERS:
             raise UnsupportedError(f"layer {layer} has no formulation columns")
         if not request.gives_duals:
             raise UnsupportedError(f"columns needs duals, and {engine.name} gives none here")

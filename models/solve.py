@@ -5,7 +5,7 @@ from dataclasses import replace
 from importlib import import_module
 from os import PathLike
 
-from models.answer import Answer, Array, Outcome, SolvedModel, Status
+from models.answer import Answer, Array, Outcome, Status
 from models.catalog import LAYERS, AnySolver, check_formulation
 from models.errors import (
     ExecutableError,
@@ -136,12 +136,11 @@ def _build_and_solve(request: Request, p: Array, q: Array, clock: Stopwatch) -> 
     if request.file is not None:
         return _solve_file(request.file, request, p, q, clock)
     if request.formulation == "columns":
-        with clock.running():
-            run = import_module(f"{package}.columns").Run(p, q, request, clock)
+        run = import_module(f"{package}.formulations").Columns(p, q, request, clock)
         clock.switch("readback_s")
     else:
         model = getattr(import_module(package), request.problem)(p, q, request.formulation)
-        run = _run(model, request, clock)
+        run = request.run(model, clock)
     if run.outcome.status != Status.OPTIMAL:
         return _ending(run.outcome)
     return {**_ending(run.outcome), **read_back(run, request.problem, request.formulation, p, q)}
@@ -158,7 +157,7 @@ def _solve_file(
         if model.integers:
             request = request.with_integers(model.general_integers)
     try:
-        run = _run(model.native, request, clock)
+        run = request.run(model.native, clock)
         if run.outcome.status != Status.OPTIMAL:
             return _ending(run.outcome)
         return {**_ending(run.outcome), **with_objective(model.read(run), file.problem, p, q)}
@@ -170,14 +169,6 @@ def _solve_file(
             f"{request.layer} could not pass the model of {file.name}.py to {request.engine}, "
             f"with n = {len(p)}: {type(error).__name__}: {error}"
         ) from error
-
-
-def _run(model: object, request: Request, clock: Stopwatch) -> SolvedModel:
-    clock.switch("handover_s")
-    with clock.running():
-        run = import_module(f"{LAYERS[request.layer].package}.adapter").Run(model, request, clock)
-    clock.switch("readback_s")
-    return run
 
 
 def _ending(outcome: Outcome) -> dict[str, object]:

@@ -52,15 +52,10 @@ def dual_scaled(p: Array, q: Array) -> cp.Problem:
     )
 
 
-def perm_assignment(p: Array, q: Array, boolean: bool = False) -> cp.Problem:
+def perm_assignment(p: Array, q: Array, binary: bool = False) -> cp.Problem:
     """(P-Perm) as an assignment LP, in which drawing row i to corner j gains r(p_j, q_i)."""
-    m = _matrix("m", len(p), nonneg=not boolean, boolean=boolean)
+    m = _matrix("m", len(p), nonneg=not binary, boolean=binary)
     return _problem(cp.Maximize(cp.sum(cp.multiply(gains(p, q), m))), **_assignment(m))
-
-
-def perm_binary(p: Array, q: Array) -> cp.Problem:
-    """The same assignment problem with binary variables."""
-    return perm_assignment(p, q, boolean=True)
 
 
 def perm_joint(p: Array, q: Array) -> cp.Problem:

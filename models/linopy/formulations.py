@@ -66,11 +66,6 @@ def perm_assignment(p: Array, q: Array, binary: bool = False) -> linopy.Model:
     return model
 
 
-def perm_binary(p: Array, q: Array) -> linopy.Model:
-    """The same assignment problem with binary variables."""
-    return perm_assignment(p, q, binary=True)
-
-
 def perm_joint(p: Array, q: Array) -> linopy.Model:
     """(P-Perm) over U and M at once, with none of the paper's theory: t_ij stands for u_ij m_ij."""
     model = linopy.Model()

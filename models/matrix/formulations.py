@@ -7,7 +7,8 @@ rows, and ``columns[None, :]`` sums its columns.
 import numpy as np
 
 from models.answer import Array
-from models.lp import Positions, Program
+from models.column_generation import PENALTY, Generation, NewVariables
+from models.lp import Mask, Positions, Program
 from models.weights import Scaling, gains
 
 
@@ -65,11 +66,6 @@ def perm_assignment(p: Array, q: Array, binary: bool = False) -> Program:
     return lp
 
 
-def perm_binary(p: Array, q: Array) -> Program:
-    """The same assignment problem with binary variables."""
-    return perm_assignment(p, q, binary=True)
-
-
 def perm_joint(p: Array, q: Array) -> Program:
     """(P-Perm) over U and M at once, with none of the paper's theory: t_ij stands for u_ij m_ij."""
     zeros = np.zeros((len(p), len(p)))
@@ -82,6 +78,25 @@ def perm_joint(p: Array, q: Array) -> Program:
         lp.add_entries(cells, t, 1)
         lp.add_entries(cells, factor, -1)
     return lp
+
+
+class Columns(Generation[Program]):
+    """The restricted model of column generation, which gains variables in each round."""
+
+    def start(self, constrained: Mask) -> Program:
+        lp, ones = Program(maximize=True), np.ones(len(constrained))
+        lp.add_constraints("row_sum", "==", ones)
+        lp.add_constraints("barycenter", "==", ones, where=constrained)
+        every = np.arange(len(lp.lower))
+        lp.add_entries(every, lp.add_variables("shortfall", np.full(len(every), -PENALTY)), 1)
+        lp.variables["y"] = every[:0]
+        return lp
+
+    def add(self, model: Program, cells: NewVariables) -> None:
+        earlier, y = model.variables["y"], model.add_variables("y", cells.cost)
+        model.add_entries(model.constraints["row_sum"][cells.i], y, cells.s)
+        model.add_entries(model.constraints["barycenter"][cells.j], y, cells.c)
+        model.variables["y"] = np.concatenate([earlier, y])
 
 
 def _add_feasible_matrix(lp: Program, p: Array, q: Array, cost: Array) -> Positions:

@@ -2,10 +2,13 @@
 
 from typing import TypeAlias
 
+import numpy as np
 import pulp
 
 from models.answer import Array
-from models.pulp.compat import linear
+from models.column_generation import PENALTY, Generation, NewVariables
+from models.lp import Mask
+from models.pulp.compat import CAN_RESOLVE, add_column, linear
 from models.weights import Scaling, gains
 
 Matrix: TypeAlias = list[list[pulp.LpVariable]]
@@ -63,17 +66,12 @@ def dual_scaled(p: Array, q: Array) -> pulp.LpProblem:
     return problem
 
 
-def perm_assignment(p: Array, q: Array, category: str = pulp.LpContinuous) -> pulp.LpProblem:
+def perm_assignment(p: Array, q: Array, binary: bool = False) -> pulp.LpProblem:
     """(P-Perm) as an assignment LP, in which drawing row i to corner j gains r(p_j, q_i)."""
     problem = pulp.LpProblem("P_Perm", pulp.LpMaximize)
-    m = _add_assignment(problem, len(p), category)
+    m = _add_assignment(problem, len(p), pulp.LpBinary if binary else pulp.LpContinuous)
     problem += linear((entry for row in m for entry in row), gains(p, q).ravel().tolist()), "trace"
     return problem
-
-
-def perm_binary(p: Array, q: Array) -> pulp.LpProblem:
-    """The same assignment problem with binary variables."""
-    return perm_assignment(p, q, pulp.LpBinary)
 
 
 def perm_joint(p: Array, q: Array) -> pulp.LpProblem:
@@ -89,6 +87,32 @@ def perm_joint(p: Array, q: Array) -> pulp.LpProblem:
             problem += t[i][j] <= u[i][j], f"below_u_{i}_{j}"
             problem += t[i][j] <= m[i][j], f"below_m_{i}_{j}"
     return problem
+
+
+class Columns(Generation[pulp.LpProblem]):
+    """The restricted model of column generation, which gains variables in each round."""
+
+    can_persist = CAN_RESOLVE
+
+    def start(self, constrained: Mask) -> pulp.LpProblem:
+        names = [f"row_sum_{i}" for i in range(len(constrained))]
+        names += [f"barycenter_{j}" for j in np.flatnonzero(constrained)]
+        problem = pulp.LpProblem("P_columns", pulp.LpMaximize)
+        shortfalls = [problem.add_variable(f"shortfall_{k}", lowBound=0) for k in range(len(names))]
+        problem += linear(shortfalls, [-PENALTY] * len(names)), "trace"
+        for name, shortfall in zip(names, shortfalls, strict=True):
+            problem += shortfall == 1, name
+        self._rows = {name: problem.get_constraint_by_name(name) for name in names}
+        self._count = 0
+        return problem
+
+    def add(self, model: pulp.LpProblem, cells: NewVariables) -> None:
+        for i, j, cost, s, c in cells.each():
+            entries = [(self._rows[f"row_sum_{i}"], s)]
+            if c:
+                entries.append((self._rows[f"barycenter_{j}"], c))
+            add_column(model, f"y_{self._count}", cost, entries)
+            self._count += 1
 
 
 def _add_matrix(

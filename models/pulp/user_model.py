@@ -34,9 +34,7 @@ class Model(ScalarModel):
             self._used.update(used := [variable.name for variable, a in terms if a])
             if not used and row is not model.objective:
                 sides = self.bounds(row.getLb(), row.getUb(), is_integer=False)
-                check_constant_rows(
-                    *sides, f"constraint {row.name}" if row.name else "a constraint"
-                )
+                check_constant_rows(*sides, row.name or "a constraint")
         variables = model.variables()
         for name, count in Counter(variable.name for variable in variables).most_common(1):
             if count > 1:

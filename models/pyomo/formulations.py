@@ -4,14 +4,20 @@ Coefficients are turned into Python floats first: Pyomo multiplies by them sever
 than by NumPy's.
 """
 
+from collections import defaultdict
 from typing import TypeAlias
 
+import numpy as np
 import pyomo.environ as pyo
+from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.base.var import VarData
 from pyomo.core.expr import LinearExpression
+from pyomo.core.expr.numvalue import NumericValue
 from pyomo.core.expr.relational_expr import RelationalExpression
 
 from models.answer import Array
+from models.column_generation import PENALTY, Generation, NewVariables
+from models.lp import Mask
 from models.weights import Scaling, gains
 
 Model: TypeAlias = pyo.ConcreteModel
@@ -82,19 +88,14 @@ def dual_scaled(p: Array, q: Array) -> Model:
     return model
 
 
-def perm_assignment(p: Array, q: Array, domain: pyo.Set = pyo.NonNegativeReals) -> Model:
+def perm_assignment(p: Array, q: Array, binary: bool = False) -> Model:
     """(P-Perm) as an assignment LP, in which drawing row i to corner j gains r(p_j, q_i)."""
     gain = gains(p, q).tolist()
     model = _indexed_model("P_Perm", len(p))
-    _add_assignment(model, domain)
+    _add_assignment(model, pyo.Binary if binary else pyo.NonNegativeReals)
     total = pyo.quicksum(gain[i][j] * model.m[i, j] for i in model.N for j in model.N)
     model.trace = pyo.Objective(expr=total, sense=pyo.maximize)
     return model
-
-
-def perm_binary(p: Array, q: Array) -> Model:
-    """The same assignment problem with binary variables."""
-    return perm_assignment(p, q, pyo.Binary)
 
 
 def perm_joint(p: Array, q: Array) -> Model:
@@ -114,6 +115,37 @@ def perm_joint(p: Array, q: Array) -> Model:
         return m.t[i, j] <= m.m[i, j]
 
     return model
+
+
+class Columns(Generation[Model]):
+    """The restricted model of column generation, which gains variables in each round."""
+
+    def start(self, constrained: Mask) -> Model:
+        rows, columns = range(len(constrained)), np.flatnonzero(constrained).tolist()
+        model = pyo.ConcreteModel("P_columns")
+        model.y = pyo.VarList(domain=pyo.NonNegativeReals, starting_index=0)
+        model.shortfall = pyo.VarList(domain=pyo.NonNegativeReals, starting_index=0)
+        model.row_sum = pyo.Constraint(rows, rule=lambda m, i: m.shortfall.add() == 1)
+        model.barycenter = pyo.Constraint(columns, rule=lambda m, j: m.shortfall.add() == 1)
+        penalties = sum(-PENALTY * short for short in model.shortfall.values())
+        model.trace = pyo.Objective(expr=penalties, sense=pyo.maximize)
+        return model
+
+    def add(self, model: Model, cells: NewVariables) -> None:
+        # A changed constraint goes to the solver whole, so each is changed once.
+        terms: dict[ConstraintData, list[NumericValue]] = defaultdict(list)
+        gains = []
+        for i, j, cost, s, c in cells.each():
+            y = model.y.add()
+            terms[model.row_sum[i]].append(s * y)
+            if c:
+                terms[model.barycenter[j]].append(c * y)
+            if cost:
+                gains.append(cost * y)
+        for constraint, added in terms.items():
+            constraint.set_value(sum(added, constraint.body) == 1)
+        if gains:
+            model.trace.expr = sum(gains, model.trace.expr)
 
 
 def _linear(coefficients: list[float], variables: list[VarData]) -> LinearExpression:

@@ -78,7 +78,5 @@ class Model(ScalarModel):
         if variable.fixed and value is not None:
             nearest = np.clip(np.round(value) if is_integer else value, lower, upper)
             if abs(value - nearest) > SLACK:
-                raise ValueError(
-                    f"{variable.name} is fixed at {value}, outside its bounds or domain"
-                )
+                raise ValueError(f"{variable} is fixed at {value}, outside its bounds or domain")
         return lower, upper

@@ -14,16 +14,11 @@ import pyomo.environ as pyo
 from pyomo.core.base import constraint, objective
 
 from models.answer import Array
-from models.pyomo.formulations import (
-    dual_scaled,
-    perm_assignment,
-    perm_binary,
-    perm_joint,
-    primal_scaled,
-)
+from models.pyomo import formulations
+from models.pyomo.formulations import dual_scaled, perm_assignment, perm_joint, primal_scaled
 from models.stopwatch import ONE_AT_A_TIME
 
-__all__ = ["dual_scaled", "perm_assignment", "perm_binary", "perm_joint", "primal_scaled"]
+__all__ = ["dual_scaled", "perm_assignment", "perm_joint", "primal_scaled"]
 
 
 @contextmanager
@@ -66,6 +61,12 @@ def dual_paper(p: Array, q: Array) -> pyo.ConcreteModel:
         rule=lambda m, i, j: m.q[i] * m.alpha[j] + m.beta[i] - m.gamma[i, j] == m.identity[i, j],
     )
     return m
+
+
+class Columns(formulations.Columns):
+    """The restricted model of column generation, compiled afresh in each round."""
+
+    can_persist = False
 
 
 def _model_with_weights(name: str, p: Array, q: Array) -> pyo.ConcreteModel:

@@ -81,11 +81,6 @@ def perm_assignment(p: Array, q: Array, binary: bool = False) -> Model:
     return model
 
 
-def perm_binary(p: Array, q: Array) -> Model:
-    """The same assignment problem with binary variables."""
-    return perm_assignment(p, q, binary=True)
-
-
 def perm_joint(p: Array, q: Array) -> Model:
     """(P-Perm) over U and M at once, with none of the paper's theory: t_ij stands for u_ij m_ij."""
     n = len(p)

@@ -1,8 +1,7 @@
 """A formulation file: a user's own model of (P), (D) or (P-Perm)."""
 
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from importlib import import_module
 from os import PathLike
@@ -55,12 +54,12 @@ class Formulation:
 
     def build(self, p: Array, q: Array) -> object:
         """Call the file's ``build`` on copies of p and q. Raises ``ScriptError`` if it fails."""
-        with self._explaining(len(p)):
+        with self.script.explaining(f", with n = {len(p)}"):
             return self.script.load().build(p.copy(), q.copy())
 
     def check(self, built: object, p: Array, q: Array) -> UserModel:
         """Raise ``ScriptError`` unless ``build`` gave a linear model and the paper's variables."""
-        with self._explaining(len(p)):
+        with self.script.explaining(f", with n = {len(p)}"):
             try:
                 return self._checked(built, len(p))
             except MemoryError:
@@ -80,16 +79,6 @@ class Formulation:
         given = dict(zip(names, blocks, strict=True))
         model.expect({field: Block(names[field], given[field], shape, model) for field in names})
         return model
-
-    @contextmanager
-    def _explaining(self, n: int) -> Iterator[None]:
-        """Turn an error into a ``ScriptError`` with the user's line and the instance's size."""
-        try:
-            yield
-        except MemoryError:
-            raise
-        except (Exception, SystemExit) as error:
-            raise ScriptError(f"{self.script.explain(error)}, with n = {n}") from error
 
     def _origin(self, error: Exception, p: Array, q: Array) -> TracebackType | None:
         """Run ``build`` again to find the line at fault, since a model does not record its lines.

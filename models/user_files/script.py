@@ -99,14 +99,14 @@ class Script:
             raise ScriptError(self.explain(error)) from error
 
     @contextmanager
-    def explaining(self) -> Iterator[None]:
+    def explaining(self, ending: str = "") -> Iterator[None]:
         """Turn an exception of the user's code into a ``ScriptError`` that shows their line."""
         try:
             yield
         except (ScriptError, MemoryError):
             raise
         except (Exception, SystemExit) as error:
-            raise ScriptError(self.explain(error)) from error
+            raise ScriptError(self.explain(error) + ending) from error
 
     def explain(self, error: BaseException) -> str:
         """One line on an error: what it is, and the last line of the user's that led to it."""

@@ -74,7 +74,9 @@ class UserModel(ABC):
             block.place(axes)
             # In CVXPY and PuLP 3 a variable does not know its model.
             if self._uses == {False} and not self.is_empty:
-                raise ValueError(f"the model uses no variable of {block.name}, which {FOREIGN}")
+                raise ValueError(
+                    f"the model uses no variable of {block.name}; are they another model's?"
+                )
 
     def read(self, run: SolvedModel) -> Values:
         """The paper's variables at the solver's point."""
