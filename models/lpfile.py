@@ -16,9 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.answer import Array
-from models.errors import check_choice
 from models.lp import Mask, Positions, Program
-from models.weights import Weights
 
 _TERMS_PER_LINE = 5  # Some readers of LP files take only 255 characters in a line.
 _MPS_SENSES = {"=": "E", ">=": "G", "<=": "L"}
@@ -32,42 +30,6 @@ class _Row(NamedTuple):
     sense: str
     bound: float
     width: float | None = None
-
-
-def write_model(
-    p: Weights,
-    q: Weights,
-    path: str | PathLike[str],
-    problem: str = "primal",
-    formulation: str | None = None,
-    file_format: str = "mps",
-) -> None:
-    """Write one of the paper's models to a file, with every digit and every tiny coefficient.
-
-    Parameters
-    ----------
-    p, q : array_like
-        The weights, as for ``solve``.
-    path : path-like
-    problem, formulation : str
-        As for ``solve``. Variables and rows have names such as ``u(0_1)`` and ``row_sum(0)``.
-    file_format : {"mps", "lp"}
-        Free MPS or CPLEX LP.
-
-    Raises
-    ------
-    ModelError
-        If the weights or a name are not valid.
-    """
-    # Imported here because the engines, which the layers import, use this module's writers.
-    import models.matrix
-    from models.catalog import check_formulation
-
-    check_choice("format", file_format, ("mps", "lp"))
-    formulation = check_formulation(problem, formulation)
-    whole = "scaled" if formulation == "columns" else formulation
-    write = write_mps if file_format == "mps" else write_lp
-    write(getattr(models.matrix, problem)(p, q, whole), path, named=True)
 
 
 def write_lp(program: Program, path: str | PathLike[str], *, named: bool = False) -> list[int]:

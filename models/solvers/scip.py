@@ -2,13 +2,18 @@
 
 import signal
 import threading
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from models.answer import Outcome, Result, Status
 from models.lp import Program
 from models.solvers import _options as kinds
 from models.solvers._engine import PEERS, Engine, Requirement, Route
-from models.solvers._executables.scip import UNTOUCHED, Scip
+from models.solvers._executables.process import captured_output, last_words
+from models.solvers._executables.scip import UNTOUCHED, Scip, with_bound_duals
 from models.solvers._options import Options, OptionValue, convert
 from models.solvers._rows import variable_types
 from models.solvers._statuses import read_status
@@ -20,6 +25,28 @@ if TYPE_CHECKING:
     from pyscipopt import Constraint, Model
 
 _RESERVED = ("display/", "visual/", "parallel/", "concurrent/", "lp/threads", "timing/clocktype")
+
+
+def _reporting_refusals(via: Callable[..., Any], kind: type = Outcome) -> Callable[..., Any]:
+    """Make it the status ``error``, with SCIP's reason, if SCIP refuses to load a model."""
+
+    def guarded(*arguments: object) -> object:
+        try:
+            return via(*arguments)
+        except Exception as error:
+            if not _is_from_scip(error):
+                raise
+            # SCIP only prints its reason, so load the model again and listen.
+            with captured_output(2) as printed, suppress(Exception):
+                via(*arguments)
+            return kind(Status.ERROR, message=f"{error}{last_words(''.join(printed[:1]))}")
+
+    return guarded
+
+
+def _is_from_scip(error: Exception) -> bool:
+    """pyscipopt raises a bare ``Exception`` when SCIP gives up."""
+    return not isinstance(error, MemoryError) and str(error).startswith("SCIP")
 
 
 def solve(program: Program, options: Options, time_limit: float | None) -> Result:
@@ -61,7 +88,8 @@ def _configure(scip: "Model", options: Options) -> None:
     interruptible = threading.current_thread() is threading.main_thread() and callable(
         signal.getsignal(signal.SIGINT)
     )
-    scip.setParams({**options, "display/verblevel": 0, "misc/catchctrlc": interruptible})
+    ours = {"display/verblevel": 0, "misc/catchctrlc": interruptible}
+    scip.setParams({**Scip.completed(options), **ours})
 
 
 def _run(scip: "Model", options: Options, time_limit: float | None) -> Outcome:
@@ -72,8 +100,7 @@ def _run(scip: "Model", options: Options, time_limit: float | None) -> Outcome:
             scip.setParam("limits/time", min(timed.limit, scip.getParam("limits/time")))
             scip.optimizeNogil()
     except Exception as error:
-        # pyscipopt raises a bare Exception when SCIP gives up.
-        if isinstance(error, MemoryError) or not str(error).startswith("SCIP"):
+        if not _is_from_scip(error):
             raise
         return Outcome(Status.ERROR, str(error))
     status = scip.getStatus()
@@ -89,34 +116,35 @@ def _run(scip: "Model", options: Options, time_limit: float | None) -> Outcome:
 
 
 def _duals(scip: "Model", rows: list["Constraint"]) -> list[float]:
-    # These are of the minimisation that SCIP solves.
-    duals = {row.name: scip.getDualsolLinear(row) for row in rows}
+    every = scip.getConss(transformed=False)
+    # SCIP's duals are those of the minimisation that it solves.
     sign = -1 if scip.getObjectiveSense() == "maximize" else 1
-    for row, cost in _binding_bounds(scip, sign):
-        if row in duals:
-            duals[row] += cost
-    return [sign * dual for dual in duals.values()]
+    duals = np.array([sign * scip.getDualsolLinear(row) for row in every])
+    if any(scip.getConsNVars(row) == 1 for row in every):
+        duals = with_bound_duals(_program_in(scip, every), duals)
+    by_name = dict(zip((row.name for row in every), duals.tolist(), strict=True))
+    return [by_name[row.name] for row in rows]
 
 
-def _binding_bounds(scip: "Model", sign: int) -> list[tuple[str, float]]:
-    """SCIP turns a row of one variable into a bound, and its dual into a reduced cost.
+def _program_in(scip: "Model", rows: list["Constraint"]) -> Program:
+    """The LP that SCIP was given, by whichever layer."""
+    from scipy import sparse
 
-    That belongs to the tightest such row, if any is as tight as the variable's own bound.
-    ``getDualSolVal`` would give it to them all.
-    """
-    tightest: dict[str, tuple[float, str, float]] = {}
-    for row in scip.getConss(transformed=False):
-        if scip.getConsNVars(row) != 1:
-            continue
-        (variable,), (entry,) = scip.getConsVars(row), scip.getValsLinear(row).values()
-        cost = sign * scip.getVarRedcost(scip.getTransformedVar(variable))
-        if cost == 0 or entry == 0:
-            continue
-        bound = (scip.getLhs(row) if cost * entry > 0 else scip.getRhs(row)) / entry
-        own = variable.getLbOriginal() if cost > 0 else variable.getUbOriginal()
-        if cost * bound >= tightest.get(variable.name, (cost * own,))[0]:
-            tightest[variable.name] = cost * bound, row.name, cost / entry
-    return [(row, dual) for _, row, dual in tightest.values()]
+    variables = scip.getVars()
+    columns = {variable.name: j for j, variable in enumerate(variables)}
+    numbers = [(v.getObj(), v.getLbOriginal(), v.getUbOriginal()) for v in variables]
+    cost, *bounds = np.array(numbers).T
+    sides = np.array([(scip.getLhs(row), scip.getRhs(row)) for row in rows]).T
+    maximize = scip.getObjectiveSense() == "maximize"
+    empty = sparse.csc_array((len(rows), len(cost)))
+    program = Program.from_arrays(cost, empty, *sides, *bounds, maximize=maximize)
+    entries = [
+        (i, columns[name], entry)
+        for i, row in enumerate(rows)
+        for name, entry in scip.getValsLinear(row).items()
+    ]
+    program.add_entries(*zip(*entries, strict=True))
+    return program
 
 
 def _check_option(key: str, text: str) -> OptionValue:
@@ -183,13 +211,14 @@ def _through_pulp(problem: "pulp.LpProblem", options: Options, time_limit: float
 ENGINE = Engine(
     "scip",
     "SCIP with its defaults",
-    solve,
+    _reporting_refusals(solve, Result),
     needs=Requirement("pyscipopt", f"pip install pyscipopt, or {PEERS}"),
     version=_version,
     rank=2,
     integers=True,
     general_integers=True,
     duals=Scip.gives_duals,
+    exact=lambda options: str(options.get("exact/enable")).lower() == "true",
     ignores_below=1e-9,
     threshold_option="numerics/epsilon",
     settings={"scip-lp": ("SCIP without presolve and propagation, which gives duals", UNTOUCHED)},
@@ -215,7 +244,10 @@ ENGINE = Engine(
         },
     ),
     routes={
-        "pyomo": Route(_through_pyomo, modules=("pyomo.contrib.solver.solvers.scip.scip_direct",)),
-        "pulp": Route(_through_pulp),
+        "pyomo": Route(
+            _reporting_refusals(_through_pyomo),
+            modules=("pyomo.contrib.solver.solvers.scip.scip_direct",),
+        ),
+        "pulp": Route(_reporting_refusals(_through_pulp)),
     },
 )

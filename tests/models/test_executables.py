@@ -214,3 +214,64 @@ def test_two_builds_in_one_run(build, tmp_path):
         ("matrix", name) for name in ("a", "b", "glpk-local")
     }
     assert Executable.read(new).digest in (tmp_path / "out/manifest.json").read_text()
+
+
+@pytest.mark.parametrize("engine", [SCIP])
+def test_scip_gives_the_dual_of_a_row_of_one_variable(build, engine):
+    four = {key: value for key, value in scip.UNTOUCHED.items() if "trivial" not in key}
+    program = models.Program.from_arrays([-3], [[1]], -6.3, -3.5, -4, -3)
+    assert solve_program(program, build(engine), four).duals == pytest.approx([-3])
+
+
+@pytest.mark.parametrize("engine", [SCIP])
+def test_the_fractions_of_scip_s_exact_mode_are_read(build, engine):
+    solver, exact = catalog.as_solver(build(engine)), {"exact/enable": True}
+    try:
+        result = solve_program(models.Program.from_arrays([-1], [[5]], upper=3), solver, exact)
+    except models.ModelError:
+        pytest.skip("this build of SCIP has no exact mode")
+    assert result.x == [0.6]
+    assert catalog.is_exact(solver, exact)
+
+
+@pytest.mark.parametrize("engine", [SCIP])
+@pytest.mark.parametrize(("objective", "x"), [("5", [-7, 5]), ("4", None)])
+def test_scip_s_finite_optimum_replaces_an_infinite_one_if_it_is_as_good(
+    tmp_path, engine, objective, x
+):
+    def solution(value, x0):  # As SCIP 9 writes it.
+        return rf"printf 'objective value: {value}\nx0 {x0} \t(obj:0)\nx1 5 \t(obj:1)\n'"
+
+    files = f"{solution(5, '-infinity')} > solution.txt\n{solution(objective, -7)} > finite.txt"
+    solver = script(tmp_path / "nine", f'{command_of(engine)} "$@"\n{files}')
+    program = models.Program.from_arrays([0, 1], [[1, 1]], -np.inf, 3, -np.inf, 5, maximize=True)
+    result = solve_program(program, solver)
+    assert result.status == ("optimal" if x else "unknown")
+    assert x is None or result.x.tolist() == x
+
+
+@pytest.mark.parametrize("engine", [HIGHS])
+def test_an_algorithm_that_a_build_would_ignore_is_refused(build, engine):
+    with pytest.raises(models.ModelError, match="solver=qpasm is not valid"):
+        catalog.checked_options("matrix", build(engine), {"solver": "qpasm"})
+
+
+@pytest.mark.parametrize("engine", [GLPK])
+def test_a_wrapper_may_end_in_py_unless_it_has_a_solve(build, engine):
+    assert catalog.as_solver(build(engine, name="wrap.py")).engine == engine
+    for line in ("def solve(*_): pass", "from mine import solve", "solve = print"):
+        assert not builds.names_executable(build(engine, line, "file.py"))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (b"#!/bin/sh\r\nexec cbc\r\n", "CRLF"),
+        (b'exec cbc "$@"\n', "needs a first line such as #!/bin/sh"),
+        (b"#!/no/such/shell\n", "its first line is #!/no/such/shell"),
+    ],
+)
+def test_a_wrapper_that_cannot_start_is_explained(tmp_path, text, message):
+    (wrapper := script(tmp_path / "wrapper", "")).write_bytes(text)
+    with pytest.raises(models.ModelError, match=message):
+        catalog.as_solver(wrapper)

@@ -138,6 +138,29 @@ def test_glop_s_two_meanings_of_infeasible_are_kept_apart(layer, solver):
     assert solve_program(crossed_bounds, solver).status == "infeasible"
 
 
+@pytest.mark.parametrize(("layer", "solver"), [route("matrix", "scip-lp")])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_scip_has_duals_where_a_heuristic_would_guess_the_optimum(layer, solver, sign):
+    program = Program.from_arrays([-3 * sign], [[1]], -6.3, -3.5, -4, -3, maximize=sign < 0)
+    assert solve_program(program, solver).duals == pytest.approx([-3 * sign])
+    at_zero = Program.from_arrays([sign, -sign], [[2, 0], [0, 1]], 0, 0, -5, 5, maximize=sign < 0)
+    assert solve_program(at_zero, solver).duals == pytest.approx([sign / 2, -sign])
+
+
+@pytest.mark.parametrize(
+    ("layer", "solver", "reason"),
+    [
+        route("matrix", "highs", "1e+35"),
+        route("matrix", "scip", "is infinite"),
+        route("matrix", "cbc", "large values"),
+    ],
+)
+def test_an_engine_s_reason_for_refusing_a_model_is_kept(layer, solver, reason):
+    result = solve_program(Program.from_arrays([1, 1], [[1e35, 1]], lower=1), solver)
+    assert result.x is None
+    assert reason in result.message
+
+
 def test_a_solver_file_gets_general_integers_only_if_it_asks(tmp_path):
     source = "import models\ndef solve(*_): return models.Result('optimal', [1])\n"
     general, binary = (Program.from_arrays([-1], [], x_upper=u, integer=True) for u in (2, 1))

@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
@@ -30,6 +31,7 @@ COMMAND_LINES: dict[str, CommandLine] = {
 }
 
 _NAMED = re.compile(r"(\w[\w.+-]*)=(.+)", re.DOTALL)
+_HAS_SOLVE = rb"(?m)\bdef solve\(|^\s*solve\b *[=:,]|\bimport .*(\bsolve\b|\*)"
 # These make the dynamic loaders of Linux and macOS print every file that they load, also in the
 # processes that a wrapper script starts.
 _TRACING = {"LD_DEBUG": "libs", "DYLD_PRINT_LIBRARIES": "1"}
@@ -79,18 +81,20 @@ class Executable:
 def names_executable(given: str | os.PathLike[str]) -> bool:
     """Whether a solver that is given by its path is an executable, and not a solver file.
 
-    Nothing is run. A solver file need not end in ``.py``, so other text is taken for one too,
-    unless it is a script that defines no ``solve``.
+    Nothing is run. Either may be text, and may end in ``.py`` or not. Text is a solver file if it
+    has a ``solve``, or if it lacks the marks of a script: a first line ``#!`` and the right to be
+    run. One mark is enough, unless it ends in ``.py``.
     """
     name, path = _split(given)
-    if path.suffix == ".py":
-        return False
     try:
         with path.open("rb") as file:
             start = file.read(2**20)
     except OSError:
-        return True
-    return bool(name) or b"\0" in start or (start.startswith(b"#!") and b"def solve(" not in start)
+        return path.suffix != ".py"
+    marks = start.startswith(b"#!"), os.access(path, os.X_OK)
+    if path.suffix == ".py":
+        return all(marks) and not re.search(_HAS_SOLVE, start)
+    return bool(name) or b"\0" in start or (any(marks) and not re.search(_HAS_SOLVE, start))
 
 
 @cache
@@ -180,7 +184,20 @@ def _ask_version(path: Path) -> str:
         except subprocess.TimeoutExpired as error:
             raise ModelError(f"{path} did not answer --version in {error.timeout:g} s") from None
         except OSError as error:
-            raise ModelError(f"cannot run {path}: {error.strerror}") from None
+            raise ModelError(f"cannot run {path}: {_why_not_started(path, error)}") from None
+
+
+def _why_not_started(path: Path, error: OSError) -> str:
+    """Of a script that it cannot start, the system says only "no such file" or "format error"."""
+    with suppress(OSError), path.open("rb") as file:
+        first = file.readline(1024)
+        if first.startswith(b"#!") and first.endswith(b"\r\n"):
+            return "its lines end as on Windows (CRLF); save it with LF line ends"
+        if first.startswith(b"#!"):
+            return f"its first line is {first.decode(errors='replace').strip()}: {error.strerror}"
+        if b"\0" not in first:
+            return "a script needs a first line such as #!/bin/sh, and a solver file a solve()"
+    return str(error.strerror)
 
 
 def _files_of(path: Path, trace: str, libraries: str) -> tuple[Path, ...]:

@@ -9,7 +9,7 @@ from typing import ClassVar
 import numpy as np
 
 from models.answer import Result, Status
-from models.solvers._executables.command_line import CommandLine, Solution
+from models.solvers._executables.command_line import CommandLine, NamedResult
 from models.solvers._executables.process import Log
 from models.solvers._options import Options, positive, word
 from models.solvers._statuses import read_status
@@ -62,7 +62,7 @@ class Cbc(CommandLine):
         printing = ["-printingOptions", "all" if names else "normal"]
         return [*settings, *_MARK, action, *_MARK, *printing, *files]
 
-    def _read(self, folder: Path, log: Log, options: Options, names: bool) -> Solution:
+    def _read(self, folder: Path, log: Log, options: Options, names: bool) -> NamedResult:
         text = self._output(folder / "solution.txt", log).decode()
         if "\n" not in text:
             raise self._cut_short()
@@ -80,7 +80,7 @@ class Cbc(CommandLine):
             warning="; ".join(filter(None, warnings)),
         )
         if result.status != Status.OPTIMAL:
-            return Solution(result)
+            return NamedResult(result)
 
         # It holds two sizes, the objective, the rows' values and duals, and the columns' values
         # and reduced costs.
@@ -92,7 +92,7 @@ class Cbc(CommandLine):
         _, duals, x, _ = np.split(np.frombuffer(saved, offset=16), [m, 2 * m, 2 * m + n])
         has_duals = not is_mip and f"CBC {_UNRELEASED}" not in log.text
         result = replace(result, x=x, duals=duals if has_duals else None)
-        return Solution(result, printed[:m], printed[m:]) if names else Solution(result)
+        return NamedResult(result, printed[:m], printed[m:]) if names else NamedResult(result)
 
 
 def _ending(headline: str, log: Log) -> tuple[Status, str]:
@@ -102,6 +102,8 @@ def _ending(headline: str, log: Log) -> tuple[Status, str]:
     if status == Status.UNBOUNDED and "DualInfeasible objective" not in log.text:
         # Only an LP ends with those words. In a MIP, CBC looks no further than the relaxation.
         return Status.INFEASIBLE_OR_UNBOUNDED, f"{message} (the linear relaxation)"
+    if refusal := re.search(r"Matrix has \d+ large values.*|\d+ bad bound.*", log.text):
+        message += f": {refusal[0]}"
     doubts = re.findall(r"[\w -]*infeasible or unbounded", log.text)
     if status != Status.INFEASIBLE or not doubts:
         return status, message

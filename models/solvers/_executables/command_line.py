@@ -29,7 +29,7 @@ FIFTEEN_DIGITS = 5e-15
 """The largest relative error of a number that is printed with 15 significant digits."""
 
 
-class Solution(NamedTuple):
+class NamedResult(NamedTuple):
     """A result, with the names that go with its duals and values if the executable gave them."""
 
     result: Result
@@ -65,7 +65,7 @@ class CommandLine(ABC):
         """Write any options file, and return ``arguments`` with those that save the solution."""
 
     @abstractmethod
-    def _read(self, folder: Path, log: Log, options: Options, names: bool) -> Solution:
+    def _read(self, folder: Path, log: Log, options: Options, names: bool) -> NamedResult:
         """Read the log and the files of a run that ended by itself."""
 
     def check_option(self, key: str, text: str) -> OptionValue:
@@ -111,12 +111,12 @@ class CommandLine(ABC):
         result, rows, columns = self._run(model, options, time_limit, names=True)
         return Outcome.of(result, _by_name(columns, result.x), _by_name(rows, result.duals))
 
-    def _run(self, model: Path, options: Options, limit: float | None, names: bool) -> Solution:
+    def _run(self, model: Path, options: Options, limit: float | None, names: bool) -> NamedResult:
         """Solve a file in its folder. Printing the names takes time, so it is optional."""
         words = self._set_up(model, options, process.limit_to_pass(limit), names)
         log = process.execute([self.executable, *words], model.parent, limit, self.NORMAL_EXITS)
         if log is None:
-            return Solution(Result(Status.TIME_LIMIT, message="ended at the time limit"))
+            return NamedResult(Result(Status.TIME_LIMIT, message="ended at the time limit"))
         return self._read(model.parent, log, options, names)
 
     def _output(self, path: Path, log: Log) -> bytes:

@@ -10,7 +10,7 @@ import numpy as np
 
 from models.answer import Result, Status
 from models.lp import Program
-from models.solvers._executables.command_line import FIFTEEN_DIGITS, CommandLine, Solution
+from models.solvers._executables.command_line import FIFTEEN_DIGITS, CommandLine, NamedResult
 from models.solvers._executables.process import Log
 from models.solvers._options import Options, word
 from models.solvers._statuses import read_status
@@ -71,11 +71,13 @@ class Glpsol(CommandLine):
         listing = ["--wglp", "names.glp"] if names else []
         return [*self.arguments(model.name, options, limit), "--write", "solution.txt", *listing]
 
-    def _read(self, folder: Path, log: Log, options: Options, names: bool) -> Solution:
+    def _read(self, folder: Path, log: Log, options: Options, names: bool) -> NamedResult:
         text = self._whole_text(folder / "solution.txt", log)
         optimal = re.search(r"^s (bas \d+ \d+ f f|mip \d+ \d+ o) ", text, re.MULTILINE)
         logged = (name for words, name in _LOGGED.items() if re.search(words, log.text, re.M))
         status, message = ENDINGS["GLP_OPT" if optimal else next(logged, "GLP_UNDEF")]
+        if refusal := re.search(r"^glp_\w+: (.+)", log.text, re.MULTILINE):
+            message += f": {refusal[1]}"
         result = Result(
             status,
             message=message,
@@ -84,7 +86,7 @@ class Glpsol(CommandLine):
             rounding=FIFTEEN_DIGITS,
         )
         if not optimal:
-            return Solution(result)
+            return NamedResult(result)
 
         lines = [line.split() for line in text.splitlines()]
         rows, columns = ([line for line in lines if line[0] == kind] for kind in "ij")
@@ -95,10 +97,10 @@ class Glpsol(CommandLine):
             counts = re.findall(r"^[ *#] *(\d+): ", log.text, re.MULTILINE)
             result = replace(result, x=x, duals=duals, iterations=int(counts[-1]) if counts else 0)
         if not names:
-            return Solution(result)
+            return NamedResult(result)
         listing = self._whole_text(folder / "names.glp", log)
         found = (re.findall(rf"^n {kind} \d+ (\S+)", listing, re.MULTILINE) for kind in "ij")
-        return Solution(result, *found)
+        return NamedResult(result, *found)
 
     def _whole_text(self, path: Path, log: Log) -> str:
         text = self._output(path, log).decode()

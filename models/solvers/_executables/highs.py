@@ -10,12 +10,13 @@ from models.errors import ExecutableError
 from models.lp import Program
 from models.lpfile import write_mps
 from models.solvers._executables import process
-from models.solvers._executables.command_line import FIFTEEN_DIGITS, CommandLine, Solution
+from models.solvers._executables.command_line import FIFTEEN_DIGITS, CommandLine, NamedResult
 from models.solvers._executables.process import Log
 from models.solvers._options import Options, OptionValue, guess_type
 from models.solvers._statuses import read_status
 
 _RESERVED = r"threads|output_flag|log_.*|write_.*|.*_file"
+_REFUSAL = r"^(?:ERROR|WARNING(?=.*Option .* ignored)): +(.+)"
 _LOADED = rb"has \d+ rows?; \d+ col"
 
 
@@ -37,7 +38,7 @@ class Highs(CommandLine):
             write_mps(Program.from_arrays([1], [[1]], lower=1), folder / "model.mps")
             (folder / self.OPTIONS_FILE).write_text(self.options_file({key: value}))
             tried = process.capture([self.executable, *self.arguments("model.mps", {})], folder)
-        if errors := re.findall(r"^ERROR: +(.+)", tried.stdout, re.MULTILINE):
+        if errors := re.findall(_REFUSAL, tried.stdout, re.MULTILINE):
             raise ValueError(f"HiGHS says: {errors[0]}")
         if not re.search(_LOADED.decode(), tried.stdout):
             raise ValueError("this build of HiGHS has no such option, or rejects the value")
@@ -53,7 +54,7 @@ class Highs(CommandLine):
         model.with_name(self.OPTIONS_FILE).write_text(self.options_file(options))
         return self.arguments(model.name, options, limit)
 
-    def _read(self, folder: Path, log: Log, options: Options, names: bool) -> Solution:
+    def _read(self, folder: Path, log: Log, options: Options, names: bool) -> NamedResult:
         # The report on an LP has "Model status : ...", and that on a MIP has "  Status  ...".
         said = re.findall(r"^(?:Model +status *:|  Status ) *(.+)", log.text, re.MULTILINE)
         if not said:
@@ -68,7 +69,7 @@ class Highs(CommandLine):
             rounding=FIFTEEN_DIGITS,
         )
         if result.status != Status.OPTIMAL:
-            return Solution(result)
+            return NamedResult(result)
 
         text = self._output(folder / "solution.txt", log).decode()
         primal, _, rest = text.partition("# Dual solution values")
@@ -77,7 +78,7 @@ class Highs(CommandLine):
             raise self._cut_short()
         x, duals = _section(primal, "Columns"), _section(dual, "Rows")
         result = replace(result, x=list(x.values()), duals=list(duals.values()) if duals else None)
-        return Solution(result, list(duals), list(x))
+        return NamedResult(result, list(duals), list(x))
 
 
 def _section(text: str, title: str) -> dict[str, float]:

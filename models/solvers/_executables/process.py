@@ -84,6 +84,22 @@ def scratch() -> Iterator[Path]:
 
 
 @contextmanager
+def captured_output(descriptor: int) -> Iterator[list[str]]:
+    """On leaving, the list holds the lines that were written to this descriptor, even from C."""
+    lines: list[str] = []
+    with scratch() as folder, (folder / "output.txt").open("w+", errors="replace") as file:
+        original = os.dup(descriptor)
+        try:
+            os.dup2(file.fileno(), descriptor)
+            yield lines
+        finally:
+            os.dup2(original, descriptor)
+            os.close(original)
+        file.seek(0)
+        lines += file
+
+
+@contextmanager
 def own_time_limit() -> Iterator[None]:
     """Leave it to the solver to stop at its time limit, so that only a hang overruns it."""
     token = _keeps_own_time.set(True)
@@ -202,6 +218,7 @@ def _located(command: list[str]) -> list[str]:
 
 
 def last_words(output: str) -> str:
-    """The end of a solver's output, to be appended to a message."""
+    """The end of a solver's output, to be appended to a message, after its first error."""
     lines = [" ".join(line.split()) for line in output.splitlines() if line.strip()]
-    return f": {'; '.join(lines[-2:])}" if lines else ""
+    first_error = [line for line in lines[:-2] if "ERROR" in line][:1]
+    return f": {'; '.join(first_error + lines[-2:])}" if lines else ""

@@ -1,18 +1,27 @@
 """The command line of SCIP."""
 
+import math
 import re
 from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 
-from models.answer import Result, Status
+import numpy as np
+from numpy.typing import ArrayLike
+
+from models.answer import Array, Result, Status
 from models.errors import ExecutableError
+from models.lp import Program
 from models.solvers._executables import process
-from models.solvers._executables.command_line import FIFTEEN_DIGITS, CommandLine, Solution
+from models.solvers._executables.command_line import FIFTEEN_DIGITS, CommandLine, NamedResult
 from models.solvers._executables.process import Log
 from models.solvers._options import Options, OptionValue, guess_type
 from models.solvers._statuses import read_status
 
+# If this heuristic finds the optimum, SCIP leaves its LP unfinished, and the duals with it.
+_FROM_THE_LP: Options = {"heuristics/trivial/freq": -1}
 UNTOUCHED: Options = {
+    **_FROM_THE_LP,
     "presolving/maxrounds": 0,
     "propagating/maxrounds": 0,
     "propagating/maxroundsroot": 0,
@@ -50,7 +59,20 @@ class Scip(CommandLine):
 
     @staticmethod
     def gives_duals(options: Options) -> bool:
-        return UNTOUCHED.items() <= options.items()
+        return UNTOUCHED.items() <= {**_FROM_THE_LP, **options}.items()
+
+    @classmethod
+    def completed(cls, options: Options) -> Options:
+        """These options, with the last one that duals need if they have the others."""
+        return {**options, **UNTOUCHED} if cls.gives_duals(options) else options
+
+    def options_file(self, options: Options) -> str:
+        return super().options_file(self.completed(options))
+
+    def solve(self, program: Program, options: Options, time_limit: float | None) -> Result:
+        if (result := super().solve(program, options, time_limit)).duals is None:
+            return result
+        return replace(result, duals=with_bound_duals(program, result.duals))
 
     def arguments(self, model: str, options: Options, time_limit: float | None = None) -> list[str]:
         ours = time_limit is not None and "limits/time" not in options
@@ -59,16 +81,15 @@ class Scip(CommandLine):
 
     def _set_up(self, model: Path, options: Options, limit: float | None, names: bool) -> list[str]:
         model.with_name(self.OPTIONS_FILE).write_text(self.options_file({**options, **_OUTPUT}))
-        words = [
-            *self.arguments(model.name, options, limit),
-            "-c",
+        commands = [
             "write statistics solution.stats",
+            *(["display dualsolution"] if self.gives_duals(options) else []),
+            *("write solution solution.txt", "write finitesolution finite.txt", "quit"),
         ]
-        if self.gives_duals(options):
-            words += ["-c", "display dualsolution"]
-        return [*words, "-c", "write solution solution.txt", "-c", "quit"]
+        words = (word for command in commands for word in ("-c", command))
+        return [*self.arguments(model.name, options, limit), *words]
 
-    def _read(self, folder: Path, log: Log, options: Options, names: bool) -> Solution:
+    def _read(self, folder: Path, log: Log, options: Options, names: bool) -> NamedResult:
         loaded = re.search(_LOADED.decode(), log.text)
         said = re.search(r"^SCIP Status *: .*\[(.+)\]", log.text, re.MULTILINE)
         if not (loaded and said):
@@ -84,27 +105,63 @@ class Scip(CommandLine):
             rounding=FIFTEEN_DIGITS,
         )
         if result.status != Status.OPTIMAL:
-            return Solution(result)
+            return NamedResult(result)
 
         text = self._output(folder / "solution.txt", log).decode()
+        if "infinity \t" in text:  # The presolve of SCIP 9 may fix a variable there.
+            infinite, text = text, self._output(folder / "finite.txt", log).decode()
+            if not math.isclose(_objective(text), _objective(infinite), abs_tol=1e-9):
+                message = "the optimum has infinite values, and SCIP found no finite one as good"
+                return NamedResult(replace(result, status=Status.UNKNOWN, message=message))
         x = dict(re.findall(r"^(\S+) +(\S+) \t\(obj:.*\n", text, re.MULTILINE))
         if len(x) < int(loaded[1]):
             raise self._cut_short()
-        result = replace(result, x=[float(value) for value in x.values()])
+        result = replace(result, x=list(map(_number, x.values())))
         if not self.gives_duals(options) or (duals := _duals(log.text)) is None:
-            return Solution(result, columns=list(x))
-        return Solution(replace(result, duals=list(duals.values())), list(duals), list(x))
+            return NamedResult(result, columns=list(x))
+        return NamedResult(replace(result, duals=list(duals.values())), list(duals), list(x))
+
+
+def _number(text: str) -> float:
+    """In its exact mode SCIP writes fractions, such as 3/5."""
+    return float(Fraction(text) if "/" in text else text)
+
+
+def _objective(solution: str) -> float:
+    found = re.search(r"^objective value: +(\S+)", solution, re.MULTILINE)
+    return _number(found[1]) if found else math.nan
 
 
 def _duals(output: str) -> dict[str, float] | None:
-    """The duals that ``display dualsolution`` printed, which leaves out those that are 0.
+    """The duals that ``display dualsolution`` printed, or None if it printed an excuse.
 
-    SCIP turns a row of one variable into a bound. For such a row it prints, with a star, the
-    variable's reduced cost, which need not be the row's dual, so then the result is None.
+    It leaves out those that are 0, and gives a star to those of rows of one variable.
     """
     printed = output.partition("written statistics")[2].partition("written solution")[0]
-    lines = [line.split() for line in printed.splitlines()[1:] if line.strip()]
+    lines = [line.split() for line in printed.splitlines()[1:] if line.strip() and "*" not in line]
     try:
-        return {name: float(value) for name, value in lines}
+        return {name: _number(value) for name, value in lines}
     except ValueError:
         return None
+
+
+def with_bound_duals(program: Program, duals: ArrayLike) -> Array:
+    """These duals, with those of the rows of one variable, which SCIP turns into bounds.
+
+    The variable's reduced cost belongs to the tightest such row, if any is as tight as its own
+    bound. SCIP would give it to them all, or to none if they fix the variable.
+    """
+    matrix, sign = program.matrix.tocsr(), -1 if program.maximize else 1
+    is_bound = np.diff(matrix.indptr) == 1
+    completed = np.where(is_bound, 0.0, duals)
+    reduced = sign * (program.cost - completed @ matrix)
+    tightest = np.where(reduced > 0, program.x_lower, program.x_upper)
+    binding = {}
+    for i in np.flatnonzero(is_bound):
+        j, entry = matrix.indices[matrix.indptr[i]], matrix.data[matrix.indptr[i]]
+        bound = (program.lower if reduced[j] * entry > 0 else program.upper)[i] / entry
+        if reduced[j] and np.isfinite(bound) and reduced[j] * (bound - tightest[j]) >= 0:
+            tightest[j], binding[j] = bound, (i, sign * reduced[j] / entry)
+    for i, dual in binding.values():
+        completed[i] = dual
+    return completed

@@ -4,9 +4,8 @@ Each layer loads its model in its own way. A ``Session`` sets the options and ru
 that the time limit, the timing and the status are the same on every route.
 """
 
-import os
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,7 +13,7 @@ import numpy as np
 from models.answer import Outcome, Status
 from models.errors import NoOptimumError
 from models.lp import Program
-from models.solvers._executables.process import scratch
+from models.solvers._executables.process import captured_output, scratch
 from models.solvers._options import Options
 from models.solvers.highs.native import Session
 
@@ -123,7 +122,7 @@ def through_linopy_direct(
     from linopy.solvers import Solver
 
     # linopy loads the model before HiGHS can be told where to write its log.
-    with _captured_output() as log:
+    with captured_output(1) as log:
         solver = Solver.from_name("highs", model, "direct", set_names=False)
     session = Session(options, solver.solver_model)
     session.log += log
@@ -131,22 +130,6 @@ def through_linopy_direct(
     with suppress(NoOptimumError):
         model.assign_result(solver.solve())
     return session.ended
-
-
-@contextmanager
-def _captured_output() -> Iterator[list[str]]:
-    """On leaving, the list holds the lines that were written to standard output, even from C."""
-    lines: list[str] = []
-    with scratch() as folder, (folder / "output.txt").open("w+", errors="replace") as file:
-        original = os.dup(1)
-        try:
-            os.dup2(file.fileno(), 1)
-            yield lines
-        finally:
-            os.dup2(original, 1)
-            os.close(original)
-        file.seek(0)
-        lines += file
 
 
 def through_cvxpy(problem: "cp.Problem", options: Options, time_limit: float | None) -> Outcome:
@@ -162,6 +145,9 @@ def through_cvxpy(problem: "cp.Problem", options: Options, time_limit: float | N
     binary, integer = data["bool_vars_idx"], np.zeros(len(cost), dtype=bool)
     x_lower[binary], x_upper[binary] = x_lower[binary].clip(min=0), x_upper[binary].clip(max=1)
     integer[[*binary, *data["int_vars_idx"]]] = True
+    # A variable that the model does not use takes the value nearest 0, as in the other layers.
+    unused = (cost == 0) & (abs(data["A"]).sum(axis=0) == 0) & ~integer
+    x_lower[unused] = x_upper[unused] = np.clip(0, x_lower, x_upper)[unused]
 
     session = Session(options)
     session.load(Program.from_arrays(cost, data["A"], lower, upper, x_lower, x_upper, integer))

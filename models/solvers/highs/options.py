@@ -22,6 +22,7 @@ _LP_OPTIONS = (
     "ipm_iteration_limit",
     "pdlp_iteration_limit",
 )
+# Some of these are only in older releases.
 changes_meaning = kinds.limits(
     "HiGHS",
     {
