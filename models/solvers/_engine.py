@@ -173,6 +173,8 @@ class Engine:
     """The size up to which it says that, by default, it takes a coefficient for 0."""
     is_solver_file: bool = False
     """Whether it is a plain solver file, which may or may not return duals."""
+    reads_decimals: bool = False
+    """Whether it takes a file's 0.1 for 1/10 when it is ``exact``, not for the nearest double."""
     threshold_option: str = ""
     """The option that replaces ``ignores_below``."""
     changes_meaning: Callable[[Options], str] = lambda options: ""

@@ -219,6 +219,7 @@ ENGINE = Engine(
     general_integers=True,
     duals=Scip.gives_duals,
     exact=lambda options: str(options.get("exact/enable")).lower() == "true",
+    reads_decimals=True,
     ignores_below=1e-9,
     threshold_option="numerics/epsilon",
     settings={"scip-lp": ("SCIP without presolve and propagation, which gives duals", UNTOUCHED)},
