@@ -1,18 +1,19 @@
 """``hunt``: try a solver on many small models, and report those that it gets wrong."""
 
-import re
-from collections import Counter
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from experiments.api import execution, selection, values
 from experiments.bugs.hunt import folder, generator
-from experiments.bugs.hunt.search import Hunter
+from experiments.bugs.hunt.hunter import Hunter
+from experiments.bugs.hunt.kinds import Kind
+from experiments.bugs.hunt.tally import Tally
+from experiments.bugs.trials import Trials
+from experiments.bugs.variants import request_of
 from experiments.console import terminal
 from experiments.console.hunt import show
 from experiments.errors import InputError, NotAllCorrectError, terminated_like_ctrl_c
-from experiments.jobs import Limits, Row, Setup
+from experiments.jobs import Limits, Row
 from experiments.judging import Verdict
 from experiments.running.pool import Pool
 from experiments.running.tasks import SelfCheck
@@ -22,36 +23,18 @@ from models import catalog
 __all__ = ["Hunt", "hunt"]
 
 _DEFAULT_CASES, _DEFAULT_SECONDS = 10_000, 1.0
-_REPORTS_PER_CAUSE = 3
+_MOST_REPORTS = 12
+_TRIES_PER_GROUP = 3  # A fault that does not show once more gets no report.
 # A hunt ends early if most cases fail, once there are this many faults or time limits.
 _ENOUGH_FAULTS, _ENOUGH_TIME_LIMITS = 300, 10
 
 
-@dataclass
-class Hunt:
-    """What a hunt has found, the rows of its earlier runs included.
-
-    Attributes
-    ----------
-    folder : Path
-        Holds ``hunt.csv`` and ``bugs/``.
-    solver : str
-        The solver's name and version.
-    verdicts, faults : Counter
-        The number of cases with each verdict, and of faults with each cause.
-    reports : dict
-        The cause of each fault that has a report, by the report's folder.
-    """
-
-    folder: Path
-    solver: str
-    verdicts: Counter[str] = field(default_factory=Counter)
-    faults: Counter[str] = field(default_factory=Counter)
-    reports: dict[Path, str] = field(default_factory=dict)
+class Hunt(Tally):
+    __doc__ = Tally.__doc__
 
     def summarize(self) -> None:
         """Print what the command prints."""
-        show(self.solver, self.verdicts, self.faults, self.reports, self.folder / folder.TABLE)
+        show(self)
 
 
 def hunt(
@@ -59,8 +42,9 @@ def hunt(
     out: str | Path,
     solver: str | Path = "highs",
     option: str | Iterable[str] | Mapping[str, object] | None = None,
+    kind: str | Iterable[str] | None = None,
     cases: int | None = None,
-    case: int | None = None,
+    case: int | str | Iterable[int | str] | None = None,
     seed: int = 0,
     jobs: int | None = None,
     time_limit: float | None = None,
@@ -69,16 +53,19 @@ def hunt(
     overwrite: bool = False,
     strict: bool = False,
 ) -> Hunt:
-    """Look for a solver's bugs on small random LPs and MIPs whose optimum is proved.
+    """Look for a solver's bugs on small random LPs and MIPs whose right answer is proved.
 
     Parameters
     ----------
     out : path
-        The folder for the results. An unfinished hunt in it is resumed.
-    cases, case : int, optional
-        How many cases to try (10,000 by default), or else the number of a single case.
+        The folder for the results. A hunt in it is carried on with whatever it lacks.
+    kind : str or list of str, optional
+        What to ask of each case: ``optimum`` (the default), ``restated``, ``feasible``,
+        ``infeasible``, ``unbounded``, ``duals``, or ``all``.
+    cases, case : optional
+        How many cases to try (10,000 by default), or else a list of their numbers.
     time_limit : float, optional
-        Seconds for each case, 1 by default. Only a solver that runs on past it has hung.
+        Seconds for each solve, 1 by default. Only a solver that runs on past it has hung.
     solver, option, seed, jobs, memory_limit, scheduler, overwrite, strict
         As for ``compare``, but with one solver.
 
@@ -91,87 +78,111 @@ def hunt(
     InputError
         If an argument is not valid, or ``out`` holds another hunt.
     NotAllCorrectError
-        If ``strict`` is set and there is a fault. Its ``results`` is the ``Hunt``.
+        If ``strict`` is set and there is a fault, or under 90% of the answers are correct. Its
+        ``results`` is the ``Hunt``.
     """
     settings = execution.running(seed, jobs, time_limit, memory_limit, scheduler)
     limits = Limits(settings.time_limit or _DEFAULT_SECONDS, settings.memory_limit_mb)
-    path, numbers, setup = values.path(out, "--out"), _numbers(cases, case), _setup(solver, option)
-    modules = ["experiments.bugs.hunt.trial", *catalog.preload("matrix", setup.target)]
+    path, numbers, kinds = values.path(out, "--out"), _numbers(cases, case), _kinds(kind)
+    setup = selection.select_solver(solver, option, "hunt")
+    if reason := catalog.engine_of(setup.target).changes_meaning(request_of(setup).options):
+        raise InputError(f"--option allows errors that hunt would report as faults: {reason}")
+    modules = ["experiments.bugs.hunt.solving", *catalog.preload("matrix", setup.target)]
     with terminated_like_ctrl_c(), Pool(modules, scheduler, terminal.note) as pool:
         pool.set_width(settings.jobs)
         build = pool.run(SelfCheck(setup), limits)["build"]
-        own = setup.script or setup.executable
-        manifest = {
-            "solver": setup.solver,
-            "version": build,
-            "digest": own.digest if own else None,
-            "options": dict(setup.options),
-            "seed": settings.seed,
-            "first case": numbers.start,
-            "time limit": limits.seconds,
-            "memory limit": limits.memory_mb,
-            "generator": generator.VERSION,
-        }
+        hunter = Hunter(Trials(pool, limits), setup, settings.seed)
+        kinds = _possible(kinds, hunter)
         path.mkdir(parents=True, exist_ok=True)
         with locked(path):
-            folder.claim(path, manifest, overwrite)
+            manifest, stored = folder.claim(path, _manifest(hunter, build), overwrite)
+            if loose := manifest.get(folder.LOOSELY_JUDGED):
+                terminal.note(
+                    f"the first {loose:,} rows are from an earlier release, which judged more "
+                    "loosely and passed some wrong answers; --overwrite judges them again"
+                )
+            # A longer hunt's further rows count too, unless single cases were asked for.
+            stored = [row for row in stored if case is None or row["case"] in numbers]
             found = Hunt(path, setup.solver if build == "unknown" else f"{setup.solver} {build}")
             try:
-                _carry_out(Hunter(pool, setup, settings.seed, limits), numbers, found)
+                _carry_out(hunter, numbers, kinds, stored, found)
             except KeyboardInterrupt:
                 again = "the same command without --overwrite" if overwrite else "the same command"
                 terminal.note(f"stopped; what was found is in {path}, and {again} carries on")
                 raise
-    if strict and found.faults:
+    if strict and (found.faults or not found.has_enough_correct):
         raise NotAllCorrectError(found)
     return found
 
 
-def _carry_out(search: Hunter, numbers: range, found: Hunt) -> None:
-    def count(row: Row) -> None:
-        found.verdicts[str(row["verdict"])] += 1
-        if cause := str(row["cause"]):
-            found.faults[cause] += 1
-            if found.faults[cause] <= _REPORTS_PER_CAUSE:
-                report = found.folder / folder.BUGS / str(row["case"])
-                if (report / "README.md").exists() or search.report(row["case"], cause, report):
-                    found.reports[report] = cause
+def _manifest(hunter: Hunter, build: str) -> Row:
+    """All that decides the row of a case."""
+    setup, limits = hunter.setup, hunter.trials.limits
+    own = setup.script or setup.executable
+    return {
+        "solver": setup.solver,
+        "version": build,
+        "digest": own.digest if own else None,
+        "options": dict(setup.options),
+        "seed": hunter.seed,
+        "time limit": limits.seconds,
+        "memory limit": limits.memory_mb,
+        "generator": generator.VERSION,
+    }
 
+
+def _carry_out(
+    hunter: Hunter, numbers: Sequence[int], kinds: list[Kind], stored: list[Row], found: Hunt
+) -> None:
+    """Count the stored rows, solve what they lack, and report the first fault of each group."""
+
+    def count(row: Row) -> None:
+        found.count(row)
+        if row["cause"]:
+            group, report = row["group"], folder.report_folder(found.folder, row)
+            is_due = group not in found.reported and found.groups[group] <= _TRIES_PER_GROUP
+            is_due &= len(found.reported) < _MOST_REPORTS
+            key = row["case"], row["kind"]
+            if (report / "README.md").exists() or (is_due and hunter.report(key, report)):
+                found.reports[report] = str(row["cause"])
+                found.reported.setdefault(group, report)
+
+    have = {(row["case"], row["kind"]): row for row in stored if row["kind"] in kinds}
+    for row in have.values():
+        count(row)
+    total = len(numbers) * len(kinds) + sum(number not in numbers for number, _ in have)
+    lacking = ((n, kind) for n in numbers for kind in kinds if (n, kind) not in have)
     with terminal.progress() as progress:
-        for row in folder.stored_rows(found.folder, numbers.start):
-            count(row)
-        for row in search.rows(numbers[found.verdicts.total() :]):
+        for row in hunter.rows(lacking):
             folder.append(found.folder, row)
             count(row)
-            progress("cases", done := found.verdicts.total(), len(numbers))
+            progress("solves", done := found.verdicts.total(), total)
             faults, slow = found.faults.total(), found.verdicts[Verdict.TIME_LIMIT]
             is_enough = faults >= _ENOUGH_FAULTS or slow >= _ENOUGH_TIME_LIMITS
-            if is_enough and found.verdicts[Verdict.CORRECT] < done / 2 and done < len(numbers):
-                terminal.note(f"stopping after {done:,} cases, since the solver fails on most")
+            if is_enough and found.verdicts[Verdict.CORRECT] < done / 2 and done < total:
+                terminal.note(f"stopping after {done:,} solves, since the solver fails on most")
                 break
 
 
-def _numbers(cases: int | None, case: int | None) -> range:
+def _numbers(cases: int | None, case: object) -> Sequence[int]:
     if case is None:
         return range(_DEFAULT_CASES if cases is None else values.whole(cases, "--cases", least=1))
     if cases is not None:
         raise InputError("give --case or --cases, not both")
-    return range(number := values.whole(case, "--case", least=0), number + 1)
+    return sorted({values.whole(text, "--case", least=0) for text in values.names(case, "--case")})
 
 
-def _setup(solver: object, option: object) -> Setup:
-    if len(names := values.names(solver, "--solver")) > 1:
-        raise InputError(f"hunt takes one solver, and --solver names {len(names)}; give one")
-    (setup,) = selection.select_setups([("primal", "paper")], "matrix", solver, option)
-    for key, text in setup.options:
-        try:
-            loosest = 1e-4 if "gap" in key.lower() else 1e-6
-            is_loose = re.search("gap|tol|epsilon", key.lower()) and float(text) > loosest
-        except ValueError:
-            continue
-        if is_loose:
-            raise InputError(
-                f"--option {key}={text} allows errors that hunt would report as faults; "
-                f"give at most {loosest:g}"
-            )
-    return setup
+def _kinds(kind: object) -> list[Kind]:
+    asked = [Kind.OPTIMUM] if kind is None else [n.lower() for n in values.names(kind, "--kind")]
+    if unknown := [name for name in asked if name not in (*Kind, "all")]:
+        raise InputError(f"--kind takes {', '.join(Kind)} or all, not {unknown[0]!r}")
+    return [known for known in Kind if known in asked or "all" in asked]
+
+
+def _possible(kinds: list[Kind], hunter: Hunter) -> list[Kind]:
+    if Kind.DUALS not in kinds or hunter.gives_duals():
+        return kinds
+    if kinds == [Kind.DUALS]:
+        raise InputError(f"{hunter.setup.solver} gives no duals; choose another --kind")
+    terminal.note(f"skipping the kind duals, since {hunter.setup.solver} gives none")
+    return [kind for kind in kinds if kind != Kind.DUALS]

@@ -1,24 +1,24 @@
 """From one solve that went wrong to a bug report that stands alone."""
 
 import os
-from functools import partial
 from pathlib import Path
 from typing import Unpack
 
 from experiments.api import selection, values
 from experiments.api.keywords import spelt_out
 from experiments.bugs import report
-from experiments.bugs.faults import kind
-from experiments.bugs.reduce.search import Reducer, Reduction, Trial
+from experiments.bugs.faults import Fault
+from experiments.bugs.reduce.reducer import Reducer, Reduction, Trial
+from experiments.bugs.reduce.writing import FILES, write
+from experiments.bugs.report.words import outcome, route
+from experiments.bugs.trials import Trials
 from experiments.console.terminal import note
 from experiments.errors import InputError
 from experiments.files.writing import check_outputs
 from experiments.instances import Instance
-from experiments.jobs import Limits, Row, Setup, Solve
+from experiments.jobs import Limits, Row, Setup
 from experiments.judging import Verdict
 from experiments.running.pool import Pool
-from experiments.running.rows import solve_row
-from models import UnsupportedError
 
 __all__ = ["Reduction", "reduce"]
 
@@ -82,34 +82,26 @@ def reduce(
     memory_mb = None if memory_limit is None else values.megabytes(memory_limit)
 
     with Pool(["models.matrix.adapter"], note=note) as pool:
-        fault = _solve(pool, Limits(seconds, memory_mb), chosen, setup)
-        note(f"{chosen.name}, {report.route(setup)}: {report.outcome(fault)}")
+        fault = Trials(pool, Limits(seconds, memory_mb)).solve(chosen, setup, fresh=True)
+        note(f"{chosen.name}, {route(setup)}: {outcome(fault)}")
         _check_limits(fault, chosen.n, setup, seconds)
-        if not kind(fault):
+        if not fault["cause"]:
             return None
-        if kind(fault) == "hang":
+        if fault["cause"] == Fault.HANG:
             enough = _HANG_SECONDS_PER_ENTRY * chosen.n**2
         else:
             enough = _PATIENCE * fault.get("total_s", seconds)
         limits = Limits(min(seconds, max(round(enough), _LEAST_SECONDS)), memory_mb)
-        search = Reducer(chosen, setup, fault, note)
-        return _search_and_report(search, partial(_solve, pool, limits), folder, limits)
+        reducer = Reducer(chosen, setup, fault, note)
+        return _search_and_report(reducer, Trials(pool, limits).solve, folder, limits)
 
 
-def _solve(pool: Pool, limits: Limits, instance: Instance, setup: Setup) -> Row:
-    job = Solve(instance, setup)
-    cells = pool.run(job, limits)
-    if "skipped" in cells:
-        raise UnsupportedError(cells["skipped"])
-    return solve_row(job, cells)
-
-
-def _search_and_report(search: Reducer, trial: Trial, folder: Path, limits: Limits) -> Reduction:
+def _search_and_report(reducer: Reducer, trial: Trial, folder: Path, limits: Limits) -> Reduction:
     try:
-        search.run(trial)
+        reducer.run(trial)
     finally:  # Whatever ended the search, what it has found is kept.
-        if (found := search.result) is not None:
-            report.write(found, folder, limits.seconds, note, limits.memory_mb)
+        if (found := reducer.result) is not None:
+            write(found, folder, limits.seconds, note, limits.memory_mb)
             if not found.finished:
                 note(f"stopped early; the best case so far (n = {found.case.n}) is in {folder}")
     if found is None:
@@ -148,7 +140,7 @@ def _check_folder(folder: Path, overwrite: bool, setup: Setup, file: Path | None
     nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
     if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
         raise InputError(f"--out: {nearest} is not a folder that can be written to")
-    names = *report.FILES, *report.solver_files(setup)
+    names = *FILES, *report.solver_files(setup)
     taken = [folder / name for name in names if os.path.lexists(folder / name)]
     check_outputs(list(taken), [file])
     for path in taken:

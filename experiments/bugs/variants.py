@@ -62,18 +62,23 @@ def if_possible(trial: Callable[[Setup], Row], setup: Setup) -> Row | None:
         return None
 
 
-def changes(setup: Setup) -> Iterator[tuple[str, Setup]]:
-    """The engine's cures that would change an option, and then the other open engines."""
+def cures(setup: Setup) -> Iterator[tuple[str, Setup]]:
+    """The engine's settings that often cure a fault, if they would change an option."""
     engine, in_force = catalog.engine_of(setup.target), request_of(setup).options
     # A name such as highs-ipx fixes some options, which a cure may have to change.
     plain = replace(setup, solver=engine.name) if setup.solver in catalog.SOLVERS else setup
-    cures = {label: {**in_force, **cure} for label, cure in engine.cures.items()}
-    cures["default options"] = {}
-    for label, options in cures.items():
+    settings = {label: {**in_force, **cure} for label, cure in engine.cures.items()}
+    settings["default options"] = {}
+    for label, options in settings.items():
         if options != in_force:
             yield label, replace(plain, options=tuple((k, str(v)) for k, v in options.items()))
+
+
+def changes(setup: Setup) -> Iterator[tuple[str, Setup]]:
+    """The engine's cures, and then the other open engines."""
+    yield from cures(setup)
     # Only its own layer can build a user's model.
     base = setup if is_users_model(setup) else without_layer(setup)
     for other in catalog.ENGINES.values():
-        if other.name != plain.solver and not other.licensed:
+        if other.name != catalog.engine_of(setup.target).name and not other.licensed:
             yield OTHER_ENGINE, replace(base, solver=other.name, options=())

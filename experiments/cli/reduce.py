@@ -43,6 +43,6 @@ def reduce(
     """Shrink one false answer, crash or hang to a bug report. The flags must name one solve."""
     found = experiments.reduce(**passed_on(locals()))
 
-    from experiments.bugs import report
+    from experiments.console.reduce import show
 
-    report.show(found, out)
+    show(found, out)

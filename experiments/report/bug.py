@@ -1,5 +1,7 @@
-"""The released names of what is now ``experiments.bugs.report``."""
+"""Released names whose code now lives with ``reduce``."""
 
-from experiments.bugs.report import FILES, outcome, route, show, write
+from experiments.bugs.reduce.writing import FILES, write
+from experiments.bugs.report.words import outcome, route
+from experiments.console.reduce import show
 
 __all__ = ["FILES", "outcome", "route", "show", "write"]

@@ -1,6 +1,7 @@
-"""Looking for a solver's bugs on small random models whose optimum is proved.
+"""Looking for a solver's bugs on small random models whose right answer is proved.
 
-``generator`` derives a ``case`` from (P) by random ``steps``, and ``proof`` proves its optimum.
-``trial`` solves and judges it in a worker. ``search`` runs the trials and reports the faults,
-after ``shrinking`` them, and ``folder`` keeps the results.
+``generator`` derives a ``case`` from (P) by random ``steps``, and ``optimum`` proves its optimum.
+``kinds`` makes a question of it, such as an infeasible model. In a worker, ``solving`` puts that to
+the solver and has the answer judged by ``verdicts``. The ``hunter`` runs all this, groups the
+faults, and reports them after ``shrinking``. ``folder`` keeps the rows, and ``tally`` counts them.
 """

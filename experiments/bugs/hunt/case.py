@@ -11,6 +11,7 @@ from math import inf
 import numpy as np
 
 from models import Program
+from models.answer import Array
 from models.catalog import Abilities
 
 GRID = 8
@@ -96,16 +97,20 @@ class Case:
             for c in self.columns:
                 c.integer &= solver.integers and (c.value - c.below, c.value + c.above) == (0, 1)
 
-    def program(self) -> Program:
+    def arrays(self) -> dict[str, Array]:
+        """The arguments of ``Program.from_arrays``, but for the sense."""
         rows, columns = self.rows, self.columns
         matrix = np.array([[row.entries.get(c, 0.0) for c in columns] for row in rows])
-        return Program.from_arrays(
-            cost=[row.price for row in rows] @ matrix + [c.price for c in columns],
-            matrix=matrix,
-            lower=[row.value - row.below for row in rows],
-            upper=[row.value + row.above for row in rows],
-            x_lower=[c.value - c.below for c in columns],
-            x_upper=[c.value + c.above for c in columns],
-            integer=[c.integer for c in columns],
-            maximize=True,
-        )
+        values = matrix @ [c.value for c in columns]
+        return {
+            "cost": [row.price for row in rows] @ matrix + [c.price for c in columns],
+            "matrix": matrix,
+            "lower": values - [row.below for row in rows],
+            "upper": values + [row.above for row in rows],
+            "x_lower": np.array([c.value - c.below for c in columns], dtype=float),
+            "x_upper": np.array([c.value + c.above for c in columns], dtype=float),
+            "integer": np.array([c.integer for c in columns]),
+        }
+
+    def program(self) -> Program:
+        return Program.from_arrays(**self.arrays(), maximize=True)

@@ -12,7 +12,7 @@ from operator import mul
 from typing import TypeVar
 
 from experiments.bugs.hunt.case import GRID, Case, Column, Constraint, Interval
-from experiments.bugs.hunt.proof import spacing
+from experiments.bugs.hunt.optimum import spacing
 
 T = TypeVar("T")
 _LARGEST_ENTRY = 200

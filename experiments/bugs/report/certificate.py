@@ -12,7 +12,7 @@ def source(program: Program, proof: Proof, file_rows: Sequence[int]) -> str:
     """The script's text. ``file_rows`` is what ``write_mps`` returned for the program."""
     is_split = {i for i, count in Counter(file_rows).items() if count > 1}
 
-    def point(numbers: Numbers) -> dict[str, str]:
+    def point(numbers: Numbers | None) -> dict[str, str]:
         return {f'"x{j}"': fraction(value) for j, value in nonzeros(numbers).items()}
 
     def multipliers(y: Numbers | Branch, maximize: bool) -> str:
@@ -36,6 +36,8 @@ def source(program: Program, proof: Proof, file_rows: Sequence[int]) -> str:
     }
     return render(
         "certificate.py",
+        truth=proof.status,
+        ray=_dictionary(point(proof.ray)),
         optimum=proof.optimum(program),
         x=_dictionary(point(proof.x)),
         y=multipliers(proof.y, program.maximize),

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from experiments.bugs import faults
+from experiments.bugs.faults import is_models_fault
 from experiments.bugs.proof import nonzeros
 from experiments.bugs.report.finding import Finding
 from experiments.bugs.report.reproducer import Attempt, path_from
@@ -19,27 +20,18 @@ from models import catalog
 from models.answer import Array
 
 _MAX_MODEL_LINES = 60
-_FAULTS = {
-    "violation": "calls a point optimal that breaks a constraint of this {}",
-    "suboptimal": "calls a point optimal that is worse than the optimum of this {}",
-    "superoptimal": "returns an objective that is better than the optimum of this {}",
-    "false_infeasible": "calls a feasible {} infeasible",
-    "false_unbounded": "calls a bounded {} unbounded",
-    "gave_up": "ends without an answer on a solvable {}",
-    "crash": "crashes on a solvable {}",
-    "hang": "does not finish a small {}",
-}
 
 
 def headline(finding: Finding, quote: Callable[[str], str] = str) -> str:
     """The fault in one sentence. ``quote`` is applied to a name that the user chose."""
-    setup, kind = finding.setup, "MIP" if finding.program.integer.any() else "LP"
+    setup = finding.setup
     if is_users_model(setup):
         return f"The model {quote(f'{setup.formulation}.py')} does not reach the known optimum"
     way = "column generation in " if setup.formulation == "columns" else ""
     through = "" if is_direct(setup) else f", through {way}{setup.layer},"
     build = quote(build_of(setup)) if setup.script or setup.executable else build_of(setup)
-    return f"{build}{through} {_FAULTS[faults.kind(finding.row)].format(kind)}"
+    fault = faults.accusation(finding.row, finding.program, finding.proof.status)
+    return f"{build}{through} {fault}"
 
 
 def page(finding: Finding, chosen: Attempt, tried: Sequence[Attempt], folder: Path) -> str:
@@ -51,7 +43,9 @@ def page(finding: Finding, chosen: Attempt, tried: Sequence[Attempt], folder: Pa
         "README.md",
         **vars(finding),
         headline=headline(finding, code),
-        fault=faults.kind(finding.row),
+        fault=finding.row["cause"],
+        truth=finding.proof.status.value,
+        is_models_fault=is_models_fault(setup, finding.row, finding.variants),
         optimum=finding.proof.optimum(program),
         direct=is_direct(setup),
         users_model=is_users_model(setup),

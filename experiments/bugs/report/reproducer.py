@@ -8,10 +8,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from experiments.bugs.faults import kind
+from experiments.bugs.faults import Fault
+from experiments.bugs.proof import nonzeros
 from experiments.bugs.report.finding import Finding
 from experiments.bugs.report.limited import run_script
-from experiments.bugs.report.words import has_template, render
+from experiments.bugs.report.words import has_block, has_template, render
 from experiments.bugs.variants import is_direct, is_users_model, request_of
 from experiments.files.writing import write_text
 from experiments.jobs import Setup
@@ -20,19 +21,14 @@ from models.solvers._executables import builds
 
 _START_UP_S = 60
 _CANNOT_RUN = 2
-_OF_OBJECTIVE = ("suboptimal", "superoptimal")
-_WITHOUT_READER, _READER_ONLY = ("clarabel",), ("cplex",)
+_OF_OBJECTIVE = (Fault.SUBOPTIMAL, Fault.SUPEROPTIMAL)
+_WITHOUT_READER, _READER_ONLY = ("clarabel", "glop"), ("cplex",)
 _GIVE_THE_POINT = {
     "cbc-executable": "-solution stdout",
     "glpk-executable": "--output solution.txt",
     "highs-executable": "--solution_file solution.txt",
     "scip-executable": "-c 'display solution' -c quit",
 }
-# A script gets each of these imports if it uses the name.
-_MODULES = (
-    "array|atexit|collections|contextlib|enum|faulthandler|os|re|runpy|subprocess|sys|tempfile"
-)
-_NAMES = {"Fraction": "fractions", "inf": "math", "nan": "math", "Path": "pathlib"}
 
 
 @dataclass(frozen=True)
@@ -67,10 +63,15 @@ def write_reproducer(finding: Finding, folder: Path, summary: str) -> tuple[Atte
     """Write ``reproduce.py`` and ``solver.log``. Return that attempt, and every one made."""
     tried: list[Attempt] = []
     for attempt in candidates(finding.setup, finding.program.maximize):
+        # A file may split a row in two, and not every template can read the duals.
+        gives_duals = not attempt.file and has_block(f"reproduce/{attempt.template}.py", "duals")
+        if finding.row["cause"] == Fault.WRONG_DUALS and not gives_duals:
+            continue
         # Both model files are always tried, so that the report can speak for each.
         if attempt.file or not any(done.shows for done in tried):
             done = _run(attempt, finding, folder, summary)
-            if attempt.file and done.ran and not done.shows and kind(finding.row) in _OF_OBJECTIVE:
+            trusts_figure = finding.row["cause"] in _OF_OBJECTIVE and not _needs_point(finding)
+            if attempt.file and done.ran and not done.shows and trusts_figure:
                 again = _run(replace(attempt, from_point=True), finding, folder, summary)
                 done = again if again.shows else done
             tried.append(done)
@@ -133,7 +134,7 @@ def _run(attempt: Attempt, finding: Finding, folder: Path, summary: str) -> Atte
         log = log.replace(f"{attempt.argument.parent}{os.sep}", "")
     if catalog.engine_of(finding.setup.target).licensed:
         log = re.sub(r"(?im)^.*(licen[cs]e|username).*\n", "", log)
-    if kind(finding.row) == "crash":
+    if finding.row["cause"] == Fault.CRASH:
         shows = status not in (0, None, _CANNOT_RUN)
     else:
         shows = status == 1 and ("The fault shows." in log or "Timeout (" in log)
@@ -146,18 +147,20 @@ def script_source(attempt: Attempt, finding: Finding, folder: Path, summary: str
     matrix, sides = program.matrix.tolil(), (program.lower.tolist(), program.upper.tolist())
     terms = [dict(zip(*row, strict=True)) for row in zip(matrix.rows, matrix.data, strict=True)]
     weights = found.case.instance.weights() if found and attempt.template == "suite" else ()
-    body = render(
+    optimum, best = float(finding.proof.optimum(program)), nonzeros(finding.proof.x)
+    return render(
         f"reproduce/{attempt.template}.py",
         summary=summary.replace("\\", "\\\\").replace('"', "'"),
-        standard_imports="{imports}",
         setup=setup,
         options=dict(request_of(setup).options),
-        fault=kind(finding.row),
+        fault=str(finding.row["cause"]),
+        truth=finding.proof.status.value,
         file=attempt.file,
-        reads_point=attempt.from_point or not attempt.file or kind(finding.row) == "violation",
+        reads_point=attempt.from_point or not attempt.file or _needs_point(finding),
         command=attempt.command,
         template=attempt.template,
-        optimum=float(finding.proof.optimum(program)),
+        optimum=optimum,
+        best=[float(best.get(j, 0)) for j in range(len(program.cost))],
         maximize=program.maximize,
         is_finite=math.isfinite(finding.row.get("residual") or 0),
         is_mip=bool(program.integer.any()),
@@ -165,16 +168,20 @@ def script_source(attempt: Attempt, finding: Finding, folder: Path, summary: str
         rows=zip(sides[0], terms, sides[1], strict=True),
         weights=[vector.tolist() for vector in weights],
         raised=re.findall(r", line \d+: (\w+)", finding.row.get("message", ""))[:1],
-        tolerance=finding.tolerance,
+        tolerances=finding.tolerances,
+        gap=f"{finding.tolerances.gap or finding.tolerances.violation * max(1, abs(optimum)):.9g}",
         seconds=finding.limits.seconds,
         statuses=" ".join(status.name for status in Status),
         **_solver_paths(setup, attempt, folder),
     )
-    imports = sorted({f"import {name}" for name in re.findall(rf"\b({_MODULES})\.", body)})
-    imports += [
-        f"from {home} import {n}" for n, home in _NAMES.items() if re.search(rf"\b{n}\b", body)
-    ]
-    return body.replace("\n{imports}\n", "\n" + "\n".join(imports) + "\n", 1)
+
+
+def _needs_point(finding: Finding) -> bool:
+    """Whether the fault can be told only from the solver's point, and not from its own figures."""
+    if (cause := finding.row["cause"]) in _OF_OBJECTIVE:
+        return bool(finding.tolerances.relative)
+    is_infeasible = finding.proof.status == Status.INFEASIBLE
+    return cause == Fault.VIOLATION or (cause == Fault.FALSE_OPTIMAL and is_infeasible)
 
 
 def _solver_paths(setup: Setup, attempt: Attempt, folder: Path) -> dict[str, object]:

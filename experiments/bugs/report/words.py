@@ -7,10 +7,10 @@ from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from experiments.bugs.faults import kind
+from experiments.bugs.faults import WITHOUT_ANSWER, Fault
 from experiments.jobs import Row, Setup
 from experiments.judging import Verdict
-from models import Status, catalog
+from models import catalog
 
 
 def route(setup: Setup) -> str:
@@ -26,12 +26,14 @@ def outcome(row: Row) -> str:
     if row["verdict"] == Verdict.TIME_LIMIT:
         return "out of time"
     if row["verdict"] == Verdict.WRONG:
-        error = "residual" if row["cause"] == "violation" else "objective"
-        digits = 2 if error == "residual" else 10
+        errors = {Fault.VIOLATION: "residual", Fault.WRONG_DUALS: "dual_residual"}
+        error = errors.get(row["cause"], "objective")
+        digits = 10 if error == "objective" else 2
         return f"{row['cause']} ({error} {row[error]:.{digits}g})"
-    if row["status"] in (Status.INFEASIBLE, Status.UNBOUNDED) and row["cause"]:
+    if row["cause"] in (Fault.FALSE_INFEASIBLE, Fault.FALSE_UNBOUNDED):
         return str(row["cause"])
-    return f"{kind(row) or row['verdict']}: {row.get('message') or row['status']}"
+    ending = row["cause"] or WITHOUT_ANSWER.get(row["verdict"], row["verdict"])
+    return f"{ending}: {row.get('message') or row['status']}"
 
 
 def build_of(setup: Setup) -> str:
@@ -53,6 +55,10 @@ def render(template: str, /, **values: object) -> str:
 
 def has_template(template: str) -> bool:
     return f"{template}.jinja" in _templates().list_templates()
+
+
+def has_block(template: str, block: str) -> bool:
+    return block in _templates().get_template(f"{template}.jinja").blocks
 
 
 @cache

@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 from experiments.bugs.proof import Branch, Cut, Proof
 from experiments.bugs.reduce.decimals import DecimalWeights, balanced, rescaled
 from experiments.bugs.reduce.optimum import closed_form_proof
-from experiments.bugs.reduce.search import program_of
+from experiments.bugs.reduce.reducer import program_of
 from experiments.bugs.report import certificate
 from experiments.jobs import Setup
 from models import PROBLEMS, Program

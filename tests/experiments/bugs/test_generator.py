@@ -5,7 +5,7 @@ import re
 import shutil
 import subprocess
 from fractions import Fraction
-from math import inf, lcm
+from math import lcm
 
 import numpy as np
 import pytest
@@ -16,11 +16,9 @@ import closedform as cf
 from experiments.bugs.hunt import generator, steps
 from experiments.bugs.hunt.case import Case, Column, Constraint
 from experiments.bugs.hunt.generator import generate
-from experiments.bugs.hunt.proof import UnprovedError, prove
-from experiments.bugs.hunt.trial import judge
+from experiments.bugs.hunt.optimum import UnprovedError, prove_optimum
 from experiments.bugs.proof import Branch
 from experiments.bugs.report import certificate
-from models import Program
 from models.catalog import Abilities
 from models.lpfile import write_mps
 from models.matrix.adapter import solve_program
@@ -29,7 +27,7 @@ LP_ONLY, BINARY_ONLY = Abilities(False, False, False), Abilities(True, False, Fa
 
 
 def optimum(case):
-    assert prove(case).optimum(case.program()) == case.optimum
+    assert prove_optimum(case).optimum(case.program()) == case.optimum
     return Fraction(case.optimum)
 
 
@@ -90,14 +88,14 @@ def test_an_exact_solver_finds_the_same_optimum(tmp_path):
 
 def test_a_relaxation_that_is_not_tight_has_a_proof_too(tmp_path):
     cases = [case for number in range(60) if not is_tight(case := generate(7, number))]
-    assert any(prove(case).cuts for case in cases)
-    assert any(isinstance(prove(case).y, Branch) for case in cases)
+    assert any(prove_optimum(case).cuts for case in cases)
+    assert any(isinstance(prove_optimum(case).y, Branch) for case in cases)
     gaps = []
     for case in cases:
         program = case.program()
         assert program.cost @ solve_program(program).x == pytest.approx(optimum(case), abs=1e-3)
         rows = write_mps(program, tmp_path / "model.mps")
-        source = certificate.source(program, prove(case), rows)
+        source = certificate.source(program, prove_optimum(case), rows)
         with pytest.raises(SystemExit, match=r"^0$"):
             exec(source, {"__name__": "__main__", "__file__": str(tmp_path / "certificate.py")})
         program.integer = np.zeros(len(program.cost))
@@ -130,23 +128,4 @@ def test_a_solver_without_general_integers_gets_the_same_optimum():
 def test_a_false_proof_is_refused(column, row):
     x = Column(**column)
     with pytest.raises(UnprovedError):
-        prove(Case([Constraint({x: 2}, **row)], [x]))
-
-
-@pytest.mark.parametrize(
-    ("x", "cause"),
-    [
-        ([3, 0], ""),
-        ([3 + 1e-5, 0], ""),
-        ([1e10 + 3 + 40, 1e10], ""),  # Eight digits of a huge optimum.
-        ([3.1, 0], "violation"),
-        ([3.5, 0.5], "violation"),
-        ([2, -1], "violation"),
-        ([np.nan, 0], "violation"),
-        ([inf, 0], "violation"),
-        ([2.9, 0], "suboptimal"),
-    ],
-)
-def test_only_an_error_beyond_any_usual_tolerance_is_a_fault(x, cause):
-    program = Program.from_arrays([1, -1], [[1, -1]], upper=3, integer=[0, 1], maximize=True)
-    assert judge(program, np.array(x, dtype=float), 3)["cause"] == cause
+        prove_optimum(Case([Constraint({x: 2}, **row)], [x]))

@@ -84,9 +84,8 @@ def attempts(setup):
         found.append(through_suite)
     if setup.solver == "glpk" and find_spec("swiglpk"):
         found.append(Attempt("glpk", "model.lp"))
-    # GLPK and OR-Tools each have a format that they cannot read, which the report says.
-    unread = {"glpk": "model.mps", "glop": "model.lp"}
-    return [a for a in found if a.file is None or a.file != unread.get(setup.solver)]
+    # GLPK cannot read a maximisation from an MPS file, which the report says.
+    return [a for a in found if (setup.solver, a.file) != ("glpk", "model.mps")]
 
 
 def test_a_script_shows_a_fault_only_where_there_is_one(solver, run):

@@ -8,7 +8,7 @@ import pytest
 
 import experiments
 from experiments.api import hunt as api
-from experiments.bugs.hunt import search, trial
+from experiments.bugs.hunt import hunter, solving
 from experiments.bugs.hunt.shrinking import shrink
 from experiments.jobs import Setup
 from tests.command import call, read_rows, refusal, started, wait_until
@@ -42,23 +42,23 @@ def solver_file(folder, bug="", integers=True):
 
 @pytest.fixture(autouse=True)
 def quick_reports(monkeypatch):
-    monkeypatch.setattr(api, "_REPORTS_PER_CAUSE", 1)
+    monkeypatch.setattr(api, "_MOST_REPORTS", 1)
 
 
 @pytest.fixture
 def no_reports(monkeypatch):
-    monkeypatch.setattr(api, "_REPORTS_PER_CAUSE", 0)
+    monkeypatch.setattr(api, "_MOST_REPORTS", 0)
 
 
 @pytest.mark.parametrize(("bug", "integers"), [(DROPPED_BOUND, True), (ROUNDED_SIDE, False)])
 def test_a_planted_bug_is_found_and_shrunk(tmp_path, bug, integers):
     setup = Setup("primal", "paper", "matrix", solver_file(tmp_path, bug, integers))
-    cases = (trial.case_for(setup, 0, number) for number in range(200))
-    case, cause = next(
-        (c, cause) for c in cases if (cause := trial.solve_case(setup, c, 9)["cause"])
+    questions = (solving.question_for(setup, 0, number) for number in range(200))
+    question, cause = next(
+        (q, cause) for q in questions if (cause := solving.solve_question(setup, q, 9)["cause"])
     )
-    small = shrink(case, lambda c: trial.solve_case(setup, c, 9)["cause"] == cause)
-    assert len(small.columns) <= 2 < len(case.columns)
+    small = shrink(question, lambda q: solving.solve_question(setup, q, 9)["cause"] == cause).case
+    assert len(small.columns) <= 2 < len(question.case.columns)
     assert len(small.rows) <= 2
     assert any(column.integer for column in small.columns) == integers
 
@@ -82,10 +82,10 @@ def test_a_fault_gets_a_report_that_stands_alone(tmp_path):
 
 @pytest.mark.usefixtures("no_reports")
 def test_only_a_crash_or_hang_that_shows_again_is_a_fault(tmp_path, monkeypatch):
-    monkeypatch.setattr(search, "_GRACE_S", 0.5)
+    monkeypatch.setattr(hunter, "_GRACE_S", 0.5)
     setup = Setup("primal", "paper", "matrix", "highs")
     crash, hang, once, slow = (
-        trial.case_for(setup, 0, k).program().cost.sum() for k in (1, 2, 4, 5)
+        solving.question_for(setup, 0, k).pose()[0].cost.sum() for k in (1, 2, 4, 5)
     )
     bug = f"""
     if p.cost.sum() == {crash}: os.abort()

@@ -13,7 +13,7 @@ import pytest
 
 from experiments.bugs import report as bug
 from experiments.bugs.proof import Proof
-from experiments.bugs.reduce import search
+from experiments.bugs.reduce import reducer, writing
 from experiments.instances import Generated, Given
 from experiments.jobs import Limits, Setup, Solve
 from experiments.judging import judge
@@ -70,9 +70,9 @@ def trial(instance, setup):
 
 
 def reduced(instance, setup, folder, trial=trial):
-    done = search.Reducer(instance, setup, trial(instance, setup), print)
+    done = reducer.Reducer(instance, setup, trial(instance, setup), print)
     done.run(trial)
-    bug.write(done.result, folder, 20, print)
+    writing.write(done.result, folder, 20, print)
     return done.result, (folder / "README.md").read_text()
 
 
@@ -86,7 +86,7 @@ def report(tmp_path_factory):
 
 def test_the_case_is_small_exact_and_has_the_cause_of_the_original(report):
     out, done = report
-    assert {path.name for path in out.iterdir()} == set(bug.FILES)
+    assert {path.name for path in out.iterdir()} == set(writing.FILES)
     p, q = weights(out)
     assert len(p) <= 5
     assert sum(p) == sum(q) == 1
@@ -155,7 +155,7 @@ def test_a_coefficient_that_the_engine_ignores_is_probably_no_bug(tmp_path):
 
 @needs("swiglpk")
 def test_a_crash_is_reduced(tmp_path, monkeypatch):
-    monkeypatch.setattr(search, "_changes", lambda *setups: [])  # Each would start a worker.
+    monkeypatch.setattr(reducer, "_changes", lambda *setups: [])  # Each would start a worker.
     (tmp_path / "in.csv").write_text("p,q\n0.8,5e-324\n0.2,1\n")
     done = call("reduce --solver glpk --input", tmp_path / "in.csv", "--out", tmp_path)
     assert "to n = 2: crash" in done.stdout
@@ -168,7 +168,7 @@ def test_a_crash_is_reduced(tmp_path, monkeypatch):
 
 def test_a_hang_is_reported_with_a_script_that_ends(tmp_path):
     (tmp_path / "mine.py").write_text("import time\ndef solve(*arguments):\n    time.sleep(100)\n")
-    row = {"verdict": "time_limit", "status": "time_limit", "cause": "", "message": ""}
+    row = {"verdict": "time_limit", "status": "time_limit", "cause": "hang", "message": ""}
     setup = Setup("primal", "paper", "matrix", str(tmp_path / "mine.py"))
     finding = bug.Finding(
         Program.from_arrays([1], [[1]], lower=1), Proof([1], [1]), setup, row, limits=Limits(0.1)

@@ -25,7 +25,7 @@ def spacing(row: Constraint) -> float:
     return gcd(*(int(entry * GRID) for entry in row.entries.values())) / GRID
 
 
-def prove(case: Case) -> Proof:
+def prove_optimum(case: Case) -> Proof:
     """The proof that x* is optimal. Raises ``UnprovedError`` if there is none."""
     intervals = (*case.rows, *case.columns)
     rooms = [room for i in intervals for room in (i.below, i.above) if room != inf]
