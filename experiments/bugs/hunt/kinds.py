@@ -72,7 +72,7 @@ class Question:
         cost, x, row = arrays["cost"], [c.value for c in self.case.columns], len(self.case.rows)
         if np.abs(cost) @ np.abs(x) > _LARGEST_OBJECTIVE:
             raise UnprovedError("a case's optimum is too long for exact arithmetic in doubles")
-        goal = cost @ x + (self.kind == Kind.INFEASIBLE)
+        goal = float(cost @ x) + (self.kind == Kind.INFEASIBLE)
         _append(arrays, lower=goal, upper=goal + self.excess)
         arrays.update(matrix=np.vstack([arrays["matrix"], cost]), cost=self.cost_factor * cost)
         if self.kind == Kind.FEASIBLE:  # The objective is 0, or is held down by the new row alone.

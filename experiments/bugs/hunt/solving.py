@@ -6,6 +6,8 @@ from functools import lru_cache
 from time import monotonic
 from typing import TypeAlias
 
+import numpy as np
+
 from experiments.bugs.faults import Fault
 from experiments.bugs.hunt.generator import generate
 from experiments.bugs.hunt.kinds import Kind, Question, ask
@@ -91,11 +93,12 @@ def _judged_duals(program: Program, proof: Proof, result: CheckedResult) -> Row:
 
 def describe(program: Program, proof: Proof) -> Row:
     """The cells of a row that do not depend on the answer."""
+    has_optimum = proof.status == Status.OPTIMAL
     return {
         "rows": len(program.lower),
         "columns": len(program.cost),
         "integers": int(program.integer.sum()),
-        "optimum": float(program.cost @ proof.x) if proof.status == Status.OPTIMAL else None,
+        "optimum": float(program.cost @ np.array(proof.x)) if has_optimum else None,
     }
 
 
