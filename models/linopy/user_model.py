@@ -10,6 +10,7 @@ from linopy.variables import ScalarVariable
 from models.answer import Array, Shape
 from models.user_files.user_model import (
     FOREIGN,
+    SLACK,
     Labels,
     NotLinearError,
     UserModel,
@@ -29,25 +30,29 @@ class Model(UserModel):
         if model.objective.expression.empty:
             raise ValueError("the model has no objective")
         # These two are indexed by a variable's label. The last entry is for -1, the absent one.
-        size = 2 + max(int(block.labels.max()) for _, block in model.variables.items())
+        size = 2 + max(
+            block.labels.to_numpy().max(initial=0) for _, block in model.variables.items()
+        )
         self._used, self._x = np.zeros(size, dtype=bool), np.zeros(size)
         self._note_terms(model.objective.expression, "the objective")
         for name, rows in model.constraints.items():
             has_terms = self._note_terms(rows.lhs, f"constraint {name}")
             # A row is left out by a mask, or by having neither terms nor a right-hand side.
             rhs = rows.rhs.where((rows.labels != -1) & (has_terms | rows.rhs.notnull()), 0)
-            lower, upper = (
-                rhs.where(rows.sign != "<=", -np.inf),
-                rhs.where(rows.sign != ">=", np.inf),
-            )
+            lower = rhs.where(rows.sign != "<=", -np.inf)
+            upper = rhs.where(rows.sign != ">=", np.inf)
             check_bounds(lower, upper, f"constraint {name}")
             sides = lower.where(~has_terms, 0), upper.where(~has_terms, 0)
             check_constant_rows(*sides, f"constraint {name}")
         for name, block in model.variables.items():
-            lower, upper = (
-                side.where(block.labels != -1, 0) for side in (block.lower, block.upper)
-            )
+            is_present = block.labels != -1
+            lower, upper = block.lower.where(is_present, 0), block.upper.where(is_present, 0)
             check_bounds(lower, upper, f"variable {name}")
+            if block.fixed:  # linopy has replaced the bounds by the value.
+                block.unfix()
+                if (is_present & (abs(lower.clip(block.lower, block.upper) - lower) > SLACK)).any():
+                    raise ValueError(f"variable {name} is fixed outside its bounds")
+                block.update(lower=lower, upper=upper)
             nearest = lower.clip(min=0).clip(max=upper).transpose(*block.labels.dims)
             self._x[block.labels.to_numpy()] = nearest
         self.integers = len(model.binaries) + len(model.integers) > 0

@@ -40,7 +40,8 @@ class Model(ScalarModel):
             if count > 1:
                 raise ValueError(f"{count} variables are named {name}; PuLP needs distinct names")
         self._by_name = {variable.name: variable for variable in variables}
-        check_bounds(*np.reshape(list(map(self._bounds, variables)), (-1, 2)).T, "a variable")
+        lower, upper = np.reshape(list(map(self._bounds, variables)), (-1, 2)).T
+        check_bounds(lower, upper, "a variable")
         self.is_empty = not self._used
         self.integers = any(variable.cat != pulp.LpContinuous for variable in variables)
 

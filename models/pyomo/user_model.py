@@ -36,7 +36,8 @@ class Model(ScalarModel):
         check_bounds(program.lower, program.upper, "a constraint")
         variables = ComponentSet(model.component_data_objects(pyo.Var, active=True))
         variables.update(compiled.columns)
-        check_bounds(*np.reshape(list(map(self._bounds, variables)), (-1, 2)).T, "a variable")
+        lower, upper = np.reshape(list(map(self._bounds, variables)), (-1, 2)).T
+        check_bounds(lower, upper, "a variable")
         self.is_empty = not compiled.columns
         self.integers = bool(program.integer.any())
         self.general_integers = bool((program.integer & ~program.binary).any())
@@ -72,7 +73,7 @@ class Model(ScalarModel):
     def _bounds(self, variable: VarData) -> tuple[float, float]:
         """Pyomo takes a fixed variable for a number, whatever its bounds and domain."""
         is_integer, value = variable.is_integer(), variable.value
-        lower, upper = self.bounds(*variable.bounds, is_integer)
+        lower, upper = self.bounds(variable.lb, variable.ub, is_integer)
         if is_integer:
             variable.bounds = lower, upper
         if variable.fixed and value is not None:

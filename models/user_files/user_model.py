@@ -22,8 +22,8 @@ Key: TypeAlias = tuple[Hashable, ...]
 Labels: TypeAlias = list[Any]
 
 FOREIGN = "holds a variable of another model than the one that is returned, such as a copy of it"
-SLACK = 1e-9
-"""By how much a user's own rounding may put a number beyond a bound."""
+SLACK = 1e-7
+"""By how much rounding may put a user's number beyond a bound. Engines allow as much."""
 
 
 class NotLinearError(ValueError):

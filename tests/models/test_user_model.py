@@ -84,7 +84,7 @@ def assert_optimal(answer, p=P):
     assert answer.u.min() > -1e-7
 
 
-SHIFTED = "u = [[u[i][j] + (x - {}) for j in N] for i in N]"
+SHIFTED = "u = [[u[i][j] + (x - {0}) for j in N] for i in N]"
 INTEGER = "x = variable(m, -0.5, 1.5, integer=True); add(m, u[0][0] - x <= 0)"
 ACCEPTED = {
     "the diagonal last": "cells = sorted(np.ndindex(3, 3), key=lambda c: c[0] == c[1]); "
@@ -130,6 +130,16 @@ def test_a_side_that_is_nan_is_refused(layer):
         solve(layer, "add(m, u[0][0] <= np.nan)")
 
 
+# CVXPY cannot fix a variable, and PuLP does so by giving it new bounds.
+@pytest.mark.filterwarnings("ignore:Fix values")
+@pytest.mark.parametrize("layer", [route("pyomo"), route("linopy")])
+def test_a_variable_may_be_fixed_only_within_its_bounds(layer):
+    line = "x = variable(m, 0, 3); add(m, u[0][0] - x <= 0); x.fix({0}); " + SHIFTED
+    assert_optimal(solve(layer, line.format(2)))
+    with pytest.raises(models.ModelError, match=r"fixed.* outside its bounds"):
+        solve(layer, line.format(4))
+
+
 @pytest.mark.parametrize("layer", LAYERS)
 def test_an_infinite_side_is_no_constraint(layer):
     line = "add(m, u[0][0] <= np.inf); add(m, u[1][1] >= -np.inf)"
@@ -154,6 +164,7 @@ def test_a_column_that_is_left_out_is_zero(layer, column, start):
     "line",
     [
         "u = m.variables['u'].sel(j=[2, 0])",
+        "m.add_variables(coords=[[]], name='none')",
         "u = m.variables['u'].assign_coords(i=list('cab'), j=list('cab')).sel(j=list('abc'))",
         "u = m.variables['u'].assign_coords(i=[7, 5, 6], j=[7, 5, 6])",
         "v = m.variables['u']; add(m, (1 * v).where(v.coords['i'] == 0) <= 1)",
