@@ -1,10 +1,10 @@
 """The problems, layers and solvers that exist, and which of them are installed."""
 
-import math
 import os
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cache
 from importlib import import_module
 from pkgutil import iter_modules
@@ -323,11 +323,14 @@ def is_exact(solver: AnySolver, options: Mapping[str, object] | None = None) -> 
 def is_rightly_infeasible(
     solver: AnySolver, options: Mapping[str, object], p: Iterable[float], q: Iterable[float]
 ) -> bool:
-    """Whether the solver has no tolerance and the doubles of p and q have different sums.
+    """Whether the solver has no tolerance and p and q, as it reads them, have different sums.
 
     (P) as printed is then infeasible in exact arithmetic, and (D) unbounded.
     """
-    return is_exact(solver, options) and math.fsum([*p, *(-weight for weight in q)]) != 0
+    if not is_exact(solver, options):
+        return False
+    as_read = str if engine_of(solver).reads_decimals else float
+    return sum(Fraction(as_read(w)) for w in p) != sum(Fraction(as_read(w)) for w in q)
 
 
 def engine_version(layer: str, solver: AnySolver) -> str:
