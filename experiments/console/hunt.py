@@ -14,10 +14,10 @@ def show(found: Tally) -> None:
     cases, correct = found.verdicts.total(), found.verdicts[Verdict.CORRECT]
     faults = found.faults.total()
     undecided = cases - correct - faults
-    in_groups = f"{_counted(faults, 'fault')} of {_counted(len(found.groups), 'group')}"
-    finding = f"{in_groups if faults else 'no fault found'} in {_counted(cases, 'case')}"
-    say(f"{found.solver}: {finding}.")
-    say(f"{correct:,} correct, {_counted(faults, 'fault')}, {undecided:,} undecided.")
+    finding = _counted(faults, "fault") if faults else "no fault found"
+    in_groups = f"{finding} in {_counted(len(found.groups), 'group')}" if faults else "0 faults"
+    say(f"{found.solver}: {finding} in {_counted(cases, 'case')}.")
+    say(f"{correct:,} correct, {in_groups}, {undecided:,} undecided.")
     kinds = list(dict.fromkeys(kind for kind, _ in found.outcomes))
     if len(kinds) > 1:
         outcomes = "correct", "fault", "undecided"
