@@ -48,9 +48,6 @@ class Choice(Protocol):
     def layer(self) -> str: ...
 
     @property
-    def formulation(self) -> str: ...
-
-    @property
     def options(self) -> Options: ...
 
 

@@ -7,7 +7,7 @@ A check raises ``ValueError`` with the reason.
 import math
 import re
 from collections.abc import Callable, Mapping
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 OptionValue: TypeAlias = bool | int | float | str
 Options: TypeAlias = Mapping[str, OptionValue]
@@ -69,34 +69,29 @@ def guess_type(key: str, text: str) -> OptionValue:
     return convert(text, int if text.lstrip("+-").isdigit() else float)
 
 
-class Harmless(NamedTuple):
-    """The values of a kind of option that leave an answer its meaning, and what others do."""
-
-    low: float
-    high: float
-    otherwise: str
-
-
-GAP = Harmless(0, 1e-4, "lets {} skip better solutions; give at most 0.0001")
-TOLERANCE = Harmless(0, 1e-6, "lets {} overlook errors of that size; give at most 1e-06")
-FACTOR = Harmless(0, 1, "widens a tolerance of {}; give at most 1")
-INFINITY = Harmless(1e15, math.inf, "makes {} take large numbers for infinite; give at least 1e15")
-CUTOFF = Harmless(math.inf, -math.inf, "lets {} stop at a value of the objective; leave it out")
-CHECK = Harmless(1, 1, "lets {} skip a check of its answer; leave it out")
-OTHER_MODEL = Harmless(0, 0, "makes {} answer another question; leave it out")
+# For each kind of option, the range that leaves an answer its meaning, and what other values do.
+_HARMLESS = {
+    "gaps": (0, 1e-4, "lets {} skip better solutions; give at most 0.0001"),
+    "tolerances": (0, 1e-6, "lets {} overlook errors of that size; give at most 1e-06"),
+    "factors": (0, 1, "widens a tolerance of {}; give at most 1"),
+    "infinities": (1e15, math.inf, "makes {} take large numbers for infinite; give at least 1e15"),
+    "cutoffs": (math.inf, -math.inf, "lets {} stop at a value of the objective; leave it out"),
+    "checks": (1, 1, "lets {} skip a check of its answer; leave it out"),
+    "other_models": (0, 0, "makes {} answer another question; leave it out"),
+}
 
 
-def limits(engine: str, kinds: Mapping[Harmless, str]) -> Callable[[Options], str]:
-    """An engine's ``changes_meaning``, from the names of its options of each kind."""
-    kind_of = {name: kind for kind, names in kinds.items() for name in names.split()}
+def limits(engine: str, **kinds: str) -> Callable[[Options], str]:
+    """An engine's ``changes_meaning``, from the names of its options of each kind above."""
+    harmless = {name: _HARMLESS[kind] for kind, names in kinds.items() for name in names.split()}
 
     def changes_meaning(options: Options) -> str:
-        for key in sorted(options.keys() & kind_of.keys()):
-            kind, text = kind_of[key], str(options[key]).lower()
+        for key in sorted(options.keys() & harmless.keys()):
+            (low, high, otherwise), text = harmless[key], str(options[key]).lower()
             # An executable may read a number in text that we cannot, so such text is not harmless.
             value = _FLAGS.get(text, options[key])
-            if isinstance(value, str) or not kind.low <= value <= kind.high:
-                return f"{key}={text.removesuffix('.0')} {kind.otherwise.format(engine)}"
+            if isinstance(value, str) or not low <= value <= high:
+                return f"{key}={text.removesuffix('.0')} {otherwise.format(engine)}"
         return ""
 
     return changes_meaning

@@ -2,7 +2,7 @@
 
 from models.solvers._engine import Engine, Requirement, Route
 from models.solvers._executables.cbc import Cbc
-from models.solvers._options import GAP, TOLERANCE, limits
+from models.solvers._options import limits
 
 _CBC = Cbc("cbc")
 
@@ -28,7 +28,7 @@ ENGINE = Engine(
     },
     check_option=_CBC.check_option,
     changes_meaning=limits(
-        "CBC", {GAP: "increment", TOLERANCE: "primalTolerance dualTolerance integerTolerance"}
+        "CBC", gaps="increment", tolerances="primalTolerance dualTolerance integerTolerance"
     ),
     lp_only=lambda given: "option algorithm of cbc is only for LPs" if "algorithm" in given else "",
     routes={

@@ -6,9 +6,8 @@ import numpy as np
 
 from models.answer import Result, Status
 from models.lp import Program
-from models.solvers import _options as kinds
 from models.solvers._engine import PEERS, Engine, Requirement
-from models.solvers._options import Options, OptionValue, convert
+from models.solvers._options import Options, OptionValue, convert, limits
 from models.solvers._statuses import read_status
 from models.stopwatch import engine_run
 
@@ -99,11 +98,9 @@ ENGINE = Engine(
         "tighter tolerances": {"tol_feas": 1e-12, "tol_gap_abs": 1e-12, "tol_gap_rel": 1e-12},
     },
     check_option=_check_option,
-    changes_meaning=kinds.limits(
+    changes_meaning=limits(
         "Clarabel",
-        {
-            kinds.GAP: "tol_gap_abs tol_gap_rel",
-            kinds.TOLERANCE: "tol_feas tol_infeas_abs tol_infeas_rel tol_ktratio",
-        },
+        gaps="tol_gap_abs tol_gap_rel",
+        tolerances="tol_feas tol_infeas_abs tol_infeas_rel tol_ktratio",
     ),
 )

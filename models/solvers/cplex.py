@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, Any
 from models.answer import Outcome, Result, Status
 from models.errors import MachineError, SizeLimitError
 from models.lp import Program
-from models.solvers import _options as kinds
 from models.solvers._engine import Engine, Requirement, Route, solve_once
-from models.solvers._options import Options, OptionValue, convert
+from models.solvers._options import Options, OptionValue, convert, limits
 from models.solvers._rows import OneSidedRows, variable_types
 from models.solvers._statuses import read_status
 from models.stopwatch import engine_run
@@ -188,19 +187,17 @@ ENGINE = Engine(
         },
     },
     check_option=_check_option,
-    changes_meaning=kinds.limits(
+    changes_meaning=limits(
         "CPLEX",
-        {
-            kinds.GAP: "mip.tolerances.mipgap mip.tolerances.absmipgap "
-            "mip.tolerances.objdifference mip.tolerances.relobjdifference",
-            kinds.TOLERANCE: "simplex.tolerances.feasibility simplex.tolerances.optimality "
-            "network.tolerances.feasibility network.tolerances.optimality "
-            "mip.tolerances.integrality barrier.convergetol",
-            kinds.INFINITY: "barrier.limits.objrange",
-            kinds.CUTOFF: "mip.tolerances.lowercutoff mip.tolerances.uppercutoff "
-            "mip.limits.lowerobjstop mip.limits.upperobjstop "
-            "simplex.limits.lowerobj simplex.limits.upperobj",
-        },
+        gaps="mip.tolerances.mipgap mip.tolerances.absmipgap "
+        "mip.tolerances.objdifference mip.tolerances.relobjdifference",
+        tolerances="simplex.tolerances.feasibility simplex.tolerances.optimality "
+        "network.tolerances.feasibility network.tolerances.optimality "
+        "mip.tolerances.integrality barrier.convergetol",
+        infinities="barrier.limits.objrange",
+        cutoffs="mip.tolerances.lowercutoff mip.tolerances.uppercutoff "
+        "mip.limits.lowerobjstop mip.limits.upperobjstop "
+        "simplex.limits.lowerobj simplex.limits.upperobj",
     ),
     routes={
         "matrix": Route.incremental(_solve_growing),

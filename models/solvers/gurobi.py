@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING
 from models.answer import Outcome, Result, Status
 from models.errors import MachineError, SizeLimitError
 from models.lp import Program
-from models.solvers import _options as kinds
 from models.solvers._engine import Engine, Requirement, Route, solve_once
-from models.solvers._options import Options, OptionValue, convert
+from models.solvers._options import Options, OptionValue, convert, limits
 from models.solvers._rows import OneSidedRows, variable_types
 from models.solvers._statuses import read_status
 from models.stopwatch import engine_run
@@ -179,14 +178,12 @@ ENGINE = Engine(
         "tighter tolerances": {"FeasibilityTol": 1e-9, "OptimalityTol": 1e-9, "IntFeasTol": 1e-9},
     },
     check_option=_check_option,
-    changes_meaning=kinds.limits(
+    changes_meaning=limits(
         "Gurobi",
-        {
-            kinds.GAP: "MIPGap MIPGapAbs",
-            kinds.TOLERANCE: "FeasibilityTol OptimalityTol IntFeasTol BarConvTol "
-            "PDHGAbsTol PDHGRelTol PDHGConvTol",
-            kinds.CUTOFF: "Cutoff BestBdStop BestObjStop",
-        },
+        gaps="MIPGap MIPGapAbs",
+        tolerances="FeasibilityTol OptimalityTol IntFeasTol BarConvTol "
+        "PDHGAbsTol PDHGRelTol PDHGConvTol",
+        cutoffs="Cutoff BestBdStop BestObjStop",
     ),
     routes={
         "matrix": Route.incremental(_solve_growing),

@@ -10,11 +10,10 @@ import numpy as np
 
 from models.answer import Outcome, Result, Status
 from models.lp import Program
-from models.solvers import _options as kinds
 from models.solvers._engine import PEERS, Engine, Requirement, Route
 from models.solvers._executables.process import captured_output, last_words
 from models.solvers._executables.scip import UNTOUCHED, Scip, with_bound_duals
-from models.solvers._options import Options, OptionValue, convert
+from models.solvers._options import Options, OptionValue, convert, limits
 from models.solvers._rows import variable_types
 from models.solvers._statuses import read_status
 from models.stopwatch import engine_run
@@ -230,19 +229,17 @@ ENGINE = Engine(
         "keep tiny coefficients": {"numerics/epsilon": 1e-14, "numerics/sumepsilon": 1e-12},
     },
     check_option=_check_option,
-    changes_meaning=kinds.limits(
+    changes_meaning=limits(
         "SCIP",
-        {
-            kinds.GAP: "limits/gap limits/absgap",
-            kinds.TOLERANCE: "numerics/epsilon numerics/sumepsilon numerics/feastol "
-            "numerics/dualfeastol numerics/barrierconvtol propagating/obbt/dualfeastol",
-            kinds.FACTOR: "numerics/checkfeastolfac numerics/lpfeastolfactor "
-            "constraints/components/feastolfactor",
-            kinds.INFINITY: "numerics/infinity numerics/hugeval",
-            kinds.CUTOFF: "limits/primal limits/dual limits/objectivestop",
-            kinds.CHECK: "lp/checkprimfeas lp/checkdualfeas lp/checkfarkas lp/checkstability",
-            kinds.OTHER_MODEL: "constraints/countsols/active constraints/linear/checkrelmaxabs",
-        },
+        gaps="limits/gap limits/absgap",
+        tolerances="numerics/epsilon numerics/sumepsilon numerics/feastol "
+        "numerics/dualfeastol numerics/barrierconvtol propagating/obbt/dualfeastol",
+        factors="numerics/checkfeastolfac numerics/lpfeastolfactor "
+        "constraints/components/feastolfactor",
+        infinities="numerics/infinity numerics/hugeval",
+        cutoffs="limits/primal limits/dual limits/objectivestop",
+        checks="lp/checkprimfeas lp/checkdualfeas lp/checkfarkas lp/checkstability",
+        other_models="constraints/countsols/active constraints/linear/checkrelmaxabs",
     ),
     routes={
         "pyomo": Route(

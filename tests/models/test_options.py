@@ -8,7 +8,6 @@ import pytest
 
 import models
 from models.catalog import ENGINES, checked_options
-from models.solvers.highs.options import check_option
 from tests.reference import EXAMPLES, FILE_OPTIMA, flat_pair, gains
 from tests.routes import LAYERS, route, routes_of
 
@@ -61,8 +60,8 @@ def test_an_algorithm_that_the_build_would_replace_is_refused(monkeypatch):
         lambda highs, key, value: set_option(highs, key, "simplex" if value == "ipm" else value),
     )
     with pytest.raises(ValueError, match="another algorithm"):
-        check_option("solver", "ipm")
-    assert check_option("solver", "ipx") == "ipx"
+        ENGINES["highs"].check_option("solver", "ipm")
+    assert ENGINES["highs"].check_option("solver", "ipx") == "ipx"
 
 
 @pytest.mark.parametrize("layer", ["pyomo", "pulp", "matrix"])

@@ -1,27 +1,31 @@
-"""Running HiGHS on the models of Pyomo, PuLP, linopy and CVXPY.
+"""Running HiGHS on the models of Pyomo, PuLP, linopy, CVXPY and PyOptInterface.
 
 Each layer loads its model in its own way. A ``Session`` sets the options and runs the solve, so
 that the time limit, the timing and the status are the same on every route.
 """
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from models.answer import Outcome, Status
-from models.errors import NoOptimumError
+from models.errors import ModelError, NoOptimumError
 from models.lp import Program
+from models.solvers._engine import Choice
 from models.solvers._executables.process import captured_output, scratch
 from models.solvers._options import Options
-from models.solvers.highs.native import Session
+from models.solvers.highs.native import DEFAULTS, Session, outcome_from
+from models.stopwatch import engine_run
 
 if TYPE_CHECKING:
     import cvxpy as cp
     import linopy
     import pulp
     import pyomo.environ as pyo
+    from pyoptinterface.highs import Model as PoiModel
 
 
 def in_pyomo(
@@ -156,3 +160,54 @@ def through_cvxpy(problem: "cp.Problem", options: Options, time_limit: float | N
         found |= {"model_status": "kOptimal", "run_time": ended.engine_s}
         problem.unpack_results(found, chain, inverse)
     return ended
+
+
+def through_pyoptinterface(
+    model: "PoiModel", options: Options, time_limit: float | None
+) -> Outcome:
+    """PyOptInterface runs a build of its own, from the package highsbox."""
+    import highspy
+
+    _configure(model, options)
+    # A thread's first solve fixes its number of workers, and PyOptInterface cannot reset that.
+    with ThreadPoolExecutor(1) as fresh, engine_run(time_limit) as timed:
+        own = float(options.get("time_limit", timed.limit))
+        model.set_raw_parameter("time_limit", min(own, timed.limit))
+        fresh.submit(model.optimize).result()
+
+    def info(name: str) -> int:
+        try:
+            return (model.get_raw_info_int64 if "node" in name else model.get_raw_info_int)(name)
+        except RuntimeError:  # After some failures HiGHS has no information.
+            return 0
+
+    status = highspy.HighsModelStatus(model.solution.model_status)
+    ended = outcome_from(status.name, highspy.Highs().modelStatusToString(status), info)
+    return ended._replace(engine_s=timed.seconds)
+
+
+def check_request(request: Choice) -> None:
+    """The build in highsbox may be older than highspy's, and lack an option that it accepted."""
+    if request.layer == "pyoptinterface":
+        _configure(_empty_model(), request.options)
+
+
+def highsbox_version() -> str:
+    return _empty_model().version_string()
+
+
+def _empty_model() -> "PoiModel":
+    from models.pyoptinterface.formulations import silent_model
+
+    return silent_model()
+
+
+def _configure(model: "PoiModel", options: Options) -> None:
+    for key, value in {**DEFAULTS, **options}.items():
+        try:
+            model.set_raw_parameter(key, value)
+        except RuntimeError:
+            raise ModelError(
+                f"option {key}={value} is not valid for HiGHS {model.version_string()}, "
+                "the build that pyoptinterface runs"
+            ) from None
