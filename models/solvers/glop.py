@@ -1,14 +1,15 @@
 """GLOP, the simplex method of Google's OR-Tools."""
 
+import re
 from importlib.metadata import PackageNotFoundError, version
 
 import numpy as np
 
 from models.answer import Result, Status
 from models.lp import Program
-from models.solvers import _options as kinds
 from models.solvers._engine import PEERS, Engine, Requirement, Route
-from models.solvers._options import Options, OptionValue, convert, word
+from models.solvers._executables.process import captured_output
+from models.solvers._options import Options, OptionValue, convert, limits, word
 from models.solvers._statuses import read_status
 from models.stopwatch import engine_run
 
@@ -31,6 +32,12 @@ _OTHER_LIMITS = (
     *("max_number_of_iterations", "max_deterministic_time"),
     *("objective_lower_limit", "objective_upper_limit"),
 )
+# OR-Tools says INFEASIBLE for "infeasible or unbounded" too, and UNBOUNDED for "dual infeasible".
+# These are the statuses in GLOP's log that bear each claim out.
+_CLAIMS = {
+    Status.INFEASIBLE: ("PRIMAL_INFEASIBLE", "DUAL_UNBOUNDED"),
+    Status.UNBOUNDED: ("PRIMAL_UNBOUNDED",),
+}
 _RESERVED = ("num_omp_threads", "log_search_progress", "log_to_stdout")
 
 
@@ -45,13 +52,21 @@ def solve(program: Program, options: Options, time_limit: float | None) -> Resul
     )
     model.set_maximize(program.maximize)
     glop = model_builder_helper.ModelSolverHelper("glop")
+
+    def run(ours: Options) -> None:
+        lines = (f"{key}: {value}" for key, value in {**options, **ours}.items())
+        glop.set_solver_specific_parameters(" ".join(lines))
+        glop.solve(model)
+
+    def logged(ours: Options) -> str:
+        """Solve again with the log on, which would have slowed the solve that is timed."""
+        with captured_output(1) as lines:
+            run({**ours, "log_search_progress": True})
+        return "".join(lines)
+
     with engine_run(time_limit) as timed:
         limit = min(float(options.get("max_time_in_seconds", np.inf)), timed.limit)
-        parameters = {**options, "max_time_in_seconds": limit}
-        glop.set_solver_specific_parameters(
-            " ".join(f"{key}: {value}" for key, value in parameters.items())
-        )
-        glop.solve(model)
+        run({"max_time_in_seconds": limit})
     name = glop.status().name
     # From GLOP, "not solved" means that a limit came before any feasible point.
     status = Status.STOPPED if name == "NOT_SOLVED" else read_status(name) or Status.ERROR
@@ -60,43 +75,19 @@ def solve(program: Program, options: Options, time_limit: float | None) -> Resul
         return Result(
             status, glop.variable_values(), glop.dual_values(), None, message, timed.seconds
         )
-    denied = status in (Status.INFEASIBLE, Status.UNBOUNDED)
-    if denied and (own := _own_status(program, options, limit - timed.seconds)) != name:
-        status, message = Status.INFEASIBLE_OR_UNBOUNDED, f"{message} (in MathOpt, {own})"
+    if status in _CLAIMS and not glop.status_string():
+        log = logged({"max_time_in_seconds": max(limit - timed.seconds, 0)})
+        own = ["no status", *re.findall(r"^status: (\w+)", log, re.MULTILINE)][-1]
+        message += f" (in its log, {own})"
+        status = status if own in _CLAIMS[status] else Status.INFEASIBLE_OR_UNBOUNDED
+    elif name == "ABNORMAL":
+        refusal = re.search(r"The given .* invalid.*", logged({"max_time_in_seconds": 0}))
+        message += f": {refusal[0]}" if refusal else ""
     # OR-Tools does not say which limit stopped it, and stops early if it expects to overrun.
     only_limit = limit < np.inf and not any(key in options for key in _OTHER_LIMITS)
     if status == Status.STOPPED and (only_limit or timed.seconds >= limit):
         status = Status.TIME_LIMIT
     return Result(status, message=message, engine_s=timed.seconds)
-
-
-def _own_status(program: Program, options: Options, time_limit: float) -> str:
-    """How GLOP ends through MathOpt, which is slower to load but keeps its statuses apart.
-
-    The model builder says INFEASIBLE for "infeasible or unbounded" too, and UNBOUNDED for "dual
-    infeasible".
-    """
-    from ortools.glop.parameters_pb2 import GlopParameters
-    from ortools.math_opt import model_pb2
-    from ortools.math_opt.python import mathopt
-
-    if (program.lower > program.upper).any() or (program.x_lower > program.x_upper).any():
-        return "INFEASIBLE"  # MathOpt refuses such a model.
-    entries = program.matrix.tocsr().tocoo()
-    rows, columns = map(range, entries.shape)
-    proto = model_pb2.ModelProto(
-        variables={"ids": columns, "integers": [False] * len(columns)}
-        | {"lower_bounds": program.x_lower, "upper_bounds": program.x_upper},
-        objective={"maximize": program.maximize}
-        | {"linear_coefficients": {"ids": columns, "values": program.cost}},
-        linear_constraints={"ids": rows}
-        | {"lower_bounds": program.lower, "upper_bounds": program.upper},
-        linear_constraint_matrix={"row_ids": entries.row, "column_ids": entries.col}
-        | {"coefficients": entries.data},
-    )
-    glop = GlopParameters(**{**options, "max_time_in_seconds": max(time_limit, 0)})
-    model, parameters = mathopt.Model.from_model_proto(proto), mathopt.SolveParameters(glop=glop)
-    return mathopt.solve(model, mathopt.SolverType.GLOP, params=parameters).termination.reason.name
 
 
 def _check_option(key: str, text: str) -> OptionValue:
@@ -143,17 +134,15 @@ ENGINE = Engine(
         },
     },
     check_option=_check_option,
-    changes_meaning=kinds.limits(
+    changes_meaning=limits(
         "GLOP",
-        {
-            kinds.TOLERANCE: "primal_feasibility_tolerance dual_feasibility_tolerance "
-            "solution_feasibility_tolerance preprocessor_zero_tolerance drop_tolerance "
-            "drop_magnitude ratio_test_zero_threshold",
-            kinds.FACTOR: "harris_tolerance_ratio degenerate_ministep_factor",
-            kinds.INFINITY: "max_valid_magnitude",
-            kinds.CUTOFF: "objective_lower_limit objective_upper_limit",
-            kinds.CHECK: "change_status_to_imprecise",
-        },
+        tolerances="primal_feasibility_tolerance dual_feasibility_tolerance "
+        "solution_feasibility_tolerance preprocessor_zero_tolerance drop_tolerance "
+        "drop_magnitude ratio_test_zero_threshold",
+        factors="harris_tolerance_ratio degenerate_ministep_factor",
+        infinities="max_valid_magnitude",
+        cutoffs="objective_lower_limit objective_upper_limit",
+        checks="change_status_to_imprecise",
     ),
     routes={"matrix": Route(solve, modules=("ortools.linear_solver.python.model_builder_helper",))},
 )

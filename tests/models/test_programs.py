@@ -153,6 +153,7 @@ def test_scip_has_duals_where_a_heuristic_would_guess_the_optimum(layer, solver,
         route("matrix", "highs", "1e+35"),
         route("matrix", "scip", "is infinite"),
         route("matrix", "cbc", "large values"),
+        route("matrix", "glop", "coefficients too large"),
     ],
 )
 def test_an_engine_s_reason_for_refusing_a_model_is_kept(layer, solver, reason):
