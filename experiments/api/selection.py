@@ -1,5 +1,6 @@
 """From the flags that commands share to instances, formulations and solvers."""
 
+import json
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -85,19 +86,21 @@ class InstanceFlags:
 
     def read(self) -> list[Given]:
         """The instances of ``--input``, or none if that was not given."""
-        if (file := self.file) is None:
+        if self.input is None:
             self.reading.check_unused("--input")
             return []
         if any(value is not None for value in (self.family, self.sizes, self.instances)):
             raise InputError("--input does not go with --family, --sizes or --instances")
         found = []
-        wanted = None if self.instance is None else str(self.instance)
-        for weights in select_instance(read_pairs(file, note, self.reading), wanted):
+        file, wanted = self.file, None if self.instance is None else str(self.instance)
+        source = file or _as_json(self.input)
+        for weights in select_instance(read_pairs(source, note, self.reading), wanted):
             check_size(len(weights.vectors[0]))
             with weights.explained():
                 p, q = cf.check_weights(*weights.vectors, normalize=self.normalize)
-            name = " ".join((weights.name or short_name(file)).split()) or "input"
-            found.append(Given("stdin" if file == STDIN else file.name, name, p, q))
+            name = " ".join((weights.name or (short_name(file) if file else "")).split())
+            family = "python" if file is None else "stdin" if file == STDIN else file.name
+            found.append(Given(family, name or "input", p, q))
         return found
 
     def _generated(self, seed: int) -> Draws:
@@ -109,6 +112,19 @@ class InstanceFlags:
         if self.instance is not None:
             indices = [whole(self.instance, "--instance", least=0)]
         return Draws(select_families(_or_default(self.family, "family")), sizes, seed, indices)
+
+
+def _as_json(frame: pd.DataFrame) -> bytes:
+    """A DataFrame for the reader, with every digit. Its index comes last, to keep the positions."""
+    columns = [(str(name), cells.tolist()) for name, cells in frame.items()]
+    for level, name in enumerate(frame.index.names):
+        if name is None or name not in frame.columns:
+            cells = frame.index.get_level_values(level).tolist()
+            columns.append(("index" if name is None else str(name), cells))
+    rows = list(zip(*(cells for _, cells in columns), strict=True))
+    return json.dumps(
+        {"columns": [name for name, _ in columns], "data": rows}, default=str
+    ).encode()
 
 
 def items(value: object, flag: str) -> list[str]:

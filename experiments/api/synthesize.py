@@ -64,6 +64,11 @@ def synthesize(
         of_weights = replace(of_weights, sheet=weights_sheet, sheet_flag="--weights-sheet")
     else:
         reading = replace(reading, sheet=None)
+    # Likewise --rows is that of the samples, if there are any.
+    if samples is None and None not in (weights_rows, reading.rows):
+        raise InputError("without --samples, give --rows or --weights-rows, not both")
+    if samples or reading.rows is None:
+        of_weights = replace(of_weights, rows=weights_rows, rows_flag="--weights-rows")
     sizes = _group_sizes(weights, weights_column, of_weights)
     check_outputs([out / name for name in written], [samples, Path(sizes.source)])
     observed = samples and read_samples(samples, column or None, terminal.note, reading)
@@ -93,7 +98,7 @@ def _group_sizes(text: str, column: str | None, reading: ReadOptions) -> WeightS
     # Unlike Path.exists, this takes a list of numbers that is too long to be a file's name.
     if not os.path.exists(text) and not re.search(r"^-$|\.[A-Za-z]{2,7}$", text):  # noqa: PTH110
         given = {"--weights-column": column, "--label-column": reading.label_column}
-        for flag, value in given.items():
+        for flag, value in (given | {reading.rows_flag: reading.rows}).items():
             if value is not None:
                 raise InputError(f"{flag} needs a file as --weights")
         if reading.sheet is not None:

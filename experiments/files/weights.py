@@ -16,8 +16,8 @@ from closedform.weights import Weights, WeightSumError
 from experiments.errors import InputError, Note
 from experiments.files.reader import NO_OPTIONS, ReadOptions, columns, total_rows
 from experiments.files.reader.header import read_table
-from experiments.files.reader.numbers import Cells, NumberError, NumberFormat
-from experiments.files.reader.sheet import Rows
+from experiments.files.reader.numbers import NumberError, NumberFormat, Texts
+from experiments.files.reader.sheet import Indices
 from experiments.files.reader.table import Table
 from experiments.files.writing import from_text_cell
 
@@ -30,7 +30,7 @@ class WeightSet:
     name: str
     """From the ``instance`` column; empty without one."""
     vectors: Sequence[Weights]
-    label_cells: Cells | None = None
+    label_cells: Texts | None = None
 
     @cached_property
     def labels(self) -> list[str] | None:
@@ -44,25 +44,29 @@ class WeightSet:
         try:
             yield
         except cf.WeightsError as error:
-            sums_wrongly = isinstance(error, WeightSumError)
-            cause = f"{error.args[0]}; pass --normalize to rescale it" if sums_wrongly else error
-            raise InputError(f"{place}: {cause}" if place else str(cause)) from None
+            cause = str(error)
+            if isinstance(error, WeightSumError):
+                cause = f"{error.args[0]}; pass --normalize to rescale it"
+                cause += " if every row read is a weight, or else name them with --rows" * bool(
+                    place
+                )
+            raise InputError(f"{place}: {cause}" if place else cause) from None
 
 
 def read_pairs(
-    path: Path, note: Note, options: ReadOptions = NO_OPTIONS, *, exact: bool = False
+    source: Path | bytes, note: Note, options: ReadOptions = NO_OPTIONS, *, exact: bool = False
 ) -> list[WeightSet]:
     """Read each instance's p and q, as fractions if ``exact``."""
     given = {"p": options.p_column, "q": options.q_column}
     names = [role if name is None else str(name) for role, name in given.items()]
-    table = read_table(path, [names], options, in_rows=True)
+    table = read_table(source, [names], options, in_rows=True)
     if options.p_column is None and options.q_column is None:
         p, q = columns.usual_pair(table)
     else:
         p, q = map(partial(columns.choose_column, table), names, ["--p-column", "--q-column"])
         if p == q and None in given.values():
             raise InputError(f"p and q are both {table.title(p)!r}; pass --p-column and --q-column")
-    return _instances(table, {"p": p, "q": q}, note, options, exact)
+    return _instances(table, {"p": p, "q": q}, note, exact)
 
 
 def read_group_weights(
@@ -74,7 +78,7 @@ def read_group_weights(
     chosen = columns.weights_column(table) if column is None else None
     if chosen is None:
         chosen = columns.choose_column(table, column, "--weights-column")
-    return _instances(table, {"weights": chosen}, note, options, exact=False)
+    return _instances(table, {"weights": chosen}, note, exact=False)
 
 
 def select_instance(found: list[WeightSet], name: str | None) -> list[WeightSet]:
@@ -95,7 +99,7 @@ def parse_vector(
     separator = ";" if ";" in text else "," if "," in text else r"\s+"
     cells = [cell.strip() for cell in re.split(separator, text)]
     mark = decimal if separator == ";" else None  # Other lists can only have decimal points.
-    number_format = NumberFormat.infer(cells, mark, semicolons=separator == ";", exact=exact)
+    number_format = NumberFormat.infer(cells, mark, wary=separator == ";", exact=exact)
     values = []
     for position, cell in enumerate(cells, 1):
         try:
@@ -105,52 +109,40 @@ def parse_vector(
     return values
 
 
-def _instances(
-    table: Table, roles: dict[str, int], note: Note, options: ReadOptions, exact: bool
-) -> list[WeightSet]:
+def _instances(table: Table, roles: dict[str, int], note: Note, exact: bool) -> list[WeightSet]:
     """Read the columns in ``roles``, and split them by the ``instance`` column if there is one."""
-    taken, instance = list(roles.values()), table.column("instance")
-    table = total_rows.with_values(table, taken, options.skip_missing)
-    if instance is not None and table.cells(instance)[-1] not in table.cells(instance)[:-1]:
-        table = total_rows.without_closing_total(table, taken)  # Of all the instances.
+    taken, instance, options = list(roles.values()), table.column("instance"), table.sheet.options
+    review = total_rows.Review(table, taken, are_weights=True)
+    table = review.table
     groups = _groups(table, instance)
     if exact and (most := max(map(len, groups.values()))) > 2 * MAX_EXACT_N:  # Refuse it at once.
         check_exact(most - (instance is None and total_rows.ends_in_total(table)))
 
     # One pass over the whole file, so that every instance is read with the same decimal mark.
-    values = table.numbers(taken, exact=exact, can_skip=True)
+    values = table.numbers(taken, exact=exact, by_hand=True)
     if options.label_column is None:
         label = columns.weight_labels(table, taken, instance)
     else:
         label = columns.choose_column(table, options.label_column, "--label-column")
+    labels = None if label is None else table.cells(label)
+    kept, table = review.data(values, groups.values(), label, note), review.table
     remarks = [f"{len(groups):,} instances"] if len(groups) > 1 else []
-    named = total_rows.named_summaries(table)
-    left_out: dict[int, str] = {}
-    found = []
-    for name, places in groups.items():
-        part, vectors = table.select(table.rows[places]), [vector[places] for vector in values]
-        labels = None if label is None else part.cells(label)
-        by_column = dict(zip(taken, vectors, strict=True))
-        if dropped := total_rows.not_data(part, by_column, named, labels, are_weights=True):
-            kept = ~np.isin(part.rows, list(dropped))
-            vectors = [vector[kept] for vector in vectors]
-            labels = None if labels is None else labels[kept]
-            left_out |= dropped
-        elif len(groups) == 1 and total_rows.ends_near_sum(vectors):
-            remarks.append("the last is close to the sum of the others, but is read as a weight")
-        found.append(WeightSet(table.sheet.name, from_text_cell(name), vectors, labels))
-
-    table = table.without(left_out)
     if conflict := columns.label_conflict(table, label, taken, instance):
         if options.label_column is None:
             cure = "sort them alike, or pass --label-column to pair them by position"
             raise InputError(f"{conflict}, so p and q may be in different orders; {cure}")
         remarks.append(f"paired by position, although in {conflict}")
+    if len(kept[0]) > 2 and all(abs(v[kept[0]].sum() - 2 * v[-1]) <= v[-1] / 100 for v in values):
+        remarks.append("the last is close to the sum of the others, but is read as a weight")
     note(table.account({**roles, "labels": label}, *remarks))
+    found = []
+    for name, places in zip(map(from_text_cell, groups), kept, strict=True):
+        vectors, names = [v[places] for v in values], None if labels is None else labels[places]
+        found.append(WeightSet(table.sheet.name, name, vectors, names))
     return found
 
 
-def _groups(table: Table, instance: int | None) -> dict[str, Rows]:
+def _groups(table: Table, instance: int | None) -> dict[str, Indices]:
     """Each instance's positions among the table's rows."""
     if instance is None:
         return {"": np.arange(len(table.rows))}

@@ -8,6 +8,7 @@ import numpy as np
 
 from experiments.errors import InputError
 from experiments.files.reader.numbers import (
+    CURRENCIES,
     FORMULA,
     NO_VALUE,
     are_years,
@@ -31,7 +32,7 @@ def choose_column(table: Table, name: str | int | None, flag: str) -> int:
     """The column with this heading or position. With no name, the only one that can be meant."""
     columns = table.data_columns()
     first = min(columns, default=-1)
-    columns += [k for k in range(len(table.header)) if _has_units(table, k, k > first)]
+    columns += [k for k in range(len(table.header)) if k > first and _has_units(table, k)]
     if name is not None:
         if table.header.count(name := str(name)) == 1:
             return table.header.index(name)
@@ -52,11 +53,10 @@ def choose_column(table: Table, name: str | int | None, flag: str) -> int:
     raise InputError(f"{table.sheet.name} {cause}; pass {flag} with one of {choices}")
 
 
-def _has_units(table: Table, column: int, is_past_labels: bool) -> bool:
-    """Whether a column holds amounts such as $10. Labels too may look like 10 kg or <5."""
+def _has_units(table: Table, column: int) -> bool:
+    """Whether a column holds amounts such as 10 kg or <5, as one of labels may too."""
     cells = [cell for cell in table.sample(column) if re.search(r"\d", cell)]
-    found = [cell for cell in cells if is_past_labels or re.search("[$€£¥₹]", cell)]
-    count = sum(bool(stands_for_number(cell) or _WITH_UNIT.fullmatch(cell)) for cell in found)
+    count = sum(bool(stands_for_number(cell) or _WITH_UNIT.fullmatch(cell)) for cell in cells)
     return 2 * count > len(cells) and not table.is_numeric(column) and not table.names_rows(column)
 
 
@@ -77,8 +77,9 @@ def usual_pair(table: Table) -> list[int]:
     if p is not None and q is not None:
         return [p, q]
     sheet, columns = table.sheet, table.data_columns()
-    if len(columns) == 3 and not any(table.header) and counts_rows(table.sample(columns[0])):
-        del columns[0]
+    if len(columns) == 3 and not any(table.header):
+        first = table.sample(columns[0])
+        columns = columns[1:] if counts_rows(first) or set(first[0]) & set(CURRENCIES) else columns
     unnamed = all(_UNNAMED.fullmatch(heading(table.header[k])) for k in columns)
     if len(columns) == 2 and p is q is None and (unnamed or table.header_is_comment):
         above = " ".join(" ".join(sheet.row(r)) for r in table.left_out if r < table.rows[0])
@@ -138,7 +139,7 @@ def weight_labels(table: Table, columns: list[int], instance: int | None) -> int
     """The column that labels the weights in ``columns``, unless it only numbers them."""
     if (label := label_column(table, columns, instance)) is None:
         return None
-    if table.sheet.kind == "xlsx" and len(found := np.flatnonzero(table.cells(label) == FORMULA)):
+    if table.sheet.format == "xlsx" and len(found := np.flatnonzero(table.cells(label) == FORMULA)):
         raise InputError(f"{table.describe(found[0], label)} {NO_VALUE}")
     # An index adds nothing if it numbers the rows as the output does. Groups count from 1.
     first, cells = "0" if len(columns) > 1 else "1", table.sample(label)

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 
 from experiments.errors import InputError
-from experiments.files.reader.cell_buffer import CellBuffer
 from experiments.files.reader.numbers import counts_rows, looks_numeric
+from experiments.files.reader.sheet import CellBuffer
 
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

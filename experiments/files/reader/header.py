@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from experiments.errors import InputError
+from experiments.files.reader import NO_OPTIONS, ReadOptions
 from experiments.files.reader.numbers import (
     FORMULA,
     YEAR,
@@ -18,12 +19,15 @@ from experiments.files.reader.numbers import (
     looks_numeric,
     stands_for_number,
 )
-from experiments.files.reader.options import NO_OPTIONS, ReadOptions
-from experiments.files.reader.sheet import Rows, Sheet, heading, read_sheet
-from experiments.files.reader.table import COMMENT, HEADING, LABELS, Table
+from experiments.files.reader.sheet import Indices, Sheet, heading
+from experiments.files.reader.source import read_sheet
+from experiments.files.reader.table import COMMENT, EMPTY, HEADING, LABELS, Table
 
 _MAX_TRANSPOSED_CELLS = 10**8
 _HEADER_ROWS = range(10_000)
+_OVER_YEARS = re.compile(r"|years?|jahre?|années?|años?|wave|period")
+_NOTE = re.compile(r"(?i)(sources?|notes?|quellen?|fuentes?|fonte|bron)\b|[*†‡©¹²³]|(\S+ +){6}")
+"""How a footnote begins, unless it is told by its length."""
 
 
 def read_named_table(
@@ -38,7 +42,11 @@ def read_named_table(
 
 
 def read_table(
-    path: Path, wanted: Sequence[Sequence[str]], options: ReadOptions, *, in_rows: bool = False
+    source: Path | bytes,
+    wanted: Sequence[Sequence[str]],
+    options: ReadOptions,
+    *,
+    in_rows: bool = False,
 ) -> Table:
     """The table that has one of the ``wanted`` sets of headings, or else starts at a number.
 
@@ -47,11 +55,12 @@ def read_table(
     """
     numbers = {name for name in chain(*wanted) if looks_numeric(name)}
     words = [[heading(name) for name in names if name not in numbers] for names in wanted]
-    sheet = read_sheet(path, list(chain(*words)), options)
+    sheet = read_sheet(source, list(chain(*words)), options)
     table = _find_table(sheet, list(filter(None, words)), options.header, in_rows)
     if options.header is None and not any(table.header):
         positions = {str(k + 1) for k in range(len(table.header))}
-        if (numbers - positions).intersection(sheet.row(table.rows[0])):
+        top = table.rows[0] if options.rows is None else max(table.rows[0] - 1, 0)
+        if (numbers - positions).intersection(sheet.row(top)):
             return _find_table(sheet, [], header=True, in_rows=False)
     return table
 
@@ -59,7 +68,7 @@ def read_table(
 def _find_table(
     sheet: Sheet, wanted: Sequence[Collection[str]], header: bool | None, in_rows: bool
 ) -> Table:
-    if sheet.kind == "json":
+    if sheet.format == "json":
         return _table_from(sheet, 1, sheet.row(0))
     for names in wanted:
         found = _rows_naming(sheet, names)
@@ -83,18 +92,20 @@ def _rows_naming(sheet: Sheet, names: Collection[str]) -> dict[int, set[str]]:
 
 
 def _under_names(sheet: Sheet, found: dict[int, set[str]], names: Collection[str]) -> Table | None:
-    """The table under the first row with all the names, or the last before a number follows."""
-    chosen = None
+    """The table under the first row with all the names, or the last before the data begins."""
+    chosen, is_told = None, sheet.options.rows is not None
     for row in (row for row, has in found.items() if len(has) == len(names)):
-        if chosen is not None and next(_numeric_rows(sheet, chosen + 1), row) < row:
+        if not is_told and chosen is not None and next(_numeric_rows(sheet, chosen + 1), row) < row:
             break
         cells = list(filter(None, sheet.row(row)))
         numbers = sum(map(looks_numeric, cells))
         is_label = len(names) == 1 and numbers > 0
         if is_label and (numbers == len(cells) - 1 or next(_numeric_rows(sheet)) < row):
             continue
+        if is_told and row >= sheet.named_rows[0]:
+            break
         # Split at spaces, a comment that merely mentions the names has them as cells too.
-        if not (sheet.kind == " " and _is_comment(sheet, row)):
+        if not (sheet.delimiter == " " and _is_comment(sheet, row)):
             chosen = row
     return None if chosen is None else _table_from(sheet, chosen + 1, sheet.row(chosen))
 
@@ -119,7 +130,8 @@ def _from_first_number(
 ) -> Table:
     """The table that starts at the first row with a number, under the row of words above it."""
     plain = (row for row in _numeric_rows(sheet) if not _is_comment(sheet, row))
-    if (first := next(plain, next(_numeric_rows(sheet), None))) is None:
+    told = None if sheet.options.rows is None else int(sheet.named_rows[0])
+    if (first := next(plain, next(_numeric_rows(sheet), None)) if told is None else told) is None:
         raise InputError(f"{sheet.name} holds no numbers")
     cells = sheet.row(first)
     above = sheet.filled[sheet.filled < first].tolist()
@@ -142,10 +154,8 @@ def _from_first_number(
         if names := _commented_header(sheet.row(row), len(cells), wanted, row == comments[0]):
             return replace(_table_from(sheet, row + 1, names), header_is_comment=True)
     table, cells = _table_from(sheet, first, []), sheet.row(first)
-    may_be_header = _may_be_header(table, cells)
-    if header or (may_be_header and not cells[0]):  # Row names have an empty heading.
-        return _table_from(sheet, first + 1, cells)
-    return replace(table, doubts=table.doubts | {first: HEADING}) if may_be_header else table
+    is_header = header or (_may_be_header(table, cells) and (not cells[0] or told is not None))
+    return _table_from(sheet, first + 1, cells) if is_header and first != told else table
 
 
 def _heads(cells: list[str], data: list[str]) -> bool:
@@ -195,7 +205,9 @@ def _may_be_header(table: Table, cells: list[str]) -> bool:
 
 def _is_comment(sheet: Sheet, row: int) -> bool:
     first = sheet.row(row)[0]
-    return first.startswith("#") and not is_missing(first) and (first != "#" or sheet.kind == " ")
+    return (
+        first.startswith("#") and not is_missing(first) and (first != "#" or sheet.delimiter == " ")
+    )
 
 
 def _table_from(sheet: Sheet, start: int, header: list[str]) -> Table:
@@ -207,20 +219,35 @@ def _table_from(sheet: Sheet, start: int, header: list[str]) -> Table:
     left_out = {row: COMMENT if _is_comment(sheet, row) else "above the table" for row in above}
     if header:
         left_out.pop(start - 1, None)
-    table = _without_comments(Table(sheet, header, rows, left_out))
-    table = table.without(dict.fromkeys(_footnote(sheet, table.rows), "footnote"))
+    table = Table(sheet, header, rows, left_out)
+    if sheet.options.rows is None:
+        table = _without_comments(table)
+        table = table.without(dict.fromkeys(_footnote(sheet, table.rows), "footnote"))
+    else:
+        others = np.setdiff1d(rows, sheet.named_rows).tolist()
+        table = table.without(dict.fromkeys(others, f"not in {sheet.options.rows_flag}"))
     is_empty = np.ones(table.rows[-1], bool)
     is_empty[: table.rows[0]] = is_empty[rows[rows < len(is_empty)]] = False
-    table.left_out.update(dict.fromkeys(np.flatnonzero(is_empty).tolist(), "empty"))
+    table.left_out.update(dict.fromkeys(np.flatnonzero(is_empty).tolist(), EMPTY))
     if not any(header):
-        return replace(table, header=[""] * int(sheet.widths(table.rows).max()))
-    return _aligned(table) if sheet.is_text and not sheet.transposed else table
+        table = replace(table, header=[""] * int(sheet.widths(table.rows).max()))
+    elif sheet.format == "text" and not sheet.transposed:
+        table = _aligned(table)
+    cells = sheet.row(table.rows[0])
+    # Under a header, only years that have no label of their own may be a second one.
+    rest = [heading(cell) for cell in cells if not YEAR.fullmatch(cell)]
+    are_bare = all(map(_OVER_YEARS.fullmatch, rest)) and (rest or cells[0] < cells[-1])
+    if (
+        are_bare if header else sheet.format != "json" and sheet.options.header is None
+    ) and _may_be_header(table, cells):
+        table.suspects[int(table.rows[0])] = HEADING
+    return table
 
 
 def _without_comments(table: Table) -> Table:
     """A row that starts with # is a comment, unless that could as well be the start of a label."""
     sheet = table.sheet
-    if sheet.kind == "json":
+    if sheet.format == "json":
         return table
     hashed = table.rows[sheet.buffer.initials(sheet.buffer.starts[table.rows]) == ord("#")].tolist()
     marked = [row for row in hashed if _is_comment(sheet, row)]
@@ -229,20 +256,22 @@ def _without_comments(table: Table) -> Table:
     if len(marked) < len(table.rows):
         if table.without(dict.fromkeys(marked, COMMENT)).is_numeric(0):
             labelled.clear()  # The other rows have no labels.
-        table = replace(table, doubts=dict.fromkeys(sorted(labelled), COMMENT))
+        table = replace(table, suspects=dict.fromkeys(sorted(labelled), COMMENT))
     return table.without({row: COMMENT for row in marked if row not in labelled})
 
 
-def _footnote(sheet: Sheet, rows: Rows) -> list[int]:
-    """A block of lone text cells that an empty row sets apart from the table."""
+def _footnote(sheet: Sheet, rows: Indices) -> list[int]:
+    """A block of lone text cells at the end, from an empty row or a word such as Source on."""
     end = len(rows)
     while end and not any((cells := sheet.row(rows[end - 1]))[1:]):
         is_formula_note = cells[0] == FORMULA and not looks_numeric(sheet.row(rows[0])[0])
         if stands_for_number(cells[0]) and not is_formula_note:
             break
         end -= 1
-    is_apart = 0 < end < len(rows) and not any(sheet.row(rows[end] - 1))
-    return rows[end:].tolist() if is_apart else []
+    for k in range(end or len(rows), len(rows)):
+        if not any(sheet.row(rows[k] - 1)) or _NOTE.match(sheet.row(rows[k])[0]):
+            return rows[k:].tolist()
+    return []
 
 
 def _aligned(table: Table) -> Table:
@@ -254,12 +283,14 @@ def _aligned(table: Table) -> Table:
         are_words = not any(map(looks_numeric, names))
         if len(set(names)) == len(names) and (are_words or all(map(str.isdigit, names))):
             # A comma between two whole numbers may be a decimal comma.
-            may_be_split = sheet.kind == "," and all(map(str.isdigit, table.sample(len(header))))
+            may_be_split = sheet.delimiter == "," and all(
+                map(str.isdigit, table.sample(len(header)))
+            )
             is_headed = table.names_rows(0) or heading(header[0]) in LABELS
             if (are_words or counts_rows(names)) and not (may_be_split or is_headed):
                 return replace(table, header=["", *header])
             raise _too_long(sheet, table.rows[0])
-    if sheet.kind in ", ":
+    if sheet.delimiter in (",", " "):
         width = max(k for k, cell in enumerate(header) if cell) + 1
         for k in range(width, widths.max()):
             longer = table.rows[widths > k]

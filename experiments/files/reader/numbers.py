@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-Cells: TypeAlias = NDArray[Any]
+Texts: TypeAlias = NDArray[Any]
 """Strings in a NumPy array, which takes a third of the memory of a list."""
 
 MAX_LENGTH = 100
@@ -33,14 +33,22 @@ _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 _NUMBER_LIKE = re.compile(r"[+-]?[.,]?\d[\d.,' ]*([eE][+-]?\d+)? *(/ *[\d.,]+)? *%?", re.ASCII)
 _MISSING = re.compile(r"[-+]?(nan|inf(inity)?)|<?n/?a>?|nat|null|none|#[a-z/0]+[!?]|#n/a|[-–—.?]+")
 _SIGNS = "$€£¥₹<>≤≥~≈()* "
+CURRENCIES = "$€£¥₹₩₽₺"
+_CURRENCY = re.compile(rf"(?:^|(?<=^-))[{CURRENCIES}] ?| ?[{CURRENCIES}]$")
+_BELOW_A_MILLION = re.compile(r"0|[+-]?[1-9]\d{0,2}([.,]\d{3})?", re.ASCII)
 
 
 class NumberError(ValueError):
     """What is wrong with a cell. The message continues a sentence that begins with its name."""
 
 
+def _bare(cell: str) -> str:
+    """A cell in ASCII digits and marks, without its currency sign."""
+    return _CURRENCY.sub("", cell.translate(_SPELLING), 1)
+
+
 def looks_numeric(text: str) -> bool:
-    return bool(_NUMBER_LIKE.fullmatch(text.translate(_SPELLING))) or text == FORMULA
+    return bool(_NUMBER_LIKE.fullmatch(_bare(text))) or text == FORMULA
 
 
 def is_missing(text: str) -> bool:
@@ -49,7 +57,7 @@ def is_missing(text: str) -> bool:
 
 
 def stands_for_number(text: str) -> bool:
-    """Whether this is in the place of a number, even if it is none: NaN, $10, <5."""
+    """Whether this is in the place of a number, even if it is none: NaN, (10), <5."""
     return is_missing(text) or looks_numeric(text.lstrip("-").strip(_SIGNS))
 
 
@@ -71,12 +79,22 @@ def parse_plain(cells: list[bytes]) -> NDArray[np.float64]:
     return np.full(len(cells), np.nan)
 
 
+def may_have_thousands(cells: Iterable[str]) -> bool:
+    """Whether the cells are like 1.250 and 870: small whole numbers, or three digits past a dot."""
+    has_whole = False
+    for text in map(_bare, cells):
+        if not (found := _BELOW_A_MILLION.fullmatch(text)):
+            return False
+        has_whole |= not found[1] and text != "0"
+    return has_whole
+
+
 def _decimal_marks(cells: Iterable[str]) -> set[str]:
     """The decimal marks that the unambiguous cells use."""
     marks = set()
     for cell in cells:
         if "," in cell or ("." in cell and "." not in marks):
-            text = cell.translate(_SPELLING).rstrip("% ")
+            text = _bare(cell).rstrip("% ")
             if looks_numeric(text) and not _AMBIGUOUS.fullmatch(text):
                 grouped = _GROUPED.fullmatch(text)
                 if grouped is None:
@@ -99,16 +117,16 @@ class NumberFormat:
 
     @classmethod
     def infer(
-        cls, cells: Iterable[str], decimal: str | None, *, semicolons: bool, exact: bool
+        cls, cells: Iterable[str], decimal: str | None, *, wary: bool, exact: bool
     ) -> "NumberFormat":
         """Decide what 1.234 and 1,234 mean, from ``decimal`` or else from the other cells.
 
-        With no evidence, 1.234 is a decimal unless the cells are separated by ``semicolons``.
+        With no evidence, 1.234 is a decimal unless there is reason to be ``wary``.
         """
         marks = {decimal} if decimal else _decimal_marks(cells)
         if len(marks) == 1:
             return cls("." in marks, "," in marks, exact, decimal)
-        return cls(None if marks or semicolons else True, None, exact)
+        return cls(None if marks or wary else True, None, exact)
 
     def parse(self, cell: str) -> float | Fraction:
         if not cell:
@@ -121,7 +139,7 @@ class NumberFormat:
         if plain and 0 < abs(value := float(cell)) < math.inf:
             return value
 
-        text = cell.translate(_SPELLING)
+        text = _bare(cell)
         numerator, slash, denominator = text.removesuffix("%").partition("/")
         number = self._decimal(numerator.strip(), cell)
         if slash:

@@ -1,29 +1,28 @@
-"""A sheet of text cells, and making one from a CSV, xlsx or JSON file."""
+"""A sheet of text cells, held in one string of bytes so that a million rows take little memory."""
 
+import io
 import re
-from collections.abc import Collection, Iterator
+from array import array
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, compress, zip_longest
-from pathlib import Path
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 from unicodedata import normalize
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from experiments.errors import InputError
-from experiments.files.reader import delimited, json_records, xlsx
-from experiments.files.reader.cell_buffer import CellBuffer
-from experiments.files.reader.numbers import Cells
-from experiments.files.reader.options import ReadOptions
-from experiments.files.reader.source import STDIN, read_bytes
+from experiments.files.reader import NO_OPTIONS, ReadOptions
+from experiments.files.reader.numbers import CURRENCIES, Texts
 
-Rows: TypeAlias = NDArray[np.intp]
-"""Indices of a sheet's rows, in ascending order."""
+Indices: TypeAlias = NDArray[np.integer]
+"""Places of rows or of cells, from 0 and in ascending order."""
 
 _PERCENT_UNIT = re.compile(r"\s*[(\[]?(in )?%[)\]]?$")
-_BLOCK = 2**15
+_CELLS_AT_ONCE, _BYTES_AT_ONCE, _MANY_CELLS, _SHORT_CELL = 2**15, 2**20, 100, 100
 _INVISIBLE = str.maketrans("", "", "\ufeff\u200b")
 
 
@@ -38,51 +37,123 @@ def is_percent_heading(cell: str) -> bool:
 
 
 @dataclass(frozen=True)
+class CellBuffer:
+    text: bytes
+    """The cells in UTF-8, without stray spaces, each followed by one byte."""
+    edges: Indices
+    """Where each cell begins, and where the text ends."""
+    starts: Indices
+    """The first cell of each row, and the number of cells. An empty row has one cell."""
+
+    @classmethod
+    def of(cls, rows: Iterable[Sequence[str]]) -> "CellBuffer":
+        joined, widths = io.BytesIO(), array("q", [0])
+        for row in rows:
+            joined.write("\0".join(map(str.strip, row)).encode() + b"\0")
+            widths.append(len(row) or 1)
+        text = joined.getvalue()
+        return cls(text, _after(np.frombuffer(text, np.uint8), 0), np.cumsum(widths))
+
+    @classmethod
+    def of_plain(cls, text: bytes, delimiter: str) -> "CellBuffer | None":
+        """The rows that a CSV reader gives, but faster. None if there are quotes or padding."""
+        if b'"' in text or (not text.isascii() and re.search(r"[^\S\0-\x7f]", text.decode())):
+            return None
+        if b"\r" in text:
+            text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        text = text if text.endswith(b"\n") else text + b"\n"
+        codes = np.frombuffer(text, np.uint8)
+        edges = _after(codes, ord("\n"), ord(delimiter))
+        is_filled = np.diff(edges) > 1
+        is_padded = is_filled & ((codes[edges[:-1]] <= 32) | (codes[edges[1:] - 2] <= 32))
+        if is_padded.any() or (delimiter == " " and not is_filled.all()):
+            return None
+        return cls(text, edges, _after(codes[edges[1:] - 1], ord("\n")))
+
+    def initials(self, places: Indices | slice) -> NDArray[np.uint8]:
+        """The first byte of these cells. That of an empty cell is the one that follows it."""
+        return np.frombuffer(self.text, np.uint8)[self.edges[places]]
+
+    def cells(self, places: Indices, present: NDArray[np.bool_] | bool = True) -> list[bytes]:
+        """The cells at these places, or empty ones where ``present`` is false."""
+        places, text = np.where(present, places, 0), self.text
+        begins = self.edges[places]
+        lengths = np.where(present, self.edges[places + 1] - 1 - begins, 0)
+        width = int(lengths.max(initial=1))
+        if len(places) < _MANY_CELLS or width > _SHORT_CELL or begins.max() + width > len(text):
+            return [text[a : a + n] for a, n in zip(begins.tolist(), lengths.tolist(), strict=True)]
+        # Three times as fast: NumPy drops the trailing zeros of fixed-width strings.
+        codes = sliding_window_view(np.frombuffer(text, np.uint8), width)[begins]
+        codes *= np.arange(width, dtype=np.uint8) < lengths.astype(np.uint8)[:, None]
+        return codes.view(f"S{width}").ravel().tolist()
+
+
+def _after(codes: NDArray[np.uint8], *marks: int) -> Indices:
+    """0 and the place after each mark. Blocks and 32 bits keep the memory small."""
+    kind = np.int32 if len(codes) < 2**30 else np.int64
+    places = [np.zeros(1, kind)]
+    for start in range(0, len(codes), _BYTES_AT_ONCE):
+        is_mark = np.any([codes[start : start + _BYTES_AT_ONCE] == mark for mark in marks], axis=0)
+        places.append((np.flatnonzero(is_mark) + start + 1).astype(kind))
+    return np.concat(places)
+
+
+@dataclass(frozen=True)
 class Sheet:
     """Cells without stray spaces. Rows keep their place in the file, empty ones too."""
 
     name: str
-    kind: str
-    """The delimiter of a text file, or ``xlsx`` or ``json``."""
+    format: Literal["text", "xlsx", "json"]
     buffer: CellBuffer
+    options: ReadOptions = NO_OPTIONS
+    delimiter: str = ""
     remark: str = ""
     """What had to be assumed or chosen to get these cells."""
-    decimal: str | None = None
+    hidden: Collection[int] = ()
+    """The rows that a workbook does not show."""
     transposed: bool = False
-
-    @property
-    def is_text(self) -> bool:
-        return len(self.kind) == 1
 
     @property
     def height(self) -> int:
         return len(self.buffer.starts) - 1
 
-    def row(self, index: int | np.intp) -> list[str]:
-        places = np.arange(self.buffer.starts[index], self.buffer.starts[index + 1])
+    def row(self, index: int | np.integer) -> list[str]:
+        places = np.arange(*self.buffer.starts[index : index + 2])
         return list(map(bytes.decode, self.buffer.cells(places)))
 
-    def widths(self, rows: Rows) -> NDArray[np.integer]:
+    def cell(self, row: int | np.integer, column: int) -> str:
+        return self.column(column, np.array([row]))[0]
+
+    def widths(self, rows: Indices) -> NDArray[np.integer]:
         return self.buffer.starts[rows + 1] - self.buffer.starts[rows]
 
-    def encoded(self, k: int, rows: Rows) -> Iterator[list[bytes]]:
+    def encoded(self, k: int, rows: Indices) -> Iterator[list[bytes]]:
         """The cells of a column, a block at a time."""
         for block in _blocks(rows):
             yield self.buffer.cells(self.buffer.starts[block] + k, k < self.widths(block))
 
-    def column(self, k: int, rows: Rows) -> Cells:
+    def column(self, k: int, rows: Indices) -> Texts:
         cells = map(bytes.decode, chain.from_iterable(self.encoded(k, rows)))
         return np.fromiter(cells, np.dtypes.StringDType(), len(rows))
 
+    def without_digits(self, k: int, rows: Indices) -> dict[int, str]:
+        """The cells of a column that have no digit, by their rows."""
+        present = k < self.widths(rows)
+        initials = self.buffer.initials(self.buffer.starts[rows] + k * present)
+        rows = rows[~present | (initials > ord("9")) | (initials < ord("0"))]
+        cells = zip(rows.tolist(), self.column(k, rows).tolist(), strict=True)
+        return {row: cell for row, cell in cells if not re.search(r"\d", cell)}
+
     @cached_property
-    def filled(self) -> Rows:
+    def filled(self) -> Indices:
         """The rows that are not empty."""
         buffer = self.buffer
         return np.flatnonzero(np.diff(buffer.edges[buffer.starts]) > np.diff(buffer.starts))
 
     @cached_property
-    def has_percentages(self) -> bool:
-        return b"%" in self.buffer.text or "％".encode() in self.buffer.text
+    def signs(self) -> list[str]:
+        """The percent and currency signs that occur anywhere."""
+        return [sign for sign in f"%％{CURRENCIES}" if sign.encode() in self.buffer.text]
 
     def search(self, pattern: re.Pattern[str], rows: range) -> Iterator[tuple[int, str]]:
         """The row and text of each cell that matches in lower case and starts with no digit."""
@@ -99,71 +170,41 @@ class Sheet:
 
     def transpose(self) -> "Sheet":
         columns = zip_longest(*map(self.row, range(self.height)), fillvalue="")
-        return replace(self, buffer=CellBuffer.of(columns), transposed=True)
+        return replace(self, buffer=CellBuffer.of(columns), hidden=(), transposed=True)
 
     @property
     def unit(self) -> str:
         """What the user calls a row."""
-        return "entry" if self.kind == "json" else "column" if self.transposed else "row"
+        return "entry" if self.format == "json" else "column" if self.transposed else "row"
 
-    def number(self, row: int | np.intp) -> int:
+    def number(self, row: int | np.integer) -> int:
         """The number by which the user knows a row."""
-        return int(row) + (self.kind != "json")
+        return int(row) + (self.format != "json")
 
-    def where(self, row: int | np.intp, column: int | None = None) -> str:
+    @cached_property
+    def named_rows(self) -> Indices:
+        """The rows that ``--rows`` names, but for the empty ones."""
+        is_named, end = np.zeros(self.height, bool), self.number(self.height - 1)
+        for part in str(self.options.rows).split(","):
+            span = re.fullmatch(r" *([0-9]{1,12})(?: *[-–] *([0-9]{1,12}))? *", part)
+            first, last = (int(span[1]), int(span[2] or span[1])) if span else (0, 0)
+            if not 1 <= first <= last <= end:
+                raise InputError(
+                    f"{self.options.rows_flag} takes numbers and rising ranges, as in 3-6,8, from "
+                    f"{self.unit} 1 to {end} of {self.name}, and not {part!r}"
+                )
+            is_named[first - self.number(0) : last - self.number(0) + 1] = True
+        if not len(found := self.filled[is_named[self.filled]]):
+            raise InputError(
+                f"{self.name} is empty in {self.options.rows_flag} {self.options.rows}"
+            )
+        return found
+
+    def where(self, row: int | np.integer, column: int | None = None) -> str:
         """The place of a row or a cell, as the user sees it."""
         across = f"row {column + 1}, " if self.transposed and column is not None else ""
         return f"{self.name}, {across}{self.unit} {self.number(row)}"
 
 
-def _blocks(places: Rows) -> Iterator[Rows]:
-    return (places[k : k + _BLOCK] for k in range(0, len(places), _BLOCK))
-
-
-def read_sheet(path: Path, names: Collection[str], options: ReadOptions) -> Sheet:
-    """Read CSV, TSV, xlsx or JSON. ``names`` are the headings that the caller hopes to find."""
-
-    def is_header(cell: str) -> bool:
-        return heading(cell) in names
-
-    name = "standard input" if path == STDIN else str(path)
-    data, mark = read_bytes(path, name), options.decimal or "."
-    if data.startswith(b"PK\x03\x04"):
-        sheets = xlsx.workbook_sheets(data, name, mark)
-        title = _choose_sheet(sheets, name, names, options)
-        kind, buffer = "xlsx", CellBuffer.of(sheets.get(title, []))
-        remark = f"sheet {title!r}" if len(sheets) > 1 else ""
-    elif options.sheet is not None:
-        raise InputError(f"{name} is not an xlsx workbook, so leave out {options.sheet_flag}")
-    else:
-        data, remark = delimited.as_utf8(data, name)
-        if json_records.is_json(data):
-            rows = json_records.json_rows(data, name, is_header, mark)
-            kind, buffer = "json", CellBuffer.of(rows)
-        else:
-            buffer, kind = delimited.split(data, name, is_header, options.decimal)
-    sheet = Sheet(name, kind, buffer, remark, options.decimal)
-    if not len(sheet.filled):
-        raise InputError(f"{name} is empty ({remark})" if remark else f"{name} is empty")
-    return sheet
-
-
-def _choose_sheet(
-    sheets: dict[str, list[list[str]]], name: str, names: Collection[str], options: ReadOptions
-) -> str:
-    """The sheet that the user named, or the only one with the wanted headings or with data."""
-    if options.sheet is None:
-        titles = [title for title, rows in sheets.items() if any(map(any, rows))]
-        headed = [t for t in titles if any(heading(cell) in names for cell in chain(*sheets[t]))]
-        titles = headed or titles
-        if len(titles) <= 1:
-            return "".join(titles)
-        cause = "has data on several sheets"
-    else:
-        titles, wanted = list(sheets), heading(str(options.sheet))
-        known = {str(k): t for k, t in enumerate(titles, 1)} | {heading(t): t for t in titles}
-        if wanted in known:
-            return str(options.sheet) if options.sheet in sheets else known[wanted]
-        cause = f"has no sheet {options.sheet!r}"
-    choices = ", ".join(map(repr, titles))
-    raise InputError(f"{name} {cause}; pass {options.sheet_flag} with one of {choices}")
+def _blocks(places: Indices) -> Iterator[Indices]:
+    return (places[k : k + _CELLS_AT_ONCE] for k in range(0, len(places), _CELLS_AT_ONCE))

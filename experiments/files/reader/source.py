@@ -1,4 +1,4 @@
-"""The bytes of a file or of standard input, unpacked, and the formats that are not read."""
+"""From a file or standard input to a sheet, whatever its format, if that is one that is read."""
 
 import gzip
 import io
@@ -6,11 +6,15 @@ import re
 import sys
 import zipfile
 import zlib
+from collections.abc import Collection
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
 
 from experiments.errors import InputError
+from experiments.files.reader import ReadOptions, delimited, json_records, xlsx
+from experiments.files.reader.sheet import CellBuffer, Sheet, heading
 
 STDIN = Path("-")
 MAX_BYTES = 2**30
@@ -46,7 +50,59 @@ def short_name(path: Path) -> str:
     return "stdin" if path == STDIN else Path(path.name.removesuffix(".gz")).stem
 
 
-def read_bytes(path: Path, name: str) -> bytes:
+def read_sheet(source: Path | bytes, names: Collection[str], options: ReadOptions) -> Sheet:
+    """Read a file, or a DataFrame's JSON. ``names`` are the headings that the caller hopes for."""
+
+    def is_header(cell: str) -> bool:
+        return heading(cell) in names
+
+    name, data, mark = "the DataFrame", source, options.decimal or "."
+    if isinstance(data, Path):
+        name = "standard input" if data == STDIN else str(data)
+        data = _read_bytes(data, name)
+    if data.startswith(b"PK\x03\x04"):
+        sheets, hidden = xlsx.workbook_sheets(data, name, mark)
+        title = _choose_sheet(sheets, name, names, options)
+        buffer = CellBuffer.of(sheets.get(title, []))
+        remark = f"sheet {title!r}" if len(sheets) > 1 else ""
+        sheet = Sheet(name, "xlsx", buffer, options, remark=remark, hidden=hidden.get(title, ()))
+    elif options.sheet is not None:
+        raise InputError(f"{name} is not an xlsx workbook, so leave out {options.sheet_flag}")
+    else:
+        data, remark = delimited.as_utf8(data, name)
+        if json_records.is_json(data):
+            buffer = CellBuffer.of(json_records.json_rows(data, name, is_header, mark))
+            sheet = Sheet(name, "json", buffer, options, remark=remark)
+        else:
+            buffer, delimiter = delimited.split(data, name, is_header, options.decimal)
+            sheet = Sheet(name, "text", buffer, options, delimiter, remark)
+    if not len(sheet.filled):
+        raise InputError(f"{name} is empty" + (f" ({sheet.remark})" if sheet.remark else ""))
+    return sheet
+
+
+def _choose_sheet(
+    sheets: dict[str, list[list[str]]], name: str, names: Collection[str], options: ReadOptions
+) -> str:
+    """The sheet that the user named, or the only one with the wanted headings or with data."""
+    if options.sheet is None:
+        titles = [title for title, rows in sheets.items() if any(map(any, rows))]
+        headed = [t for t in titles if any(heading(cell) in names for cell in chain(*sheets[t]))]
+        titles = headed or titles
+        if len(titles) <= 1:
+            return "".join(titles)
+        cause = "has data on several sheets"
+    else:
+        titles, wanted = list(sheets), heading(str(options.sheet))
+        known = {str(k): t for k, t in enumerate(titles, 1)} | {heading(t): t for t in titles}
+        if wanted in known:
+            return str(options.sheet) if options.sheet in sheets else known[wanted]
+        cause = f"has no sheet {options.sheet!r}"
+    choices = ", ".join(map(repr, titles))
+    raise InputError(f"{name} {cause}; pass {options.sheet_flag} with one of {choices}")
+
+
+def _read_bytes(path: Path, name: str) -> bytes:
     """The contents of the file that messages call ``name``. A foreign format is refused."""
     try:
         if path != STDIN:
@@ -85,6 +141,7 @@ def _refuse_other_formats(data: bytes, name: str) -> None:
     found = [kind for start, kind in _BY_FIRST_BYTES.items() if re.match(start, data, re.DOTALL)]
     if data.startswith(b"PK"):
         with suppress(zipfile.BadZipFile), zipfile.ZipFile(io.BytesIO(data)) as archive:
+            _check_size(sum(part.file_size for part in archive.infolist()), f"{name}, unpacked,")
             members = "\n".join(archive.namelist())
             found = [v for k, v in _BY_ZIP_MEMBER.items() if re.search(f"(?m)^{k}$", members)]
     if found and found[0]:

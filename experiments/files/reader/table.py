@@ -4,27 +4,28 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from itertools import groupby
+from itertools import chain, groupby
 
 import numpy as np
 
 from closedform.arithmetic import Array
 from experiments.errors import InputError
 from experiments.files.reader.numbers import (
-    Cells,
     NumberError,
     NumberFormat,
+    Texts,
     is_missing,
     looks_numeric,
+    may_have_thousands,
     parse_plain,
 )
-from experiments.files.reader.sheet import Rows, Sheet, heading, is_percent_heading
+from experiments.files.reader.sheet import Indices, Sheet, heading, is_percent_heading
 
-HEADING, COMMENT, MISSING, TOTAL = "heading", "comment", "missing", "total"
+HEADING, COMMENT, EMPTY, MISSING, TOTAL = "heading", "comment", "empty", "missing", "total"
 LABELS = ("label", "labels", "name", "group")
 _ROW_NAMES = re.compile(r"id|index|no\.?|nr\.?|row|unnamed: 0|.*[ _]id")
 _SAMPLE_ROWS = 100
-_MAX_LISTED = 8
+_MAX_LISTED, _MAX_LABELS = 8, 12
 
 
 @dataclass(frozen=True)
@@ -32,14 +33,14 @@ class Table:
     sheet: Sheet
     header: list[str]
     """Empty strings where the file has no header."""
-    rows: Rows
+    rows: Indices
     left_out: dict[int, str] = field(default_factory=dict)
     """The sheet's rows that are neither header nor data, each with what it is."""
-    doubts: dict[int, str] = field(default_factory=dict)
-    """Those of ``rows`` that may not be data, each with what else it may be."""
+    suspects: dict[int, str] = field(default_factory=dict)
+    """Those of ``rows`` that may be a heading or a comment, each with which."""
     header_is_comment: bool = False
 
-    def select(self, rows: Rows) -> "Table":
+    def select(self, rows: Indices) -> "Table":
         return replace(self, rows=rows)
 
     def without(self, rows: dict[int, str]) -> "Table":
@@ -64,7 +65,7 @@ class Table:
     def title(self, column: int) -> str:
         return self.header[column].lstrip("# ") or f"column {column + 1}"
 
-    def cells(self, column: int) -> Cells:
+    def cells(self, column: int) -> Texts:
         return self.sheet.column(column, self.rows)
 
     def sample(self, column: int) -> list[str]:
@@ -87,12 +88,8 @@ class Table:
         return found if len(self.header) == 1 else [k for k in found if not self.names_rows(k)]
 
     def without_missing(self, columns: Sequence[int]) -> "Table":
-        missing = {
-            int(row): MISSING
-            for k in columns
-            for row, cell in zip(self.rows, self.cells(k), strict=True)
-            if not cell[-1:].isdigit() and _is_skippable(cell)
-        }
+        cells = (self.sheet.without_digits(k, self.rows).items() for k in columns)
+        missing = {row: MISSING for row, cell in chain(*cells) if _is_skippable(cell)}
         if len(missing) == len(self.rows):
             raise InputError(f"{self.sheet.name} has a missing value in every {self.sheet.unit}")
         return self.without(missing)
@@ -103,15 +100,19 @@ class Table:
         *,
         exact: bool = False,
         signed: bool = False,
-        can_skip: bool = False,
+        by_hand: bool = False,
     ) -> list[Array]:
-        """Each column's values. ``can_skip`` says that the command has ``--skip-missing``."""
-        sheet, semicolons = self.sheet, self.sheet.kind == ";"
+        """Each column's values. Those that may be typed ``by_hand`` have ``--skip-missing``."""
+        sheet = self.sheet
         found = [np.concat([[], *map(parse_plain, sheet.encoded(k, self.rows))]) for k in columns]
-        # If every cell is a plain float, only semicolons cast doubt on the decimal point.
-        in_doubt = sheet.is_text and (semicolons or any(np.isnan(v).any() for v in found))
+        is_text, wary = sheet.format == "text", sheet.delimiter == ";"
+        if is_text and by_hand and b"." in sheet.buffer.text:
+            cells = (c.decode() for k in columns for b in sheet.encoded(k, self.rows) for c in b)
+            are_percent = all(np.isclose(values.sum(), 100) for values in found)
+            wary |= not are_percent and may_have_thousands(cells)
+        in_doubt = is_text and (wary or any(np.isnan(values).any() for values in found))
         texts = (cell for k in columns if in_doubt for cell in self.cells(k))
-        number_format = NumberFormat.infer(texts, sheet.decimal, semicolons=semicolons, exact=exact)
+        number_format = NumberFormat.infer(texts, sheet.options.decimal, wary=wary, exact=exact)
         parse = lru_cache(1000)(number_format.parse)
         found = [values.astype(object) for values in found] if exact else found
         for column, values in zip(columns, found, strict=True):
@@ -128,10 +129,11 @@ class Table:
                         raise NumberError(f"is {text!r}, which is negative")
                 except NumberError as error:
                     message = f"{self.describe(k, column)} {error}"
-                    if len(columns) > 1 and (self.cells(column)[k:] == "").all():
+                    if len(columns) > 1 and not text and (self.cells(column)[k:] == "").all():
                         message += "; the lengths differ"
-                    if can_skip and _is_skippable(text):
+                    if by_hand and _is_skippable(text):
                         message += "; pass --skip-missing to leave out such rows"
+                        message += "" if text.strip("-–—.") else ", or write 0 if it means none"
                     raise InputError(message) from None
         return found
 
@@ -139,7 +141,7 @@ class Table:
         """The start of a message about a cell in the table's k-th row."""
         sheet, row = self.sheet, int(self.rows[k])
         text = f"{sheet.where(row, column)}: {self.title(column)}"
-        if sheet.kind != "xlsx":
+        if sheet.format != "xlsx":
             return text
         from openpyxl.utils import get_column_letter
 
@@ -151,6 +153,8 @@ class Table:
         sheet, count = self.sheet, len(self.rows)
         columns = [f"{role} from {self._place(k)}" for role, k in roles.items() if k is not None]
         rows = f"{count:,} {_plural(sheet.unit, count)} ({self._span(self.rows)})"
+        if count <= _MAX_LABELS and (label := roles.get("labels")) is not None:
+            rows += f" labelled {', '.join(repr(cell[:60]) for cell in self.cells(label))}"
         parts = [", ".join(columns), rows, "" if any(self.header) else "no header", *remarks]
         if missing := list(self.left_out.values()).count(MISSING):
             parts.append(f"skipped {missing:,} {_plural(sheet.unit, missing)} with a missing value")
@@ -171,7 +175,7 @@ class Table:
         unit = " as percentages" if is_percent_heading(self.header[column]) else ""
         return f"{'row' if self.sheet.transposed else 'column'} {name}{unit}"
 
-    def _span(self, rows: Rows | list[int]) -> str:
+    def _span(self, rows: Indices | list[int]) -> str:
         first, last = self.sheet.number(np.min(rows)), self.sheet.number(np.max(rows))
         return f"{first:,}" if first == last else f"{first:,} to {last:,}"
 

@@ -9,7 +9,6 @@ from typing import Any
 
 from experiments.errors import InputError
 from experiments.files.reader.numbers import FORMULA, TOTAL_FORMULA
-from experiments.files.reader.source import MAX_BYTES
 
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].')
 _AGGREGATE = r"=(SUM|AVERAGE|SUBTOTAL)\((\d+, ?)?(\$?{0}\$?\d+:\$?{0}\$?\d+|\w*\[[^@#[]*\])\)"
@@ -17,17 +16,17 @@ _AGGREGATE = r"=(SUM|AVERAGE|SUBTOTAL)\((\d+, ?)?(\$?{0}\$?\d+:\$?{0}\$?\d+|\w*\
 _ADDITION = r"=\+?\$?{0}\$?\d+( *\+ *\$?{0}\$?\d+)+|=SUM\({0}\d+(, ?{0}\d+)+\)"
 
 
-def workbook_sheets(data: bytes, name: str, decimal: str) -> dict[str, list[list[str]]]:
-    """The rows of each sheet, by its title. Numbers are written with the mark ``decimal``."""
+def workbook_sheets(
+    data: bytes, name: str, decimal: str
+) -> tuple[dict[str, list[list[str]]], dict[str, set[int]]]:
+    """Each sheet's rows, with ``decimal`` in their numbers, and which are hidden, by its title."""
     import openpyxl
 
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
-            if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
-                raise ValueError("it unpacks to more than the limit of 1 GB for a file")
             warnings.simplefilter("ignore")  # About styles and extensions, which are not read.
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            sheets = {}
+            sheets, hidden = {}, {}
             for sheet in book.worksheets:
                 sheet.reset_dimensions()  # Some writers record a wrong size, which cuts rows off.
                 sheets[sheet.title] = [[_text(c, decimal) for c in r] for r in sheet.iter_rows()]
@@ -35,7 +34,11 @@ def workbook_sheets(data: bytes, name: str, decimal: str) -> dict[str, list[list
                 is_stale = _holds(archive, "workbook", rb'fullCalcOnLoad="(1|true)"')
                 for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True).worksheets:
                     _mark_formulas(sheets[sheet.title], sheet, book[sheet.title], is_stale)
-            return sheets
+            if _holds(archive, "worksheets/", rb'<(\w+:)?row [^>]*hidden="(1|true)"'):
+                for sheet in openpyxl.load_workbook(io.BytesIO(data)).worksheets:
+                    shapes = sheet.row_dimensions.items()
+                    hidden[sheet.title] = {number - 1 for number, row in shapes if row.hidden}
+            return sheets, hidden
     except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise.
         raise InputError(f"{name} is not a readable xlsx file: {error}") from None
 

@@ -52,7 +52,7 @@ FAULTS = {
     "a,b\n1,1": "needs a column p and a column q; its header has 'a', 'b'",
     "1,2,3\n4,5,6": "3 columns of numbers",
     "p,q\n1,2\n2,3\n3,5": "row 4 equals the sum of the rows above it",
-    "label,p,q\na,1,2\nb,2,3\nTotal,9,9": "row 4 is called a total",
+    "label,p,q\na,1,2\nb,2,3\nTotal,9,9": "row 4 ('Total') is called a total",
     CLEAN.replace("NA", "N\0A"): "row 3 holds a NUL byte",
     "label,p,q\n": "no rows below its header",
     "": "is empty",

@@ -15,8 +15,7 @@ from hypothesis import strategies as st
 import closedform as cf
 from experiments.errors import InputError, ignore
 from experiments.files.reader import ReadOptions
-from experiments.files.reader.cell_buffer import CellBuffer
-from experiments.files.reader.sheet import Sheet
+from experiments.files.reader.sheet import CellBuffer, Sheet
 from experiments.files.samples import read_samples
 from experiments.files.weights import read_group_weights, read_pairs
 from tests.command import call, refusal
@@ -116,6 +115,10 @@ def test_pairs(saved, text):
         ("r-write-table.txt", {"column": "x"}),
         ("r-one-column.csv", {}),
         ("mean-row.csv", {}),
+        ("prices.csv", {}),
+        ("k;x / a;10,0 € / b;20,0 € / c;30,0 € / d;60,0 €", {}),
+        ("k,x / a,10.000 / b,20.000 / c,30.000 / d,60.000", {}),
+        ("k,x / a,10.000 / b,20.0 / c,30 / d,60", {}),
         (savetxt(X, header="depth"), {}),
         (savetxt(X, header="depths of run 7"), {}),
         (pd.Series(X).to_csv(), {}),
@@ -172,14 +175,17 @@ def test_weights(saved, text, options, expected):
 @pytest.mark.parametrize(
     ("read", "text", "cause"),
     [
-        (pairs, "commented-row.csv", "row 4 may be a comment or data; delete it"),
+        (pairs, "commented-row.csv", "row 4 ('# old') may be a comment or data; pass --rows 2-3,5"),
         (pairs, "k,a,b / o,1,2 / p,2,3 / q,3,4 / r,4,5", "needs a column p and a column q"),
         (pairs, "# columns are q, then p / .5 .2 / .5 .8", "names q first"),
         (pairs, "k,p,q / a,0,3,1 / b,0,7,2", "more cells than the header"),
         (pairs, "p\tq / 7\t.5\t.2 / 3\t.5\t.8", "give every column a heading"),
-        (pairs, "k,p,q / a,1,1 / Subtotal,1,1 / b,3,2", "row 3 is called a total"),
-        (pairs, "k,p,q / a,1,1 / b,3,2 / All,4,3", "row 4 may sum up the other rows"),
-        (samples, "prices.csv", "row 2: price is '$10.00', which is not a number; take the unit"),
+        (pairs, "k,p,q / a,1,1 / Subtotal,1,1 / b,3,2", "row 3 ('Subtotal') is called a total"),
+        (pairs, "k,p,q / a,1,1 / b,3,2 / All,4,3", "row 4 ('All') may sum up the other rows"),
+        (samples, "x / $10 / €20 / $30", "row 3 has '€20' beside '$10' for x"),
+        (samples, "x / 10 € / 20 / 30 €", "row 3 has '20' beside '10 €' for x"),
+        (samples, "k,x / a,1.250 / b,870", "could be 1250 or a decimal"),
+        (samples, "k,x / a,€1.250 / b,€870", "could be 1250 or a decimal"),
         (samples, "year,mass / 2001,10 kg / 2002,20 kg", "--column with one of 'year', 'mass'"),
         (samples, "day,time / 1,1:30 / 2,1:45 / 3,2:10", "may only count its rows"),
         (samples, "id,answer / 4,yes / 9,no", "no column of numbers"),
@@ -191,9 +197,8 @@ def test_weights(saved, text, options, expected):
         (samples, "x / 1 / #N/A / 2", "row 3: x is '#N/A'"),
         (samples, "x / 1 / 2 /  / NaN", "row 5: x is 'NaN'"),
         (samples, "x / 1,10 / 2,20 / 3,30", "--column with one of 1, 2"),
-        (samples, "0 / 1.5 / 2.5", "pass --header or --no-header"),
-        (samples, "k,x / a,1 / b,2 / Mean,9", "row 4 is called a mean"),
-        (weights, "year-heading.csv", "row 1 may be a header or data; pass --header or --no-"),
+        (samples, "0 / 1.5 / 2.5", "row 1 may be a header (see --header) or data; pass --rows 2-3"),
+        (weights, "year-heading.csv", "row 1 ('region') may be a header (see --header) or data"),
         (weights, "size-and-share.csv", "--weights-column with one of 'size', 'share'"),
         (weights, "size,customers / 38,20 / 40,35", "--weights-column"),
         (weights, "weight,count / 60,20 / 70,35", "--weights-column"),
@@ -216,7 +221,7 @@ def test_a_percent_format_counts_only_where_it_scales(tmp_path):
 
     assert read((0.07, "0%"), (1e-9, "0.0%")) == [0.07, 1e-9]
     assert read((8, '0"%"'), (9, "0")) == [0.08, 0.09]
-    with pytest.raises(InputError, match=r"row 3: .* percent format"):
+    with pytest.raises(InputError, match=r"row 3 has .* percent format"):
         read((0.07, "0%"), (0.08, "General"))
 
 
@@ -224,8 +229,8 @@ def test_one_line_says_what_was_read(saved):
     path = saved("Survey / k,q,p / a,.2,.5 / # checked /  / b,.8,.5 / Total,1,1 /  / Source: us")
     assert call("solve", path).stderr == (
         f"read {path}: p from column 'p', q from column 'q', labels from column 'k'; "
-        "2 rows (3 to 6); left out row 1 (above the table), row 4 (comment), row 7 (total), "
-        "row 9 (footnote), row 5 (empty)\n"
+        "2 rows (3 to 6) labelled 'a', 'b'; left out row 1 (above the table), row 4 (comment), "
+        "row 7 (total), row 9 (footnote), row 5 (empty)\n"
     )
 
 
@@ -242,7 +247,7 @@ def test_standard_input(monkeypatch, pack):
 def test_the_fast_split_is_that_of_the_csv_module(text, delimiter):
     if (fast := CellBuffer.of_plain(text.encode(), delimiter)) is not None:
         rows = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter)
-        sheet = Sheet("", delimiter, fast)
+        sheet = Sheet("", "text", fast)
         expected = [[cell.strip() for cell in row] or [""] for row in rows]
         assert list(map(sheet.row, range(sheet.height))) == expected
 
