@@ -1,4 +1,4 @@
-"""Comparing two result folders. They are only read, and no code of theirs is run."""
+"""Comparing two runs or two hunts. They are only read, and no code of theirs is run."""
 
 import hashlib
 import re
@@ -10,16 +10,14 @@ import pandas as pd
 
 import models
 from experiments.api import values
+from experiments.bugs.hunt.folder import LOOSELY_JUDGED, is_hunt, read_hunt
 from experiments.errors import InputError
 from experiments.files.writing import write_frame
-from experiments.judging.diff import (
-    COLUMNS,
-    Difference,
-    option_sets,
-    pair_solves,
-    time_ratios,
-    true_layer,
-)
+from experiments.jobs import Row
+from experiments.judging import Verdict
+from experiments.judging import diff as pairing
+from experiments.judging.diff import Difference, HuntDifference, option_sets, true_layer
+from experiments.store.commandline import command_line
 from experiments.store.folder import Folder
 from experiments.store.manifest import Manifest
 from experiments.store.weights import stored_weights
@@ -32,7 +30,7 @@ _MAX_ROUTES = 8
 def diff(
     old: str | PathLike[str], new: str | PathLike[str], *, out: str | PathLike[str] | None = None
 ) -> Difference:
-    """Find what differs between two result folders.
+    """Find what differs between two runs, or between two hunts of one seed.
 
     Parameters
     ----------
@@ -52,22 +50,66 @@ def diff(
     InputError
         If a folder cannot be read, or the two have no solve in common.
     """
-    folders = Folder(values.path(old, "OLD")), Folder(values.path(new, "NEW"))
+    paths = values.path(old, "OLD"), values.path(new, "NEW")
     if out is not None:
-        _check_output(out := values.path(out, "--out"), folders)
+        _check_output(out := values.path(out, "--out"), paths)
+    found = _diff_hunts(*paths) if any(map(is_hunt, paths)) else _diff_runs(*paths)
+    if out is not None:
+        write_frame(Path(out), found.solves)
+    return found
+
+
+def _diff_hunts(old: Path, new: Path) -> HuntDifference:
+    for hunt, other in ((old, new), (new, old)):
+        if not is_hunt(other):
+            raise InputError(f"{hunt} is a hunt and {other} is not; give two hunts or two runs")
+    (was, before), (now, after) = read_hunt(old), read_hunt(new)
+    for name in ("seed", "generator"):
+        if was.get(name) != now.get(name):
+            both = f"{was.get(name)} against {now.get(name)}"
+            raise InputError(f"{old} and {new} have other cases: their {name}s differ ({both})")
+    if not {(r["case"], r["kind"]) for r in before} & {(r["case"], r["kind"]) for r in after}:
+        raise InputError(f"{old} and {new} have no case of the same kind in common")
+    pairs = pairing.pair_cases(pd.DataFrame(before), pd.DataFrame(after))
+    settings = _differing(_hunt_setting(was), _hunt_setting(now))
+    command = _hunt_command(now, pairs[pairs["change"] == "regressed"])
+    times, iterations = pd.DataFrame(), pd.DataFrame({"more": []})
+    loose = was.get(LOOSELY_JUDGED, 0)
+    return HuntDifference(settings, pairs, times, iterations, command=command, loosely_judged=loose)
+
+
+def _hunt_setting(manifest: Row) -> dict[str, str]:
+    names = "solver", "version", "options", "time limit", "memory limit"
+    found = {name: str(manifest.get(name) or "") for name in names}
+    return found | {"digest": str(manifest.get("digest") or "")[:12]}
+
+
+def _hunt_command(manifest: Row, cases: pd.DataFrame) -> str:
+    """A hunt records no path, so a placeholder stands for a solver file or an executable."""
+    return command_line(
+        "hunt",
+        solver="PATH_OF_YOUR_SOLVER" if manifest.get("digest") else manifest.get("solver"),
+        option=[f"{key}={value}" for key, value in manifest.get("options", {}).items()],
+        **{
+            key.replace(" ", "_"): manifest.get(key)
+            for key in ("seed", "time limit", "memory limit")
+        },
+        **{name: ",".join(map(str, cases[name].unique())) for name in ("case", "kind")},
+        out="regressed",
+    )
+
+
+def _diff_runs(old: Path, new: Path) -> Difference:
+    folders = Folder(old), Folder(new)
     before, after = map(_solves, folders)
-    pairs = pair_solves(before, after)
+    pairs = pairing.pair_solves(before, after)
     paired = pairs[pairs["old_verdict"].notna() & pairs["new_verdict"].notna()]
     if paired.empty:
         raise InputError(f"{old} and {new} have no solve in common: {_why_not(before, after)}")
 
     studies = set(paired["old_study"]), set(paired["new_study"])
     was, now = map(_setting, (f.manifest for f in folders), (before, after), studies)
-    settings = {
-        name: (was.get(name, ""), now.get(name, ""))
-        for name in was | now
-        if was.get(name) != now.get(name)
-    }
+    settings = _differing(was, now)
     settings |= _builds(folders[0].manifest, folders[1].manifest, set(settings.values()))
     route = ["solver", "layer"]
     keys = route if paired.groupby(route).ngroups <= _MAX_ROUTES else route[:1]
@@ -77,16 +119,23 @@ def diff(
         for name, layer in models.LAYERS.items()
         if layer.needs.name in settings and name not in ("matrix", "highspy")
     }
-    found = Difference(settings, pairs, time_ratios(paired, keys, changed))
-    if out is not None:
-        write_frame(Path(out), found.solves)
-    return found
+    planned = sum(entry.solves for entry in folders[1].manifest.studies.values())
+    unpaired = ((pairs["change"] == "only_old") & (pairs["old_verdict"] == Verdict.CORRECT)).sum()
+    unsolved = max(min(planned - len(after), int(unpaired)), 0)
+    times = pairing.time_ratios(paired, keys, changed)
+    return Difference(settings, pairs, times, pairing.iteration_ratios(pairs), unsolved)
 
 
-def _check_output(out: Path, folders: Iterable[Folder]) -> None:
-    if out.is_file() and any(out.resolve().is_relative_to(f.path.resolve()) for f in folders):
+def _differing(was: dict[str, str], now: dict[str, str]) -> dict[str, tuple[str, str]]:
+    both = {name: (was.get(name, ""), now.get(name, "")) for name in was | now}
+    return {name: pair for name, pair in both.items() if pair[0] != pair[1]}
+
+
+def _check_output(out: Path, folders: Iterable[Path]) -> None:
+    """In a folder that is being compared, only an earlier table of ours may be replaced."""
+    if out.is_file() and any(out.resolve().is_relative_to(path.resolve()) for path in folders):
         with out.open("rb") as file:
-            if not file.read(1024).startswith(",".join(COLUMNS[:9]).encode()):
+            if not re.match(rb"[\w,]+,old_verdict,new_verdict,change", file.read(1024)):
                 raise InputError(f"{out} belongs to a result folder; write elsewhere")
 
 
@@ -149,10 +198,7 @@ def _builds(
     )
     if not (was and now):  # Format 1 has none.
         return {}
-    found = {route: (was.get(route, ""), now.get(route, "")) for route in was | now}
-    return {
-        route: pair for route, pair in found.items() if pair[0] != pair[1] and pair not in shown
-    }
+    return {route: pair for route, pair in _differing(was, now).items() if pair not in shown}
 
 
 def _listed(values: Iterable[object]) -> str:

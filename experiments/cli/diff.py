@@ -10,11 +10,11 @@ from experiments.api import values
 from experiments.cli.flags import flag
 from experiments.errors import InputError
 
-_CONDITIONS = ("regressed", "worse", "duals", "missing", "iterations")
+_CONDITIONS = ("regressed", "worse", "duals", "missing", "iterations", "undecided")
 
 
 def diff(
-    old: Annotated[Path, typer.Argument(metavar="OLD", help="A result folder.")],
+    old: Annotated[Path, typer.Argument(metavar="OLD", help="The folder of a run or a hunt.")],
     new: Annotated[Path, typer.Argument(metavar="NEW", help="The one to compare with it.")],
     strict: Annotated[bool, flag("--strict", "Exit with status 1 if a verdict regressed.")] = False,
     out: Annotated[
@@ -27,7 +27,7 @@ def diff(
         ),
     ] = None,
 ) -> None:
-    """Show which verdicts and times differ between two result folders."""
+    """Show which verdicts and times differ between two runs, or two hunts of one seed."""
     from experiments.console import terminal
     from experiments.console.diff import show
 
@@ -37,6 +37,8 @@ def diff(
             raise InputError(f"--fail-on takes {', '.join(_CONDITIONS)} or all, not {word!r}")
     if strict:
         asked.append("regressed")
+    if asked:  # No gate may pass a solver that does nothing.
+        asked.append("undecided")
     found = experiments.diff(old, new, out=out)
     show(found)
     met = [word for word, count in found.alarms.items() if count and {word, "all"} & set(asked)]

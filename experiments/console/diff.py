@@ -1,11 +1,11 @@
-"""The one screen on which ``diff`` says what differs between two runs."""
+"""The one screen on which ``diff`` says what differs between two runs or two hunts."""
 
 from collections.abc import Sequence
 
 import pandas as pd
 
 from experiments.console import terminal
-from experiments.judging.diff import NO_DIFFERENCE, Difference
+from experiments.judging.diff import NO_DIFFERENCE, STILL_CORRECT, Difference, HuntDifference
 
 _MAX_SETTINGS, _MAX_MODELS, _MAX_REGRESSIONS = 8, 5, 4
 _INCIDENTAL = ("python", "numpy", "scipy", "pandas", "matplotlib", "pot")
@@ -17,6 +17,10 @@ def show(found: Difference) -> None:
     _settings(found.settings)
     terminal.say()
     _verdicts(found)
+    if isinstance(found, HuntDifference):
+        _cases(found)
+        return
+    _models(found.pairs[found.pairs["change"].isin(_MOVES)])
     terminal.say()
     _times(found.times)
     _iterations(found.iterations)
@@ -24,7 +28,7 @@ def show(found: Difference) -> None:
 
 def _settings(settings: dict[str, tuple[str, str]]) -> None:
     if not settings:
-        terminal.say("The versions, options and hardware are the same.")
+        terminal.say("The settings and versions that the folders record are the same.")
         return
     # Changes go before what only one of the runs recorded, or had installed.
     names = sorted(settings, key=lambda name: (not all(settings[name]), name in _INCIDENTAL))
@@ -40,10 +44,36 @@ def _verdicts(found: Difference) -> None:
     parts = ", ".join(f"{counts[change]:,} {change}" for change in (*_MOVES, "same"))
     terminal.say(f"Verdicts of {sum(counts.values()):,} paired solves: {parts}.")
     alarms = found.alarms
-    terminal.say(f"worse: {alarms['worse']:,} became a false claim of optimality or a crash.")
-    terminal.say(f"duals: {alarms['duals']:,} went from right duals to wrong ones.")
+    bad = "a fault" if isinstance(found, HuntDifference) else "a false optimum or a crash"
+    terminal.say(f"worse: {alarms['worse']:,} became {bad}.")
+    terminal.say(f"duals: {alarms['duals']:,} went from right duals to wrong ones or none.")
     terminal.say(f"missing: {old:,} only in the old run (and {new:,} only in the new).")
-    moved = found.pairs[found.pairs["change"].isin(_MOVES)]
+    if found.decides_nothing:
+        terminal.say("undecided: no answer in the new run is either correct or provably wrong.")
+        return
+    still, were = found.still_correct
+    too_few = f", which is under {STILL_CORRECT:.0%}" if alarms["undecided"] else ""
+    lost = were - still - counts["regressed"]
+    terminal.say(
+        f"undecided: {lost:,}; of {were:,} that were correct, {still:,} still are{too_few}."
+    )
+
+
+def _cases(found: HuntDifference) -> None:
+    if loose := found.loosely_judged:
+        terminal.say(f"An earlier release judged {loose:,} rows of the old hunt more loosely.")
+        terminal.say("It passed some wrong answers, so a fault that looks new may be an old one.")
+    regressed = found.pairs[found.pairs["change"] == "regressed"]
+    if regressed.empty:
+        return
+    rows = regressed[["case", "kind", "new_group"]].head(_MAX_MODELS).astype(str)
+    terminal.say()
+    _table(["regressed case", "kind", "new fault"], rows.to_numpy().tolist())
+    _more(len(regressed) - _MAX_MODELS)
+    terminal.say(f"To run them again: {found.command}")
+
+
+def _models(moved: pd.DataFrame) -> None:
     if moved.empty:
         return
     keys = ["solver", "layer", "problem", "formulation"]

@@ -4,7 +4,7 @@ import math
 import shlex
 from collections.abc import Collection
 from dataclasses import dataclass
-from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -19,9 +19,12 @@ COLUMNS = (
     *("old_verdict", "new_verdict", "change", "time_ratio"),
     *("old_cause", "new_cause", "iteration_ratio"),
 )
+STILL_CORRECT = 0.9
+"""A gate needs this share of what was correct to be correct still, or an idle solver would pass."""
 NO_DIFFERENCE, TOO_FEW = "no difference", "too few solves"
 
 _NAMES = ("study", "instance", "family", "seed", "problem", "formulation", "layer", "solver")
+_BAD = (Verdict.WRONG, Verdict.CRASHED)
 _OPTIMUM_ROUNDING = 1e-11
 # What a solve that fitted its limit might need on another day.
 _TIME_FACTOR, _TIME_JITTER_S, _MEMORY_FACTOR = 2, 0.05, 1.25
@@ -42,42 +45,81 @@ class Difference:
     times: pd.DataFrame
     """Per solver, the ``ratio`` of times and the ``finding``. The interval ``low`` to ``high`` is a
     heuristic, with no stated level of confidence."""
+    iterations: pd.DataFrame
+    """The ``ratio`` of iterations for each solver and model, and over all of its models. ``more``
+    marks a ratio above 1.2 that is significantly above 1."""
+    unsolved: int = 0
+    """How many correct solves of the old run the new one planned, but skipped or never reached."""
+    _columns: ClassVar[tuple[str, ...]] = COLUMNS
 
     @property
     def solves(self) -> pd.DataFrame:
-        """A row per solve, with its verdicts, its ``change`` and its ratios."""
-        return self.pairs[list(COLUMNS)]
+        """A row per solve or case, with its verdicts, its ``change`` and any ratios."""
+        return self.pairs[list(self._columns)]
 
     @property
     def counts(self) -> dict[str, int]:
         """The number of solves with each ``change``."""
         return {change: int((self.pairs["change"] == change).sum()) for change in CHANGES}
 
-    @cached_property
-    def iterations(self) -> pd.DataFrame:
-        """The ``ratio`` of iterations for each solver and model, and over all of its models.
+    @property
+    def still_correct(self) -> tuple[int, int]:
+        """Of the correct solves that the new run was to repeat: how many still are, and all."""
+        now = self.pairs["new_verdict"][self.pairs["old_verdict"] == Verdict.CORRECT].dropna()
+        return int((now == Verdict.CORRECT).sum()), len(now) + self.unsolved
 
-        ``more`` marks a ratio above 1.2 that is significantly above 1.
-        """
-        return iteration_ratios(self.pairs)
+    @property
+    def decides_nothing(self) -> bool:
+        """Whether no solve of the new run is either correct or at fault."""
+        pairs = self.pairs
+        return not (pairs["new_verdict"].eq(Verdict.CORRECT) | pairs["new_is_bad"].eq(True)).any()
 
     @property
     def alarms(self) -> dict[str, int]:
         """For each word of ``--fail-on``, how many solves show it (for iterations, groups)."""
-        pairs = self.pairs
-        was_bad, is_bad = (
-            pairs[f"{run}_verdict"].isin([Verdict.WRONG, Verdict.CRASHED]) for run in ("old", "new")
-        )
-        old_error, new_error = (
-            pairs[[f"{run}_dual_gap", f"{run}_dual_residual"]].max(axis=1) for run in ("old", "new")
-        )
+        pairs, (still, were) = self.pairs, self.still_correct
+        regressed = self.counts["regressed"]
+        became_bad = pairs["new_is_bad"].eq(True) & pairs["old_is_bad"].eq(False)
+        undecided = were - still - regressed if still < STILL_CORRECT * were else 0
+        if self.decides_nothing:
+            undecided = int(pairs["new_verdict"].count()) - regressed
         return {
-            "regressed": self.counts["regressed"],
-            "worse": int((is_bad & ~was_bad & pairs["old_verdict"].notna()).sum()),
-            "duals": int(((old_error <= TOLERANCE) & (new_error > TOLERANCE)).sum()),
+            "regressed": regressed,
+            "worse": int(became_bad.sum()),
+            "duals": int(pairs["lost_duals"].sum()),
             "missing": self.counts["only_old"],
             "iterations": int(self.iterations["more"].sum()),
+            "undecided": undecided,
         }
+
+
+@dataclass(frozen=True, eq=False)
+class HuntDifference(Difference):
+    """What differs between two hunts of one seed. They record no times and no iterations."""
+
+    command: str = ""
+    """Runs the regressed cases again."""
+    loosely_judged: int = 0
+    """How many rows of the old hunt an earlier release judged, which passed some wrong answers."""
+    _columns = ("case", "kind", "old_verdict", "new_verdict", "change", "old_cause", "new_cause")
+
+
+def pair_cases(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
+    """As ``pair_solves``, for the rows of two hunts. A row with a ``cause`` is a fault."""
+    before, after = (
+        hunt.assign(is_bad=hunt["cause"] != "").set_index(["case", "kind"]) for hunt in (old, new)
+    )
+    pairs = before.add_prefix("old_").join(after.add_prefix("new_"), how="outer").reset_index()
+    was, now = pairs["old_verdict"], pairs["new_verdict"]
+    change = _first_that_holds(
+        only_old=now.isna(),
+        only_new=was.isna(),
+        same=(was == now) & (pairs["old_cause"] == pairs["new_cause"]),
+        fixed=pairs["old_is_bad"].eq(True) & (now == Verdict.CORRECT),
+        regressed=(was == Verdict.CORRECT) & pairs["new_is_bad"].eq(True),
+    )
+    lost_duals = (was == Verdict.CORRECT) & (pairs["new_cause"] == "wrong_duals")
+    return pairs.assign(change=change, lost_duals=lost_duals)
 
 
 def pair_solves(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
@@ -86,7 +128,9 @@ def pair_solves(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
     Each run is its ``runs.csv`` with three more columns: ``time_limit``, ``memory_limit_mb``, and
     ``weights``, a text that two rows share only if they claim the same weights.
     """
-    old, new = old.reset_index(drop=True), new.reset_index(drop=True)
+    old, new = (
+        run.assign(is_bad=run["verdict"].isin(_BAD)).reset_index(drop=True) for run in (old, new)
+    )
     matches = _with_equal_optima(_match(old, new), old, new)
     partner = pd.Series(matches["old"].to_numpy(), matches["new"]).reindex(new.index, fill_value=-1)
     alone = old.index.difference(matches["old"])
@@ -95,9 +139,20 @@ def pair_solves(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
 
     names = {name: new[name].where(new["study"].notna(), old[name]) for name in _NAMES}
     correct = (old["verdict"] == Verdict.CORRECT) & (new["verdict"] == Verdict.CORRECT)
+    change = _first_that_holds(
+        only_old=new["verdict"].isna(),
+        only_new=old["verdict"].isna(),
+        same=old["verdict"] == new["verdict"],
+        fixed=(new["verdict"] == Verdict.CORRECT) & ~_near_limit(new, old),
+        regressed=(old["verdict"] == Verdict.CORRECT) & ~_near_limit(old, new),
+    )
+    was_off, is_off = (run[["dual_gap", "dual_residual"]].max(axis=1) for run in (old, new))
+    # Duals that are no longer given are lost too, or giving none would pass.
+    lost_duals = (was_off <= TOLERANCE) & ((is_off > TOLERANCE) | (is_off.isna() & correct))
     return pd.concat([old.add_prefix("old_"), new.add_prefix("new_")], axis=1).assign(
         **names,
-        change=_changes(old, new),
+        change=change,
+        lost_duals=lost_duals,
         time_ratio=_ratio(new["total_s"], old["total_s"]).where(correct),
         # Presolve may leave no iterations at all, which counts as one.
         iteration_ratio=(new["iterations"].clip(1) / old["iterations"].clip(1)).where(correct),
@@ -153,15 +208,9 @@ def _with_equal_optima(matches: pd.DataFrame, old: pd.DataFrame, new: pd.DataFra
     return matches[~(differs | tainted)]
 
 
-def _changes(old: pd.DataFrame, new: pd.DataFrame) -> NDArray[np.str_]:
-    cases = {
-        "only_old": new["verdict"].isna(),
-        "only_new": old["verdict"].isna(),
-        "same": old["verdict"] == new["verdict"],
-        "fixed": (new["verdict"] == Verdict.CORRECT) & ~_near_limit(new, old),
-        "regressed": (old["verdict"] == Verdict.CORRECT) & ~_near_limit(old, new),
-    }
-    return np.select([case.to_numpy(bool) for case in cases.values()], list(cases), "changed")
+def _first_that_holds(**changes: pd.Series) -> NDArray[np.str_]:
+    """Each pair's ``change``, which is ``changed`` where none of these holds."""
+    return np.select([holds.to_numpy(bool) for holds in changes.values()], list(changes), "changed")
 
 
 def _near_limit(finished: pd.DataFrame, stopped: pd.DataFrame) -> pd.Series:

@@ -24,18 +24,20 @@ SOLVE = {
 def folder(tmp_path):
     """Writes a folder in a released format, from the cells in which rows differ from SOLVE."""
 
-    def write(*rows, versions=None, weights=None, **limits):
+    def write(*rows, versions=None, weights=None, **entry):
         path = tmp_path / str(len(list(tmp_path.iterdir())))
         path.mkdir()
         manifest = json.loads((RELEASED / "manifest.json").read_text())
-        manifest["studies"]["compare"] |= limits
+        manifest["studies"]["compare"] |= {"solves": len(rows)} | entry
+        manifest["studies"]["determinant"]["solves"] = 0
         manifest["workers"]["wff63d7"]["versions"] |= versions or {}
         (path / "manifest.json").write_text(json.dumps(manifest))
         with (path / "runs.csv").open("w", newline="") as file:
             writer = csv.DictWriter(file, HEADER, lineterminator="\n")
             writer.writeheader()
             for k, row in enumerate(rows):
-                writer.writerow(SOLVE | {"instance": f"ties/5/{k}", "job": k} | row)
+                claim = {"status": "unknown"} if row.get("verdict") == "failed" else {}
+                writer.writerow(SOLVE | {"instance": f"ties/5/{k}", "job": k} | claim | row)
         if weights:
             (path / "compare-input.csv").write_text(f"instance,p,q\n{weights}")
         return path
@@ -181,6 +183,7 @@ SOUND = {"dual_gap": 0, "dual_residual": 1e-9, "iterations": 50}
         (verdicts("time_limit"), verdicts("wrong"), ["worse"]),
         (verdicts("wrong"), verdicts("crashed", "wrong"), []),
         ([SOUND], [SOUND | {"dual_residual": "inf"}], ["duals"]),
+        ([SOUND], [{}], ["duals"]),
         ([SOUND | {"dual_gap": 1}, {}], [SOUND | {"dual_gap": 2}] * 2, []),
         ([SOUND] * 20, [SOUND] * 2, ["missing"]),
         ([SOUND] * 5, [SOUND | {"iterations": 5000}] * 5, ["iterations"]),
@@ -200,6 +203,18 @@ def test_each_condition_of_the_gate(folder, old, new, alarms):
     words = ["regressed", "worse", "duals", "missing", "iterations"]
     assert all(word in done.stdout for word in words)
     call("diff --fail-on", ",".join(word for word in words if word not in alarms), old, new)
+
+
+@pytest.mark.parametrize("gate", ["--strict", "--fail-on worse"])
+def test_an_idle_run_passes_no_gate(folder, gate):
+    old = folder(*[{}] * 10)
+    stopped = folder({}, *verdicts("time_limit") * 9, time_limit=0.5)
+    unfinished = folder({}, solves=10)
+    for new in (stopped, unfinished):
+        done = call("diff", gate, old, new, status=1)
+        assert done.stderr == "failing on: undecided\n"
+        assert "of 10 that were correct, 1 still are, which is under 90%" in done.stdout
+    call("diff", gate, old, folder(*[{}] * 9, *verdicts("time_limit"), time_limit=0.5))
 
 
 def test_a_misspelt_condition_is_refused():
@@ -252,3 +267,67 @@ def test_a_released_folder_against_a_run_of_today(tmp_path):
     assert paired["new_verdict"].tolist() == today["verdict"].tolist()
     assert found.settings["options"] == ("none", "presolve=off")
     assert len(read_rows(tmp_path / "diff.csv")) == 22
+
+
+HUNT = CASES / "format-3-hunt"
+FAULT, UNSURE = {"verdict": "wrong", "cause": "violation"}, {"verdict": "failed", "cause": ""}
+
+
+@pytest.fixture
+def hunt(tmp_path):
+    """Writes the released hunt, whose faults are cases 30 and 41, with some rows changed."""
+
+    def write(changed, cases=60, **settings):
+        path = tmp_path / str(len(list(tmp_path.iterdir())))
+        path.mkdir()
+        manifest = json.loads((HUNT / "hunt.json").read_text()) | settings
+        (path / "hunt.json").write_text(json.dumps(manifest))
+        rows = [
+            row | {"kind": "optimum", "group": "", "message": ""} | changed.get(k, {})
+            for k, row in enumerate(read_rows(HUNT / "hunt.csv")[:cases])
+        ]
+        pd.DataFrame(rows).to_csv(path / "hunt.csv", index=False)
+        return path
+
+    return write
+
+
+def test_a_known_fault_passes_and_a_new_one_does_not(hunt, tmp_path):
+    assert "60 same" in call("diff --fail-on all", HUNT, hunt({})).stdout
+    fixed = {"verdict": "correct", "cause": ""}
+    new = hunt({3: FAULT, 7: FAULT, 9: UNSURE, 30: fixed, 41: FAULT}, 59, version="2", digest=None)
+    done = call("diff --strict", HUNT, new, "--out", tmp_path / "diff.csv", status=1)
+    assert "2 regressed, 1 fixed, 2 changed, 54 same" in done.stdout
+    assert "An earlier release judged 60 rows of the old hunt more loosely" in done.stdout
+    assert "hunt --solver flawed --seed 0 --time-limit 1.0 --case 3,7 --kind optimum" in done.stdout
+    moved = {r["case"]: r["change"] for r in read_rows(tmp_path / "diff.csv")}
+    assert [moved[case] for case in ("3", "9", "30", "59")] == [
+        *("regressed", "changed", "fixed", "only_old")
+    ]
+    assert "loosely" not in call("diff", hunt({}), new).stdout
+    assert diff(HUNT, new).settings["version"] == ("1", "2")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "alarms"),
+    [
+        ({0: UNSURE}, {0: FAULT}, {"worse": 1}),
+        ({}, {0: FAULT | {"cause": "wrong_duals"}}, {"regressed": 1, "worse": 1, "duals": 1}),
+        ({}, {0: FAULT | {"kind": "unbounded"}}, {"missing": 1}),
+        ({}, dict.fromkeys(range(5), UNSURE), {}),
+        ({}, dict.fromkeys(range(6), UNSURE), {"undecided": 6}),
+        (dict.fromkeys(range(60), UNSURE), dict.fromkeys(range(60), UNSURE), {"undecided": 60}),
+        (dict.fromkeys(range(60), FAULT), dict.fromkeys(range(60), FAULT), {}),
+    ],
+)
+def test_each_condition_between_hunts(hunt, old, new, alarms):
+    found = diff(hunt(old), hunt(new)).alarms
+    assert {word: count for word, count in found.items() if count} == alarms
+
+
+def test_hunts_that_cannot_be_compared_are_refused(hunt):
+    assert "two hunts or two runs" in refusal("diff", RELEASED, HUNT)
+    assert "seeds differ (0 against 1)" in refusal("diff", HUNT, hunt({}, seed=1))
+    assert "no case of the same kind" in refusal("diff", HUNT, hunt({0: {"kind": "duals"}}, 1))
+    new = hunt({})
+    assert "belongs to a result folder" in refusal("diff", HUNT, new, "--out", new / "hunt.csv")
