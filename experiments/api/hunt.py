@@ -15,6 +15,7 @@ from experiments.console.hunt import show
 from experiments.errors import InputError, NotAllCorrectError, terminated_like_ctrl_c
 from experiments.jobs import Limits, Row
 from experiments.judging import Verdict
+from experiments.report.codebook import write_codebook
 from experiments.running.pool import Pool
 from experiments.running.tasks import SelfCheck
 from experiments.store.claiming import locked
@@ -96,6 +97,7 @@ def hunt(
         path.mkdir(parents=True, exist_ok=True)
         with locked(path):
             manifest, stored = folder.claim(path, _manifest(hunter, build), overwrite)
+            write_codebook(path, {folder.TABLE: folder.COLUMNS}, terminal.note)
             if loose := manifest.get(folder.LOOSELY_JUDGED):
                 terminal.note(
                     f"the first {loose:,} rows are from an earlier release, which judged more "

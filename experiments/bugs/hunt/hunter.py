@@ -8,7 +8,7 @@ from itertools import islice
 from pathlib import Path
 
 from experiments.bugs.faults import Fault, last_words, words_of
-from experiments.bugs.hunt import solving, verdicts
+from experiments.bugs.hunt import solving, zones
 from experiments.bugs.hunt.kinds import Kind, Question
 from experiments.bugs.hunt.shrinking import shrink
 from experiments.bugs.hunt.solving import Key
@@ -90,7 +90,7 @@ class Hunter:
             return row | {"group": self._group(question, row)}
         fault = first["cause"] if first else "a crash or a hang"
         message = f"{fault} did not show again in a fresh process"
-        return row | {"verdict": verdicts.UNDECIDED, "message": message}
+        return row | {"verdict": zones.UNDECIDED, "message": message}
 
     def _group(self, question: Question, row: Row, grace_s: float = _GRACE_S) -> str:
         """The text that faults share if they look like one bug."""
@@ -123,7 +123,7 @@ class Hunter:
             return self._solve(other, question)
 
         named = {"number": key[0], "kind": key[1], "seed": self.seed, "group": group}
-        gap = verdicts.near(float(proof.optimum(program)))
+        gap = zones.near(float(proof.optimum(program)))
         finding = Finding(
             program,
             proof,
@@ -133,7 +133,7 @@ class Hunter:
             commands=[self._command(*key)],
             variants=try_variants(self.setup, try_other),
             limits=self.trials.limits,
-            tolerances=Tolerances(verdicts.VIOLATION, gap, verdicts.RELATIVE_ERROR),
+            tolerances=Tolerances(zones.VIOLATION, gap, zones.RELATIVE_ERROR),
             original=original.pose()[0],
         )
         write_finding(finding, folder)

@@ -12,7 +12,7 @@ from experiments.bugs.faults import Fault
 from experiments.bugs.hunt.generator import generate
 from experiments.bugs.hunt.kinds import Kind, Question, ask
 from experiments.bugs.hunt.steps import Dice
-from experiments.bugs.hunt.verdicts import UNDECIDED, judge_duals, judge_point, judge_status
+from experiments.bugs.hunt.zones import UNDECIDED, judge_duals, judge_point, judge_status
 from experiments.bugs.proof import Proof
 from experiments.jobs import Row, Setup
 from experiments.judging import Verdict

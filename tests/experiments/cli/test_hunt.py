@@ -1,5 +1,7 @@
 """Whole hunts, on solver files with planted bugs."""
 
+import json
+import shutil
 import signal
 import subprocess
 import sys
@@ -11,10 +13,13 @@ from experiments.api import hunt as api
 from experiments.bugs.hunt import hunter, solving
 from experiments.bugs.hunt.shrinking import shrink
 from experiments.jobs import Setup
+from experiments.report.codebook import UNDESCRIBED
 from tests.command import call, read_rows, refusal, started, wait_until
+from tests.reference import CASES
 
 SOLVER = """
 import os, time
+from dataclasses import replace
 from pathlib import Path
 import numpy as np
 from models import Program, Result
@@ -24,15 +29,19 @@ INTEGERS = GENERAL_INTEGERS = {integers}
 
 def solve(program, options, time_limit):
     p = program
-    upper, x_upper = p.upper, p.x_upper
+    upper, x_upper, maximize, changed = p.upper, p.x_upper, p.maximize, lambda result: result
     {bug}
     copy = Program.from_arrays(
-        p.cost, p.matrix, p.lower, upper, p.x_lower, x_upper, p.integer, maximize=p.maximize
+        p.cost, p.matrix, p.lower, upper, p.x_lower, x_upper, p.integer, maximize=maximize
     )
-    return ENGINE.solve(copy, {{}}, time_limit)
+    return changed(ENGINE.solve(copy, {{}}, time_limit))
 """
 DROPPED_BOUND = "x_upper = np.where(p.integer & (p.x_lower < 0), x_upper + 1, x_upper)"
 ROUNDED_SIDE = "upper = np.where(p.lower == -np.inf, np.floor(upper), upper)"
+HALVED_DUALS = "changed = lambda r: replace(r, duals=r.duals and [y / 2 for y in r.duals])"
+UNLESS_OPTIMAL = "changed = lambda r: r if r.status == 'optimal' else "
+NEVER_INFEASIBLE = UNLESS_OPTIMAL + "Result('optimal', 0 * p.cost)"
+NEVER_UNBOUNDED = UNLESS_OPTIMAL + "Result('infeasible')"
 
 
 def solver_file(folder, bug="", integers=True):
@@ -75,6 +84,8 @@ def test_a_fault_gets_a_report_that_stands_alone(tmp_path):
     assert "| `highs " in readme
     assert f"--case {faults[0]['case']} " in readme
     assert str(tmp_path) not in readme
+    assert (report / "original.mps").stat().st_size > (report / "model.mps").stat().st_size
+    assert printed.rstrip().endswith("--kind all")
     for script, status in (("certificate.py", 0), ("reproduce.py", 1)):
         ended = subprocess.run([sys.executable, script], cwd=report, capture_output=True)
         assert ended.returncode == status
@@ -99,6 +110,8 @@ def test_only_a_crash_or_hang_that_shows_again_is_a_fault(tmp_path, monkeypatch)
     rows = read_rows(found.folder / "hunt.csv")
     assert [row["cause"] for row in rows] == ["", "crash", "hang", "", "", "", ""]
     assert [rows[k]["verdict"] for k in (1, 2, 5)] == ["crashed", "time_limit", "time_limit"]
+    assert (rows[4]["verdict"], rows[4]["group"]) == ("undecided", "")
+    assert "false_infeasible did not show again" in rows[4]["message"]
     assert (tmp_path / "seen").exists()
 
 
@@ -109,6 +122,100 @@ def test_a_solver_that_fails_on_everything_ends_the_hunt(tmp_path, monkeypatch):
     with pytest.raises(experiments.NotAllCorrectError) as raised:
         experiments.hunt(out=tmp_path / "out", solver=solver, cases=10**9, jobs=1, strict=True)
     assert raised.value.results.faults == {"false_infeasible": 2}
+
+
+@pytest.mark.parametrize(
+    ("bug", "kind", "title"),
+    [
+        ("maximize = True", "restated", "calls a"),
+        (HALVED_DUALS, "duals", "returns duals that do not prove the optimum of this LP"),
+        (NEVER_INFEASIBLE, "infeasible", "calls an infeasible LP optimal"),
+        (NEVER_UNBOUNDED, "unbounded", "calls an unbounded LP infeasible"),
+    ],
+    ids=["sense", "duals", "infeasible", "unbounded"],
+)
+def test_the_further_kinds_catch_what_the_optimum_cannot(tmp_path, monkeypatch, bug, kind, title):
+    monkeypatch.setattr(hunter, "try_variants", lambda *_: [])  # The other engines take seconds.
+    asked = {"solver": solver_file(tmp_path, bug), "kind": ["optimum", kind], "cases": 4}
+    found = experiments.hunt(out=tmp_path / "out", jobs=1, **asked)
+    assert found.outcomes["optimum", "correct"] == 4
+    assert found.outcomes[kind, "fault"]
+    (report,) = found.reports
+    assert report.name.startswith(f"{kind}-")
+    readme = (report / "README.md").read_text()
+    assert title in readme.partition("\n")[0]
+    assert f"--kind {kind} " in readme
+    assert "The fault shows." in readme
+    solver_file(tmp_path)  # The bug is fixed.
+    assert subprocess.run([sys.executable, "reproduce.py"], cwd=report).returncode == 0
+
+
+def test_a_sound_solver_passes_every_kind_and_its_columns_are_described(tmp_path):
+    printed = call("hunt --kind all --case 17 --case 3,5 --jobs 1 --strict --out", tmp_path).stdout
+    assert "18 correct, 0 faults, 0 undecided." in printed
+    rows = read_rows(tmp_path / "hunt.csv")
+    assert [row["case"] for row in rows[::6]] == ["3", "5", "17"]
+    codebook = read_rows(tmp_path / "codebook.csv")
+    assert [entry["column"] for entry in codebook] == list(rows[0])
+    assert UNDESCRIBED not in [entry["meaning"] for entry in codebook]
+
+
+@pytest.mark.parametrize(
+    "bug",
+    [
+        "return Result('unknown')",
+        "return Result('time_limit')",
+        "if p.integer.any(): return Result('unknown')",
+    ],
+)
+def test_an_idle_solver_is_not_accused_and_does_not_pass(tmp_path, bug):
+    flags = "hunt --cases 8 --jobs 1 --strict --out", tmp_path / "out", "--solver"
+    printed = call(*flags, solver_file(tmp_path, bug), status=1).stdout
+    undecided = sum(row["verdict"] != "correct" for row in read_rows(tmp_path / "out/hunt.csv"))
+    assert f"{8 - undecided} correct, 0 faults, {undecided} undecided." in printed
+    assert "Under 90% of the answers were correct" in printed
+
+
+def test_an_exception_on_our_side_keeps_its_text_and_is_no_fault(tmp_path, monkeypatch, capsys):
+    def solve_program(*_):
+        raise RuntimeError("the matrix was refused")
+
+    monkeypatch.setattr(solving, "solve_program", solve_program)
+    setup, found = Setup("primal", "paper", "matrix", "highs"), api.Hunt(tmp_path, "highs")
+    row = solving.solve_question(setup, solving.question_for(setup, 0, 0), 1)
+    found.count(row | {"kind": "optimum"})
+    found.summarize()
+    printed = capsys.readouterr().out
+    assert "the matrix was refused" in printed
+    assert "unsure" not in printed
+    assert not found.faults
+    assert not found.has_enough_correct
+
+
+def test_each_group_gets_one_report_and_shrinking_keeps_it(tmp_path, monkeypatch):
+    monkeypatch.setattr(api, "_MOST_REPORTS", 12)
+    monkeypatch.setattr(hunter, "try_variants", lambda *_: [])
+    bug = """
+    if len(p.cost) < 3: return Result("infeasible", warning="the model is tiny")
+    if len(p.cost) < 17: return Result("infeasible", warning=f"lost {len(p.cost)} pivots")
+    return Result("infeasible")"""
+    found = experiments.hunt(out=tmp_path / "out", solver=solver_file(tmp_path, bug), cases=8)
+    plain = "false_infeasible; no cure found"
+    assert set(found.groups) == set(found.reported) == {plain, f"{plain}; said: lost pivots"}
+    assert (found.groups.total(), len(list(found.folder.glob("bugs/*")))) == (8, 2)
+    assert "| 17 variables" in (found.reported[plain] / "README.md").read_text()
+
+
+def test_a_hunt_of_the_last_release_resumes_and_says_how_it_was_judged(tmp_path):
+    out = shutil.copytree(CASES / "format-3-hunt", tmp_path / "out")
+    before = read_rows(out / "hunt.csv")
+    flags = "hunt --cases 62 --jobs 1 --solver", out / "flawed.py", "--out", out
+    assert "the first 60 rows are from an earlier release" in call(*flags).stderr
+    after = read_rows(out / "hunt.csv")
+    assert [{name: row[name] for name in before[0]} for row in after[:60]] == before
+    assert [row["case"] for row in after[60:]] == ["60", "61"]
+    assert json.loads((out / "hunt.json").read_text())["loosely judged"] == 60
+    assert sorted(path.name for path in (out / "bugs").iterdir()) == ["30", "41"]
 
 
 def test_a_hunt_carries_on_after_ctrl_c(tmp_path):
@@ -137,6 +244,9 @@ def test_a_hunt_carries_on_after_ctrl_c(tmp_path):
         ("--cases 0", "--cases takes whole numbers from 1"),
         ("--time-limit 0", "not a positive number"),
         ("--option mip_rel_gap=0.1", "allows errors"),
+        ("--option solve_relaxation=true", "allows errors"),
+        ("--kind optimal", "--kind takes optimum, restated"),
+        ("--case 1,x", "--case takes whole numbers"),
     ],
 )
 def test_bad_flags_are_refused(tmp_path, flags, message):
