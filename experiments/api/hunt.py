@@ -144,8 +144,11 @@ def _carry_out(
             group, report = row["group"], folder.report_folder(found.folder, row)
             is_due = group not in found.reported and found.groups[group] <= _TRIES_PER_GROUP
             is_due &= len(found.reported) < _MOST_REPORTS
-            key = row["case"], row["kind"]
-            if (report / "README.md").exists() or (is_due and hunter.report(key, report)):
+            exists = (report / "README.md").exists()
+            if is_due and not exists:
+                terminal.note(f"shrinking case {row['case']}: {group}")
+                exists = hunter.report((row["case"], row["kind"]), report)
+            if exists:
                 found.reports[report] = str(row["cause"])
                 found.reported.setdefault(group, report)
 

@@ -26,7 +26,7 @@ COLUMNS = {
     "objective": "The objective of the solver's point, in the model's own units.",
     "optimum": "The proved optimum, or empty if the model is infeasible or unbounded.",
     "kind": f"What was asked of the case: {', '.join(Kind)}.",
-    "group": "A text that faults share if they look like one bug: cause, cures and warning.",
+    "group": "A text that faults share if they look like one bug: cause, cure and warning.",
     "message": "What the solver said, or the text of an exception, unless the answer is correct.",
 }
 _FIRST_COLUMNS = list(COLUMNS)[:9]

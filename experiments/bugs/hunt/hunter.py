@@ -93,14 +93,17 @@ class Hunter:
         return row | {"verdict": zones.UNDECIDED, "message": message}
 
     def _group(self, question: Question, row: Row, grace_s: float = _GRACE_S) -> str:
-        """The text that faults share if they look like one bug."""
+        """The text that faults share if they look like one bug.
+
+        It names only the first cure, since a further one often works by luck and splits the group.
+        """
         trial = partial(self._solve, question=question, grace_s=grace_s)
         outcomes = ((label, if_possible(trial, other)) for label, other in cures(self.setup))
-        cured = [label for label, new in outcomes if new and new["verdict"] == Verdict.CORRECT]
+        cured = (label for label, new in outcomes if new and new["verdict"] == Verdict.CORRECT)
         has_optimum = question.kind not in (Kind.INFEASIBLE, Kind.UNBOUNDED)
         parts = [
             row["cause"] if has_optimum else f"{row['cause']} on an {question.kind} model",
-            f"cured by {', '.join(cured)}" if cured else "no cure found",
+            f"cured by {cure}" if (cure := next(cured, "")) else "no cure found",
         ]
         said = words_of(row.get("warning", "")) or last_words(row)
         return "; ".join([*parts, f"said: {said:.80}"] if said else parts)
