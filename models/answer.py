@@ -1,9 +1,9 @@
 """What a solve returns, whatever the layer and the solver."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
-from typing import Any, NamedTuple, Protocol, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -106,29 +106,23 @@ class Answer:
         return matching if whole and len(set(matching)) == len(matching) else None
 
 
-class Outcome(NamedTuple):
-    """How a solver ended on a layer's model, and how to read its values."""
+@dataclass(frozen=True, eq=False)
+class Outcome(Result):
+    """How one of our own routes ended: a result, and how to read it for a layer's model."""
 
     status: Status
-    message: str
-    iterations: int | None = None
+    x: Array | None = None
+    duals: Array | None = None
     has_duals: bool = False
-    values: Reader | None = None
+    read_values: Reader | None = None
     """Reads any list of the layer's variables. If None, the values are in the variables."""
-    duals: Reader | None = None
+    read_duals: Reader | None = None
     """The same for constraints."""
     rounds: int | None = None
-    engine_s: float | None = None
-    warning: str = ""
-    rounding: float = 0.0
+    crashed: bool = False
+    """Whether the status is ``error`` because the solver's executable died on this model."""
 
-    @classmethod
-    def of(cls, result: Result, values: Reader | None, duals: Reader | None) -> "Outcome":
-        """A program's result, with these readers in place of its vectors."""
-        ended = Status(result.status), result.message, result.iterations, duals is not None
-        return cls(*ended, values, duals, None, result.engine_s, result.warning, result.rounding)
-
-    def keyed_by(self, key: Callable[[Any], object], dual_sign: int = 1) -> "Outcome":
+    def keyed_by(self, key: Callable[[Any], object], dual_sign: int = 1) -> Self:
         """This outcome, with readers that look up ``key(entry)``, such as its name in a file."""
 
         def keyed(read: Reader | None, sign: int) -> Reader | None:
@@ -136,25 +130,5 @@ class Outcome(NamedTuple):
                 return None
             return lambda entries: [sign * number for number in read(list(map(key, entries)))]
 
-        return self._replace(values=keyed(self.values, 1), duals=keyed(self.duals, dual_sign))
-
-    def result(self, x: ArrayLike | None, duals: ArrayLike | None) -> Result:
-        """This outcome with a program's values and duals."""
-        said = self.message, self.engine_s, self.warning, self.rounding
-        return Result(self.status, x, duals, self.iterations, *said)
-
-
-class SolvedModel(Protocol):
-    """A solved model, as each layer's ``adapter.Run`` presents it.
-
-    Blocks of variables and constraints have the same names in every layer. An entry that the
-    model leaves out reads as 0.
-    """
-
-    outcome: Outcome
-
-    def values(self, name: str, shape: Shape) -> Array: ...
-
-    def duals(self, name: str, shape: Shape) -> Array:
-        """The derivatives of the optimum with respect to the right-hand sides."""
-        ...
+        values, duals = keyed(self.read_values, 1), keyed(self.read_duals, dual_sign)
+        return replace(self, read_values=values, read_duals=duals)

@@ -195,8 +195,8 @@ def route(layer: str, solver: AnySolver) -> Route:
     return engine.route(layer)
 
 
-def check_route(layer: str, solver: AnySolver) -> Route:
-    """Raise unless ``layer`` and ``solver`` are installed and can work together."""
+def installed_route(layer: str, solver: AnySolver) -> Route:
+    """The route, if ``layer`` and ``solver`` are installed and work together. Else it raises."""
     found = route(layer, solver)
     label = solver.name if isinstance(solver, Script | Executable) else solver
     for name, needs in ((layer, LAYERS[layer].needs), (label, found.needs)):
@@ -220,8 +220,7 @@ def checked_options(layer: str, solver: AnySolver, options: Mapping[str, object]
     merged, found = {**fixed, **given}, route(layer, solver)
     for key in merged.keys() & found.refused.keys():
         raise ModelError(f"option {key} has no effect through {layer}: {found.refused[key]}")
-    if engine.check_options is not None:
-        engine.check_options(merged)
+    engine.check_options(merged)
     return merged
 
 
@@ -235,20 +234,6 @@ def _checked_option(engine: Engine, key: str, text: str) -> OptionValue:
         raise ModelError(
             f"option {key}={text} is not valid for {engine.name}: {error.args[0]}"
         ) from None
-
-
-def check_integers(solver: AnySolver, options: Options, model: str, general: bool = False) -> None:
-    """Raise ``UnsupportedError`` unless the solver with its checked options takes integers."""
-    engine = engine_of(solver)
-    if not engine.integers:
-        raise UnsupportedError(f"{engine.name} solves only LPs, and {model} has integers")
-    if engine.lp_only and (reason := engine.lp_only(options)):
-        raise UnsupportedError(f"{reason}, and {model} has integers")
-    if general and not engine.general_integers:
-        raise UnsupportedError(
-            f"{engine.name} takes only binary variables, and {model} has other integers; "
-            "a solver file that reads program.integer can set GENERAL_INTEGERS = True"
-        )
 
 
 @dataclass(frozen=True)
@@ -267,9 +252,9 @@ def abilities(
 
     Raises ``ModelError`` if the route or an option is not valid.
     """
-    engine, found = engine_of(solver), check_route(layer, solver)
+    engine, found = engine_of(solver), installed_route(layer, solver)
     in_force = checked_options(layer, solver, options)
-    integers = engine.integers and not (engine.lp_only and engine.lp_only(in_force))
+    integers = engine.integers and not engine.lp_only(in_force)
     duals = engine.duals(in_force) if callable(engine.duals) else engine.duals
     return Abilities(integers, integers and engine.general_integers, duals and found.duals)
 
@@ -316,8 +301,7 @@ def is_exact(solver: AnySolver, options: Mapping[str, object] | None = None) -> 
     if not (solver in SOLVERS or isinstance(solver, Executable)):
         return False
     fixed = SOLVERS[solver].options if isinstance(solver, str) else {}
-    exact = engine_of(solver).exact
-    return exact is not None and exact({**fixed, **(options or {})})
+    return engine_of(solver).exact({**fixed, **(options or {})})
 
 
 def is_rightly_infeasible(
@@ -335,7 +319,7 @@ def is_rightly_infeasible(
 
 def engine_version(layer: str, solver: AnySolver) -> str:
     """The version of the build that this route runs."""
-    found = check_route(layer, solver)
+    found = installed_route(layer, solver)
     version = found.version() if callable(found.version) else found.version
     if not version and found.needs != NUMPY:
         version = found.needs.package_version()

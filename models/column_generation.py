@@ -5,7 +5,7 @@ so far, prices all the others from its duals, and adds some that would gain. Whe
 duals are feasible for the whole model, and so by LP duality the answer is optimal for it.
 """
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Generic, NamedTuple, TypeVar
@@ -15,7 +15,7 @@ import numpy as np
 from models.answer import Array, Outcome, Shape, Status
 from models.errors import UnsupportedError
 from models.lp import Mask, Positions
-from models.request import Request
+from models.request import Request, SolvedModel
 from models.stopwatch import Stopwatch
 from models.weights import Scaling
 
@@ -42,7 +42,7 @@ class NewVariables(NamedTuple):
         return zip(*(part.tolist() for part in self), strict=True)
 
 
-class Generation(ABC, Generic[Model]):
+class Generation(SolvedModel, Generic[Model]):
     """Runs all the rounds of one solve, and can then be read like a solved ``scaled`` model.
 
     A layer supplies the restricted model. Its blocks of variables are vectors: ``y`` in the order
@@ -76,7 +76,9 @@ class Generation(ABC, Generic[Model]):
             if not ended.has_duals and len(endings) == 1:
                 raise UnsupportedError(f"columns needs duals, and {request.engine} gives none")
             if (prices := self._prices(len(p))) is None:
-                ended = Outcome(Status.ERROR, f"{request.engine} gave no finite duals for pricing")
+                ended = Outcome(
+                    Status.ERROR, message=f"{request.engine} gave no finite duals for pricing"
+                )
                 break
             clock.switch("build_s")
             cells = pricing.choose(pricing.improving(*prices))
@@ -85,10 +87,10 @@ class Generation(ABC, Generic[Model]):
                 short = self._last.values("shortfall", (len(p) + len(scaling.columns),)).max()
                 if short > _LARGEST_SHORTFALL:
                     message = f"{ended.message}, but a constraint falls short by {short:.2g}"
-                    ended = Outcome(Status.UNKNOWN, message)
+                    ended = Outcome(Status.UNKNOWN, message=message)
                 break
             if (left := clock.remaining()) is not None and left <= 1e-6:
-                ended = Outcome(Status.TIME_LIMIT, "the time ran out")
+                ended = Outcome(Status.TIME_LIMIT, message="the time ran out")
                 break
         self._order = np.concatenate(pricing.order)
         self.outcome = _over_all_rounds(ended, endings)
@@ -111,7 +113,8 @@ class Generation(ABC, Generic[Model]):
 def _over_all_rounds(ended: Outcome, rounds: list[Outcome]) -> Outcome:
     counts = [each.iterations for each in rounds if each.iterations is not None]
     seconds = [each.engine_s for each in rounds if each.engine_s is not None]
-    return ended._replace(
+    return replace(
+        ended,
         message=f"round {len(rounds)}: {ended.message}",
         iterations=sum(counts) if counts else None,
         rounds=len(rounds),

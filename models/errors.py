@@ -31,14 +31,6 @@ class MachineError(OSError):
     """The fault is the machine's, such as a full disk, and says nothing about the solver."""
 
 
-class ExecutableError(Exception):
-    """A solver's executable ended without an answer. The caller checks whether it is broken."""
-
-    def __init__(self, message: str, crashed: bool = False) -> None:
-        super().__init__(message)
-        self.crashed = crashed
-
-
 class NoOptimumError(Exception):
     """Raised to leave a layer's own ``solve`` before it reads values that are not there."""
 

@@ -22,7 +22,7 @@ _TERMS_PER_LINE = 5  # Some readers of LP files take only 255 characters in a li
 _MPS_SENSES = {"=": "E", ">=": "G", "<=": "L"}
 
 
-class _Row(NamedTuple):
+class _FileRow(NamedTuple):
     """A row of the file, and the position in the program of the row that it states."""
 
     position: int
@@ -82,23 +82,23 @@ def write_mps(program: Program, path: str | PathLike[str], *, named: bool = Fals
     return [row.position for row in rows]
 
 
-def _rows(program: Program, named: bool, ranges: bool) -> Iterator[_Row]:
+def _rows(program: Program, named: bool, ranges: bool) -> Iterator[_FileRow]:
     names = _names("r", len(program.lower), program.constraints if named else {})
     sides = zip(names, program.lower.tolist(), program.upper.tolist(), strict=True)
     for i, (name, low, high) in enumerate(sides):
         if low == high:
-            yield _Row(i, name, "=", low)
+            yield _FileRow(i, name, "=", low)
         elif low == -inf and high == inf:
             continue
         elif low == -inf:
-            yield _Row(i, name, "<=", high)
+            yield _FileRow(i, name, "<=", high)
         elif high == inf:
-            yield _Row(i, name, ">=", low)
+            yield _FileRow(i, name, ">=", low)
         elif ranges and (width := _exact_width(low, high)):
-            yield _Row(i, name, ">=", low, width)
+            yield _FileRow(i, name, ">=", low, width)
         else:
-            yield _Row(i, f"{name}_lo", ">=", low)
-            yield _Row(i, f"{name}_hi", "<=", high)
+            yield _FileRow(i, f"{name}_lo", ">=", low)
+            yield _FileRow(i, f"{name}_hi", "<=", high)
 
 
 def _exact_width(low: float, high: float) -> float | None:
@@ -125,7 +125,7 @@ def _lp_bounds(name: str, low: float, high: float) -> str:
     return f" {_number(low)} <= {name} <= {'+inf' if high == inf else _number(high)}"
 
 
-def _mps_columns(program: Program, columns: list[str], rows: list[_Row]) -> Iterator[str]:
+def _mps_columns(program: Program, columns: list[str], rows: list[_FileRow]) -> Iterator[str]:
     matrix = program.matrix[np.array([row.position for row in rows], dtype=np.intp)].tocsc()
     matrix.sort_indices()
     names, values = [row.name for row in rows], _numbers(matrix.data)

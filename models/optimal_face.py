@@ -4,10 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from models.answer import Array, Status
+from models.answer import Array
 from models.matrix import formulations
-from models.matrix.adapter import Run
-from models.request import make_request
+from models.matrix.adapter import solve_program
 from models.stopwatch import Stopwatch
 from models.weights import Weights, checked
 
@@ -26,13 +25,11 @@ def optimal_face_width(
     held = face.add_constraints("trace", ">=", np.array([trace]))
     face.add_entries(held, face.variables["u"].diagonal(), 1)
     direction = np.random.default_rng(0).normal(size=n * n)
-    request = make_request("primal", "paper", "highspy", "highs", None)
 
     ends: list[Array] = []
     for maximize in (False, True):
-        with clock.running():
-            run = Run(replace(face, cost=direction, maximize=maximize), request, clock)
-        if run.outcome.status != Status.OPTIMAL:
+        program = replace(face, cost=direction, maximize=maximize)
+        if (x := solve_program(program, time_limit=clock.remaining()).x) is None:
             return None
-        ends.append(run.values("u", (n, n)))
+        ends.append(x)
     return float(np.abs(ends[1] - ends[0]).max())

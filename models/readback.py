@@ -2,22 +2,16 @@
 
 import math
 from fractions import Fraction
-from typing import TypedDict
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from models.answer import Array, SolvedModel
+from models.answer import Array
+from models.request import SolvedModel
 from models.weights import gains
 
-
-class Values(TypedDict, total=False):
-    """The fields of an ``Answer`` that come from the solver's point."""
-
-    objective: float
-    u: Array
-    alpha: Array
-    beta: Array
-    assignment: Array
+Values: TypeAlias = dict[str, Any]
+"""The fields of an ``Answer`` that come from the solver's point."""
 
 
 @np.errstate(all="ignore")  # A solver may return infinities or NaN, and the verdict deals with it.

@@ -1,16 +1,17 @@
-"""A checked choice of model, layer, solver and options."""
+"""A checked choice of model, layer, solver and options, and what each layer makes of it."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from importlib import import_module
-from typing import Self
+from typing import Any, Self
 
 from models import catalog
-from models.answer import SolvedModel
+from models.answer import Array, Outcome, Shape
 from models.errors import UnsupportedError
 from models.solvers._engine import Route
 from models.solvers._options import Options
-from models.stopwatch import Stopwatch
+from models.stopwatch import Stopwatch, time_left
 from models.user_files.formulation import (
     AnyFormulation,
     Formulation,
@@ -45,19 +46,56 @@ class Request:
             return False
         return catalog.abilities(self.solver, self.options, self.layer).duals
 
-    def run(self, model: object, clock: Stopwatch) -> SolvedModel:
+    def run(self, model: object, clock: Stopwatch) -> "SolvedModel":
         """Have the layer's adapter hand a model to the engine, which solves it."""
         clock.switch("handover_s")
         adapter = import_module(f"{catalog.LAYERS[self.layer].package}.adapter")
         with clock.running():
-            solved = adapter.Run(model, self, clock)
+            solved = adapter.Run(model, self)
         clock.switch("readback_s")
         return solved
 
+    def call_engine(self, model: object) -> Any:
+        """Take the route, in what is left of the time. Only that of a matrix gives a ``Result``."""
+        return self.route.via(model, self.options, time_left())
+
     def with_integers(self, general: bool = False) -> Self:
         """This request for a MIP. Raises ``UnsupportedError`` if the solver cannot take one."""
-        catalog.check_integers(self.solver, self.options, self.formulation, general=general)
+        engine, model = catalog.engine_of(self.solver), self.formulation
+        if not engine.integers:
+            raise UnsupportedError(f"{engine.name} solves only LPs, and {model} has integers")
+        if reason := engine.lp_only(self.options):
+            raise UnsupportedError(f"{reason}, and {model} has integers")
+        if general and not engine.general_integers:
+            raise UnsupportedError(
+                f"{engine.name} takes only binary variables, and {model} has other integers; "
+                "a solver file that reads program.integer can set GENERAL_INTEGERS = True"
+            )
         return replace(self, integers=True)
+
+
+class SolvedModel(ABC):
+    """One solve of a model. Each layer's ``adapter.Run`` says how to read its own kind.
+
+    Blocks of variables and constraints have the same names in every layer. An entry that the
+    model leaves out reads as 0.
+    """
+
+    def __init__(self, model: Any, request: Request) -> None:
+        self.model = model
+        self.outcome = self.solve(request)
+
+    def solve(self, request: Request) -> Outcome:
+        """Hand the model to the engine. A layer that must do more on the way overrides this."""
+        return request.call_engine(self.model)
+
+    @abstractmethod
+    def values(self, name: str, shape: Shape) -> Array:
+        """The values of a block of variables."""
+
+    @abstractmethod
+    def duals(self, name: str, shape: Shape) -> Array:
+        """The derivatives of the optimum with respect to the right-hand sides of a block."""
 
 
 def make_request(
@@ -85,7 +123,7 @@ def make_request(
         problem = problem or "primal"
         name = catalog.check_formulation(problem, given)
         layer = layer or ("pyomo" if "pyomo" in engine.layers else "matrix")
-    route = catalog.check_route(layer, solver)
+    route = catalog.installed_route(layer, solver)
     in_force = catalog.checked_options(layer, solver, options)
     request = Request(problem, name, layer, solver, engine.name, in_force, route, file)
     if name == "columns":
@@ -93,8 +131,7 @@ def make_request(
             raise UnsupportedError(f"layer {layer} has no formulation columns")
         if not request.gives_duals:
             raise UnsupportedError(f"columns needs duals, and {engine.name} gives none here")
-    if engine.check_request is not None:
-        engine.check_request(request)
+    engine.check_request(request)
     return request.with_integers() if name in catalog.INTEGER_FORMULATIONS else request
 
 

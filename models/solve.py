@@ -1,20 +1,12 @@
 """The one way to solve any problem in any layer, and to write it to a file for other solvers."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from importlib import import_module
 from os import PathLike
 
 from models.answer import Answer, Array, Outcome, Status
 from models.catalog import LAYERS, AnySolver, check_formulation
-from models.errors import (
-    ExecutableError,
-    MachineError,
-    ModelError,
-    ScriptError,
-    UnsupportedError,
-    check_choice,
-)
+from models.errors import MachineError, ModelError, ScriptError, UnsupportedError, check_choice
 from models.lpfile import write_lp, write_mps
 from models.readback import read_back, with_objective
 from models.request import Request, make_request
@@ -82,19 +74,12 @@ def solve(
     with ONE_AT_A_TIME:
         request = make_request(problem, formulation, layer, solver, options)
         p, q = checked(p, q, normalize=normalize)
-        if time_limit is not None and not time_limit > 0:
-            raise ModelError(f"time_limit is {time_limit}; it must be positive")
         import_module(f"{LAYERS[request.layer].package}.adapter")  # Not on the clock.
 
         clock = Stopwatch(time_limit)
-        try:
-            with collector_paused():
-                found = _build_and_solve(request, p, q, clock)
-            clock.switch("readback_s")
-        except ExecutableError as error:
-            clock.switch("readback_s")
-            _check_executable(request)
-            found = _ending(Outcome(Status.ERROR, str(error))) | {"crashed": error.crashed}
+        with collector_paused():
+            found = _build_and_solve(request, p, q, clock)
+        clock.switch("readback_s")
         return Answer(**found, **clock.seconds)  # type: ignore[arg-type]
 
 
@@ -161,7 +146,7 @@ def _solve_file(
         if run.outcome.status != Status.OPTIMAL:
             return _ending(run.outcome)
         return {**_ending(run.outcome), **with_objective(model.read(run), file.problem, p, q)}
-    except (ModelError, MachineError, ExecutableError, MemoryError):
+    except (ModelError, MachineError, MemoryError):
         raise
     except Exception as error:
         # A solver's failure comes as a status, so the layer has refused something in the model.
@@ -172,16 +157,7 @@ def _solve_file(
 
 
 def _ending(outcome: Outcome) -> dict[str, object]:
-    shared = "status", "message", "iterations", "rounds", "engine_s", "warning", "rounding"
-    return {name: getattr(outcome, name) for name in shared}
-
-
-def _check_executable(request: Request) -> None:
-    """Raise ``MachineError`` if the executable fails on the simplest model too."""
-    simplest = replace(
-        request, problem="primal", formulation="paper", options={}, file=None, integers=False
-    )
-    try:
-        _build_and_solve(simplest, *checked([0.5, 0.5], [0.2, 0.8]), Stopwatch(limit=30))
-    except ExecutableError as error:
-        raise MachineError(f"{request.engine} is broken: on the simplest model, {error}") from None
+    """The fields that an ``Answer`` takes from an ``Outcome``."""
+    said = "status", "message", "warning", "crashed"
+    measured = "iterations", "rounds", "engine_s", "rounding"
+    return {name: getattr(outcome, name) for name in (*said, *measured)}

@@ -10,6 +10,8 @@ from threading import RLock
 from time import perf_counter
 from typing import Literal, TypeAlias, get_args
 
+from models.errors import ModelError
+
 Phase: TypeAlias = Literal["build_s", "handover_s", "solve_s", "readback_s"]
 
 # Some interfaces count a limit in 32-bit milliseconds, so a longer one is no limit.
@@ -40,6 +42,8 @@ class Stopwatch:
     """Charges every moment to exactly one phase."""
 
     def __init__(self, limit: float | None = None) -> None:
+        if limit is not None and not limit > 0:
+            raise ModelError(f"time_limit is {limit}; it must be positive")
         self.seconds: dict[str, float] = dict.fromkeys(get_args(Phase), 0.0)
         self._limit = None if limit is None or limit > _LONGEST else limit
         self._phase: Phase = "build_s"
@@ -82,6 +86,11 @@ class Stopwatch:
         if self._limit is None:
             return None
         return max(self._limit - (perf_counter() - self._start), 1e-6)
+
+
+def time_left() -> float | None:
+    """The seconds that the solve in progress has left, or None if there is no limit."""
+    return None if (clock := _running[-1]) is None else clock.remaining()
 
 
 @contextmanager

@@ -15,7 +15,7 @@ from experiments.judging.causes import cause
 from experiments.judging.verdicts import TOLERANCE, Verdict, judge
 from models import Answer, MachineError, ModelError, Status, catalog
 from models.answer import Array
-from models.readback import Values, with_objective
+from models.readback import with_objective
 
 DIAGNOSIS = ". Diagnosis: "
 """Stands in a message between the solver's own words and ours."""
@@ -38,11 +38,11 @@ def diagnose(answer: Answer, setup: Setup, p: Array, q: Array) -> str:
     else:
         fault = _most_broken(answer, p, q)
     if answer.alpha is not None and answer.beta is not None:
-        swapped = Values(alpha=answer.beta, beta=answer.alpha)
+        swapped = {"alpha": answer.beta, "beta": answer.alpha}
         hint = " Swapped, alpha and beta are optimal."
     else:
         field = "u" if setup.problem == "primal" else "assignment"
-        swapped = {field: getattr(answer, field).T}  # type: ignore[misc]
+        swapped = {field: getattr(answer, field).T}
         hint = " The transpose is optimal, so rows and columns are probably swapped."
     other = replace(answer, **with_objective(swapped, setup.problem, p, q))
     is_swapped = judge(other, setup.problem, setup.formulation, p, q)["verdict"] == Verdict.CORRECT

@@ -4,22 +4,17 @@ import cvxpy as cp
 import numpy as np
 
 from models.answer import Array, Shape
-from models.request import Request
-from models.stopwatch import Stopwatch
+from models.request import SolvedModel
 
 
-class Run:
+class Run(SolvedModel):
     """One solve of a CVXPY problem."""
 
-    def __init__(self, problem: cp.Problem, request: Request, clock: Stopwatch) -> None:
-        self._problem = problem
-        self.outcome = request.route.solve_model(problem, request.options, clock.remaining())
-
     def values(self, name: str, shape: Shape) -> Array:
-        return np.reshape(self._problem.var_dict[name].value, shape)
+        return np.reshape(self.model.var_dict[name].value, shape)
 
     def duals(self, name: str, shape: Shape) -> Array:
-        found, problem = np.zeros(shape), self._problem
+        found, problem = np.zeros(shape), self.model
         for rows in problem.constraints:
             if rows.label == name:
                 # CVXPY gives Lagrange multipliers, and that of an equation in a minimisation is

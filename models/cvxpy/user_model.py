@@ -5,16 +5,10 @@ import numpy as np
 from scipy import sparse
 
 from models.answer import Array, Shape
-from models.user_files.user_model import (
-    NotLinearError,
-    UserModel,
-    check_bounds,
-    check_constant_rows,
-    check_finite,
-)
+from models.user_files.user_model import NotLinearError, UserModel
 
 
-class Model(UserModel):
+class CheckedModel(UserModel):
     def __init__(self, model: object) -> None:
         super().__init__(model)
         if not isinstance(model, cp.Problem):
@@ -34,10 +28,10 @@ class Model(UserModel):
             data = cp.Problem(model.objective, model.constraints).get_problem_data("HIGHS")[0]
             matrix, upper = data["A"], data["b"]
             lower = np.where(np.arange(len(upper)) < data["dims"].zero, upper, -np.inf)
-            check_finite(matrix.data, "a constraint")
-            check_bounds(lower, upper, "a constraint")
+            self.check_finite(matrix.data, "a constraint")
+            self.check_bounds(lower, upper, "a constraint")
             is_constant = abs(matrix).sum(axis=1) == 0
-            check_constant_rows(lower[is_constant], upper[is_constant], "a constraint")
+            self.check_constant_rows(lower[is_constant], upper[is_constant], "a constraint")
 
     @staticmethod
     def is_expression(value: object) -> bool:
@@ -52,12 +46,12 @@ class Model(UserModel):
             if (value := constant.value) is None:
                 raise ValueError(f"{owner} has a parameter with no value")
             numbers = np.ravel(value.data if sparse.issparse(value) else value)
-            check_finite(numbers[~np.isinf(numbers)] if may_be_infinite else numbers, owner)
+            cls.check_finite(numbers[~np.isinf(numbers)] if may_be_infinite else numbers, owner)
         parts = [expression]
         while parts:
             if isinstance(part := parts.pop(), cp.atoms.affine.binary_operators.DivExpression):
                 with np.errstate(divide="ignore"):
-                    check_finite(1 / np.asarray(part.args[1].value, dtype=float), owner)
+                    cls.check_finite(1 / np.asarray(part.args[1].value, dtype=float), owner)
             parts += part.args
 
     def watch(self, expression: cp.Expression, owner: str) -> Shape:

@@ -2,33 +2,30 @@
 
 import logging
 
-import linopy
 import numpy as np
 import xarray as xr
 
-from models.answer import Array, Shape
-from models.request import Request
-from models.stopwatch import Stopwatch
+from models.answer import Array, Outcome, Shape
+from models.request import Request, SolvedModel
 
 
-class Run:
+class Run(SolvedModel):
     """One solve of a linopy model."""
 
-    def __init__(self, model: linopy.Model, request: Request, clock: Stopwatch) -> None:
-        self._model = model
+    def solve(self, request: Request) -> Outcome:
         logger = logging.getLogger("linopy")
         level = logger.level
         logger.setLevel(logging.ERROR)
         try:
-            self.outcome = request.route.solve_model(model, request.options, clock.remaining())
+            return super().solve(request)
         finally:
             logger.setLevel(level)
 
     def values(self, name: str, shape: Shape) -> Array:
-        return _array(self._model.variables[name].solution)
+        return _array(self.model.variables[name].solution)
 
     def duals(self, name: str, shape: Shape) -> Array:
-        return _array(self._model.constraints[name].dual)
+        return _array(self.model.constraints[name].dual)
 
 
 def _array(block: xr.DataArray) -> Array:

@@ -8,21 +8,12 @@ from linopy.expressions import ScalarLinearExpression
 from linopy.variables import ScalarVariable
 
 from models.answer import Array, Shape
-from models.user_files.user_model import (
-    FOREIGN,
-    SLACK,
-    Labels,
-    NotLinearError,
-    UserModel,
-    check_bounds,
-    check_constant_rows,
-    check_finite,
-)
+from models.user_files.user_model import FOREIGN, SLACK, Axis, NotLinearError, UserModel
 
 _EXPRESSIONS = (linopy.LinearExpression, linopy.QuadraticExpression)
 
 
-class Model(UserModel):
+class CheckedModel(UserModel):
     def __init__(self, model: object) -> None:
         super().__init__(model)
         if not isinstance(model, linopy.Model):
@@ -41,13 +32,13 @@ class Model(UserModel):
             rhs = rows.rhs.where((rows.labels != -1) & (has_terms | rows.rhs.notnull()), 0)
             lower = rhs.where(rows.sign != "<=", -np.inf)
             upper = rhs.where(rows.sign != ">=", np.inf)
-            check_bounds(lower, upper, f"constraint {name}")
+            self.check_bounds(lower, upper, f"constraint {name}")
             sides = lower.where(~has_terms, 0), upper.where(~has_terms, 0)
-            check_constant_rows(*sides, f"constraint {name}")
+            self.check_constant_rows(*sides, f"constraint {name}")
         for name, block in model.variables.items():
             is_present = block.labels != -1
             lower, upper = block.lower.where(is_present, 0), block.upper.where(is_present, 0)
-            check_bounds(lower, upper, f"variable {name}")
+            self.check_bounds(lower, upper, f"variable {name}")
             if block.fixed:  # linopy has replaced the bounds by the value.
                 block.unfix()
                 if (is_present & (abs(lower.clip(block.lower, block.upper) - lower) > SLACK)).any():
@@ -66,7 +57,7 @@ class Model(UserModel):
         return (labels != -1).any(TERM_DIM)
 
     @staticmethod
-    def labels(value: object) -> list[Labels]:
+    def labels(value: object) -> list[Axis]:
         if not isinstance(value, (linopy.Variable, *_EXPRESSIONS)):
             return []
         linear = value.to_linexpr() if isinstance(value, linopy.Variable) else value
@@ -86,7 +77,7 @@ class Model(UserModel):
             expression = 1 * expression
         linear = expression if isinstance(expression, _EXPRESSIONS) else expression.to_linexpr()
         # linopy marks an absent term with NaN.
-        check_finite(np.append(linear.coeffs.fillna(0), linear.const.fillna(0)), owner)
+        cls.check_finite(np.append(linear.coeffs.fillna(0), linear.const.fillna(0)), owner)
         return linear
 
     def watch(self, expression: linopy.Variable, owner: str) -> Shape:

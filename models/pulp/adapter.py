@@ -3,60 +3,78 @@
 PuLP's own status is never used: it calls a solve optimal when a limit has stopped it.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
 from functools import cache, cached_property
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pulp
 
-from models.answer import Array, Outcome, Reader, Shape
-from models.catalog import FORMULATIONS
+from models.answer import Array, Outcome, Reader, Shape, Status
+from models.errors import NoOptimumError
 from models.pulp.compat import write_renamed_mps
-from models.request import Request
+from models.request import Request, SolvedModel
 from models.solvers._executables.process import scratch
-from models.stopwatch import Stopwatch
 
 
-class Run:
+class Run(SolvedModel):
     """One solve of a PuLP problem."""
 
-    def __init__(self, problem: pulp.LpProblem, request: Request, clock: Stopwatch) -> None:
-        self._problem = problem
+    def solve(self, request: Request) -> Outcome:
         # PuLP 3 searches all the constraints for variables at each call, several times a solve.
-        problem.variables = variables = cache(problem.variables)
+        self.model.variables = self._all_variables = cache(self.model.variables)
         try:
             if request.route.file:
-                self.outcome = _through_file(problem, request, clock)
-            else:
-                self.outcome = request.route.solve_model(
-                    problem, request.options, clock.remaining()
-                )
+                return _through_file(self.model, request)
+            return super().solve(request)
         finally:
-            del problem.variables
-        self._all_variables = variables
+            del self.model.variables
 
     def read(self, variables: list[pulp.LpVariable]) -> Iterable[float]:
         """The values of any of the problem's variables. One that never reached the solver is 0."""
-        if self.outcome.values is None:
+        if self.outcome.read_values is None:
             return [variable.varValue or 0.0 for variable in variables]
-        return self.outcome.values(variables)
+        return self.outcome.read_values(variables)
 
     def values(self, name: str, shape: Shape) -> Array:
         return _array(map(self._variables.get, _names(name, shape)), self.read, shape)
 
     def duals(self, name: str, shape: Shape) -> Array:
-        read = self.outcome.duals or (lambda rows: [row.pi for row in rows])
-        return _array(map(self._problem.get_constraint_by_name, _names(name, shape)), read, shape)
+        read = self.outcome.read_duals or (lambda rows: [row.pi for row in rows])
+        return _array(map(self.model.get_constraint_by_name, _names(name, shape)), read, shape)
 
     @cached_property
     def _variables(self) -> dict[str, pulp.LpVariable]:
         return {variable.name: variable for variable in self._all_variables()}
 
 
-def _through_file(problem: pulp.LpProblem, request: Request, clock: Stopwatch) -> Outcome:
+def persistent_solves(
+    problem: pulp.LpProblem, solver: pulp.LpSolver, run: Callable[[Any], Outcome]
+) -> Iterator[Outcome]:
+    """At each step, hand over what is new and ``run`` the engine's model.
+
+    Steps after the first need ``compat.CAN_RESOLVE``.
+    """
+    endings = []
+
+    def call(problem: pulp.LpProblem, **_: object) -> None:
+        endings.append(run(problem.solverModel))
+        if endings[-1].status != Status.OPTIMAL:
+            raise NoOptimumError
+
+    solver.callSolver = call
+    while True:
+        with suppress(NoOptimumError):
+            (problem.resolve if endings else problem.solve)(solver)
+        yield endings[-1]
+
+
+def _through_file(problem: pulp.LpProblem, request: Request) -> Outcome:
     # A user's names may read as numbers or keywords in a file. PuLP can replace them only in MPS.
-    rename = request.formulation not in FORMULATIONS
+    rename = request.file is not None
     kind = "mps" if rename else request.route.file
     # Readers of MPS do not agree on how to be told to maximise, nor PuLP 3 and 4 on how to say it.
     negated = kind == "mps" and problem.sense == pulp.LpMaximize
@@ -72,9 +90,9 @@ def _through_file(problem: pulp.LpProblem, request: Request, clock: Stopwatch) -
             problem.writeMPS(str(path))
         if negated:
             problem.objective, problem.sense = -problem.objective, pulp.LpMaximize
-        ended = request.route.solve_model(path, request.options, clock.remaining())
+        ended = request.call_engine(path)
     if rename:
-        ended = ended.keyed_by(new_names.get)._replace(has_duals=False, duals=None)
+        ended = replace(ended.keyed_by(new_names.get), has_duals=False, read_duals=None)
     return ended.keyed_by(lambda entry: entry.name, -1 if negated else 1)
 
 

@@ -7,17 +7,10 @@ import numpy as np
 import pulp
 
 from models.pulp.compat import is_foreign
-from models.user_files.user_model import (
-    FOREIGN,
-    NotLinearError,
-    ScalarModel,
-    check_bounds,
-    check_constant_rows,
-    check_finite,
-)
+from models.user_files.user_model import FOREIGN, NotLinearError, ScalarModel
 
 
-class Model(ScalarModel):
+class CheckedModel(ScalarModel):
     def __init__(self, model: object) -> None:
         super().__init__(model)
         if not isinstance(model, pulp.LpProblem):
@@ -34,14 +27,14 @@ class Model(ScalarModel):
             self._used.update(used := [variable.name for variable, a in terms if a])
             if not used and row is not model.objective:
                 sides = self.bounds(row.getLb(), row.getUb(), is_integer=False)
-                check_constant_rows(*sides, row.name or "a constraint")
+                self.check_constant_rows(*sides, row.name or "a constraint")
         variables = model.variables()
         for name, count in Counter(variable.name for variable in variables).most_common(1):
             if count > 1:
                 raise ValueError(f"{count} variables are named {name}; PuLP needs distinct names")
         self._by_name = {variable.name: variable for variable in variables}
         lower, upper = np.reshape(list(map(self._bounds, variables)), (-1, 2)).T
-        check_bounds(lower, upper, "a variable")
+        self.check_bounds(lower, upper, "a variable")
         self.is_empty = not self._used
         self.integers = any(variable.cat != pulp.LpContinuous for variable in variables)
 
@@ -56,7 +49,7 @@ class Model(ScalarModel):
         if isinstance(expression, pulp.LpVariable):
             return 0, [(expression, 1)]
         terms = list(expression.items())
-        check_finite([expression.constant, *(coefficient for _, coefficient in terms)], owner)
+        cls.check_finite([expression.constant, *(coefficient for _, coefficient in terms)], owner)
         return expression.constant, terms
 
     def unused_bounds(self, variable: pulp.LpVariable, owner: str) -> tuple[float, float] | None:
@@ -64,7 +57,7 @@ class Model(ScalarModel):
             raise ValueError(f"{owner} {FOREIGN}")
         if variable.name in self._used:
             return None
-        check_bounds(*(bounds := self._bounds(variable)), f"variable {variable.name}")
+        self.check_bounds(*(bounds := self._bounds(variable)), f"variable {variable.name}")
         return bounds
 
     def _bounds(self, variable: pulp.LpVariable) -> tuple[float, float]:

@@ -12,17 +12,10 @@ from pyomo.core.expr.numvalue import NumericValue
 from pyomo.repn import generate_standard_repn
 
 from models.pyomo_direct.compiler import compile_model
-from models.user_files.user_model import (
-    FOREIGN,
-    SLACK,
-    NotLinearError,
-    ScalarModel,
-    check_bounds,
-    check_finite,
-)
+from models.user_files.user_model import FOREIGN, SLACK, NotLinearError, ScalarModel
 
 
-class Model(ScalarModel):
+class CheckedModel(ScalarModel):
     def __init__(self, model: object) -> None:
         super().__init__(model)
         if not (isinstance(model, pyo.Block) and model.is_constructed()):
@@ -32,12 +25,12 @@ class Model(ScalarModel):
         except (InvalidConstraintError, InvalidExpressionError) as error:
             raise NotLinearError(f"the model is not linear: {error}") from error
         program = compiled.program
-        check_finite(np.append(program.cost, program.matrix.data), "the model")
-        check_bounds(program.lower, program.upper, "a constraint")
+        self.check_finite(np.append(program.cost, program.matrix.data), "the model")
+        self.check_bounds(program.lower, program.upper, "a constraint")
         variables = ComponentSet(model.component_data_objects(pyo.Var, active=True))
         variables.update(compiled.columns)
         lower, upper = np.reshape(list(map(self._bounds, variables)), (-1, 2)).T
-        check_bounds(lower, upper, "a variable")
+        self.check_bounds(lower, upper, "a variable")
         self.is_empty = not compiled.columns
         self.integers = bool(program.integer.any())
         self.general_integers = bool((program.integer & ~program.binary).any())
@@ -60,7 +53,7 @@ class Model(ScalarModel):
         terms = generate_standard_repn(expression, quadratic=False)
         if not terms.is_linear():
             raise NotLinearError(f"{owner} is not linear")
-        check_finite([terms.constant, *terms.linear_coefs], owner)
+        cls.check_finite([terms.constant, *terms.linear_coefs], owner)
         return terms.constant, zip(terms.linear_vars, terms.linear_coefs, strict=True)
 
     def unused_bounds(self, variable: VarData, owner: str) -> tuple[float, float] | None:

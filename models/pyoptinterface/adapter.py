@@ -4,34 +4,26 @@ The solver holds the model from its first line, so nearly all of the handover co
 """
 
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any
 
 import numpy as np
-from pyoptinterface.highs import Model
 
 from models.answer import Array, Shape
-from models.request import Request
-from models.stopwatch import Stopwatch
-
-_Entry = TypeVar("_Entry")
+from models.request import SolvedModel
 
 
-class Run:
+class Run(SolvedModel):
     """One solve of a PyOptInterface model."""
 
-    def __init__(self, model: Model, request: Request, clock: Stopwatch) -> None:
-        self._model = model
-        self.outcome = request.route.solve_model(model, request.options, clock.remaining())
-
     def values(self, name: str, shape: Shape) -> Array:
-        return _array(getattr(self._model, name), self._model.get_value, shape)
+        return _array(getattr(self.model, name), self.model.get_value, shape)
 
     def duals(self, name: str, shape: Shape) -> Array:
-        return _array(getattr(self._model, name), self._model.get_constraint_dual, shape)
+        return _array(getattr(self.model, name), self.model.get_constraint_dual, shape)
 
 
 def _array(
-    block: np.ndarray | dict[Shape, _Entry], read: Callable[[_Entry], float], shape: Shape
+    block: np.ndarray | dict[Shape, Any], read: Callable[[Any], float], shape: Shape
 ) -> Array:
     if isinstance(block, np.ndarray):
         return np.fromiter(map(read, block.flat), float).reshape(shape)

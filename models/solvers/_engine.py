@@ -5,10 +5,9 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from importlib.metadata import PackageNotFoundError, version
 from importlib.util import find_spec
-from typing import Any, Literal, Protocol, TypeAlias, cast
+from typing import Any, Literal, TypeAlias
 
 from models.answer import Outcome, Result
-from models.lp import Program
 from models.solvers._options import Options, OptionValue
 
 Version: TypeAlias = str | Callable[[], str]
@@ -19,39 +18,16 @@ MATRIX_LAYERS = ("matrix", "pyomo-direct")
 """The layers that hand over a ``Program``, and so reach every engine by its route ``matrix``."""
 
 
-class SolveProgram(Protocol):
-    """Solves a ``Program``. This is also the ``solve`` of a solver file."""
+SolveOnce: TypeAlias = Callable[[Any, Options, float | None], Result]
+"""Solves a model with options and a time limit. For a ``Program``, it is as in a solver file.
 
-    def __call__(
-        self, program: Program, options: Options, time_limit: float | None, /
-    ) -> Result: ...
-
-
-class SolveModel(Protocol):
-    """Solves a layer's own model, or the file that the layer wrote of it."""
-
-    def __call__(self, model: Any, options: Options, time_limit: float | None, /) -> Outcome: ...
+For a layer's own model, or the file that the layer wrote of it, it returns an ``Outcome``.
+"""
+SolveIncrementally: TypeAlias = Callable[[Any, Options, float | None], Iterator[Outcome]]
+"""Keeps a model in the engine. Each step hands over what has changed, and solves again."""
 
 
-class SolveIncrementally(Protocol):
-    """Keeps a model in the engine. Each step hands over what has changed, and solves again."""
-
-    def __call__(
-        self, model: Any, options: Options, time_limit: float | None = None, /
-    ) -> Iterator[Result | Outcome]: ...
-
-
-class Choice(Protocol):
-    """What ``Engine.check_request`` may read of a request."""
-
-    @property
-    def layer(self) -> str: ...
-
-    @property
-    def options(self) -> Options: ...
-
-
-def solve_once(steps: SolveIncrementally) -> Callable[[Any, Options, float | None], Any]:
+def solve_once(steps: SolveIncrementally) -> SolveOnce:
     """Adapt an incremental solver to a single solve."""
     return lambda model, options, time_limit: next(steps(model, options, time_limit))
 
@@ -89,8 +65,8 @@ NUMPY = Requirement("numpy", "pip install numpy")
 class Route:
     """How one layer calls one engine."""
 
-    via: SolveProgram | SolveModel
-    """What the layer's adapter calls: the first kind for ``matrix``, else the second."""
+    via: SolveOnce
+    """What the layer's adapter calls."""
     needs: Requirement = NUMPY
     """What must be installed, if that is not the engine's ``needs``."""
     version: Version | None = None
@@ -117,14 +93,8 @@ class Route:
         """This route for many solves of one changing model, which the engine keeps if it can."""
         if self.persistent is None:
             return self
-        steps = self.persistent(model, options)
-        return replace(self, via=lambda *_: cast(Any, next(steps)))
-
-    def solve_model(self, model: Any, options: Options, time_limit: float | None) -> Outcome:
-        """Call ``via`` for a layer that has a model of its own."""
-        ended = self.via(model, options, time_limit)
-        assert isinstance(ended, Outcome), "only the route of a matrix returns a Result"
-        return ended
+        steps = self.persistent(model, options, None)
+        return replace(self, via=lambda *_: next(steps))
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,7 +103,7 @@ class Engine:
 
     name: str
     description: str
-    solve: SolveProgram
+    solve: SolveOnce
     """The route of the layer ``matrix``, unless ``routes`` has one."""
     version: Version | None = None
     """The version or a function that finds it. By default it is that of the package."""
@@ -150,7 +120,7 @@ class Engine:
     """The names of further solvers, each with a description and its fixed options."""
     cures: Mapping[str, Options] = field(default_factory=dict)
     """The options that ``reduce`` tries on a wrong answer, by what they do."""
-    exact: Callable[[Mapping[str, object]], bool] | None = None
+    exact: Callable[[Mapping[str, object]], bool] = lambda options: False
     """Whether these options make it work in rationals, with no tolerance."""
     general_integers: bool = False
     """Whether it also takes integers that are not binary."""
@@ -158,11 +128,11 @@ class Engine:
     """The route from each layer. Of several, the first that is installed is used."""
     check_option: Callable[[str, str], OptionValue] | None = None
     """Converts an option's text or raises ``ValueError``. Without it, options pass unchecked."""
-    check_request: Callable[[Choice], None] | None = None
-    """Raises ``ModelError`` if valid options do not suit the layer or the formulation."""
-    check_options: Callable[[Options], None] | None = None
+    check_request: Callable[[Any], None] = lambda request: None
+    """Raises ``ModelError`` if the valid options of a ``Request`` do not suit its layer."""
+    check_options: Callable[[Options], None] = lambda options: None
     """Raises ``ModelError`` if options that are valid alone do not go together."""
-    lp_only: Callable[[Options], str] | None = None
+    lp_only: Callable[[Options], str] = lambda options: ""
     """Says why these options rule out integers, or returns ``""`` if they do not."""
     best_setting: str = ""
     """The key of ``settings`` that does best on these problems, if one beats the defaults."""

@@ -1,15 +1,15 @@
 """IBM's CPLEX, with your own licence."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial, reduce
 from typing import TYPE_CHECKING, Any
 
-from models.answer import Outcome, Result, Status
+from models.answer import Outcome, Status
 from models.errors import MachineError, SizeLimitError
-from models.lp import Program
+from models.lp import OneSidedRows, Program, variable_types
 from models.solvers._engine import Engine, Requirement, Route, solve_once
 from models.solvers._options import Options, OptionValue, convert, limits
-from models.solvers._rows import OneSidedRows, variable_types
 from models.solvers._statuses import read_status
 from models.stopwatch import engine_run
 
@@ -31,8 +31,8 @@ _FIRST_LICENCE_ERROR = 32000
 
 
 def _solve_growing(
-    program: Program, options: Options, time_limit: float | None = None
-) -> Iterator[Result]:
+    program: Program, options: Options, time_limit: float | None
+) -> Iterator[Outcome]:
     """Solve a program, and again each time that it has gained variables."""
     with _started() as model:
         sense = model.objective.sense
@@ -47,7 +47,7 @@ def _solve_growing(
             duals = None
             if ended.has_duals:
                 duals = sides.original_duals(model.solution.get_dual_values() if senses else [])
-            yield ended.result(values, duals)
+            yield replace(ended, x=values, duals=duals)
 
 
 def _add_columns(model: "Cplex", program: Program, sides: OneSidedRows) -> None:
@@ -99,7 +99,7 @@ def _run(model: "Cplex", options: Options, time_limit: float | None) -> Outcome:
         if code >= _FIRST_LICENCE_ERROR or code == error_codes.CPXERR_WORK_FILE_WRITE:
             raise MachineError(f"CPLEX cannot run: {message}") from None
         full = code == error_codes.CPXERR_NO_MEMORY
-        return Outcome(Status.MEMORY_LIMIT if full else Status.ERROR, message)
+        return Outcome(Status.MEMORY_LIMIT if full else Status.ERROR, message=message)
     solution = model.solution
     name = solution.status[solution.get_status()]
     if name in _INTERRUPTED:  # CPLEX takes Ctrl-C for itself.
@@ -109,7 +109,7 @@ def _run(model: "Cplex", options: Options, time_limit: float | None) -> Outcome:
         status = Status.INFEASIBLE_OR_UNBOUNDED
     iterations = solution.progress.get_num_iterations()
     has_duals = status == Status.OPTIMAL and is_lp
-    return Outcome(status, name, iterations, has_duals, engine_s=timed.seconds)
+    return Outcome(status, None, None, iterations, name, timed.seconds, has_duals=has_duals)
 
 
 def _parameter(model: "Cplex", key: str) -> Any:
@@ -138,14 +138,14 @@ def _check_option(key: str, text: str) -> OptionValue:
 
 
 def _in_pyomo(
-    model: "pyo.ConcreteModel", options: Options, time_limit: float | None = None
+    model: "pyo.ConcreteModel", options: Options, time_limit: float | None
 ) -> Iterator[Outcome]:
     from pyomo.solvers.plugins.solvers.cplex_persistent import CPLEXPersistent
 
-    from models.pyomo.persistent import solves
+    from models.pyomo.adapter import persistent_solves
 
     _started().end()  # Pyomo would hide why CPLEX could not start.
-    return solves(
+    return persistent_solves(
         model,
         CPLEXPersistent(),
         partial(_run, options=options, time_limit=time_limit),
@@ -155,14 +155,14 @@ def _in_pyomo(
 
 
 def _in_pulp(
-    problem: "pulp.LpProblem", options: Options, time_limit: float | None = None
+    problem: "pulp.LpProblem", options: Options, time_limit: float | None
 ) -> Iterator[Outcome]:
     import pulp
 
-    from models.pulp.persistent import solves
+    from models.pulp.adapter import persistent_solves
 
     _started().end()
-    return solves(
+    return persistent_solves(
         problem, pulp.CPLEX_PY(msg=False), partial(_run, options=options, time_limit=time_limit)
     )
 
@@ -201,7 +201,7 @@ ENGINE = Engine(
     ),
     routes={
         "matrix": Route.incremental(_solve_growing),
-        "pyomo": Route.incremental(_in_pyomo, ("models.pyomo.persistent",)),
-        "pulp": Route.incremental(_in_pulp, ("models.pulp.persistent",)),
+        "pyomo": Route.incremental(_in_pyomo),
+        "pulp": Route.incremental(_in_pulp),
     },
 )

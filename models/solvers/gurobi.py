@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from models.answer import Outcome, Result, Status
+from models.answer import Outcome, Status
 from models.errors import MachineError, SizeLimitError
-from models.lp import Program
+from models.lp import OneSidedRows, Program, variable_types
 from models.solvers._engine import Engine, Requirement, Route, solve_once
 from models.solvers._options import Options, OptionValue, convert, limits
-from models.solvers._rows import OneSidedRows, variable_types
 from models.solvers._statuses import read_status
 from models.stopwatch import engine_run
 
@@ -29,8 +29,8 @@ _MACHINE = ("NO_LICENSE", "NETWORK", "JOB_REJECTED", "CLOUD", "CSWORKER", "NODEF
 
 
 def _solve_growing(
-    program: Program, options: Options, time_limit: float | None = None
-) -> Iterator[Result]:
+    program: Program, options: Options, time_limit: float | None
+) -> Iterator[Outcome]:
     """Solve a program, and again each time that it has gained variables."""
     import gurobipy
 
@@ -43,7 +43,7 @@ def _solve_growing(
             ended = _run(model, options, time_limit)
             values = model.getAttr("X") if ended.status == Status.OPTIMAL else None
             duals = sides.original_duals(model.getAttr("Pi", rows)) if ended.has_duals else None
-            yield ended.result(values, duals)
+            yield replace(ended, x=values, duals=duals)
             matrix = sides.of(program.matrix)
             for j in range(model.NumVars, len(program.cost)):
                 entries = slice(*matrix.indptr[j : j + 2])
@@ -84,7 +84,8 @@ def _run(model: "Model", options: Options, time_limit: float | None) -> Outcome:
             raise SizeLimitError("the model is larger than Gurobi's licence allows") from None
         if name in _MACHINE:
             raise MachineError(f"Gurobi cannot run: {error}") from None
-        return Outcome(Status.MEMORY_LIMIT if name == "OUT_OF_MEMORY" else Status.ERROR, str(error))
+        full = name == "OUT_OF_MEMORY"
+        return Outcome(Status.MEMORY_LIMIT if full else Status.ERROR, message=str(error))
     name = _name(GRB.Status, model.Status)
     if name == "INTERRUPTED":  # Gurobi takes Ctrl-C for itself.
         raise KeyboardInterrupt
@@ -93,7 +94,7 @@ def _run(model: "Model", options: Options, time_limit: float | None) -> Outcome:
         status = Status.INFEASIBLE_OR_UNBOUNDED
     iterations = int(model.IterCount + model.BarIterCount)
     has_duals = status == Status.OPTIMAL and not model.IsMIP
-    return Outcome(status, name, iterations, has_duals, engine_s=timed.seconds)
+    return Outcome(status, None, None, iterations, name, timed.seconds, has_duals=has_duals)
 
 
 def _name(constants: object, code: int) -> str:
@@ -130,16 +131,16 @@ def _version() -> str:
 
 
 def _in_pyomo(
-    model: "pyo.ConcreteModel", options: Options, time_limit: float | None = None
+    model: "pyo.ConcreteModel", options: Options, time_limit: float | None
 ) -> Iterator[Outcome]:
     from pyomo.solvers.plugins.solvers.gurobi_persistent import GurobiPersistent
 
-    from models.pyomo.persistent import solves
+    from models.pyomo.adapter import persistent_solves
 
     with _environment() as environment:
         solver = GurobiPersistent(manage_env=True)
         solver._env = environment  # Pyomo would start its own, and hide why it could not.
-        yield from solves(
+        yield from persistent_solves(
             model,
             solver,
             partial(_run, options=options, time_limit=time_limit),
@@ -149,15 +150,17 @@ def _in_pyomo(
 
 
 def _in_pulp(
-    problem: "pulp.LpProblem", options: Options, time_limit: float | None = None
+    problem: "pulp.LpProblem", options: Options, time_limit: float | None
 ) -> Iterator[Outcome]:
     import pulp
 
-    from models.pulp.persistent import solves
+    from models.pulp.adapter import persistent_solves
 
     with _environment() as environment:
         solver = pulp.GUROBI(msg=False, env=environment)
-        yield from solves(problem, solver, partial(_run, options=options, time_limit=time_limit))
+        yield from persistent_solves(
+            problem, solver, partial(_run, options=options, time_limit=time_limit)
+        )
 
 
 ENGINE = Engine(
@@ -187,7 +190,7 @@ ENGINE = Engine(
     ),
     routes={
         "matrix": Route.incremental(_solve_growing),
-        "pyomo": Route.incremental(_in_pyomo, ("models.pyomo.persistent",)),
-        "pulp": Route.incremental(_in_pulp, ("models.pulp.persistent",)),
+        "pyomo": Route.incremental(_in_pyomo),
+        "pulp": Route.incremental(_in_pulp),
     },
 )

@@ -2,19 +2,18 @@
 
 import signal
 import threading
-from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from models.answer import Outcome, Result, Status
-from models.lp import Program
-from models.solvers._engine import PEERS, Engine, Requirement, Route
+from models.answer import Array, Outcome, Result, Status
+from models.lp import Program, variable_types
+from models.solvers._engine import PEERS, Engine, Requirement, Route, SolveOnce
 from models.solvers._executables.process import captured_output, last_words
 from models.solvers._executables.scip import UNTOUCHED, Scip, with_bound_duals
 from models.solvers._options import Options, OptionValue, convert, limits
-from models.solvers._rows import variable_types
 from models.solvers._statuses import read_status
 from models.stopwatch import engine_run
 
@@ -26,10 +25,10 @@ if TYPE_CHECKING:
 _RESERVED = ("display/", "visual/", "parallel/", "concurrent/", "lp/threads", "timing/clocktype")
 
 
-def _reporting_refusals(via: Callable[..., Any], kind: type = Outcome) -> Callable[..., Any]:
+def _reporting_refusals(via: SolveOnce) -> SolveOnce:
     """Make it the status ``error``, with SCIP's reason, if SCIP refuses to load a model."""
 
-    def guarded(*arguments: object) -> object:
+    def guarded(*arguments: Any) -> Result:
         try:
             return via(*arguments)
         except Exception as error:
@@ -38,7 +37,7 @@ def _reporting_refusals(via: Callable[..., Any], kind: type = Outcome) -> Callab
             # SCIP only prints its reason, so load the model again and listen.
             with captured_output(2) as printed, suppress(Exception):
                 via(*arguments)
-            return kind(Status.ERROR, message=f"{error}{last_words(''.join(printed[:1]))}")
+            return Outcome(Status.ERROR, message=f"{error}{last_words(''.join(printed[:1]))}")
 
     return guarded
 
@@ -48,7 +47,7 @@ def _is_from_scip(error: Exception) -> bool:
     return not isinstance(error, MemoryError) and str(error).startswith("SCIP")
 
 
-def solve(program: Program, options: Options, time_limit: float | None) -> Result:
+def solve(program: Program, options: Options, time_limit: float | None) -> Outcome:
     import pyscipopt
     from pyscipopt.scip import Term
 
@@ -75,9 +74,9 @@ def solve(program: Program, options: Options, time_limit: float | None) -> Resul
     x = duals = None
     if ended.status == Status.OPTIMAL:
         best = scip.getBestSol()
-        x = [scip.getSolVal(best, variable) for variable in variables]
+        x = np.array([scip.getSolVal(best, variable) for variable in variables])
         duals = _duals(scip, rows) if ended.has_duals else None
-    return ended.result(x, duals)
+    return replace(ended, x=x, duals=duals)
 
 
 def _configure(scip: "Model", options: Options) -> None:
@@ -101,7 +100,7 @@ def _run(scip: "Model", options: Options, time_limit: float | None) -> Outcome:
     except Exception as error:
         if not _is_from_scip(error):
             raise
-        return Outcome(Status.ERROR, str(error))
+        return Outcome(Status.ERROR, message=str(error))
     status = scip.getStatus()
     if status == "userinterrupt":
         signal.raise_signal(signal.SIGINT)
@@ -109,12 +108,11 @@ def _run(scip: "Model", options: Options, time_limit: float | None) -> Outcome:
     counted = scip.getStageName() in ("SOLVING", "SOLVED")
     iterations = scip.getNLPIterations() if counted else None
     has_duals = is_lp and Scip.gives_duals(options)
-    return Outcome(
-        read_status(status) or Status.STOPPED, status, iterations, has_duals, engine_s=timed.seconds
-    )
+    ending = read_status(status) or Status.STOPPED
+    return Outcome(ending, None, None, iterations, status, timed.seconds, has_duals=has_duals)
 
 
-def _duals(scip: "Model", rows: list["Constraint"]) -> list[float]:
+def _duals(scip: "Model", rows: list["Constraint"]) -> Array:
     every = scip.getConss(transformed=False)
     # SCIP's duals are those of the minimisation that it solves.
     sign = -1 if scip.getObjectiveSense() == "maximize" else 1
@@ -122,7 +120,7 @@ def _duals(scip: "Model", rows: list["Constraint"]) -> list[float]:
     if any(scip.getConsNVars(row) == 1 for row in every):
         duals = with_bound_duals(_program_in(scip, every), duals)
     by_name = dict(zip((row.name for row in every), duals.tolist(), strict=True))
-    return [by_name[row.name] for row in rows]
+    return np.array([by_name[row.name] for row in rows])
 
 
 def _program_in(scip: "Model", rows: list["Constraint"]) -> Program:
@@ -190,7 +188,7 @@ def _through_pyomo(
     ended, rows = _run(scip, options, time_limit), solver._pyomo_con_to_solver_con_map
     if ended.status == Status.OPTIMAL:
         loader.load_vars()
-    return ended._replace(duals=lambda block: _duals(scip, [rows[row] for row in block]))
+    return replace(ended, read_duals=lambda block: _duals(scip, [rows[row] for row in block]))
 
 
 def _through_pulp(problem: "pulp.LpProblem", options: Options, time_limit: float | None) -> Outcome:
@@ -204,13 +202,13 @@ def _through_pulp(problem: "pulp.LpProblem", options: Options, time_limit: float
     rows = {row.name: row for row in scip.getConss()}
     if (ended := _run(scip, options, time_limit)).status == Status.OPTIMAL:
         solver.findSolutionValues(problem)
-    return ended._replace(duals=lambda block: _duals(scip, [rows[row.name] for row in block]))
+    return replace(ended, read_duals=lambda block: _duals(scip, [rows[row.name] for row in block]))
 
 
 ENGINE = Engine(
     "scip",
     "SCIP with its defaults",
-    _reporting_refusals(solve, Result),
+    _reporting_refusals(solve),
     needs=Requirement("pyscipopt", f"pip install pyscipopt, or {PEERS}"),
     version=_version,
     rank=2,

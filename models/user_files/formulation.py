@@ -50,7 +50,7 @@ class Formulation:
     @property
     def model_type(self) -> type[UserModel]:
         """The class that checks and reads its model. The first use imports the layer."""
-        return import_module(f"models.{self.layers[0]}.user_model").Model
+        return import_module(f"models.{self.layers[0]}.user_model").CheckedModel
 
     def build(self, p: Array, q: Array) -> object:
         """Call the file's ``build`` on copies of p and q. Raises ``ScriptError`` if it fails."""

@@ -11,7 +11,7 @@ from types import ModuleType
 from models.answer import Result, Status
 from models.errors import MachineError, ScriptError
 from models.lp import Program
-from models.solvers._engine import Engine, SolveProgram
+from models.solvers._engine import Engine, SolveOnce
 from models.solvers._options import Options
 from models.stopwatch import solving
 from models.user_files.script import Script
@@ -77,7 +77,7 @@ def _warn_of_misspellings(script: Script, module: ModuleType, constants: tuple[s
 
 def _solve(
     script: Script,
-    solve: SolveProgram,
+    solve: SolveOnce,
     program: Program,
     options: Options,
     time_limit: float | None,

@@ -1,7 +1,7 @@
 """Checking a user's model, and reading the paper's variables from it.
 
-Each layer has a ``user_model.Model`` that knows its own types. This module knows the lists and
-dictionaries in which a formulation file returns them.
+Each layer has a ``user_model.CheckedModel`` that knows its own types. This module knows the lists
+and dictionaries in which a formulation file returns them.
 """
 
 import math
@@ -10,16 +10,15 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from itertools import groupby
 from numbers import Integral, Real
-from typing import Any, TypeAlias, cast
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from models.answer import Array, Shape, SolvedModel
-from models.readback import Values
+from models.answer import Array, Shape
 
-Key: TypeAlias = tuple[Hashable, ...]
-Labels: TypeAlias = list[Any]
+Subscripts: TypeAlias = tuple[Hashable, ...]
+Axis: TypeAlias = list[Any]
 
 FOREIGN = "holds a variable of another model than the one that is returned, such as a copy of it"
 SLACK = 1e-7
@@ -28,27 +27,6 @@ SLACK = 1e-7
 
 class NotLinearError(ValueError):
     """An expression is not linear, or has a coefficient that is not a finite number."""
-
-
-def check_finite(numbers: ArrayLike, owner: str) -> None:
-    """A solver that is given such a coefficient fails or hangs, through no fault of its own."""
-    if not np.isfinite(numbers).all():
-        raise NotLinearError(
-            f"{owner} has a number that is infinite or NaN, as from dividing by a weight of 0"
-        )
-
-
-def check_bounds(lower: ArrayLike, upper: ArrayLike, owner: str) -> None:
-    """A bound may be infinite only on the side where that means that there is none."""
-    check_finite(np.append(np.maximum(lower, 0), np.minimum(upper, 0)), owner)
-    if np.any(np.subtract(lower, upper) > SLACK):
-        raise ValueError(f"{owner} has bounds that no value meets")
-
-
-def check_constant_rows(lower: ArrayLike, upper: ArrayLike, owner: str) -> None:
-    """The bounds of rows with no variable must admit 0. Some layers drop such a row in silence."""
-    if np.any(np.greater(lower, SLACK) | np.less(upper, -SLACK)):
-        raise ValueError(f"{owner} is trivially infeasible: it has no variable, and is false")
 
 
 class UserModel(ABC):
@@ -78,10 +56,31 @@ class UserModel(ABC):
                     f"the model uses no variable of {block.name}; are they another model's?"
                 )
 
-    def read(self, run: SolvedModel) -> Values:
+    def read(self, run: object) -> dict[str, Array]:
         """The paper's variables at the solver's point."""
         values = iter(self.values(run).tolist())
-        return cast(Values, {field: block.fill(values) for field, block in self._blocks.items()})
+        return {field: block.fill(values) for field, block in self._blocks.items()}
+
+    @staticmethod
+    def check_finite(numbers: ArrayLike, owner: str) -> None:
+        """A solver that is given such a number fails or hangs, through no fault of its own."""
+        if not np.isfinite(numbers).all():
+            raise NotLinearError(
+                f"{owner} has a number that is infinite or NaN, as from dividing by a weight of 0"
+            )
+
+    @classmethod
+    def check_bounds(cls, lower: ArrayLike, upper: ArrayLike, owner: str) -> None:
+        """A bound may be infinite only on the side where that means that there is none."""
+        cls.check_finite(np.append(np.maximum(lower, 0), np.minimum(upper, 0)), owner)
+        if np.any(np.subtract(lower, upper) > SLACK):
+            raise ValueError(f"{owner} has bounds that no value meets")
+
+    @staticmethod
+    def check_constant_rows(lower: ArrayLike, upper: ArrayLike, owner: str) -> None:
+        """The bounds of rows with no variable must admit 0. Some layers drop such a row."""
+        if np.any(np.greater(lower, SLACK) | np.less(upper, -SLACK)):
+            raise ValueError(f"{owner} is trivially infeasible: it has no variable, and is false")
 
     @classmethod
     def is_nonlinear(cls, value: object) -> bool:
@@ -104,7 +103,7 @@ class UserModel(ABC):
         return value
 
     @staticmethod
-    def labels(value: object) -> list[Labels]:
+    def labels(value: object) -> list[Axis]:
         """The labels along each dimension, if this is an array of the layer's that has them."""
         return []
 
@@ -193,7 +192,7 @@ class Block:
             # The label that changes least often is that of the outer loop, which skips none.
             self.axes_by_trust = list(map(_in_order, sorted(runs, key=len)))
 
-    def place(self, known_axes: list[Labels]) -> None:
+    def place(self, known_axes: list[Axis]) -> None:
         """Find the place of each entry, given the axes of all that the file returned."""
         name, shape, model = self.name, self._shape, self._model
         axes = [self._positions(k, known_axes) for k in range(len(shape))]
@@ -204,7 +203,7 @@ class Block:
                 index = np.ix_(*(list(axis.values()) for axis in axes))
             owner, needed = f"{name}{list(key)}" if key else name, np.shape(places[index])
             if isinstance(entry, Real | np.bool_):
-                check_finite(float(entry), owner)
+                model.check_finite(float(entry), owner)
                 found: Shape = ()
                 self._numbers[index] = entry
             else:
@@ -224,7 +223,7 @@ class Block:
         block.flat[self._places] = np.fromiter(values, float, len(self._places))
         return block
 
-    def _entries(self, given: Any, key: Key) -> Iterator[tuple[Key, object]]:
+    def _entries(self, given: Any, key: Subscripts) -> Iterator[tuple[Subscripts, object]]:
         """Every number and expression, with the labels that lead to it."""
         given = self._model.members(given)
         if len(key) > len(self._shape):
@@ -250,7 +249,7 @@ class Block:
                 "expressions or numbers"
             )
 
-    def _positions(self, k: int, known_axes: list[Labels]) -> dict[Hashable, int]:
+    def _positions(self, k: int, known_axes: list[Axis]) -> dict[Hashable, int]:
         """The position of each label of index k, on the first whole axis that has them all."""
         labels, n = self._axes[k], self._shape[k]
         if not labels:
@@ -265,7 +264,7 @@ class Block:
         raise ValueError(f"index {k + 1} of {self.name} takes {len(labels)} values, and needs {n}")
 
 
-def _in_order(labels: Labels) -> Labels:
+def _in_order(labels: Axis) -> Axis:
     return sorted(set(labels)) if _are_integers(labels) else list(dict.fromkeys(labels))
 
 

@@ -18,7 +18,8 @@ from experiments.jobs import Row, Setup
 from experiments.judging import Verdict
 from experiments.running.worker import without_paths
 from models import ModelError, Program, Status, catalog
-from models.matrix.adapter import CheckedResult, solve_program
+from models.answer import Outcome
+from models.matrix.adapter import solve_program
 from models.solvers._executables.process import own_time_limit
 
 Key: TypeAlias = tuple[int, Kind]
@@ -85,7 +86,7 @@ def solve_question(setup: Setup, question: Question, seconds: float) -> Row:
     return row
 
 
-def _judged_duals(program: Program, proof: Proof, result: CheckedResult) -> Row:
+def _judged_duals(program: Program, proof: Proof, result: Outcome) -> Row:
     if result.duals is None:
         return {"verdict": UNDECIDED, "message": "the solver gave no duals"}
     return judge_duals(program, proof, result.duals)

@@ -22,6 +22,7 @@ from models.solvers._executables.glpsol import Glpsol
 from models.solvers._executables.highs import Highs
 from models.solvers._executables.scip import Scip
 from models.solvers._options import Options
+from models.user_files.companions import file_digest
 
 COMMAND_LINES: dict[str, CommandLine] = {
     "highs": Highs("highs"),
@@ -126,7 +127,7 @@ def engine_of(executable: Executable, built_in: Engine) -> Engine:
         best_setting="",
         routes={},
         check_option=command_line.check_option,
-        check_request=None,
+        check_request=lambda request: None,
     )
 
 
@@ -227,9 +228,7 @@ def _digest(files: Iterable[Path]) -> str:
     """It depends on the files' contents alone, so a build keeps it when it is moved."""
     digests = []
     for path in files:
-        try:
-            with path.open("rb") as file:
-                digests.append(hashlib.file_digest(file, "sha256").digest())
-        except OSError as error:
-            raise ModelError(f"cannot read {path}: {error.strerror}") from None
+        if (digest := file_digest(path)) is None:
+            raise ModelError(f"cannot read {path}, which is part of the build")
+        digests.append(bytes.fromhex(digest))
     return hashlib.sha256(b"".join(sorted(digests))).hexdigest()

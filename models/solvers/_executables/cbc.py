@@ -8,8 +8,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from models.answer import Result, Status
-from models.solvers._executables.command_line import CommandLine, NamedResult
+from models.answer import Status
+from models.solvers._executables.command_line import CommandLine, NamedOutcome
 from models.solvers._executables.process import Log
 from models.solvers._options import Options, positive, word
 from models.solvers._statuses import read_status
@@ -62,7 +62,7 @@ class Cbc(CommandLine):
         printing = ["-printingOptions", "all" if names else "normal"]
         return [*settings, *_MARK, action, *_MARK, *printing, *files]
 
-    def _read(self, folder: Path, log: Log, options: Options, names: bool) -> NamedResult:
+    def _read(self, folder: Path, log: Log, options: Options, names: bool) -> NamedOutcome:
         text = self._output(folder / "solution.txt", log).decode()
         if "\n" not in text:
             raise self._cut_short()
@@ -72,7 +72,7 @@ class Cbc(CommandLine):
         counts = [] if is_mip else re.findall(r" - (\d+) iterations", log.text)
         loading = log.warnings(r"^(?:(?:Coin|Clp)\d+W|###) (.+)", until=_ECHO)
         warnings = dict.fromkeys([loading, *re.findall(_POSTPROCESSING, log.text)])
-        result = Result(
+        result = NamedOutcome(
             status,
             iterations=int(counts[-1]) if counts else None,
             message=message,
@@ -80,7 +80,7 @@ class Cbc(CommandLine):
             warning="; ".join(filter(None, warnings)),
         )
         if result.status != Status.OPTIMAL:
-            return NamedResult(result)
+            return result
 
         # It holds two sizes, the objective, the rows' values and duals, and the columns' values
         # and reduced costs.
@@ -92,7 +92,7 @@ class Cbc(CommandLine):
         _, duals, x, _ = np.split(np.frombuffer(saved, offset=16), [m, 2 * m, 2 * m + n])
         has_duals = not is_mip and f"CBC {_UNRELEASED}" not in log.text
         result = replace(result, x=x, duals=duals if has_duals else None)
-        return NamedResult(result, printed[:m], printed[m:]) if names else NamedResult(result)
+        return replace(result, rows=printed[:m], columns=printed[m:]) if names else result
 
 
 def _ending(headline: str, log: Log) -> tuple[Status, str]:

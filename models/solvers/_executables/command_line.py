@@ -9,32 +9,39 @@ import shutil
 import subprocess
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from models.answer import Outcome, Reader, Result, Status
-from models.errors import ExecutableError, MachineError
+from models.answer import Array, Outcome, Reader, Status
+from models.errors import MachineError
 from models.lp import Program
 from models.lpfile import write_lp, write_mps
 from models.solvers._executables import process
-from models.solvers._executables.process import Log
+from models.solvers._executables.process import ExecutableError, Log
 from models.solvers._options import Check, Options, OptionValue
+from models.stopwatch import Stopwatch
 
 FIFTEEN_DIGITS = 5e-15
 """The largest relative error of a number that is printed with 15 significant digits."""
 
 
-class NamedResult(NamedTuple):
-    """A result, with the names that go with its duals and values if the executable gave them."""
+@dataclass(frozen=True, eq=False)
+class NamedOutcome(Outcome):
+    """An outcome, with the names that go with its duals and values if the executable gave them."""
 
-    result: Result
     rows: Sequence[str] | None = None
     columns: Sequence[str] | None = None
+
+    def with_named(self, x: Mapping[str, float], duals: Mapping[str, float] | None) -> Self:
+        """This outcome with values and duals that are given by name."""
+        ended = replace(self, x=np.array([*x.values()]), columns=list(x))
+        if duals is None:
+            return ended
+        return replace(ended, duals=np.array([*duals.values()]), rows=list(duals))
 
 
 class CommandLine(ABC):
@@ -65,7 +72,7 @@ class CommandLine(ABC):
         """Write any options file, and return ``arguments`` with those that save the solution."""
 
     @abstractmethod
-    def _read(self, folder: Path, log: Log, options: Options, names: bool) -> NamedResult:
+    def _read(self, folder: Path, log: Log, options: Options, names: bool) -> NamedOutcome:
         """Read the log and the files of a run that ended by itself."""
 
     def check_option(self, key: str, text: str) -> OptionValue:
@@ -87,37 +94,57 @@ class CommandLine(ABC):
         found = re.search(self.VERSION_PATTERN, output, re.MULTILINE)
         return found[1].strip() if found else "unknown"
 
-    def solve(self, program: Program, options: Options, time_limit: float | None) -> Result:
+    def solve(self, program: Program, options: Options, time_limit: float | None) -> Outcome:
         """Write a program to a file, solve that, and answer in the program's order."""
         with process.scratch() as folder:
             model = folder / f"model.{self.FORMAT}"
             rows = (write_lp if self.FORMAT == "lp" else write_mps)(program, model)
-            result, row_names, column_names = self._run(model, options, time_limit, names=False)
-        if result.x is None:
-            return result
-        x, duals = np.asarray(result.x, dtype=float), None
-        if column_names is not None:
-            x = x[np.argsort([int(name.removeprefix("x")) for name in column_names])]
-        if result.duals is not None and not program.integer.any():
-            if row_names is not None:
-                rows = [int(name[1:].partition("_")[0]) for name in row_names if name != "always"]
+            ended = self.solve_file(model, options, time_limit, names=False)
+        x, duals = ended.x, None
+        if x is not None and ended.columns is not None:
+            x = x[np.argsort([int(name.removeprefix("x")) for name in ended.columns])]
+        if ended.duals is not None and not program.integer.any():
+            if ended.rows is not None:
+                rows = [int(name[1:].partition("_")[0]) for name in ended.rows if name != "always"]
             # A row that became two has the sum of their duals, and one that was left out has 0.
             duals = np.zeros(len(program.lower))
-            np.add.at(duals, rows, np.asarray(result.duals, dtype=float)[: len(rows)])
-        return replace(result, x=x, duals=duals)
+            np.add.at(duals, rows, ended.duals[: len(rows)])
+        return replace(ended, x=x, duals=duals)
 
-    def solve_file(self, model: Path, options: Options, time_limit: float | None) -> Outcome:
-        """Solve a layer's file. Values and duals are read by name, and are 0 if it is absent."""
-        result, rows, columns = self._run(model, options, time_limit, names=True)
-        return Outcome.of(result, _by_name(columns, result.x), _by_name(rows, result.duals))
+    def solve_file(
+        self, model: Path, options: Options, time_limit: float | None, names: bool = True
+    ) -> NamedOutcome:
+        """Solve a file in its folder. Printing the names takes time, so it is optional.
 
-    def _run(self, model: Path, options: Options, limit: float | None, names: bool) -> NamedResult:
-        """Solve a file in its folder. Printing the names takes time, so it is optional."""
+        With them, values and duals are read by name, and are 0 if it is absent.
+        """
+        try:
+            ended = self._run(model, options, time_limit, names)
+        except ExecutableError as error:
+            process.check_room(model.parent)
+            self._check_health()
+            return NamedOutcome(Status.ERROR, message=str(error), crashed=error.crashed)
+        if not names:
+            return ended
+        values, duals = _by_name(ended.columns, ended.x), _by_name(ended.rows, ended.duals)
+        return replace(ended, read_values=values, read_duals=duals, has_duals=duals is not None)
+
+    def _run(self, model: Path, options: Options, limit: float | None, names: bool) -> NamedOutcome:
         words = self._set_up(model, options, process.limit_to_pass(limit), names)
         log = process.execute([self.executable, *words], model.parent, limit, self.NORMAL_EXITS)
         if log is None:
-            return NamedResult(Result(Status.TIME_LIMIT, message="ended at the time limit"))
+            return NamedOutcome(Status.TIME_LIMIT, message="ended at the time limit")
         return self._read(model.parent, log, options, names)
+
+    def _check_health(self) -> None:
+        """Raise ``MachineError`` if the executable fails on the simplest model too."""
+        with process.scratch() as folder, Stopwatch(30).running():
+            write_lp(Program.from_arrays([1], [[1]], lower=1), folder / "model.lp")
+            try:
+                self._run(folder / "model.lp", {}, 30, names=False)
+            except ExecutableError as error:
+                message = f"{self.executable} is broken: on the simplest model, {error}"
+                raise MachineError(message) from None
 
     def _output(self, path: Path, log: Log) -> bytes:
         if not path.exists():
@@ -130,10 +157,10 @@ class CommandLine(ABC):
         )
 
 
-def _by_name(names: Sequence[str] | None, numbers: ArrayLike | None) -> Reader | None:
+def _by_name(names: Sequence[str] | None, numbers: Array | None) -> Reader | None:
     if names is None or numbers is None:
         return None
-    table = dict(zip(names, np.asarray(numbers).tolist(), strict=True))
+    table = dict(zip(names, numbers.tolist(), strict=True))
     return lambda wanted: [table.get(name, 0.0) for name in wanted]
 
 

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from models.answer import Result, Status
+from models.answer import Outcome, Status
 from models.lp import Program
-from models.solvers._executables.command_line import FIFTEEN_DIGITS, CommandLine, NamedResult
+from models.solvers._executables.command_line import FIFTEEN_DIGITS, CommandLine, NamedOutcome
 from models.solvers._executables.process import Log
 from models.solvers._options import Options, word
 from models.solvers._statuses import read_status
@@ -59,7 +59,7 @@ class Glpsol(CommandLine):
         ("exact", "xcheck", "dual", "nopresol", "noscale"), word("true", "True")
     )
 
-    def solve(self, program: Program, options: Options, time_limit: float | None) -> Result:
+    def solve(self, program: Program, options: Options, time_limit: float | None) -> Outcome:
         return super().solve(with_integer_bounds(program), options, time_limit)
 
     def arguments(self, model: str, options: Options, time_limit: float | None = None) -> list[str]:
@@ -71,14 +71,14 @@ class Glpsol(CommandLine):
         listing = ["--wglp", "names.glp"] if names else []
         return [*self.arguments(model.name, options, limit), "--write", "solution.txt", *listing]
 
-    def _read(self, folder: Path, log: Log, options: Options, names: bool) -> NamedResult:
+    def _read(self, folder: Path, log: Log, options: Options, names: bool) -> NamedOutcome:
         text = self._whole_text(folder / "solution.txt", log)
         optimal = re.search(r"^s (bas \d+ \d+ f f|mip \d+ \d+ o) ", text, re.MULTILINE)
         logged = (name for words, name in _LOGGED.items() if re.search(words, log.text, re.M))
         status, message = ENDINGS["GLP_OPT" if optimal else next(logged, "GLP_UNDEF")]
         if refusal := re.search(r"^glp_\w+: (.+)", log.text, re.MULTILINE):
             message += f": {refusal[1]}"
-        result = Result(
+        result = NamedOutcome(
             status,
             message=message,
             engine_s=log.seconds_between(rb"lines were (?:read|written)", rb"Time used:"),
@@ -86,21 +86,22 @@ class Glpsol(CommandLine):
             rounding=FIFTEEN_DIGITS,
         )
         if not optimal:
-            return NamedResult(result)
+            return result
 
         lines = [line.split() for line in text.splitlines()]
         rows, columns = ([line for line in lines if line[0] == kind] for kind in "ij")
         if optimal[1].startswith("mip"):
-            result = replace(result, x=[float(line[2]) for line in columns])
+            result = replace(result, x=np.array([line[2] for line in columns], float))
         else:
-            x, duals = [float(line[3]) for line in columns], [float(line[4]) for line in rows]
+            x = np.array([line[3] for line in columns], float)
+            duals = np.array([line[4] for line in rows], float)
             counts = re.findall(r"^[ *#] *(\d+): ", log.text, re.MULTILINE)
             result = replace(result, x=x, duals=duals, iterations=int(counts[-1]) if counts else 0)
         if not names:
-            return NamedResult(result)
+            return result
         listing = self._whole_text(folder / "names.glp", log)
-        found = (re.findall(rf"^n {kind} \d+ (\S+)", listing, re.MULTILINE) for kind in "ij")
-        return NamedResult(result, *found)
+        found = [re.findall(rf"^n {kind} \d+ (\S+)", listing, re.MULTILINE) for kind in "ij"]
+        return replace(result, rows=found[0], columns=found[1])
 
     def _whole_text(self, path: Path, log: Log) -> str:
         text = self._output(path, log).decode()

@@ -1,17 +1,15 @@
 """The command line of HiGHS."""
 
 import re
-from dataclasses import replace
 from pathlib import Path
 from typing import ClassVar
 
-from models.answer import Result, Status
-from models.errors import ExecutableError
+from models.answer import Status
 from models.lp import Program
 from models.lpfile import write_mps
 from models.solvers._executables import process
-from models.solvers._executables.command_line import FIFTEEN_DIGITS, CommandLine, NamedResult
-from models.solvers._executables.process import Log
+from models.solvers._executables.command_line import FIFTEEN_DIGITS, CommandLine, NamedOutcome
+from models.solvers._executables.process import ExecutableError, Log
 from models.solvers._options import Options, OptionValue, guess_type
 from models.solvers._statuses import read_status
 
@@ -54,13 +52,13 @@ class Highs(CommandLine):
         model.with_name(self.OPTIONS_FILE).write_text(self.options_file(options))
         return self.arguments(model.name, options, limit)
 
-    def _read(self, folder: Path, log: Log, options: Options, names: bool) -> NamedResult:
+    def _read(self, folder: Path, log: Log, options: Options, names: bool) -> NamedOutcome:
         # The report on an LP has "Model status : ...", and that on a MIP has "  Status  ...".
         said = re.findall(r"^(?:Model +status *:|  Status ) *(.+)", log.text, re.MULTILINE)
         if not said:
             raise ExecutableError(f"highs gave no status{process.last_words(log.text)}")
         counts = re.findall(r"^(?:\w+ +iterations:|  LP iterations) +(\d+)", log.text, re.MULTILINE)
-        result = Result(
+        result = NamedOutcome(
             read_status(said[-1]) or Status.UNKNOWN,
             iterations=sum(map(int, counts)),
             message=said[-1],
@@ -69,7 +67,7 @@ class Highs(CommandLine):
             rounding=FIFTEEN_DIGITS,
         )
         if result.status != Status.OPTIMAL:
-            return NamedResult(result)
+            return result
 
         text = self._output(folder / "solution.txt", log).decode()
         primal, _, rest = text.partition("# Dual solution values")
@@ -77,8 +75,7 @@ class Highs(CommandLine):
         if not complete:
             raise self._cut_short()
         x, duals = _section(primal, "Columns"), _section(dual, "Rows")
-        result = replace(result, x=list(x.values()), duals=list(duals.values()) if duals else None)
-        return NamedResult(result, list(duals), list(x))
+        return result.with_named(x, duals or None)
 
 
 def _section(text: str, title: str) -> dict[str, float]:

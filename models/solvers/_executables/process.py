@@ -18,13 +18,21 @@ from time import perf_counter
 
 import numpy as np
 
-from models.errors import ExecutableError, MachineError
+from models.errors import MachineError
 from models.stopwatch import solving
 
 # Signals that come from a user or from a limit of the machine, not from a fault in the solver.
 _FROM_OUTSIDE = ("SIGHUP", "SIGINT", "SIGTERM", "SIGXCPU", "SIGXFSZ")
 _WINDOWS_EXCEPTIONS = 0xC0000000
 _keeps_own_time = ContextVar("keeps_own_time", default=False)
+
+
+class ExecutableError(Exception):
+    """A solver's executable ended without an answer. The caller checks whether it is broken."""
+
+    def __init__(self, message: str, crashed: bool = False) -> None:
+        super().__init__(message)
+        self.crashed = crashed
 
 
 @dataclass(frozen=True)
@@ -68,10 +76,7 @@ def scratch() -> Iterator[Path]:
             try:
                 yield Path(name)
             except Exception:
-                # A solver that cannot write may abort or carry on, so try each file ourselves.
-                for path in [*Path(name).iterdir(), Path(name, "probe")]:
-                    with path.open("ab") as file:
-                        file.write(os.urandom(2**16))
+                check_room(Path(name))
                 raise
     except MachineError:
         raise
@@ -81,6 +86,13 @@ def scratch() -> Iterator[Path]:
             f"cannot keep a solver's files in {where}: {error.strerror or error}; "
             "make room there or set TMPDIR"
         ) from error
+
+
+def check_room(folder: Path) -> None:
+    """A solver that cannot write may abort or carry on, so try each of its files ourselves."""
+    for path in [*folder.iterdir(), folder / "probe"]:
+        with path.open("ab") as file:
+            file.write(os.urandom(2**16))
 
 
 @contextmanager

@@ -9,12 +9,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from models.answer import Array, Result, Status
-from models.errors import ExecutableError
+from models.answer import Array, Outcome, Status
 from models.lp import Program
 from models.solvers._executables import process
-from models.solvers._executables.command_line import FIFTEEN_DIGITS, CommandLine, NamedResult
-from models.solvers._executables.process import Log
+from models.solvers._executables.command_line import FIFTEEN_DIGITS, CommandLine, NamedOutcome
+from models.solvers._executables.process import ExecutableError, Log
 from models.solvers._options import Options, OptionValue, guess_type
 from models.solvers._statuses import read_status
 
@@ -69,7 +68,7 @@ class Scip(CommandLine):
     def options_file(self, options: Options) -> str:
         return super().options_file(self.completed(options))
 
-    def solve(self, program: Program, options: Options, time_limit: float | None) -> Result:
+    def solve(self, program: Program, options: Options, time_limit: float | None) -> Outcome:
         if (result := super().solve(program, options, time_limit)).duals is None:
             return result
         return replace(result, duals=with_bound_duals(program, result.duals))
@@ -89,14 +88,14 @@ class Scip(CommandLine):
         words = (word for command in commands for word in ("-c", command))
         return [*self.arguments(model.name, options, limit), *words]
 
-    def _read(self, folder: Path, log: Log, options: Options, names: bool) -> NamedResult:
+    def _read(self, folder: Path, log: Log, options: Options, names: bool) -> NamedOutcome:
         loaded = re.search(_LOADED.decode(), log.text)
         said = re.search(r"^SCIP Status *: .*\[(.+)\]", log.text, re.MULTILINE)
         if not (loaded and said):
             raise ExecutableError(f"scip gave no status{process.last_words(log.text)}")
         statistics = self._output(folder / "solution.stats", log).decode()
         counts = re.findall(_ITERATIONS, statistics, re.MULTILINE)
-        result = Result(
+        result = NamedOutcome(
             read_status(said[1]) or Status.UNKNOWN,
             iterations=sum(map(int, counts)) if counts else None,
             message=said[1],
@@ -105,21 +104,19 @@ class Scip(CommandLine):
             rounding=FIFTEEN_DIGITS,
         )
         if result.status != Status.OPTIMAL:
-            return NamedResult(result)
+            return result
 
         text = self._output(folder / "solution.txt", log).decode()
         if "infinity \t" in text:  # The presolve of SCIP 9 may fix a variable there.
             infinite, text = text, self._output(folder / "finite.txt", log).decode()
             if not math.isclose(_objective(text), _objective(infinite), abs_tol=1e-9):
                 message = "the optimum has infinite values, and SCIP found no finite one as good"
-                return NamedResult(replace(result, status=Status.UNKNOWN, message=message))
+                return replace(result, status=Status.UNKNOWN, message=message)
         x = dict(re.findall(r"^(\S+) +(\S+) \t\(obj:.*\n", text, re.MULTILINE))
         if len(x) < int(loaded[1]):
             raise self._cut_short()
-        result = replace(result, x=list(map(_number, x.values())))
-        if not self.gives_duals(options) or (duals := _duals(log.text)) is None:
-            return NamedResult(result, columns=list(x))
-        return NamedResult(replace(result, duals=list(duals.values())), list(duals), list(x))
+        duals = _duals(log.text) if self.gives_duals(options) else None
+        return result.with_named({name: _number(value) for name, value in x.items()}, duals)
 
 
 def _number(text: str) -> float:

@@ -117,7 +117,7 @@ ENGINE = Engine(
         "matrix": _MATRIX,
         "highspy": _MATRIX,
         "pyomo": Route.incremental(layers.in_pyomo, ("pyomo.contrib.solver.solvers.highs",)),
-        "pulp": Route.incremental(layers.in_pulp, ("models.pulp.persistent",)),
+        "pulp": Route.incremental(layers.in_pulp),
         "linopy": Route(
             layers.through_linopy,
             refused={

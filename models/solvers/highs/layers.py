@@ -7,6 +7,7 @@ that the time limit, the timing and the status are the same on every route.
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,7 +15,6 @@ import numpy as np
 from models.answer import Outcome, Status
 from models.errors import ModelError, NoOptimumError
 from models.lp import Program
-from models.solvers._engine import Choice
 from models.solvers._executables.process import captured_output, scratch
 from models.solvers._options import Options
 from models.solvers.highs.native import DEFAULTS, Session, outcome_from
@@ -27,9 +27,11 @@ if TYPE_CHECKING:
     import pyomo.environ as pyo
     from pyoptinterface.highs import Model as PoiModel
 
+    from models.request import Request
+
 
 def in_pyomo(
-    model: "pyo.ConcreteModel", options: Options, time_limit: float | None = None
+    model: "pyo.ConcreteModel", options: Options, time_limit: float | None
 ) -> Iterator[Outcome]:
     import pyomo.environ as pyo
     from pyomo.contrib.solver.solvers.highs import Highs
@@ -59,16 +61,16 @@ def in_pyomo(
     while True:
         with suppress(NoOptimumError):
             solver.solve(model, load_solutions=False)
-        yield solver.session.ended._replace(values=solver.values, duals=solver.duals)
+        yield replace(solver.session.ended, read_values=solver.values, read_duals=solver.duals)
 
 
 def in_pulp(
-    problem: "pulp.LpProblem", options: Options, time_limit: float | None = None
+    problem: "pulp.LpProblem", options: Options, time_limit: float | None
 ) -> Iterator[Outcome]:
     import highspy
     import pulp
 
-    from models.pulp.persistent import solves
+    from models.pulp.adapter import persistent_solves
 
     class Prepared(pulp.HiGHS):
         session: Session
@@ -97,7 +99,7 @@ def in_pulp(
         return solver.session.run(time_limit)
 
     solver = Prepared(msg=False)
-    return solves(problem, solver, run)
+    return persistent_solves(problem, solver, run)
 
 
 def through_linopy(model: "linopy.Model", options: Options, time_limit: float | None) -> Outcome:
@@ -183,10 +185,10 @@ def through_pyoptinterface(
 
     status = highspy.HighsModelStatus(model.solution.model_status)
     ended = outcome_from(status.name, highspy.Highs().modelStatusToString(status), info)
-    return ended._replace(engine_s=timed.seconds)
+    return replace(ended, engine_s=timed.seconds)
 
 
-def check_request(request: Choice) -> None:
+def check_request(request: "Request") -> None:
     """The build in highsbox may be older than highspy's, and lack an option that it accepted."""
     if request.layer == "pyoptinterface":
         _configure(_empty_model(), request.options)

@@ -1,12 +1,13 @@
 """Loading, running and reading a ``highspy.Highs``, the same way on every route."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from models.answer import Outcome, Result, Status
+from models.answer import Outcome, Status
 from models.errors import NoOptimumError
 from models.lp import Program
 from models.solvers._executables.highs import Highs as CommandLine
@@ -57,10 +58,11 @@ class Session:
         """Solve the loaded model in what is left of the time, and keep that as ``ended``."""
         # The layers carry on after HiGHS has refused some rows, and would solve what is left.
         if self.rejection:
-            self.ended = Outcome(Status.ERROR, f"HiGHS rejected the model: {self.rejection}")
+            message = f"HiGHS rejected the model: {self.rejection}"
+            self.ended = Outcome(Status.ERROR, message=message)
         else:
             warning, seconds = self._said("WARNING:"), self._run_silently(time_limit)
-            self.ended = outcome(self.highs)._replace(engine_s=seconds, warning=warning)
+            self.ended = replace(outcome(self.highs), engine_s=seconds, warning=warning)
         self._listen()
         return self.ended
 
@@ -118,8 +120,8 @@ def outcome_from(status: str, words: str, info: Callable[[str], int]) -> Outcome
     return Outcome(
         # A run that fails outright sets no status.
         Status.ERROR if status == "kNotset" else read_status(status) or Status.ERROR,
-        f"{words} ({work or 'no iterations'})",
-        sum(counts.values()),
+        message=f"{words} ({work or 'no iterations'})",
+        iterations=sum(counts.values()),
         has_duals=info("dual_solution_status") != 0 and info("mip_node_count") < 0,
     )
 
@@ -131,14 +133,15 @@ def iterations(info: Callable[[str], int]) -> dict[str, int]:
 
 
 def solve_growing(
-    program: Program, options: Options, time_limit: float | None = None
-) -> Iterator[Result]:
+    program: Program, options: Options, time_limit: float | None
+) -> Iterator[Outcome]:
     """Solve a program, and again each time that it has gained variables."""
     session = Session(options)
     session.load(program)
     while True:
         ended, solution = session.run(time_limit), session.highs.getSolution()
-        yield ended.result(solution.col_value, solution.row_dual if ended.has_duals else None)
+        duals = solution.row_dual if ended.has_duals else None
+        yield replace(ended, x=solution.col_value, duals=duals)
         new = slice(session.highs.getNumCol(), None)
         added = program.matrix[:, new]
         session.highs.addCols(

@@ -124,3 +124,13 @@ def test_a_layers_script_solves_the_model(layer, run):
     setup, equation = Setup("primal", "paper", layer), program(most=1)
     shows, objective = run(Attempt(layer), setup, equation, "suboptimal", [0.5, 0.5, 1])
     assert (shows, float(objective)) == (False, pytest.approx(2.5))
+    assert run(Attempt(layer), setup, program(x_upper=(0.25, 0.25, 1)), "false_infeasible")[0]
+
+
+@pytest.mark.parametrize("layer", ["pulp", "pyomo"])
+@pytest.mark.parametrize(("cost", "best"), [(1, 4), (-1, 1)])
+def test_a_layers_script_keeps_both_sides_of_a_row(layer, cost, best, run):
+    ranged = Program.from_arrays([cost], [[1]], 1, 4, maximize=True)
+    setup = Setup("primal", "paper", layer)
+    shows, objective = run(Attempt(layer), setup, ranged, "superoptimal", [best])
+    assert (shows, float(objective)) == (False, pytest.approx(cost * best))

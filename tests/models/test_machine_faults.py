@@ -8,6 +8,7 @@ import tempfile
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import replace
 from pkgutil import resolve_name
 
 import pytest
@@ -147,9 +148,9 @@ def test_the_self_check_refuses_a_spoiled_route(name, spoiled, message, monkeypa
 def test_the_self_check_proves_the_formulation_that_is_used(
     problem, formulation, message, monkeypatch
 ):
-    name = f"models.matrix.formulations.{problem}_{formulation}"
+    name = f"models.matrix.formulations.{problem}_{formulation.replace('binary', 'assignment')}"
     real = resolve_name(name)
-    monkeypatch.setattr(name, lambda p, q: real(q[::-1], p))
+    monkeypatch.setattr(name, lambda p, q, **binary: real(q[::-1], p, **binary))
     selfcheck.check_route("matrix", "highs")
     with pytest.raises(SelfCheckError, match=f"{formulation}.*{message}"):
         selfcheck.check_route("matrix", "highs", problem, formulation)
@@ -161,7 +162,7 @@ def test_an_algorithm_that_gives_up_does_not_fail_the_self_check(monkeypatch):
 
     def outcome(native):
         gives_up = native.getOptionValue("solver")[1] == "pdlp"
-        return real(native)._replace(status=models.Status.UNKNOWN) if gives_up else real(native)
+        return replace(real(native), status=models.Status.UNKNOWN) if gives_up else real(native)
 
     monkeypatch.setattr(highs, "outcome", outcome)
     assert models.solve([1], [1], layer="matrix", solver="highs-pdlp").status == "unknown"

@@ -1,3 +1,5 @@
+"""A request is checked, solved or written to a file, whatever its layer and solver."""
+
 import gc
 
 import highspy
