@@ -119,7 +119,10 @@ class Engine:
     settings: Mapping[str, tuple[str, Options]] = field(default_factory=dict)
     """The names of further solvers, each with a description and its fixed options."""
     cures: Mapping[str, Options] = field(default_factory=dict)
-    """The options that ``reduce`` tries on a wrong answer, by what they do."""
+    """The options that ``reduce`` tries on a wrong answer, by what they do.
+
+    ``hunt`` groups a fault by the first that works, so put a narrow cure before a wide one.
+    """
     exact: Callable[[Mapping[str, object]], bool] = lambda options: False
     """Whether these options make it work in rationals, with no tolerance."""
     general_integers: bool = False

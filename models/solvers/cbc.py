@@ -19,8 +19,8 @@ ENGINE = Engine(
     settings={"cbc-primal": ("CBC, primal simplex", {"algorithm": "primal"})},
     best_setting="cbc-primal",
     cures={
-        "presolve off": {"presolve": "off"},
         "preprocessing off": {"preprocess": "off"},
+        "presolve off": {"presolve": "off"},
         "another algorithm": {"algorithm": "primal"},
         "no scaling": {"scaling": "off"},
         "tighter tolerances": {"primalTolerance": 1e-10, "dualTolerance": 1e-10},

@@ -84,6 +84,8 @@ def attempts(setup):
         found.append(through_suite)
     if setup.solver == "glpk" and find_spec("swiglpk"):
         found.append(Attempt("glpk", "model.lp"))
+    else:
+        found = [attempt for attempt in found if attempt.template != "glpk"]
     # GLPK cannot read a maximisation from an MPS file, which the report says.
     return [a for a in found if (setup.solver, a.file) != ("glpk", "model.mps")]
 
