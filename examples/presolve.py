@@ -1,7 +1,4 @@
-"""Does presolve change how many iterations HiGHS needs?
-
-`iterations` is the median over the instances. `mean_trace` is the closed form's mean optimum.
-"""
+"""Does presolve change how many iterations HiGHS needs?"""
 
 from collections.abc import Iterator
 
@@ -14,6 +11,10 @@ from experiments.metrics import count_verdicts
 from experiments.study import Plan, Rows
 
 HEADINGS = {"n": "n", "solver": "Solver", "iterations": "Median iterations"}
+MEANINGS = {
+    "iterations": "The median number of iterations.",
+    "mean_trace": "The mean optimum, from the closed form.",
+}
 
 
 def jobs(plan: Plan) -> Iterator[Job]:

@@ -20,7 +20,11 @@ def test_the_committed_determinants_follow_from_the_seed():
     assert len(rows) == 2
     for row in rows:
         (found,) = compare_volumes(row["family"], row["n"], 0, row["instances"])
-        assert found == pytest.approx({column: row[column] for column in found})
+        shared = found.keys() & row.keys()
+        assert "median_log10_gain" in shared
+        assert {k: found[k] for k in shared} == pytest.approx(
+            {k: row[k] for k in shared}, nan_ok=True
+        )
 
 
 @pytest.mark.parametrize("folder", [RESULTS, CASES / "format-1"], ids=lambda path: path.name)

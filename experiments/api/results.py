@@ -11,7 +11,7 @@ from experiments.console import terminal
 from experiments.console.run import summarize
 from experiments.errors import InputError
 from experiments.judging import optimum
-from experiments.report.pages import write_pages
+from experiments.report.pages import for_notebook, write_pages
 from experiments.report.sections import read_sections, write_section
 from experiments.store.columns import COLUMNS
 from experiments.store.folder import Folder
@@ -22,6 +22,8 @@ from models.answer import Array
 
 class Results:
     """The contents of a result folder, as ``run``, ``compare`` and ``load`` return them.
+
+    A notebook displays it as each study's main table and figure.
 
     Attributes
     ----------
@@ -133,6 +135,9 @@ class Results:
                 if name not in set(tested.get(column, ()))
             ]
 
+    def _repr_html_(self) -> str:
+        return for_notebook(self._stored, self._asked)
+
     def __repr__(self) -> str:
         return f"<Results in {self.folder}: {len(self.runs):,} runs; tables {list(self.tables)}>"
 
@@ -176,6 +181,6 @@ def write_results(
     results = Results(folder, studies, solved_now)
     for section in results._sections:
         write_section(folder, section)
-    write_pages(folder, results._sections)
+    write_pages(folder, results._sections, terminal.note)
     results.manifest = folder.manifest.as_json()
     return results

@@ -1,14 +1,18 @@
 """``experiments.run``: the built-in studies, and users' own."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Unpack
+
+import pandas as pd
 
 from experiments.api import selection, values
 from experiments.api.execution import carry_out, running
+from experiments.api.keywords import spelt_out
 from experiments.api.results import Results
 from experiments.errors import InputError
-from experiments.files.reader import ReadOptions
+from experiments.files.reader import ReadKeywords, ReadOptions
 from experiments.files.writing import check_outputs
 from experiments.jobs import name_of
 from experiments.store.claiming import check_study_name
@@ -18,23 +22,17 @@ from experiments.study import PROFILES, GridOverride, Study
 from models.catalog import LAYERS, SOLVERS, Layer, Solver
 
 
+@spelt_out
 def run(
     *studies: values.Choices,
     profile: str = "quick",
     family: values.Choices | None = None,
     sizes: int | str | Sequence[int] | None = None,
-    instances: int | None = None,
+    instances: int | str | Mapping[str, int] | None = None,
     solver: values.Choices | None = None,
     layer: str | Sequence[str] | None = None,
-    input: str | Path | None = None,
+    input: str | Path | pd.DataFrame | None = None,
     normalize: bool = False,
-    header: bool | None = None,
-    p_column: str | int | None = None,
-    q_column: str | int | None = None,
-    label_column: str | int | None = None,
-    sheet: str | int | None = None,
-    decimal: str | None = None,
-    skip_missing: bool = False,
     seed: int = 0,
     strict: bool = False,
     overwrite: bool = False,
@@ -43,6 +41,7 @@ def run(
     time_limit: float | None = None,
     memory_limit: float | str | None = None,
     scheduler: str | None = None,
+    **shared: Unpack[ReadKeywords],
 ) -> Results:
     """Run studies, and write their tables, figures and report.
 
@@ -55,13 +54,16 @@ def run(
         Names of built-in studies, or paths of study scripts. With none, all built-in ones run.
     profile
         How much to run: ``"smoke"``, ``"quick"`` or ``"full"``.
-    family, sizes, instances
-        In place of the profile's: the families, by name or as the paths of family files; the
-        values of n; and how many instances to draw of each.
+    family, sizes
+        In place of the profile's: the families, by name or as the paths of family files, and the
+        values of n. With sizes alone, the three main studies draw ``"dirichlet"`` weights.
+    instances
+        How many instances to draw of each. A mapping such as ``{"gaps": 10}`` gives a count to each
+        study that it names, and the others keep their own.
     solver, layer
         In place of a study's own solvers and layers, given as for ``compare``.
-    input, normalize, header, p_column, q_column, label_column, sheet, decimal, skip_missing
-        A file of weights in place of random instances, and how to read it, as for ``compare``.
+    input, normalize, header, p_column, q_column, label_column, sheet, rows, decimal, skip_missing
+        A file or DataFrame of weights in place of random ones, read as by ``compare``.
     seed, strict, overwrite, out, jobs, time_limit, memory_limit, scheduler
         As for ``compare``, but a study may have its own time limit, and a timed one runs one job
         at a time by default.
@@ -76,17 +78,18 @@ def run(
     ValueError, OSError
         As for ``compare``.
     """
-    reading = ReadOptions.from_keywords(locals())
+    reading = ReadOptions.from_keywords(shared)
     settings = running(seed, jobs, time_limit, memory_limit, scheduler, out, overwrite)
     if profile not in PROFILES:
         raise InputError(f"unknown profile {profile!r}; choose from {', '.join(PROFILES)}")
     source = selection.InstanceFlags(input, family, sizes, instances, None, normalize, reading)
+    counts = _counts_by_study(instances)
     # Sorted, so that the order of a list makes no other experiment.
     solvers = [] if solver is None else sorted(selection.select_solvers(solver), key=name_of)
     grid = GridOverride(
         family=None if family is None else sorted(selection.select_families(family)),
         sizes=None if sizes is None else sorted(selection.select_sizes(sizes)),
-        instances=selection.select_count(instances),
+        instances=None if counts or instances == {} else selection.select_count(instances),
         solver=solvers or None,
         layer=None if layer is None else sorted(selection.select_layers(layer)),
         input=source.read() or None,
@@ -97,6 +100,12 @@ def run(
     found = [_study(name) for name in named or study_names()]
     if len({study.name for study in found}) < len(found):
         raise InputError("two of these studies have the same name; rename one of the files")
+    if unknown := counts.keys() - {study.name for study in found}:
+        raise InputError(
+            f"--instances names {min(unknown)!r}, which is not among the studies of this run: "
+            f"{', '.join(study.name for study in found)}"
+        )
+    found = [s.with_instances(counts[s.name]) if s.name in counts else s for s in found]
     if settings.out:
         check_outputs([settings.out / study.input_file for study in found], [source.file])
 
@@ -106,17 +115,35 @@ def run(
         profile=profile,
         family=None if family is None else comma_list(sorted(values.names(family, "--family"))),
         sizes=comma_list(grid.sizes),
-        instances=grid.instances,
+        instances=",".join(f"{name}={n}" for name, n in sorted(counts.items())) or grid.instances,
         solver=None if solver is None else comma_list(selection.items(solver, "solver")),
         layer=comma_list(grid.layer),
-        input=source.file,
-        normalize=normalize,
-        **reading.flags,
+        **source.recorded(found[0].input_file),
         **settings.flags,
     )
     asked_for = {"solver": list(map(name_of, solvers))} if solvers else {}
     settings = replace(settings, command=command, profile=profile, grid=grid, asked_for=asked_for)
     return carry_out(found, settings, strict)
+
+
+def _counts_by_study(instances: object) -> dict[str, int]:
+    """The counts of ``--instances STUDY=N,…``, or none if it is one number for all the studies."""
+    if isinstance(instances, Mapping):
+        items = [f"{name}={count}" for name, count in instances.items()]
+    else:
+        items = values.names(instances, "--instances") if "=" in str(instances) else []
+    counts: dict[str, int] = {}
+    for item in items:
+        name, equals, text = (part.strip() for part in item.rpartition("="))
+        if not equals:
+            raise InputError(
+                f"--instances takes one number, or STUDY=N for each study, as in "
+                f"gaps=10,uniqueness=5000; {item!r} names no study"
+            )
+        count = values.whole(text, "--instances", 1, values.MAX_INSTANCES)
+        if counts.setdefault(name, count) != count:
+            raise InputError(f"--instances gives {name} two different counts")
+    return counts
 
 
 def _check_installed(grid: GridOverride) -> None:

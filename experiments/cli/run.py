@@ -2,12 +2,13 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Unpack
 
 import typer
 
 import experiments
-from experiments.cli import flags, reader_flags
+from experiments.api.keywords import passed_on, spelt_out
+from experiments.cli import flags
 from experiments.cli.flags import flag
 
 _GRID = "In place of a study's own"
@@ -19,6 +20,7 @@ class Profile(StrEnum):
     full = "full"
 
 
+@spelt_out
 def run(
     studies: Annotated[
         list[str] | None,
@@ -30,19 +32,18 @@ def run(
     family: Annotated[str | None, flag("--family", "Random families, or ./FILE.py.", _GRID)] = None,
     sizes: Annotated[str | None, flag("--sizes", "Their sizes n.", _GRID)] = None,
     instances: Annotated[
-        int | None, flag("--instances", "How many of each.", _GRID, metavar="N")
+        str | None,
+        flag(
+            "--instances",
+            "How many of each; or by study: gaps=10,uniqueness=5000.",
+            _GRID,
+            metavar="N",
+        ),
     ] = None,
     input: Annotated[Path | None, flag("--input", "A file of weights p and q.", _GRID)] = None,
     solver: Annotated[str | None, flag("--solver", flags.SOLVER_HELP, _GRID)] = None,
     layer: Annotated[str | None, flag("--layer", "Modelling layers.", _GRID)] = None,
     normalize: flags.Normalize = False,
-    header: reader_flags.Header = None,
-    p_column: reader_flags.PColumn = None,
-    q_column: reader_flags.QColumn = None,
-    label_column: reader_flags.LabelColumn = None,
-    sheet: reader_flags.Sheet = None,
-    decimal: reader_flags.Decimal = None,
-    skip_missing: reader_flags.SkipMissing = False,
     seed: flags.Seed = 0,
     strict: flags.Strict = False,
     overwrite: flags.Overwrite = False,
@@ -51,7 +52,9 @@ def run(
     time_limit: flags.TimeLimit = None,
     memory_limit: flags.MemoryLimit = None,
     scheduler: flags.Scheduler = None,
+    **shared: Unpack[flags.ReadFlags],
 ) -> None:
     """Run studies, and write their tables, figures and report."""
-    given: dict[str, Any] = locals() | {"profile": profile.value}
+    given = passed_on(locals())
+    given["profile"] = profile.value
     experiments.run(*given.pop("studies") or (), **given).summarize()

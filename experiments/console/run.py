@@ -1,5 +1,6 @@
-"""What ``run``, ``compare`` and ``report`` print: one screen, which ends with what to do next."""
+"""What ``run``, ``compare`` and ``report`` print: the main tables, and then what to do next."""
 
+import re
 import shlex
 from collections.abc import Sequence
 
@@ -7,16 +8,22 @@ import pandas as pd
 
 from experiments.console import terminal
 from experiments.jobs import Row
-from experiments.metrics import after_warnings, breakdown, count_verdicts, tally
+from experiments.metrics import after_warnings, breakdown, count_verdicts, is_hard, out_of, tally
+from experiments.report.codebook import CODEBOOK
 from experiments.report.failures import Commands
-from experiments.report.first_screen import overview
-from experiments.report.formatting import shown
+from experiments.report.formatting import as_rows, as_text, shown
 from experiments.report.sections import Section
-from experiments.store.folder import HTML_REPORT, RUNS, Folder
+from experiments.store.folder import FAILURES, HTML_REPORT, RUNS, Folder
 from experiments.studies import COMPARE
 from experiments.studies.compare import is_users, layers_that_round, users_models
 
 _LINES = 40
+"""The most that a comparison prints."""
+_STUDY_LINES = 60
+"""The most that the studies' tables take together, with what is said of them."""
+_PROBLEMS = (
+    "(P) maximises tr U over stochastic U with Uᵀq = p; (D) is its dual; (P-Perm) may reorder p."
+)
 _ROUTE = ["problem", "formulation", "layer", "solver"]
 _LONGEST_NAME = 50
 
@@ -27,7 +34,7 @@ def summarize(
     solved_now: int | None = None,
     reused: int | None = None,
 ) -> None:
-    """Print at most 40 lines of 100 columns. Only a long path makes a line longer than that."""
+    """Print lines of 100 columns. Only a long path or a wide table makes a line longer."""
     texts = dict.fromkeys(text for section in sections for text in section.caveats)
     caveats = [line for text in texts for line in terminal.bullet(text)]
     ending = [*_first(caveats, 10, "lines"), ""]
@@ -35,8 +42,11 @@ def summarize(
         ending.append(f"Rows: {solved_now:,} solved now, {reused:,} reused from an earlier run")
     ending += _next_steps(folder, sections)
     is_comparison = [section.study.name for section in sections] == [COMPARE]
-    body = _comparison if is_comparison and len(sections[0].solves) else _studies
-    for line in (*body(sections, _LINES - len(ending)), *ending):
+    if is_comparison and len(sections[0].solves):
+        body = _comparison(sections, _LINES - len(ending))
+    else:
+        body = _studies(sections, _STUDY_LINES - len(ending))
+    for line in (*body, *ending):
         terminal.say(line)
 
 
@@ -49,34 +59,61 @@ def _first(lines: list[str], room: int, what: str) -> list[str]:
 
 
 def _studies(sections: Sequence[Section], room: int) -> list[str]:
-    """Every study's first finding, then the scoreboard, then further findings, while they fit."""
-    solves = pd.concat([section.solves for section in sections])
-    head = (
-        [*terminal.wrap(f"{tally(count_verdicts(solves, ['study']))}."), ""] if len(solves) else []
-    )
-    counts = [1] * len(sections)
+    """The three main tables, a sentence on each other study, and more findings while they fit.
 
-    def findings() -> list[str]:
-        texts = (
-            f"{s.study.name}: {' '.join(s.findings[:count]) or 'see its table.'}"
-            for s, count in zip(sections, counts, strict=True)
-            if s.table is not None
-        )
-        return [line for text in texts for line in terminal.bullet(text)]
+    In a run of three studies or fewer, each gets its table.
+    """
+    done = [section for section in sections if section.table is not None]
+    tabled = [s for s in done if s.has_main_table and (s.is_main or len(sections) <= 3)]
+    tables = {section.study.name: _main_table(section) for section in tabled}
+    counts = {section.study.name: 1 for section in done}
+    totals = _totals(pd.concat([section.solves for section in sections]))
 
-    for answer in overview(sections):
-        if answer.name == "solver" and answer.table is not None:
-            board = answer.table.filter(regex="^(Solver|Total|Correct)")
-            key = " ".join([answer.key.partition(" `")[0], *answer.limits[:1]])
-            lines = [*_table(board), *terminal.wrap(key), ""]
-            if len(head) + len(lines) + len(findings()) <= room:
-                head += lines
-    for _ in range(max((len(section.findings) for section in sections), default=0)):
-        for k in range(len(sections)):
-            counts[k] += 1
-            if len(head) + len(findings()) > room:
-                counts[k] -= 1
-    return _first([*head, *findings()], room, "lines")
+    def block(section: Section) -> list[str]:
+        name = section.study.name
+        said = " ".join(section.findings[: counts[name]])
+        if name not in tables:
+            return terminal.bullet(f"{name}: {said or 'see its table.'}")
+        title = terminal.wrap(f"{name}: {section.table_caption}")
+        return [*title, *tables[name], *(terminal.bullet(said) if said else ()), ""]
+
+    def lines(part: Sequence[Section]) -> list[str]:
+        opening = [_PROBLEMS, ""] if any(s.is_main and s.has_main_table for s in part) else []
+        return [*opening, *(line for section in part for line in block(section))]
+
+    whole = dict(tables)
+    while len(lines(tabled)) > _STUDY_LINES and max(map(len, tables.values())) > 4:
+        longest = max(tables, key=lambda name: len(tables[name]))
+        shorter = min(len(tables[longest]) - 1, _STUDY_LINES)
+        tables[longest] = _first(whole[longest], shorter, "rows")
+    for _ in range(max((len(section.findings) for section in done), default=0)):
+        for section in done if len(sections) <= 3 else tabled:
+            counts[section.study.name] += 1
+            if len(lines(done)) + len(totals) > room:
+                counts[section.study.name] -= 1
+    others = lines([section for section in done if section.study.name not in tables])
+    return [*lines(tabled), *others, *([""] if others and totals else []), *totals]
+
+
+def _main_table(section: Section) -> list[str]:
+    columns = as_text(section.main_table)
+    header, numeric = [c.heading for c in columns], [c.is_numeric for c in columns]
+    rows = as_rows(columns)
+    lines = terminal.table_lines(header, rows[:_STUDY_LINES], numeric, fit=True)
+    return lines + [""] * (len(rows) - _STUDY_LINES)  # Rows past a screenful are only counted.
+
+
+def _totals(solves: pd.DataFrame) -> list[str]:
+    """How many solves were correct, with those on weights that are hard on purpose apart."""
+    counts = count_verdicts(solves, ["family"])
+    is_apart = counts["family"].map(is_hard).astype(bool)
+    hard, rest = counts[is_apart], counts[~is_apart]
+    opening = "With ordinary weights" if len(hard) else "In all"
+    said = [f"{opening}, {tally(rest)}."] if len(rest) else []
+    if len(hard):
+        correct = out_of(hard["correct"].sum(), hard["instances"].sum())
+        said.append(f"With weights that are hard on purpose, {correct} solves were correct.")
+    return terminal.wrap(" ".join(said)) if said else []
 
 
 def _comparison(sections: Sequence[Section], room: int) -> list[str]:
@@ -140,7 +177,7 @@ def _table(frame: pd.DataFrame) -> list[str]:
     if frame.empty:
         return []
     rows = list(frame.head(_LINES).itertuples(index=False))
-    numeric = [name not in (*_ROUTE, "instance", "the rest", "Solver") for name in frame]
+    numeric = [name not in (*_ROUTE, "instance", "the rest") for name in frame]
     lines = terminal.table_lines(list(frame), rows, numeric, fit=True)
     if lines != terminal.table_lines(list(frame), rows, numeric):
         if not (brief := frame.replace({"the rest": {r", .*": ", …"}}, regex=True)).equals(frame):
@@ -151,10 +188,17 @@ def _table(frame: pd.DataFrame) -> list[str]:
 
 
 def _next_steps(folder: Folder, sections: Sequence[Section]) -> list[str]:
-    tables = [section.study.table_file for section in sections if section.table is not None]
-    lines = terminal.wrap(f"Tables in {folder.path}: {', '.join([*tables, RUNS])}")[:3]
-    lines.append(f"Report: {folder.path / HTML_REPORT}")
     solves = pd.concat([section.solves for section in sections])
+    tables = [section.study.table_file for section in sections if section.table is not None]
+    tables = ["STUDY.csv for each study"] if len(tables) > 3 else tables
+    tables += [RUNS, FAILURES] if (solves["verdict"] != "correct").any() else [RUNS]
+    lines = terminal.wrap(f"Tables in {folder.path}: {', '.join([*tables, CODEBOOK])}")[:3]
+    lines.append(f"Report: {folder.path / HTML_REPORT}")
+    if main := [section for section in sections if section.is_main]:
+        if len(main) > 1 and re.search(r"--instances \d\d?\b", main[0].entry.command):
+            lines.append("For a larger sample in one study: --instances gaps=10,uniqueness=5000")
+        command = shlex.join(["barysimplex", "report", str(folder.path)])
+        return [*lines, f"For a paper: {command} --latex --figures pdf"]
     failed = solves[(solves["cause"] != "") & ~is_users(solves)].to_dict("records")
     if failed:
         row = min(failed, key=_weakness_as_a_bug)

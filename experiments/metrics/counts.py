@@ -51,9 +51,10 @@ def with_duals(solves: pd.DataFrame) -> pd.DataFrame:
 
 
 def with_warnings(solves: pd.DataFrame) -> pd.DataFrame:
-    """Add ``warned``: the solve is not correct, and the engine warned when it loaded the model."""
+    """Mark each solve that followed a warning: ``warned_correct`` if correct, else ``warned``."""
     has_warning = solves["warning"].notna() & (solves["warning"] != "")
-    return solves.assign(warned=has_warning & (solves["verdict"] != "correct"))
+    correct = solves["verdict"] == "correct"
+    return solves.assign(warned=has_warning & ~correct, warned_correct=has_warning & correct)
 
 
 def with_checks(table: pd.DataFrame, checks: pd.DataFrame, **counts: pd.Series) -> pd.DataFrame:
@@ -84,6 +85,11 @@ def is_hard(family: str) -> bool:
     if match is None:
         return False
     return float(match[2]) > 6 if match[1] == "loguniform" else float(match[2]) < 0.5
+
+
+def first_family(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows of the table's first family, which a main table shows, in the order of n."""
+    return table[table["family"] == table["family"].iloc[0]].sort_values("n", kind="stable")
 
 
 def on_one_layer(table: pd.DataFrame) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """Putting counts and ratios into words."""
 
+import math
 from collections.abc import Iterable, Iterator
 
 import pandas as pd
@@ -23,6 +24,16 @@ def terse(value: float) -> str:
     if pd.isna(value):
         return ""
     return f"{value:,.0f}" if value >= 9.95 or value == 0 else f"{value:#.2g}"
+
+
+def power_of_ten(exponent: float) -> str:
+    """10 to this power as a rounded number, even where no float can hold it."""
+    if math.isnan(exponent):
+        return ""
+    if abs(exponent) < 3 or math.isinf(exponent):
+        return f"{float(f'{10**exponent:.3g}'):,g}"
+    digits, carry = f"{10 ** (exponent % 1):.1e}".split("e")
+    return f"{digits}e{math.floor(exponent) + int(carry):+03}"
 
 
 def compared(ratio: float) -> str:
@@ -62,15 +73,23 @@ def conditions(table: pd.DataFrame) -> str:
     return f"{kinds} at n = {low:,}" + (f" to {high:,}" if low < high else "")
 
 
+def sampled(table: pd.DataFrame) -> str:
+    """The sample behind one family's rows, as in ``30 dirichlet instances for each n``."""
+    counts = " to ".join(f"{count:,}" for count in table["instances"].agg(["min", "max"]).unique())
+    return f"{counts} {table['family'].iloc[0]} instances for each n"
+
+
 def after_warnings(counts: pd.DataFrame) -> Iterator[str]:
-    """A sentence on the failures that followed a warning, if the column ``warned`` counts any."""
-    totals = counts.groupby("solver", sort=False)[["warned", "instances", "correct"]].sum()
+    """A sentence on the solves that followed a warning, if the column ``warned`` counts any."""
+    columns = ["warned", "warned_correct", "instances", "correct"]
+    totals = counts.filter(items=columns).groupby(counts["solver"], sort=False).sum()
     if len(totals := totals[totals["warned"] > 0]):
-        cases = (
-            f"{out_of(r.warned, r.instances - r.correct)} for {r.Index}"
-            for r in totals.itertuples()
-        )
+        cases = []
+        for r in totals.itertuples():
+            cases.append(f"{r.Index} before {out_of(r.warned, r.instances - r.correct)} failures")
+            if r.correct and "warned_correct" in totals:
+                cases[-1] += f" and {out_of(r.warned_correct, r.correct)} correct solves"
         yield (
-            f"Of the solves that were not correct, {listed(cases)} followed the engine's own "
-            "warning about the model, such as that it ignores tiny coefficients."
+            "The engine warned about the model, for example of tiny coefficients: "
+            f"{'; '.join(cases)}."
         )

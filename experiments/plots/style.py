@@ -2,12 +2,21 @@
 
 from collections.abc import Iterable, Sequence
 from typing import Any
+from zlib import crc32
 
 import numpy as np
 import pandas as pd
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator, PercentFormatter
+from matplotlib.ticker import (
+    FuncFormatter,
+    LogLocator,
+    MaxNLocator,
+    NullLocator,
+    PercentFormatter,
+    SymmetricalLogLocator,
+)
 
 from experiments.plots.canvas import MARKERS, SERIES, legend, panels, plain
 from experiments.plots.groups import plot_groups
@@ -15,6 +24,7 @@ from experiments.plots.simplex import draw_solutions, draw_triangle
 from models import LAYERS, SOLVERS
 
 __all__ = [
+    "MARKERS",
     "PHONE",
     "SERIES",
     "WIDTH",
@@ -22,6 +32,7 @@ __all__ = [
     "draw_solutions",
     "draw_triangle",
     "engine_panels",
+    "family",
     "legend",
     "log_axis",
     "named",
@@ -29,6 +40,7 @@ __all__ = [
     "panels",
     "plain",
     "plot_groups",
+    "power_axis",
     "row_axis",
     "series",
     "share_axis",
@@ -41,6 +53,7 @@ WIDTH = 6.8
 """The width in inches of a figure for a page."""
 PHONE = 4.6
 """The width in inches of a figure whose text can still be read on a phone."""
+_USUAL_FAMILIES = ("dirichlet", "uniform-p", "ties", "near-equal", "loguniform:3")
 # Each outcome has a hatch as well as a colour, for readers who cannot tell the colours apart.
 _OUTCOMES = {
     "correct": ("#BBD4EA", ""),
@@ -70,6 +83,14 @@ def named(name: str) -> dict[str, Any]:
     solvers = sorted(SOLVERS, key=lambda key: key != SOLVERS[key].engine or SOLVERS[key].licensed)
     names = layers if name in LAYERS else solvers
     return series(names.index(name), name) if name in names else neutral(0, plain(name))
+
+
+def family(name: str) -> dict[str, Any]:
+    """Keywords for ``Axes.plot`` that give a family the same look in every figure and run."""
+    if name in _USUAL_FAMILIES:
+        return series(_USUAL_FAMILIES.index(name), name)
+    k = crc32(name.encode(errors="replace"))
+    return series(k, plain(name)) | {"color": colormaps["tab20b"](k % 20)}
 
 
 def neutral(k: int, label: str) -> dict[str, Any]:
@@ -120,6 +141,20 @@ def share_axis(axes: Axes, label: str) -> None:
     """Make the y axis show shares from 0 to 1 as percentages."""
     axes.set(ylabel=label, ylim=(-0.04, 1.04))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
+
+
+def power_axis(axes: Axes, label: str) -> None:
+    """Label a y axis of exponents as powers of ten. Past 20 of them, it is logarithmic."""
+    low, high = min(np.floor(axes.dataLim.y0), 0), max(np.ceil(axes.dataLim.y1), 0)
+    if high - low > 20:
+        axes.set_yscale("symlog", linthresh=1, linscale=0.5)
+        axes.yaxis.set_major_locator(SymmetricalLogLocator(linthresh=1, base=10, subs=(1, 3)))
+        low, high = 1.4 * low, 1.4 * high
+    else:
+        axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    axes.set_ylim(low - 0.2, high + 0.2)
+    axes.yaxis.set_major_formatter(lambda power, _: f"$10^{{{power:g}}}$" if power else "1")
+    axes.set_ylabel(label)
 
 
 def log_axis(axes: Axes, label: str) -> None:

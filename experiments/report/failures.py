@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from experiments.jobs import Row
+from experiments.judging.diagnosis import MODEL_AT_FAULT
 from experiments.store.commandline import command_line
 from experiments.store.folder import Folder
 from experiments.store.user_files import argument
@@ -19,12 +20,14 @@ def failures(folder: Folder, study: Study, solves: pd.DataFrame) -> pd.DataFrame
     """A study's rows of ``failures.csv``. Their commands are to be given inside the folder."""
     found = solves[solves["verdict"] != "correct"]
     rows, commands = found.to_dict("records"), Commands(folder, study, inside_folder=True)
+    # A formulation file that has been shown to be at fault makes no case against a solver.
+    blamed = {row["formulation"] for row in rows if str(row["message"]).endswith(MODEL_AT_FAULT)}
+    reducible = (found["cause"] != "") | (found["verdict"] == "crashed")
+    reducible &= ~found["formulation"].isin(blamed)
     return found[_SHOWN].assign(
         command=list(map(commands.repeat, rows)),
         cause=found["cause"],
-        reduce=[
-            commands.reduce(r) if r["cause"] or r["verdict"] == "crashed" else "" for r in rows
-        ],
+        reduce=[commands.reduce(r) if ok else "" for r, ok in zip(rows, reducible, strict=True)],
     )
 
 

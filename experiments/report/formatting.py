@@ -1,6 +1,7 @@
 """How a table's values are shown to people. The CSV files keep every digit."""
 
 import math
+import re
 from typing import NamedTuple
 
 import pandas as pd
@@ -9,6 +10,8 @@ from experiments.metrics import CAUSES, VERDICTS
 
 _PRECISE = ("objective", "optimum")
 _NARROW = 12
+_NUMBER = r"(?:inf|\d[\d,]*(?:\.\d+)?|\d\.\de[-+]\d+)"
+_NUMBERS = re.compile(rf"(?:{_NUMBER}(?: (?:to|of) {_NUMBER})?)?")
 
 
 def shown(value: object, column: str = "") -> str:
@@ -32,7 +35,17 @@ class TextColumn(NamedTuple):
 
 def as_text(table: pd.DataFrame) -> list[TextColumn]:
     """The columns of a main table, ready to print."""
-    return [TextColumn(str(k), _rounded(column), is_numeric(column)) for k, column in table.items()]
+    columns = []
+    for heading, column in table.items():
+        cells = _rounded(column)
+        # A study writes a range, a count out of a total, or a number beyond floats as text.
+        is_number = is_numeric(column) or all(map(_NUMBERS.fullmatch, cells))
+        columns.append(TextColumn(str(heading), cells, is_number))
+    return columns
+
+
+def as_rows(columns: list[TextColumn]) -> list[tuple[str, ...]]:
+    return list(zip(*(column.cells for column in columns), strict=True))
 
 
 def _rounded(column: pd.Series) -> list[str]:
@@ -45,9 +58,11 @@ def _rounded(column: pd.Series) -> list[str]:
     def text(value: float) -> str:
         if value == 0 or math.isinf(value) or not (sizes % 1).any():
             return f"{value:,.0f}"
-        if sizes.min() < 1e-3 or sizes.max() > 1e9:
+        if not 1e-3 <= abs(value) <= 1e9:
             return f"{value:.1e}"
-        return f"{value:,.{max(2 - math.floor(math.log10(abs(value))), 0)}f}"
+        exponent = int(f"{value:.2e}".partition("e")[2])
+        # 99.96% is not all of them.
+        return f"{value:,.{2 if 99.95 <= value < 100 else max(2 - exponent, 0)}f}"
 
     return ["" if pd.isna(value) else text(value) for value in column]
 

@@ -1,18 +1,19 @@
-"""The numbers on the report's first screen, from the studies' tables alone."""
+"""A run's main numbers for a program to read, from the studies' tables alone."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import pandas as pd
 
 from experiments.jobs import Row
-from experiments.metrics import breakdown, conditions, listed, outcomes
-from experiments.studies import determinant, scaling, solvers
+from experiments.metrics import breakdown, conditions, first_family, listed, outcomes
+from experiments.studies import scaling, solvers
 
 
 @dataclass(frozen=True)
 class Headline:
-    """The numbers behind the three answers. A part is empty if its study was not run."""
+    """The numbers on the paper, solvers and layers. A part is empty if its study was not run."""
 
     paper: dict[str, Row]
     """The evidence for the paper's claims, by the study that gave it."""
@@ -28,7 +29,7 @@ class Headline:
 
 
 def headline(tables: Mapping[str, pd.DataFrame]) -> Headline:
-    """The numbers of the first screen, from each study's table as its CSV file holds it."""
+    """The main numbers, from each study's table as its CSV file holds it."""
     # Earlier releases wrote the tables without these columns.
     tables = {name: _completed(name, table) for name, table in tables.items()}
     paper = {name: find(tables[name]) for name, find in _EVIDENCE.items() if name in tables}
@@ -68,13 +69,10 @@ def _checks(table: pd.DataFrame) -> Row:
     return {"checked": checked, "agreed": checked - table["lp_disagreements"].sum()}
 
 
-def _uniqueness(table: pd.DataFrame) -> Row:
-    first = table[table["family"] == table["family"].iloc[0]]
-    return first.loc[(first["n"] - 6).abs().idxmin()].to_dict() | _checks(table)
-
-
-def _determinant(table: pd.DataFrame) -> Row:
-    return determinant.typical(table).to_dict() | _checks(table)
+def _nearest(table: pd.DataFrame, n: int) -> Row:
+    """The first family's row at the size nearest to n, with the solver's checks of all rows."""
+    first = first_family(table)
+    return first.loc[(first["n"] - n).abs().idxmin()].to_dict() | _checks(table)
 
 
 def _examples(table: pd.DataFrame) -> Row:
@@ -83,10 +81,10 @@ def _examples(table: pd.DataFrame) -> Row:
     return {"values": len(table), "same": same.sum(), "misprinted": misprinted}
 
 
-_EVIDENCE = {
+_EVIDENCE: dict[str, Callable[[pd.DataFrame], Row]] = {
     "gaps": _gaps,
-    "uniqueness": _uniqueness,
-    "determinant": _determinant,
+    "uniqueness": partial(_nearest, n=6),
+    "determinant": partial(_nearest, n=10),
     "examples": _examples,
 }
 

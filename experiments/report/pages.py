@@ -1,21 +1,24 @@
-"""Writing ``report.html`` and ``report.md``. Any text may be a stranger's, so all is escaped."""
+"""The report's pages, and a notebook's. Any text may be a stranger's, so all is escaped."""
 
 import base64
 import re
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from urllib.parse import quote
 
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined, select_autoescape
 from markupsafe import Markup, escape
 
+from experiments.errors import Note
 from experiments.files.writing import write_frame, write_text
 from experiments.report import formatting
-from experiments.report.first_screen import overview
-from experiments.report.sections import Section
-from experiments.store.folder import FAILURES, HTML_REPORT, MARKDOWN_REPORT, Folder
+from experiments.report.codebook import write_codebook
+from experiments.report.sections import Section, write_figures
+from experiments.store.folder import FAILURES, HTML_REPORT, MARKDOWN_REPORT, RUNS, Folder
+from experiments.study import meanings
 
 # An underscore inside a word means nothing in Markdown, and column names are full of them.
 _MARKDOWN_SPECIAL = re.compile(
@@ -25,19 +28,35 @@ _CODE = re.compile(r"`([^`]+)`")
 _LISTED_FAILURES = 100
 
 
-def write_pages(folder: Folder, sections: Sequence[Section]) -> None:
+def write_pages(folder: Folder, sections: Sequence[Section], note: Note) -> None:
+    """Write what covers all the studies: the failures, the codebook and the two reports."""
     write_frame(folder.path / FAILURES, pd.concat([section.failures for section in sections]))
+    files = {section.study.table_file: section.study.meanings for section in sections}
+    files |= {RUNS: meanings.RUNS, FAILURES: meanings.FAILURES}
+    files |= {section.study.input_file: meanings.WEIGHTS_FILE for section in sections}
+    write_codebook(folder.path, files, note)
 
     content = {
         "folder": folder.path,
         "sections": sections,
-        "answers": overview(sections),
+        "outcomes": meanings.OUTCOMES,
         "manifest": folder.manifest,
         "own_formulations": folder.manifest.files_with_role("formulation"),
         "solves": sum(len(section.solves) for section in sections),
     }
     for name in (HTML_REPORT, MARKDOWN_REPORT):
         write_text(folder.path / name, _templates().get_template(name).render(content))
+
+
+def for_notebook(folder: Folder, sections: Sequence[Section]) -> str:
+    """Each study's main table and first figure as HTML. This writes nothing into the folder."""
+    figures = {name: folder.path / name for section in sections for name in section.captions}
+    with TemporaryDirectory() as scratch:
+        for section in sections:
+            if section.table is not None:  # The folder's own figure may be stale or missing.
+                figures |= {p.name: p for p in write_figures(Path(scratch), section, ".png", 1)}
+        page = _templates().get_template("notebook.html")
+        return page.render(folder=folder.path, sections=sections, figures=figures)
 
 
 @cache
@@ -57,6 +76,7 @@ def _templates() -> Environment:
         md=markdown_text,
         md_with_code=_markdown_with_code,
         sample=_sample,
+        as_rows=formatting.as_rows,
         as_text=formatting.as_text,
         shown=formatting.shown,
         informative=formatting.informative,
@@ -66,8 +86,8 @@ def _templates() -> Environment:
     return templates
 
 
-def _embedded(name: str, folder: Path) -> str:
-    return "data:image/png;base64," + base64.b64encode((folder / name).read_bytes()).decode()
+def _embedded(path: Path) -> str:
+    return "data:image/png;base64," + base64.b64encode(path.read_bytes()).decode()
 
 
 def _sample(section: Section) -> pd.DataFrame:

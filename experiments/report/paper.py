@@ -2,6 +2,7 @@
 
 import re
 import textwrap
+import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -14,10 +15,22 @@ from experiments.report.sections import Section, write_figures
 from experiments.store.folder import Folder
 
 _HEADING_WIDTH = 11
+_GREEK = (
+    "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi o pi rho varsigma "
+    "sigma tau upsilon varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
+)
 _SIGNS = {
-    **{"|": "|", "<": "<", ">": ">", "−": "-", "²": "^2", "ᵀ": r"^\top", "Σ": r"\Sigma"},
-    **{"α": r"\alpha", "β": r"\beta", "≤": r"\le", "≥": r"\ge", "×": r"\times", "∞": r"\infty"},
+    **{
+        letter: name if name == "o" else rf"\{name}"
+        for letter, name in zip("αβγδεζηθικλμνξοπρςστυφχψωΓΔΘΛΞΠΣΦΨΩ", _GREEK.split(), strict=True)
+    },
+    **{digit: f"_{k}" for k, digit in enumerate("₀₁₂₃₄₅₆₇₈₉")},
+    **{"|": "|", "<": "<", ">": ">", "−": "-", "²": "^2", "ᵀ": r"^\top", "µ": r"\mu"},
+    **{"≤": r"\le", "≥": r"\ge", "×": r"\times", "∞": r"\infty", "±": r"\pm"},
 }
+_COMBINING = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327"
+_ACCENTS = dict(zip(_COMBINING, "`'^~=u.\"rHvc", strict=True))
+_KNOWN_TO_LATEX = "ßæÆœŒøØłŁ–—‘’“”…"
 _ESCAPES = str.maketrans(
     {
         **{sign: rf"\{sign}" for sign in "&%$#_{}"},
@@ -44,22 +57,24 @@ def write_for_paper(
                 "and report runs no code from a result folder"
             )
         elif figures:
-            written += write_figures(folder, section, f".{figures}")
+            written += write_figures(folder.path, section, f".{figures}")
         if latex and len(section.table.columns):
             written.append(path := folder.path / f"{section.study.name}.tex")
-            write_text(path, latex_table(section.main_table, section.study.question))
+            write_text(path, latex_table(section.main_table, section.table_caption, path.stem))
     return written
 
 
-def latex_table(table: pd.DataFrame, caption: str) -> str:
-    """A floating table, for a document that loads the package booktabs."""
+def latex_table(table: pd.DataFrame, caption: str, name: str) -> str:
+    """A floating table labelled ``tab:NAME``, for a document that loads the package booktabs."""
     columns = as_text(informative(table))
     cells = [list(map(_number if c.is_numeric else _text, c.cells)) for c in columns]
+    label = re.sub(r"[^A-Za-z0-9_-]", lambda found: f"{ord(found[0]):x}", name)
     lines = [
         r"% This needs \usepackage{booktabs}.",
         r"\begin{table}[htbp]",
-        r"\centering\small",
+        r"\centering\footnotesize\setlength{\tabcolsep}{3pt}",
         rf"\caption{{{_text(caption)}}}",
+        rf"\label{{tab:{label}}}",
         r"\smallskip",
         rf"\begin{{tabular}}{{{''.join('r' if c.is_numeric else 'l' for c in columns)}}}",
         r"\toprule",
@@ -84,10 +99,23 @@ def _heading(column: TextColumn) -> str:
 
 def _text(text: str) -> str:
     """Any text as LaTeX that prints it, and does nothing else."""
-    plain = re.sub(r"[\s\x00-\x1f\x7f]+", " ", text).translate(_ESCAPES)
+    plain = re.sub(r"[\s\x00-\x1f\x7f-\x9f]+", " ", unicodedata.normalize("NFC", text))
+    plain = re.sub(r"[^ -~]", lambda found: _letter(found[0]), plain.translate(_ESCAPES))
     return re.sub(r"-(?=-)", "-{}", plain)
 
 
+def _letter(letter: str) -> str:
+    """A character outside ASCII. Where pdfLaTeX would stop at it, that prints its code instead."""
+    base, *marks = list(unicodedata.normalize("NFD", letter))
+    if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
+        return rf"\{_ACCENTS[marks[0]]}{{{base}}}"
+    if letter in _KNOWN_TO_LATEX:
+        return letter
+    return rf"{{\ifdefined\Umathchar {letter}\else U+{ord(letter):04X}\fi}}"
+
+
 def _number(text: str) -> str:
+    """Each number of a cell in mathematics. A word may stand between two of them."""
     text = re.sub(r"e\+?(-?)0*(\d+)", r"\\times 10^{\1\2}", text)
+    text = re.sub(r" (to|of) ", r"$ \1 $", text)
     return text and "$" + text.replace("inf", r"\infty").replace(",", "{,}") + "$"

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from math import nan
 from pathlib import Path
 from typing import Any
@@ -12,11 +13,14 @@ from experiments.errors import InputError
 from experiments.files.figures import write_figure
 from experiments.files.writing import write_frame
 from experiments.jobs import Row
+from experiments.metrics import listed
+from experiments.report.codebook import read_codebook
 from experiments.report.failures import failures
 from experiments.store.folder import Folder
 from experiments.store.manifest import StoredStudy, StudyEntry
-from experiments.studies import COMPARE, load_study, study_names
+from experiments.studies import COMPARE, MAIN_STUDIES, load_study, study_names
 from experiments.study import Rows, Study, explained, paragraphs
+from experiments.study.meanings import TABLES
 
 
 @dataclass
@@ -47,10 +51,36 @@ class Section:
         return [*self.caveats, *self.entry.notes]
 
     @property
+    def is_main(self) -> bool:
+        return self.study.name in MAIN_STUDIES
+
+    @property
+    def first_findings(self) -> list[str]:
+        """Those that stand above the main table."""
+        return self.findings if self.is_main else self.findings[:2]
+
+    @property
+    def more_findings(self) -> list[str]:
+        return self.findings[len(self.first_findings) :]
+
+    @property
+    def has_main_table(self) -> bool:
+        return self.table is not None and bool(self.study.headings) and not self.main_table.empty
+
+    @cached_property
     def main_table(self) -> pd.DataFrame:
         """The few rows and columns that answer the study's question, if it names them."""
         with explained(self.study.script):
             return self.study.main_table(self.table)
+
+    @cached_property
+    def table_caption(self) -> str:
+        """What the main table shows, in the study's words or else by its headings."""
+        if self.study.table_caption is None:
+            headings = listed(map(str, self.main_table.columns))
+            return f"{headings}, from the study {self.study.name}."
+        with explained(self.study.script):
+            return str(self.study.table_caption(self.table))
 
 
 def read_sections(folder: Folder, solves: pd.DataFrame, named: Sequence[Study]) -> list[Section]:
@@ -115,15 +145,12 @@ def _stored_section(
     folder: Folder, name: str, entry: StudyEntry, rows: Rows, caveats: list[str]
 ) -> Section:
     stored = entry.kept or StoredStudy("", [], {})
-    study = Study(
-        name,
-        stored.question,
-        stored.definitions,
-        lambda plan: (),
-        lambda rows: None,
-        headings=stored.headings,
-    )
+    study = Study(name, stored.question, stored.definitions, lambda plan: (), lambda rows: None)
     table = folder.stored_table(study.table_file, stored.text_columns)
+    # Without the script's main_rows, headings serve only if they name columns of the whole table.
+    is_headed = table is not None and set(stored.headings) <= set(table.columns)
+    meanings = TABLES | read_codebook(folder.path).get(study.table_file, {})
+    study = replace(study, headings=stored.headings if is_headed else {}, meanings=meanings)
     if table is None:
         caveats.append(f"{name} has no table yet; run its script again to make one.")
     captions = {file: text for file, text in stored.captions.items() if folder.holds(file)}
@@ -142,14 +169,16 @@ def write_section(folder: Folder, section: Section) -> None:
         is_number = table.infer_objects().dtypes.map(pd.api.types.is_numeric_dtype)
         stored.text_columns = [name for name, numeric in is_number.items() if not numeric]
         folder.save_manifest()
-    write_figures(folder, section, ".png")
+    write_figures(folder.path, section, ".png")
 
 
-def write_figures(folder: Folder, section: Section, suffix: str) -> list[Path]:
-    """Draw a study's figures into the folder, in the format that ``suffix`` names."""
-    figures = section.study.figures
-    paths = [(folder.path / name).with_suffix(suffix) for name in figures]
-    for path, draw in zip(paths, figures.values(), strict=True):
+def write_figures(
+    folder: Path, section: Section, suffix: str, most: int | None = None
+) -> list[Path]:
+    """Draw a study's figures, or the first few, in the format that ``suffix`` names."""
+    names = list(section.study.figures)[:most]
+    paths = [(folder / name).with_suffix(suffix) for name in names]
+    for path, draw in zip(paths, section.study.figures.values(), strict=False):
         write_figure(path, _drawn, section.study, draw, section.table, section.rows)
     return paths
 

@@ -2,6 +2,7 @@
 
 import math
 import pkgutil
+from collections.abc import Mapping
 from dataclasses import replace
 from importlib import import_module
 from numbers import Real
@@ -12,14 +13,16 @@ from experiments.study import Study
 from models.user_files.script import Script
 
 COMPARE = "compare"
+MAIN_STUDIES = ("gaps", "uniqueness", "determinant")
+"""The three tables that the suite exists for, which come first in all that a user sees."""
 # The order of the report. Any other study follows these.
-_ORDER = "examples gaps uniqueness determinant conditioning solvers scaling closedform ordering"
+_ORDER = (*MAIN_STUDIES, "examples", "conditioning", "solvers", "scaling", "closedform", "ordering")
 
 
 def study_names() -> list[str]:
     found = [module.name for module in pkgutil.iter_modules(__path__)]
     found = [name for name in found if name != COMPARE and not name.startswith("_")]
-    return [name for name in dict.fromkeys([*_ORDER.split(), *found]) if name in found]
+    return [name for name in dict.fromkeys([*_ORDER, *found]) if name in found]
 
 
 def load_study(name: str) -> Study:
@@ -38,6 +41,9 @@ def load_script(path: Path) -> Study:
     for part, argument in (("jobs", "plan"), ("table", "rows")):
         if not callable(getattr(module, part, None)):
             raise InputError(f"{path} is no study: it has no function {part}({argument})")
+    meanings = getattr(module, "MEANINGS", {})
+    if not (isinstance(meanings, Mapping) and all(isinstance(m, str) for m in meanings.values())):
+        raise InputError(f"MEANINGS in {path} must be a dict with a sentence for each column")
     study = Study.from_module(script.name, module, script)
     if not (isinstance(study.time_limit, Real) and 0 < study.time_limit < math.inf):
         raise InputError(f"TIME_LIMIT in {path} must be a positive number of seconds")
@@ -48,5 +54,6 @@ def former_versions(study: Study) -> list[Study]:
     """A built-in study with each list of jobs that it had in earlier releases, the newest first."""
     from experiments.studies._former_grids import GRIDS
 
-    grids = GRIDS.get(study.name, []) if study.script is None else []
+    # No release with other grids had a count for one study alone.
+    grids = GRIDS.get(study.name, []) if study.script is None and not study.instances else []
     return [replace(study, jobs=jobs, time_limit=time_limit) for jobs, time_limit in grids]

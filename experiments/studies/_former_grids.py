@@ -1,4 +1,4 @@
-"""The jobs that the studies had in formats 1 and 2, so that an unfinished folder can be completed.
+"""The jobs that the studies had in formats 1 to 3, so that an unfinished folder can be completed.
 
 A row names its job by its place in the list, so these functions must never give other jobs.
 Some call a study's present jobs with other defaults; the tests hold them to the released digests.
@@ -21,6 +21,8 @@ _HARD = ["dirichlet:0.1", "dirichlet:0.01", "loguniform:12", "loguniform:30"]
 _HIGHS = ["highs", "highs-simplex", "highs-ipx", "highs-pdlp", "highs-tuned"]
 _REFERENCES = ["closed form", "POT", "SciPy assignment"]
 _PEERS = ["scip", "cbc", "glpk"]
+_ORDINARY = ["dirichlet", "uniform-p", "near-equal", "ties"]
+_MODELS = [("primal", "paper"), ("dual", "paper"), ("perm", "assignment"), ("perm", "binary")]
 
 
 def _layers() -> list[str]:
@@ -42,12 +44,11 @@ def _examples_1(plan: Plan) -> Iterator[Job]:
 
 
 def _gaps_1(plan: Plan) -> Iterator[Job]:
-    families = ["dirichlet", "uniform-p", "near-equal", "ties"]
-    models = [("primal", "paper"), ("dual", "paper"), ("perm", "assignment"), ("perm", "binary")]
     counts = plan.pick({4: 1, 10: 1}, {3: 3, 10: 3, 30: 2, 100: 1}, {3: 10, 10: 10, 30: 10, 100: 5})
-    for family, n in product(plan.pick(families[:1], families, families), counts):
+    for family, n in product(plan.pick(_ORDINARY[:1], _ORDINARY, _ORDINARY), counts):
         if n <= 30 or family == "dirichlet" or plan.profile == "full":
-            ways = setups([*models, ("perm", "joint")] if n <= 10 else models, _layers(), ["highs"])
+            chosen = [*_MODELS, ("perm", "joint")] if n <= 10 else _MODELS
+            ways = setups(chosen, _layers(), ["highs"])
             for instance, setup in product(generate(family, n, plan.seed, counts[n]), ways):
                 yield Solve(instance, setup)
 
@@ -61,7 +62,7 @@ def _uniqueness_1(plan: Plan) -> Iterator[Job]:
 
 
 def _determinant_1(plan: Plan) -> Iterator[Job]:
-    return determinant.jobs(_with_defaults(plan, GridOverride(layer=["highspy"])))
+    return _determinant_3(_with_defaults(plan, GridOverride(layer=["highspy"])))
 
 
 def _conditioning_1(plan: Plan) -> Iterator[Job]:
@@ -123,11 +124,31 @@ def _scaling_2(plan: Plan) -> Iterator[Job]:
             yield from (Solve(instance, way, fresh=True) for way in in_turn(ways, instance.index))
 
 
+def _gaps_3(plan: Plan) -> Iterator[Job]:
+    sizes, one_size = plan.pick([4], [3, 10, 30], [3, 10, 30, 100]), plan.pick([4], [30], [30])
+    families = plan.pick(_ORDINARY[:1], _ORDINARY, _ORDINARY)
+    for sample in plan.samples(families, sizes, plan.pick(1, 2, 30)):
+        if sample.given or sample.family == "dirichlet" or sample.n in plan.sizes(one_size):
+            chosen = [*_MODELS, ("perm", "joint")] if sample.n <= 10 else _MODELS
+            ways = plan.setups(chosen, plan.layers(layers()), plan.solvers(["highs"]))
+            yield from (Solve(instance, setup) for instance in sample for setup in ways)
+
+
+def _uniqueness_3(plan: Plan) -> Iterator[Job]:
+    families = ["dirichlet", "uniform-p", "ties"]
+    return uniqueness.jobs(_with_defaults(plan, GridOverride(family=families)))
+
+
+def _determinant_3(plan: Plan) -> Iterator[Job]:
+    families = ["dirichlet", "loguniform:3", "uniform-p"]
+    return determinant.jobs(_with_defaults(plan, GridOverride(family=families)))
+
+
 GRIDS: dict[str, list[tuple[Callable[[Plan], Iterator[Job]], float]]] = {
     "examples": [(_examples_1, 60)],
-    "gaps": [(_gaps_1, 60)],
-    "uniqueness": [(_uniqueness_1, 60)],
-    "determinant": [(_determinant_1, 60)],
+    "gaps": [(_gaps_3, 60), (_gaps_1, 60)],
+    "uniqueness": [(_uniqueness_3, 60), (_uniqueness_1, 60)],
+    "determinant": [(_determinant_3, 60), (_determinant_1, 60)],
     "conditioning": [(_conditioning_2, 2), (_conditioning_1, 10)],
     "solvers": [(_solvers_2, 5), (_solvers_1, 5)],
     "scaling": [(_scaling_2, 300), (_scaling_1, 300)],

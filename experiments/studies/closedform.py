@@ -2,16 +2,10 @@
 
 Each row times both sides in turn in one process, on the same `dirichlet` weights (`flat` in the
 table), and gives the medians. A side that takes under 20 ms is called again until that much has
-passed. The closed form checks its input, and returns the matrix as O(n) factors. `ratio` is its
-time over the reference's. `growth` is its time over that at the size before, which in the profiles
-has a tenth of the points.
+passed. The closed form checks its input, and returns the matrix as O(n) factors.
 
 In a `long chain` the sorted values of p and q alternate, which is the worst case for
 `max_permuted_trace`.
-
-`agrees` says that both sides found the same optimum. Sorting finds none, so there it says that the
-matching is a permutation, has the trace reported, and is no worse than the sorted one. `added_mb`
-is the rise in peak memory, with the weights and the reference included.
 """
 
 from collections.abc import Callable, Iterator
@@ -38,6 +32,18 @@ HEADINGS = {
     "n": "n",
     "closed_form_ms": "Closed form (ms)",
     "reference_ms": "Reference (ms)",
+}
+MEANINGS = {
+    "function": "The function of `closedform` that was timed.",
+    "reference": "What it was timed against.",
+    "weights": "`flat` for `dirichlet` weights, or `long chain` for the worst case.",
+    "agrees": "Whether both found the same optimum, or against sorting, whether the matching is a "
+    "permutation that has the trace reported and is no worse than the sorted one.",
+    "closed_form_s": "The median seconds of the closed form.",
+    "reference_s": "The median seconds of the reference.",
+    "ratio": "The closed form's time over the reference's.",
+    "added_mb": "The rise in peak memory in megabytes, with the weights and the reference.",
+    "growth": "The closed form's time over that at the size before.",
 }
 SORTING = "two argsorts"
 REFERENCES: dict[str, Callable[[Vector, Vector], Any]] = {
@@ -122,11 +128,14 @@ def main_rows(table: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+def table_caption(table: pd.DataFrame) -> str:
+    return "The median time of the closed form and of a reference, on one instance of each size."
+
+
 def findings(table: pd.DataFrame) -> Iterator[str]:
     flat = main_rows(table).query("weights == 'flat'").sort_values("ratio")
-    for function, part in flat.groupby("function", sort=False):
-        cases = (f"{compared(r.ratio)} {r.reference} at n = {r.n:,}" for r in part.itertuples())
-        yield f"On one dirichlet instance, {function} was {', and '.join(cases)}."
+    for r in flat.drop_duplicates("function").itertuples():
+        yield f"At n = {r.n:,}, {r.function} was {compared(r.ratio)} {r.reference}."
     if not table["agrees"].all():
         yield f"The closed form disagreed with its reference in {(~table['agrees']).sum()} timings."
 

@@ -65,6 +65,7 @@ def table(rows: Rows) -> pd.DataFrame:
         first_failure=("failure", "first"),
         warned=("warned", "sum"),
         median_shortfall=("shortfall", "median"),
+        warned_correct=("warned_correct", "sum"),
     )
     summary.loc[summary["instances"] > 1, ["objective", "optimum"]] = float("nan")
     for more in (pd.DataFrame(_against_built_in(solves)), pd.DataFrame(_diagnoses(solves))):

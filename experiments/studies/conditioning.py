@@ -10,17 +10,10 @@ at most 1 and one redundant constraint left out. Each solver gets the primal and
 sparse matrix with every digit (the layer `matrix`). HiGHS also gets the scaled ones at a larger n.
 
 A plain name is an engine with the defaults of its library, or for `cbc` and `glpk` of its command.
-A name with a hyphen is the best setting that we know of for that engine. `warned` counts the solves
-that were not correct after the engine had warned about the model, as HiGHS does when it ignores
-coefficients of 1e-9 or less. SCIP ignores them too, but without a warning.
+A name with a hyphen is the best setting that we know of for that engine. HiGHS warns when it
+ignores coefficients of 1e-9 or less. SCIP ignores them too, but without a warning.
 
-One family is solved again through Pyomo and PuLP. `lost_by_layer` counts the solves that are not
-correct through the layer though the same solver is correct on `matrix`, and `gained_by_layer` the
-reverse. These are due to the layer, which may round the numbers or reorder the model.
-`layer_rounds` says what it is known to round.
-
-`duals_judged` counts the correct solves that gave duals, and `duals_wrong` those whose duals are
-off by more than 1e-6.
+One family is solved again through Pyomo and PuLP, which may round the numbers or reorder the model.
 """
 
 from collections.abc import Iterator
@@ -40,10 +33,21 @@ from experiments.study import Plan, Rows, default_solvers
 TIME_LIMIT = 2  # A hundred times what these solves take, unless an engine is stuck.
 HEADINGS = {
     "solver": "Solver",
-    "lps": "LPs with tiny weights",
+    "lps": "LPs",
     "paper": "Correct, unscaled",
-    "warned": "Not correct, after a warning",
     "scaled": "Correct, scaled",
+    "warned_failures": "Failures after a warning",
+    "warned_successes": "Correct after a warning",
+}
+MEANINGS = {
+    "lost_by_layer": "The number of solves that are not correct through this layer, though the "
+    "same solver is correct on `matrix`.",
+    "gained_by_layer": "The number that are correct through this layer, and not on `matrix`.",
+    "layer_rounds": "What the layer is known to round for this solver.",
+    **{
+        f"{verdict}_share": f"The share of the solves, from 0 to 1, with the verdict `{verdict}`."
+        for verdict in ("correct", "wrong", "failed")
+    },
 }
 HARD = ["dirichlet:0.1", "dirichlet:0.01", "loguniform:12", "loguniform:30"]
 FORMULATIONS = {"paper": "unscaled", "scaled": "scaled"}
@@ -78,7 +82,7 @@ def table(rows: Rows) -> pd.DataFrame:
         solves.assign(lost_by_layer=~correct & (twin == 1), gained_by_layer=correct & (twin == 0)),
         ["family", "n", "problem", "formulation", "solver", "layer"],
         max_rel_gap=("rel_gap", "max"),
-        **{name: (name, "sum") for name in summed},
+        **{name: (name, "sum") for name in (*summed, "warned_correct")},
     )
     shares = {f"{v}_share": counts[v] / counts["instances"] for v in ("correct", "wrong", "failed")}
     rounds = [models.rounding(row.layer, row.solver) or None for row in counts.itertuples()]
@@ -103,7 +107,7 @@ def main_rows(table: pd.DataFrame) -> pd.DataFrame:
     part = _compared(table)
     paper, scaled = (
         part[part["formulation"] == name]
-        .groupby("solver")[["instances", "correct", "warned"]]
+        .groupby("solver")[["instances", "correct", "warned", "warned_correct"]]
         .sum()
         .reindex(part["solver"].unique())
         for name in FORMULATIONS
@@ -111,25 +115,40 @@ def main_rows(table: pd.DataFrame) -> pd.DataFrame:
     both = paper.rename(columns={"instances": "lps", "correct": "paper"})
     both = both.assign(scaled=scaled["correct"])[paper["instances"] == scaled["instances"]]
     both = both.astype(int).reset_index()
-    return both if both["warned"].any() else both.drop(columns="warned")
+    has_warned = both["warned"] + both["warned_correct"] > 0
+    warnings = pd.DataFrame(
+        {
+            "warned_failures": list(map(out_of, both["warned"], both["lps"] - both["paper"])),
+            "warned_successes": list(map(out_of, both["warned_correct"], both["paper"])),
+        }
+    )
+    return both.join(warnings[has_warned])
+
+
+def table_caption(table: pd.DataFrame) -> str:
+    said = (
+        f"Correct answers to (P) and (D) with {conditions(_compared(table))}, as the paper writes "
+        "them and scaled."
+    )
+    if main_rows(table)["warned_failures"].notna().any():
+        said += " The warnings are the engine's, on loading an unscaled LP."
+    return said
 
 
 def findings(table: pd.DataFrame) -> Iterator[str]:
     part, both = _compared(table), main_rows(table)
     if len(both):
-        tiny = ", which span many orders of magnitude" if is_hard(part["family"].iloc[0]) else ""
+        weights = "tiny weights" if is_hard(part["family"].iloc[0]) else conditions(part)
         yield (
-            f"With {conditions(part)}{tiny}, the solvers got "
-            f"{out_of(both['paper'].sum(), both['lps'].sum())} LPs right as the paper writes them, "
-            f"and {both['scaled'].sum():,} once the model was scaled."
+            f"With {weights}, {out_of(both['paper'].sum(), both['lps'].sum())} LPs were solved "
+            f"correctly unscaled, and {both['scaled'].sum():,} scaled."
         )
-        cases = (
-            f"{r.solver} from {r.paper} to {out_of(r.scaled, r.lps)}" for r in both.itertuples()
-        )
-        yield f"Scaling moved the number of correct answers: {', '.join(cases)}."
-    if len(paper := part[part["formulation"] == "paper"]):
-        yield f"Without scaling, {metrics.tally(paper, 'LPs')}."
-    yield from metrics.after_warnings(part)
+    if len(paper := part[part["formulation"] == "paper"]) and (rest := metrics.breakdown(paper)):
+        yield f"Without scaling, the others were {rest}."
+    scaled = part[part["formulation"] == "scaled"].groupby("solver", sort=False)
+    counts = scaled[["warned_correct", "correct"]].sum().query("warned_correct > 0")
+    if cases := [f"{out_of(*pair)} for {name}" for name, *pair in counts.itertuples()]:
+        yield f"A warning also came before correct answers to scaled LPs: {', '.join(cases)}."
     changes = table.groupby("layer", sort=False)[["lost_by_layer", "gained_by_layer"]].sum()
     if "matrix" in changes.index and len(changes := changes.drop("matrix")):
         cases = (f"{name} lost {lost} and gained {won}" for name, lost, won in changes.itertuples())

@@ -1,15 +1,9 @@
-"""Does the paper's permuted problem give a larger simplex, and does it reach the largest?
+"""By how much does (P-Perm) enlarge the simplex, and how near does it come to the largest?
 
-The volume of a simplex is proportional to |det U|. `perm_better`, `perm_equal` and `perm_worse` are
-the shares of instances in which the optimum of the permuted problem has a larger, the same or a
-smaller volume than that of the primal LP. `perm_is_max` is the share in which it has the largest
-volume of any feasible matrix. Logarithms are compared, to within 1e-9.
-
-`median_log10_gain` and `worst_log10_gain` are those of log₁₀ of the permuted volume over the primal
-one. `median_log10_shortfall` is the same for the largest volume over the permuted one.
-
-Up to n = 50, the first instances are also solved as an assignment LP, in `lp_checked` solves.
-`lp_disagreements` counts those whose matching has another trace or another volume.
+The volume of a simplex is proportional to |det U|, which is 1 for the whole standard simplex. The
+optima of (P) and (P-Perm), and the feasible matrix of largest volume, all come from closed forms.
+Volumes are the same if their logarithms are within 1e-9. Up to n = 50, the first instances are also
+solved as an assignment LP.
 """
 
 from collections.abc import Iterator
@@ -18,22 +12,48 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from scipy.special import digamma
 
 import closedform as cf
 from experiments.instances import Given
 from experiments.jobs import Job, Measure, Row, Solve
-from experiments.metrics import out_of, with_checks
+from experiments.metrics import first_family, out_of, power_of_ten, sampled, with_checks
 from experiments.plots import style
 from experiments.plots.style import Figure
 from experiments.study import Plan, Rows, Sample
 
 HEADINGS = {
-    "family": "Weights",
     "n": "n",
-    "instances": "Instances",
-    "perm_better": "Larger",
-    "perm_worse": "Smaller",
-    "perm_is_max": "Largest possible",
+    "larger": "Larger (%)",
+    "smaller": "Smaller (%)",
+    "factor": "Median factor",
+    "quartiles": "Quartiles of factor",
+    "reached": "Of largest (%)",
+}
+_GAIN = "log₁₀ of the factor by which (P-Perm) multiplies the |det| of (P)"
+MEANINGS = {
+    "perm_better": "The share of the instances, from 0 to 1, in which the optimum of (P-Perm) has "
+    "a larger |det| than that of (P).",
+    "perm_equal": "The share, from 0 to 1, in which it has the same |det| as that of (P).",
+    "perm_worse": "The share, from 0 to 1, in which it has a smaller |det| than that of (P).",
+    "perm_is_max": "The share, from 0 to 1, in which no feasible matrix has a larger |det|.",
+    "median_log10_gain": f"The median of {_GAIN}.",
+    "worst_log10_gain": f"The least value of {_GAIN}.",
+    "median_log10_shortfall": "The median of log₁₀ of the largest |det| over that of (P-Perm).",
+    "q1_log10_gain": f"The lower quartile of {_GAIN}.",
+    "q3_log10_gain": f"The upper quartile of {_GAIN}.",
+    "mean_log_abs_det": "The mean of ln |det|, the natural logarithm, for the optimum of (P).",
+    "mean_permuted_log_abs_det": "The mean of ln |det| for the optimum of (P-Perm).",
+    "mean_max_log_abs_det": "The mean of ln |det| for the feasible matrix of largest volume.",
+    "expected_log_abs_det": "The exact mean of ln |det| for the optimum of (P) with `dirichlet` "
+    "weights: −n (H(2n − 2) − H(n − 1)), where H(k) is the k-th harmonic number.",
+    "lp_checked": "The number of assignment LPs that a solver claimed to solve, as a check.",
+    "lp_disagreements": "The number of those whose matching has another trace or another |det|.",
+}
+MEANS = {
+    "mean_log_abs_det": "(P)",
+    "mean_permuted_log_abs_det": "(P-Perm)",
+    "mean_max_log_abs_det": "largest simplex",
 }
 FAMILIES = ["dirichlet", "loguniform:3", "uniform-p"]
 SOLVERS = (cf.max_trace, cf.max_permuted_trace, cf.max_volume)
@@ -44,7 +64,8 @@ LARGEST_LP = 50
 def jobs(plan: Plan) -> Iterator[Job]:
     sizes = plan.pick([3, 10], [3, 5, 10, 20, 50], [2, 3, 5, 10, 20, 50, 200, 1000])
     setups = plan.setups([("perm", "assignment")], plan.layers(["matrix"]), plan.solvers(["highs"]))
-    for sample in plan.samples(FAMILIES, sizes, plan.pick(100, 1_000, 10_000)):
+    families = FAMILIES[:1] if plan.grid.sizes else FAMILIES
+    for sample in plan.samples(families, sizes, plan.pick(100, 1_000, 10_000)):
         yield Measure(compare_volumes, sample.arguments)
         for instance in islice(sample, plan.pick(3, 10, 20) if sample.n <= LARGEST_LP else 0):
             yield from (Solve(instance, setup) for setup in setups)
@@ -54,6 +75,7 @@ def compare_volumes(family: str, n: int, seed: int, count: int, *given: Given) -
     pairs = (instance.weights() for instance in Sample(family, n, seed, count, given))
     plain, permuted, largest = np.transpose([[f(*w).log_abs_det for f in SOLVERS] for w in pairs])
     gain, shortfall = _log10_ratio(permuted, plain), _log10_ratio(largest, permuted)
+    is_flat = family == "dirichlet" and not given
     return [
         {
             "family": family,
@@ -66,8 +88,22 @@ def compare_volumes(family: str, n: int, seed: int, count: int, *given: Given) -
             "median_log10_gain": np.median(gain),
             "worst_log10_gain": gain.min(),
             "median_log10_shortfall": np.median(shortfall),
+            "q1_log10_gain": _quantile(gain, 0.25),
+            "q3_log10_gain": _quantile(gain, 0.75),
+            **dict(zip(MEANS, map(np.mean, (plain, permuted, largest)), strict=True)),
+            "expected_log_abs_det": expected_log_abs_det(n) if is_flat else np.nan,
         }
     ]
+
+
+def expected_log_abs_det(n: int) -> float:
+    """The mean of ln det Ū over `dirichlet` weights. ``docs/mathematics.md`` has the proof."""
+    return float(n * (digamma(n) - digamma(2 * n - 1)))
+
+
+def _quantile(gain: NDArray[np.float64], share: float) -> float:
+    """A volume of 0 makes a gain infinite, and nothing can be interpolated from that."""
+    return float(np.quantile(gain, share, method="linear" if np.isfinite(gain).all() else "lower"))
 
 
 def _log10_ratio(a: NDArray[np.float64], b: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -81,65 +117,87 @@ def table(rows: Rows) -> pd.DataFrame:
     solved = checks["status"] == "optimal"
     agrees = (checks["verdict"] == "correct") & (checks["log_det_gap"] <= SAME)
     disagrees = solved & ~agrees
-    return with_checks(rows.measurements, checks, lp_checked=solved, lp_disagreements=disagrees)
-
-
-def typical(table: pd.DataFrame) -> pd.Series:
-    """The row that is quoted: the first family, at the size nearest to 10."""
-    first = table[table["family"] == table["family"].iloc[0]]
-    return first.loc[(first["n"] - 10).abs().idxmin()]
+    measured = [name for name in MEANINGS if not name.startswith("lp_")]
+    volumes = rows.measurements.reindex(columns=["family", "n", "instances", *measured])
+    # Earlier releases stored no quartiles and no means. Only the exact one can be made up for.
+    is_old = volumes["mean_log_abs_det"].isna() & (volumes["family"] == "dirichlet")
+    exact = volumes["n"].map(expected_log_abs_det)
+    volumes["expected_log_abs_det"] = exact.where(is_old, volumes["expected_log_abs_det"])
+    return with_checks(volumes, checks, lp_checked=solved, lp_disagreements=disagrees)
 
 
 def main_rows(table: pd.DataFrame) -> pd.DataFrame:
-    """Each family at up to five sizes, with counts in the place of shares."""
-    sizes = table["n"].unique()
-    part = table[table["n"].isin(sizes[:: -(-len(sizes) // 5)])]
-    shares = part[["perm_better", "perm_worse", "perm_is_max"]]
-    return part.assign(**shares.mul(part["instances"], axis=0).round().astype(int))
-
-
-def counted(row: pd.Series) -> str:
-    """How often the simplex grew and shrank in one row, with the row's family and size."""
-    larger, smaller = row.perm_better * row.instances, row.perm_worse * row.instances
-    return (
-        f"larger in {out_of(larger, row.instances)} {row.family} instances at n = {row.n} "
-        f"and smaller in {smaller:,.0f}"
+    """The first family. The factors are text, since they can be too large for a float."""
+    part = first_family(table)
+    q1, q3 = part["q1_log10_gain"].map(power_of_ten), part["q3_log10_gain"].map(power_of_ten)
+    return part.assign(
+        larger=100 * part["perm_better"],
+        smaller=100 * part["perm_worse"],
+        factor=part["median_log10_gain"].map(power_of_ten),
+        quartiles=(q1 + " to " + q3).where(q1 != ""),
+        reached=100 * 10 ** -part["median_log10_shortfall"],
     )
 
 
-def worst_case(table: pd.DataFrame) -> str:
-    """A sentence on the row in which the simplex shrank most often, unless that row is quoted."""
-    row = table.loc[table["perm_worse"].idxmax()]
-    if row.perm_worse <= typical(table).perm_worse:
-        return ""
-    count = out_of(row.perm_worse * row.instances, row.instances)
-    return f" It was smaller most often with {row.family} weights at n = {row.n}: in {count}."
+def table_caption(table: pd.DataFrame) -> str:
+    return (
+        "How often (P-Perm) gives a larger or smaller |det| than (P), by what factor, and the "
+        "median percentage that it reaches of the largest possible |det|, "
+        f"on {sampled(first_family(table))}."
+    )
 
 
 def findings(table: pd.DataFrame) -> Iterator[str]:
-    row = typical(table)
-    yield f"The permuted simplex was {counted(row)}.{worst_case(table)}"
-    gain = row.median_log10_gain
-    factor = f"{10**gain:.3g}" if abs(gain) < 100 else f"10^{gain:.0f}"
-    yield (
-        f"With {row.family} weights at n = {row.n}, its volume was a median of {factor} times the "
-        f"primal one, and the largest possible in "
-        f"{out_of(row.perm_is_max * row.instances, row.instances)} instances."
-    )
+    row = first_family(table).iloc[-1]
+    where = f"At n = {row.n:,} with {row.family} weights"
+    plain, permuted, largest = row[list(MEANS)]
+    if -np.inf < plain < -SAME:
+        yield (
+            f"{where}, reordering recovers {1 - permuted / plain:.0%} of the loss in volume on a "
+            f"log scale: the mean of ln |det| is {plain:,.2f} for (P), {permuted:,.2f} for "
+            f"(P-Perm) and {largest:,.2f} at best."
+        )
+    else:
+        larger = out_of(row.perm_better * row.instances, row.instances)
+        yield f"{where}, (P-Perm) gave a larger simplex in {larger} instances."
+    if (row := table.loc[table["perm_worse"].idxmax()]).perm_worse:
+        yield (
+            f"(P-Perm) shrank the simplex most often with {row.family} weights at n = {row.n:,}: "
+            f"in {out_of(row.perm_worse * row.instances, row.instances)} instances."
+        )
     if checked := table["lp_checked"].sum():
         agreed = out_of(checked - table["lp_disagreements"].sum(), checked)
         yield f"The assignment LP agreed with the closed form's matching in {agreed} solves."
 
 
 def figure(table: pd.DataFrame, rows: Rows) -> Figure:
-    """How often the permuted simplex is larger than the primal one, smaller, and the largest."""
-    drawing, ((axes,),) = style.panels(1, 1, style.PHONE, 3)
-    family = table["family"].iloc[0]
-    first = table[table["family"] == family].set_index("n").sort_index()
-    labels = {"perm_better": "larger", "perm_worse": "smaller", "perm_is_max": "largest possible"}
-    for k, (column, label) in enumerate(labels.items()):
-        axes.plot(first[column], **style.series(k, label))
-    style.share_axis(axes, f"share of {style.plain(family)} instances")
+    """The volume of the simplex as a share of the whole one, which is |det U|: its geometric mean
+    for the optima of (P) and (P-Perm), and for the largest feasible simplex."""
+    drawing, ((axes,),) = style.panels(1, 1, style.PHONE, 3.4)
+    first = first_family(table).set_index("n")
+    name, volumes = first["family"].iloc[0], first[[*MEANS, "expected_log_abs_det"]] / np.log(10)
+    looks = [("o", "", "full"), ("s", "--", "full"), ("^", ":", "none")]
+    for (column, label), (marker, line, fill) in zip(MEANS.items(), looks, strict=True):
+        look = style.family(name) | {"label": label, "marker": marker}
+        axes.plot(volumes[column], linestyle=line, fillstyle=fill, **look)
+    if len(exact := volumes["expected_log_abs_det"].dropna()):
+        axes.plot(exact, color="black", lw=1, label="exact, for (P)")
+    if first["mean_log_abs_det"].isna().all():
+        axes.set_title("An earlier release made this run, and stored no volumes.", fontsize=9)
     style.size_axis(axes, first.index)
-    style.legend(drawing)
+    style.power_axis(axes, f"volume, with {style.plain(name)} weights")
+    style.legend(drawing, 2)
+    return drawing
+
+
+def figure_gain(table: pd.DataFrame, rows: Rows) -> Figure:
+    """The factor by which (P-Perm) multiplies |det|: its median, and a band between quartiles."""
+    drawing, ((axes,),) = style.panels(1, 1, style.PHONE, 3.2)
+    for name, part in table.sort_values("n").groupby("family"):
+        (line,) = axes.plot("n", "median_log10_gain", data=part, **style.family(name))
+        low, high = part["q1_log10_gain"], part["q3_log10_gain"]
+        axes.fill_between(part["n"], low, high, color=line.get_color(), alpha=0.15, lw=0)
+    style.size_axis(axes, table["n"])
+    style.power_axis(axes, "|det| of (P-Perm) over that of (P)")
+    style.legend(drawing, 3)
     return drawing

@@ -1,7 +1,5 @@
 """Do the paper's three examples come out as printed, in closed form and through every layer?
 
-`printed` is the paper's value, or what follows from its printed matrix. `closed_form` is computed
-in exact arithmetic, and each layer's column is the objective that the solver reaches through it.
 The names are the paper's: (P) is the primal LP and Ū its optimum, (D) is the dual, and (P-Perm) is
 the permuted problem, with the optimum Û.
 
@@ -28,6 +26,18 @@ HEADINGS = {
     "quantity": "Quantity",
     "printed": "In the paper",
     "closed_form": "Computed exactly",
+}
+MEANINGS = {
+    "example": "The example's name in the paper.",
+    "quantity": "What is compared: an optimum, a determinant or a row of a matrix.",
+    "printed": "The paper's value as a fraction, or what follows from its printed matrix.",
+    "closed_form": "The value that the closed form gives in exact arithmetic.",
+    "agreement": "`same` if the two are equal, and `misprint` if they are not.",
+    **{
+        f"{layer} {solver}".strip(): f"The solver's objective through the layer `{layer}`."
+        for layer in models.LAYERS
+        for solver in ("", *models.SOLVERS)
+    },
 }
 OBJECTIVES = {"primal": "optimum of (P)", "dual": "optimum of (D)", "perm": "optimum of (P-Perm)"}
 
@@ -89,14 +99,18 @@ def main_rows(table: pd.DataFrame) -> pd.DataFrame:
     return table[table["quantity"].isin([OBJECTIVES["primal"], OBJECTIVES["perm"], "|det Ū|"])]
 
 
+def table_caption(table: pd.DataFrame) -> str:
+    return "The optima and determinants of the paper's examples, as printed and as computed."
+
+
 def findings(table: pd.DataFrame) -> Iterator[str]:
     differing = table[table["agreement"] != "same"]
     optima = table[table["quantity"].isin(OBJECTIVES.values())]
     exact = optima["closed_form"].map(lambda text: float(Fraction(text)))
     gap = optima.select_dtypes("number").sub(exact, axis=0).abs().max().max()
     yield (
-        f"{len(table) - len(differing)} of the {len(table)} values in the paper's examples come "
-        f"out as printed; the others are in {listed(differing['example'].unique())}."
+        f"{len(table) - len(differing)} of {len(table)} values are as printed; the rest are in "
+        f"{listed(differing['example'].unique())}."
     )
     if pd.notna(gap):
         yield f"The largest error in any layer's optimum was {gap:.1g}."

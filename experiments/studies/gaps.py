@@ -1,31 +1,51 @@
-"""How close does a solver come to the closed form on ordinary weights, through each layer?
+"""How close does a solver come to the closed form, through Pyomo and through PuLP?
 
-`max_rel_gap` is the largest |objective − optimum| / max(1, optimum), and `max_residual` the largest
-constraint violation. `max_duality_gap` is the largest relative difference between the primal and
-the dual LP's objectives on one instance. `max_dual_gap` and `max_dual_residual` judge the duals
-that came with a solve of one of them as a solution of the other.
-
-The primal and the dual are written as in the paper. The `joint` MIP is solved up to n = 10. The
-profiles run `dirichlet` weights at every size, and the other families at one.
+(P) and (D) are written as in the paper. (P-Perm) is solved as an assignment LP, as a MIP, and up to
+n = 10 as the `joint` MIP. The profiles run `dirichlet` weights at every size, and three more
+families at one. The profile `full` adds the other modelling layers.
 """
 
 from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
 
+import models
 from experiments.jobs import Job, Solve
-from experiments.metrics import TOLERANCE, conditions, count_verdicts, listed, tally
-from experiments.plots.style import PHONE, Figure, legend, panels, plain, row_axis, series
+from experiments.metrics import (
+    TOLERANCE,
+    conditions,
+    count_verdicts,
+    first_family,
+    listed,
+    out_of,
+    sampled,
+    tally,
+)
+from experiments.plots import style
+from experiments.plots.style import Figure
 from experiments.study import Plan, Rows, default_layers
 
+LAYERS = {"pyomo": "Pyomo", "pulp": "PuLP"}
+PROBLEMS = {"primal": "(P)", "dual": "(D)", "perm": "(P-Perm)"}
+GAPS = {"median_rel_gap": "median", "max_rel_gap": "largest"}
 HEADINGS = {
-    "layer": "Layer",
-    "solver": "Solver",
-    "instances": "Solves",
-    "correct": "Correct",
-    "max_rel_gap": "Largest relative gap",
-    "max_residual": "Largest violation",
+    "engine": "Solver",
+    "name": "Problem",
+    "n": "n",
+    "tally": "Correct",
+    **{
+        f"{layer} {column}": f"{LAYERS.get(layer, layer)} {word}"
+        for layer in (*LAYERS, *models.LAYERS)
+        for column, word in GAPS.items()
+    },
+}
+MEANINGS = {
+    "median_rel_gap": "The median relative gap, |objective − optimum| / max(1, optimum).",
+    "max_duality_gap": "The largest relative difference between the objectives of (P) and (D) on "
+    "one instance.",
+    "max_dual_gap": "The largest relative gap of the duals of (P) or (D), as a solution of the "
+    "other problem.",
+    "max_dual_residual": "The largest violation of a constraint by those duals.",
 }
 FAMILIES = ["dirichlet", "uniform-p", "near-equal", "ties"]
 MODELS = [("primal", "paper"), ("dual", "paper"), ("perm", "assignment"), ("perm", "binary")]
@@ -33,13 +53,18 @@ FLOOR = 1e-17
 
 
 def jobs(plan: Plan) -> Iterator[Job]:
-    sizes, one_size = plan.pick([4], [3, 10, 30], [3, 10, 30, 100]), plan.pick([4], [30], [30])
-    layers, solvers = plan.layers(default_layers()), plan.solvers(["highs"])
-    families = plan.pick(FAMILIES[:1], FAMILIES, FAMILIES)
-    for sample in plan.samples(families, sizes, plan.pick(1, 2, 30)):
-        if sample.given or sample.family == FAMILIES[0] or sample.n in plan.sizes(one_size):
+    layers = plan.layers(default_layers() if plan.profile == "full" else LAYERS)
+    solvers = plan.solvers(["highs"])
+    families = FAMILIES[:1] if plan.grid.sizes or plan.profile == "smoke" else FAMILIES
+    sizes = plan.pick([4], [3, 10, 30], [3, 10, 30, 100])
+    is_chosen = plan.grid.family or plan.grid.input
+    for sample in plan.samples(families, sizes, plan.pick(1, 5, 30)):
+        if is_chosen or sample.family == FAMILIES[0] or sample.n == 30:
             chosen = [*MODELS, ("perm", "joint")] if sample.n <= 10 else MODELS
             setups = plan.setups(chosen, layers, solvers)
+            # As in compare, a solver that the default layers cannot call runs on matrix.
+            left_out = [s for s in solvers if all(setup.target != s for setup in setups)]
+            setups += plan.setups(chosen, plan.layers(["matrix"]), left_out)
             yield from (Solve(instance, setup) for instance in sample for setup in setups)
 
 
@@ -57,35 +82,68 @@ def table(rows: Rows) -> pd.DataFrame:
         max_duality_gap=("duality_gap", "max"),
         max_dual_gap=("dual_gap", "max"),
         max_dual_residual=("dual_residual", "max"),
+        median_rel_gap=("rel_gap", "median"),
     )
 
 
+def quoted(table: pd.DataFrame) -> pd.DataFrame:
+    """The LPs of the first family, in as many layers as fit side by side."""
+    part = first_family(table[~table["formulation"].isin(["binary", "joint"])])
+    layers = sorted(part["layer"].unique(), key=lambda layer: layer not in LAYERS)
+    return part[part["layer"].isin(layers if len(layers) <= 3 else layers[:2])]
+
+
 def main_rows(table: pd.DataFrame) -> pd.DataFrame:
-    """Each layer and solver, over all the families, sizes and models."""
-    totals = {"instances": "sum", "correct": "sum", "max_rel_gap": "max", "max_residual": "max"}
-    return table.groupby(["layer", "solver"], sort=False).agg(totals).reset_index()
+    """A row for each problem and size, with the layers side by side."""
+    part = quoted(table).sort_values(
+        "problem", key=lambda c: c.map(list(PROBLEMS).index), kind="stable"
+    )
+    has_rivals = part["solver"].nunique() > 1
+    return pd.DataFrame(
+        {"engine": solver if has_rivals else None, "name": PROBLEMS[problem], "n": n}
+        | {"tally": out_of(cell["correct"].sum(), cell["instances"].sum())}
+        | {f"{r['layer']} {gap}": r[gap] for r in cell.to_dict("records") for gap in GAPS}
+        for solver, of_solver in part.groupby("solver")
+        for (problem, n), cell in of_solver.groupby(["problem", "n"], sort=False)
+    )
+
+
+def table_caption(table: pd.DataFrame) -> str:
+    part = quoted(table)
+    return (
+        "The median and largest |objective − optimum| / max(1, optimum) of "
+        f"{listed(part['solver'].unique())} on {sampled(part)}, with (P-Perm) as an assignment LP. "
+        "“Correct” counts the solves of these layers that are within 1e-6."
+    )
 
 
 def findings(table: pd.DataFrame) -> Iterator[str]:
-    solves = f"solves by {listed(table['solver'].unique())}"
-    yield f"With {conditions(table)}, {tally(table, solves)}."
-    gaps = table.groupby("family")["max_rel_gap"].max().dropna().sort_values()
-    if len(gaps):
-        rest = f", and {gaps.iloc[-2]:.2g} on the others" if len(gaps) > 1 else ""
-        yield f"The largest relative gap was {gaps.iloc[-1]:.2g} on {gaps.index[-1]} weights{rest}."
+    yield f"In all formulations and layers, with {conditions(table)}, {tally(table)}."
+    if table["max_rel_gap"].max() > 0:
+        row = table.loc[table["max_rel_gap"].idxmax()]
+        yield (
+            f"The largest gap of all was {row.max_rel_gap:.2g}, in the formulation "
+            f"“{row.formulation}” of {PROBLEMS[row.problem]} with {row.family} weights."
+        )
 
 
 def figure(table: pd.DataFrame, rows: Rows) -> Figure:
-    """The largest gap to the closed form, over all models and sizes. 0 is drawn at 1e-17."""
-    names = table["layer"].unique()
-    drawing, ((axes,),) = panels(1, 1, width=PHONE, height=1.1 + 0.35 * len(names))
-    families = table.groupby("family", sort=False)
-    for k, (family, part) in enumerate(families):
-        gaps = part.groupby("layer")["max_rel_gap"].max().reindex(names).clip(lower=FLOOR)
-        offset = 0.5 * ((k + 0.5) / len(families) - 0.5)
-        axes.plot(gaps, np.arange(len(names)) + offset, linestyle="", **series(k, plain(family)))
-    axes.axvline(TOLERANCE, color="black", linestyle=":", label="tolerance")
-    axes.set(xscale="log", xlabel="largest relative gap")
-    row_axis(axes, names)
-    legend(drawing, 3)
+    """The largest relative gap to the closed form, over all formulations. 0 is drawn at 1e-17."""
+    drawing, (places,) = style.panels(1, 3, style.PHONE / 3, 3.1, True, True)
+    panels = dict(zip(PROBLEMS, places, strict=True))
+    layers = list(table["layer"].unique())
+    for (problem, family, layer), part in table.groupby(["problem", "family", "layer"], sort=False):
+        gaps, k = part.groupby("n")["max_rel_gap"].max().clip(lower=FLOOR), layers.index(layer)
+        look = style.family(family) | {"marker": style.MARKERS[k], "markersize": 4 + 4 * (k == 0)}
+        panels[problem].plot(gaps, linestyle="", fillstyle="none", **look | {"label": "_"})
+    for family in table["family"].unique():
+        places[0].plot([], [], linewidth=5, **style.family(family) | {"marker": ""})
+    for k, layer in enumerate(layers):
+        places[0].plot([], [], f"k{style.MARKERS[k]}", mfc="none", label=LAYERS.get(layer, layer))
+    for problem, axes in panels.items():
+        axes.axhline(TOLERANCE, color="black", linestyle=":", label="tolerance")
+        style.size_axis(axes, table["n"])
+        axes.set(title=PROBLEMS[problem], xlabel="n", yscale="log", xmargin=0.15)
+    places[0].set_ylabel("largest relative gap")
+    style.legend(drawing, 3)
     return drawing

@@ -2,11 +2,7 @@
 
 The paper's application splits a distribution into groups of given sizes, here `dirichlet` weights.
 Each group's CDF is a transform T of the whole's, mixed from one base transform per group.
-`ordered_share` is the share of draws with T₁ ≥ T₂ ≥ … everywhere, so that no two CDFs cross, with
-its 95% Wilson interval. `means_ordered_share` asks only that the transforms' means rise.
-
-`mean_distance` is the mean Wasserstein distance between two groups' transforms, and
-`closest_distance` the least; both are medians over the draws.
+The groups are in order if T₁ ≥ T₂ ≥ … everywhere, so that no two CDFs cross.
 
 `trace` is the paper's method. The base weights are equal, so `trace`, `permuted` and `volume` tie
 in trace and volume. They differ only in which group takes which transform.
@@ -31,9 +27,22 @@ HEADINGS = {
     "method": "Method",
     "n": "Groups",
     "instances": "Draws",
-    "ordered_share": "In order (%)",
-    "means_ordered_share": "Means in order (%)",
+    "ordered_share_percent": "In order (%)",
+    "means_ordered_share_percent": "Means in order (%)",
     "mean_distance": "Mean distance",
+}
+MEANINGS = {
+    "transforms": "The family of base transforms.",
+    "method": "How the matrix that mixes the base transforms is chosen.",
+    "n": "The number of groups.",
+    "instances": "The number of draws of the groups' sizes.",
+    "ordered_share": "The share of the draws, from 0 to 1, in which no two groups' CDFs cross.",
+    "ci_low": "The lower end of the 95% Wilson interval of that share.",
+    "ci_high": "The upper end of the 95% Wilson interval of that share.",
+    "means_ordered_share": "The share, from 0 to 1, in which the transforms' means rise.",
+    "mean_distance": "The mean Wasserstein distance between two groups' transforms, as a median "
+    "over the draws.",
+    "closest_distance": "The least such distance, as a median over the draws.",
 }
 FAMILIES = ["uniform", "beta"]
 METHODS = ["trace", "permuted", "volume", "monotone"]
@@ -76,16 +85,21 @@ def main_rows(table: pd.DataFrame) -> pd.DataFrame:
     part = table[table["n"] == min(table["n"], key=lambda n: abs(n - 4))].query(
         "transforms == 'beta'"
     )
-    return part.assign(**100 * part[["ordered_share", "means_ordered_share"]])
+    return part.join(100 * part[["ordered_share", "means_ordered_share"]].add_suffix("_percent"))
+
+
+def table_caption(table: pd.DataFrame) -> str:
+    return (
+        "How often each method keeps the groups' CDFs, or their means, in order with beta "
+        "transforms, and the mean Wasserstein distance between two groups."
+    )
 
 
 def findings(table: pd.DataFrame) -> Iterator[str]:
     for row in main_rows(table).query("method == 'trace'").itertuples():
-        ordered = out_of(row.ordered_share / 100 * row.instances, row.instances)
-        yield (
-            f"With beta transforms, the paper's method kept {row.n} groups in order in {ordered} "
-            f"draws, and their means in {row.means_ordered_share / 100 * row.instances:,.0f}."
-        )
+        ordered = out_of(row.ordered_share * row.instances, row.instances)
+        said = f"the paper's method kept {row.n} groups in order in {ordered} draws"
+        yield f"With beta transforms, {said}."
     if len(monotone := table[table["method"] == "monotone"]):
         draws = monotone["instances"]
         ordered = out_of((monotone["ordered_share"] * draws).sum(), draws.sum())

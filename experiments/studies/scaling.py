@@ -2,21 +2,16 @@
 
 Every layer solves the primal LP on the same instances with `highs-tuned`, which is HiGHS without
 presolve. Each solve has a fresh process and a warm-up, and they run one at a time, in rotating
-order. `repeats` is the number of instances. Times are medians over them, and `min_total_s` and
-`max_total_s` give their range. A solve that was stopped has no time.
+order. Times are medians over the instances. A solve that was stopped has no time.
 
 `pyomo plain` and `pulp plain` are scripts as a user would first write them. `pyomo` and `pulp` are
 our tuned versions, which hand variables over in blocks. All but the plain scripts run with Python's
 garbage collector paused. `pyomo-direct` and `linopy-direct` are faster ways to use those layers,
 which are not their defaults. `matrix` calls the solver directly with a sparse matrix.
 
-`ratio_to_highspy` is the total time over that of `matrix`, and `min_ratio` and `max_ratio` are its
-extremes on single instances. `overhead_s` is the time outside the solver. `added_mb` is how far the
-process's peak memory rose above its size before the solve.
-
 A method that ends in `columns` solves the scaled model by column generation: it adds variables to a
-small model and solves again, `rounds` times. At the largest size of the `full` profile, only
-`matrix` solves the whole model, since that takes up to a minute.
+small model and solves again. At the largest size of the `full` profile, only `matrix` solves
+the whole model, since that takes up to a minute.
 
 Two rows need no LP solver: SciPy's assignment solver, which solves the permuted problem, and the
 closed form. Here its time includes writing out all n² entries, as a solver must. The study
@@ -48,11 +43,30 @@ TIMED = True
 TIME_LIMIT = 300
 HEADINGS = {
     "label": "Layer",
-    "n": "n",
     "total_s": "Total time (s)",
+    "range": "Range (s)",
     "ratio_to_highspy": "Multiple of no layer",
     "overhead_s": "Outside the solver (s)",
     "added_mb": "Added memory (MB)",
+}
+MEANINGS = {
+    "method": "The layer, a plain script, column generation in a layer, or a method with no LP.",
+    "label": "The method's name in the report.",
+    "repeats": "The number of instances that were timed.",
+    "build_s": "The median seconds to write the model in the layer.",
+    "handover_s": "The median seconds to pass the model to the solver.",
+    "solve_s": "The median seconds in the solver.",
+    "readback_s": "The median seconds to read the values and free the model.",
+    "total_s": "The median total seconds.",
+    "min_total_s": "The least total seconds of one instance.",
+    "max_total_s": "The most total seconds of one instance.",
+    "overhead_s": "The median seconds outside the solver.",
+    "peak_mb": "The median of the process's peak memory, in megabytes.",
+    "added_mb": "The median rise of that peak during the solve, in megabytes.",
+    "ratio_to_highspy": "The median total time as a multiple of that of `matrix`.",
+    "min_ratio": "The least such multiple on one instance.",
+    "max_ratio": "The largest such multiple on one instance.",
+    "rounds": "The median number of restricted models that column generation solved.",
 }
 PHASES = {
     "build_s": "build",
@@ -178,7 +192,21 @@ def main_rows(table: pd.DataFrame) -> pd.DataFrame:
     """The layers on the whole model at one size, with the plain scripts, the fastest first."""
     layers, timed = largest(table), _quoted(table)
     plain = timed[timed["method"].isin(PLAIN) & timed["n"].isin(layers["n"])]
-    return pd.concat([layers, plain]).sort_values("total_s")
+    rows = pd.concat([layers, plain]).sort_values("total_s")
+    ends = zip(rows["min_total_s"], rows["max_total_s"], strict=True)
+    return rows.assign(range=[f"{terse(a)} to {terse(b)}" if a < b else None for a, b in ends])
+
+
+def table_caption(table: pd.DataFrame) -> str:
+    if (rows := main_rows(table)).empty:
+        return "No solve of the primal LP has a time."
+    is_small = rows["repeats"].min() < 5 or rows["n"].iloc[0] < 100
+    return (
+        f"The time and memory to solve (P) with {rows['solver'].iloc[0]} through each layer "
+        f"(median of {rows['repeats'].min()}, {conditions(rows)}). “No layer” calls the solver "
+        "directly, and “tuned” is our own code for that layer."
+        + (" The instances are too few or too small to rank the layers." if is_small else "")
+    )
 
 
 def on_columns(columns: pd.DataFrame) -> Iterator[str]:
@@ -194,12 +222,11 @@ def on_columns(columns: pd.DataFrame) -> Iterator[str]:
 
 def findings(table: pd.DataFrame) -> Iterator[str]:
     whole = main_rows(table).dropna(subset="ratio_to_highspy")
-    for direct in whole[whole["method"].isin(NO_LAYER)].itertuples():
-        others = whole.drop(direct.Index).itertuples()
-        cases = "; ".join(f"{r.label} {r.ratio_to_highspy:.1f}" for r in others)
-        said = f"Called directly, {direct.solver} took {terse(direct.total_s)} s"
-        multiples = f" As a multiple of that: {cases}." if cases else ""
-        yield f"{said} (median of {direct.repeats}, {conditions(whole)}).{multiples}"
+    if len(layers := whole[~whole["method"].isin(NO_LAYER)]):
+        ends = layers.iloc[[0, -1]].drop_duplicates("method").itertuples()
+        span = " to ".join(f"{r.ratio_to_highspy:.1f} ({r.label})" for r in ends)
+        n = layers["n"].iloc[0]
+        yield f"At n = {n:,}, a layer took {span} times as long as the solver by itself."
     yield from on_columns(largest(table, "columns"))
     if len(missed := table[table["correct"] < table["repeats"]]):
         count = metrics.out_of((table["repeats"] - table["correct"]).sum(), table["repeats"].sum())

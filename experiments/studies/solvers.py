@@ -11,26 +11,10 @@ A name with a hyphen is the best setting that we know of for that engine on thes
 `highs-tuned` turns presolve off, `cbc-primal` uses the primal simplex method, and `glpk-noscale`
 and `glop-noscale` turn the engine's own scaling off, which helps only on the scaled models.
 
-`success_1e-6` is the share of solves that claim optimality within the time limit and whose gap and
-residual are at most 1e-6; likewise for 1e-3 and 1e-9. `success_low` and `success_high` are the 95%
-Wilson interval of `success_1e-6`. `false_claims` is the share of claims of optimality that are
-`wrong`. `warned` counts the solves that were not correct after the engine had warned about the
-model, for example that it ignores tiny coefficients.
-
-`sgm_engine_s` is the solver's own time, without starting an executable or handing the model over,
-as the shifted geometric mean exp(mean(log(t + s))) − s with s = 10 ms. A solve that is not correct
-is charged the time limit, so a fast wrong answer earns nothing. `clock` is `solve_s` where the
-engine's own time was not recorded, and the whole call stands in for it. `sgm_s` is the same mean of
-the total time. The columns with `low` and `high` are 95% intervals. `median_correct_s` is the total
-time of the correct solves alone, and `solver_share` the median share of it spent in the solver.
-
-`rank` is 1 plus the number of solvers whose own time is significantly shorter on the same
-instances, by Wilcoxon's signed-rank test at 5% shared among all the pairs. `tied_with` names those
-that the test cannot tell from this one. With fewer than 10 instances it tells none apart.
-
-`max_distance` is the largest error in an entry of the matrix, over the `unique_optima` solves that
-claim optimality on an instance with only one optimum. `duals_judged` counts the correct solves that
-gave duals, and `duals_wrong` those whose duals are off by more than 1e-6.
+Times are shifted geometric means, exp(mean(log(t + s))) − s with s = 10 ms. A solve that is not
+correct is charged the time limit, so a fast wrong answer earns nothing. Solvers are ranked on their
+own time, by Wilcoxon's signed-rank test at 5% shared among all the pairs. With fewer than 10
+instances it tells none apart.
 """
 
 from collections.abc import Iterator
@@ -41,7 +25,7 @@ import pandas as pd
 
 from experiments import metrics
 from experiments.jobs import Job, Solve
-from experiments.metrics import conditions, is_hard, listed, on_one_layer, tally, terse
+from experiments.metrics import conditions, is_hard, listed, on_one_layer, out_of, terse
 from experiments.plots import style
 from experiments.plots.style import Figure
 from experiments.study import Plan, Rows, default_solvers, in_turn
@@ -50,12 +34,39 @@ TIMED = True
 TIME_LIMIT = 5
 HEADINGS = {
     "solver": "Solver",
-    "instances": "Instances",
-    "correct": "Correct",
+    "rank": "Rank",
     "engine_ms": "Solver time (ms)",
     "total_ms": "Total time (ms)",
-    "median_ms": "Median total, if correct (ms)",
-    "rank": "Rank",
+    "ordinary": "Correct",
+    "paper": "Tiny, unscaled",
+    "scaled": "Tiny, scaled",
+}
+MEANINGS = {
+    **{
+        f"success_{tolerance}": "The share of the solves, from 0 to 1, that claim optimality in "
+        f"time with a gap and a violation of at most {tolerance}."
+        for tolerance in ("1e-3", "1e-6", "1e-9")
+    },
+    "success_low": "The lower end of the 95% Wilson interval of `success_1e-6`.",
+    "success_high": "The upper end of the 95% Wilson interval of `success_1e-6`.",
+    "false_claims": "The share of the claims of optimality, from 0 to 1, that are wrong.",
+    "sgm_s": "The shifted geometric mean of the total seconds, with the time limit charged for a "
+    "solve that is not correct.",
+    "sgm_engine_s": "The same mean of the solver's own seconds, without starting an executable or "
+    "handing the model over.",
+    **{
+        f"{mean}_{end}_s": f"The {word} end of the 95% interval of `{mean}_s`, in seconds."
+        for mean in ("sgm", "sgm_engine")
+        for end, word in (("low", "lower"), ("high", "upper"))
+    },
+    "clock": "The column of runs.csv that gives the solver's own time: `engine_s`, or `solve_s` "
+    "where that was not recorded.",
+    "median_correct_s": "The median total seconds of the correct solves.",
+    "solver_share": "The median share of the total time, from 0 to 1, that is the solver's own.",
+    "unique_optima": "The number of claims of optimality on instances of (P) with one optimum.",
+    "max_distance": "The largest error in an entry of the matrix, over those claims.",
+    "rank": "1 plus the number of solvers whose own time is significantly shorter.",
+    "tied_with": "The solvers that the test cannot tell from this one.",
 }
 FAMILIES = ["dirichlet", "loguniform:12"]
 MODELS = {
@@ -68,6 +79,7 @@ MODELS = {
 }
 TOLERANCES = {"success_1e-3": 1e-3, "success_1e-6": 1e-6, "success_1e-9": 1e-9}
 CELL = ["problem", "family", "n", "formulation", "layer"]
+SUMMED = ("duals_judged", "duals_wrong", "warned", "warned_correct")
 CLOSE = 1.25
 """No sentence calls two solvers tied if one takes more than this multiple of the other's time."""
 
@@ -115,7 +127,7 @@ def table(rows: Rows) -> pd.DataFrame:
         solver_share=("share", "median"),
         unique_optima=("distance", "count"),
         max_distance=("distance", "max"),
-        **{name: (name, "sum") for name in ("duals_judged", "duals_wrong", "warned")},
+        **{name: (name, "sum") for name in SUMMED},
     )
     intervals = pd.DataFrame(map(metrics.wilson_interval, counts["correct"], counts["instances"]))
     ranks = solves.groupby(CELL)[["instance", "solver", "own_s"]].apply(_ranks)
@@ -144,14 +156,32 @@ def timed_cells(table: pd.DataFrame) -> pd.DataFrame:
         model=[MODELS[r.problem, r.formulation] for r in part.itertuples()],
         engine_ms=1000 * part["sgm_engine_s"],
         total_ms=1000 * part["sgm_s"],
-        median_ms=1000 * part["median_correct_s"],
     )
 
 
 def main_rows(table: pd.DataFrame) -> pd.DataFrame:
-    """The solvers on the primal LP with ordinary weights at the largest size, the fastest first."""
+    """The solvers on the primal LP, the fastest first, each with its counts of correct LPs."""
     cells = timed_cells(table)
-    return cells[cells["model"] == cells["model"].iloc[0]].sort_values("engine_ms")
+    cells = cells[cells["model"] == cells["model"].iloc[0]].sort_values("engine_ms")
+    for kind, part in groups(table).items():
+        totals = part.groupby("solver")[["correct", "instances"]].sum()
+        cells[kind] = cells["solver"].map({k: out_of(*pair) for k, *pair in totals.itertuples()})
+    return cells
+
+
+def table_caption(table: pd.DataFrame) -> str:
+    timed, lps = main_rows(table), groups(table)
+    count, layer = timed["instances"].min(), timed["layer"].iloc[0]
+    said = (
+        f"Shifted geometric mean times on the {timed['model'].iloc[0]} ({count} instances, "
+        f"{conditions(timed)}), with the time limit charged for a solve that is not correct."
+    )
+    for heading, part in (("Correct", lps["ordinary"]), ("Tiny", lps["paper"])):
+        if len(part):
+            said += f" “{heading}” counts the correct LPs with {conditions(part)}."
+    if count < 20 or timed["n"].iloc[0] < 100:
+        said += " So small a sample says little about larger models."
+    return said if layer == "matrix" else f"{said} The cost and rounding of {layer} are included."
 
 
 def can_rank(cell: pd.DataFrame) -> bool:
@@ -171,15 +201,15 @@ def leaders(cell: pd.DataFrame) -> list[str]:
 def fastest(cell: pd.DataFrame) -> str:
     """A sentence on the leaders on one model, with their times and that of the next solver."""
     if not (count := len(leaders(cell))):
-        return "This run has too few instances or solvers to call one solver faster than another."
+        return "This run has too few instances or solvers to call one faster than another."
     ordered = cell.sort_values("sgm_engine_s")
     names = [f"{r.solver} ({terse(r.engine_ms)} ms)" for r in ordered.itertuples()]
-    where = f"the {cell['model'].iloc[0]} ({cell['instances'].min()} instances, {conditions(cell)})"
     tie = ", too close to rank" if count > 1 else ""
-    after = f"; next came {names[count]}" if count < len(names) else ""
-    if after and ordered["rank"].iloc[count] == 1:
-        after += ", though the test does not confirm that it is slower"
-    return f"On {where}, the solver time was shortest for {listed(names[:count])}{tie}{after}."
+    after = ""
+    if count < len(names) and ordered["rank"].iloc[count] == 1:
+        after = f"; the test does not confirm that {names[count]} is slower"
+    where = f"the {cell['model'].iloc[0]} ({conditions(cell)})"
+    return f"The shortest solver time on {where}: {listed(names[:count])}{tie}{after}."
 
 
 def groups(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
@@ -199,8 +229,8 @@ def findings(table: pd.DataFrame) -> Iterator[str]:
         yield f"For {listed(names)}, the whole call stands in for the engine's unrecorded own time."
     kinds = {"ordinary": "LPs", "paper": "unscaled LPs", "scaled": "scaled LPs"}
     for kind, part in groups(table).items():
-        if len(part):
-            yield f"With {conditions(part)}, {tally(part, kinds[kind])}."
+        if rest := metrics.breakdown(part):
+            yield f"With {conditions(part)}, the {kinds[kind]} that were not correct were {rest}."
     yield from metrics.after_warnings(on_one_layer(table))
 
 

@@ -5,12 +5,13 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from types import ModuleType
 from typing import TYPE_CHECKING
 
 from experiments.errors import InputError
 from experiments.jobs import Job
+from experiments.study.meanings import TABLES
 from experiments.study.paper import EXAMPLES, Example
 from experiments.study.plan import PROFILES as PROFILES
 from experiments.study.plan import GridOverride as GridOverride
@@ -77,6 +78,12 @@ class Study:
     """The few columns that answer the question, each with a readable heading and its unit."""
     main_rows: Callable[[pd.DataFrame], pd.DataFrame] = lambda table: table
     """Selects or sums up the rows of the table that are worth printing in a paper."""
+    table_caption: Callable[[pd.DataFrame], str] | None = None
+    """Says what the main rows of this table show, and under which conditions."""
+    meanings: Mapping[str, str] = field(default_factory=dict)
+    """A sentence for each column of the table."""
+    instances: int | None = None
+    """The count that ``--instances`` gives to this study by name."""
 
     @classmethod
     def from_module(cls, name: str, module: ModuleType, script: Script | None = None) -> Study:
@@ -100,7 +107,19 @@ class Study:
             script=script,
             headings=getattr(module, "HEADINGS", {}),
             main_rows=getattr(module, "main_rows", cls.main_rows),
+            table_caption=getattr(module, "table_caption", None),
+            meanings={**TABLES, **getattr(module, "MEANINGS", {})},
         )
+
+    def with_instances(self, count: int) -> Study:
+        """The study as it runs with ``--instances count``, whatever the other studies get."""
+
+        def jobs(plan: Plan) -> Iterator[Job]:
+            yield from self.jobs(replace(plan, grid=replace(plan.grid, instances=count)))
+            if "instances" not in plan.asked:
+                plan.note(f"--instances means nothing to {self.name}, which runs without it")
+
+        return replace(self, jobs=jobs, instances=count)
 
     def main_table(self, table: pd.DataFrame) -> pd.DataFrame:
         """The main rows under the readable headings, or the whole table if there are none."""

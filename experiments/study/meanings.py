@@ -12,7 +12,7 @@ OUTCOMES = {
     "suboptimal": "a wrong answer is feasible within 1e-6, and worse than the optimum",
     "superoptimal": "a wrong answer beats the optimum while it is feasible within 1e-6, which the "
     "solver's tolerances allow and the model magnifies",
-    "false_infeasible": "the solver says that there is no feasible point",
+    "false_infeasible": "the solver says that there is no feasible point, or none that is optimal",
     "false_unbounded": "the solver says that the objective has no bound",
     "gave_up": "the solver failed without a false claim",
 }
@@ -31,14 +31,23 @@ _KEYS = {
     "layer": "The modelling library, or `matrix` where the engine was called directly.",
     "solver": "The engine, with a hyphen and a setting where that is not the default.",
 }
+TABULATED = _KEYS | {
+    "instance": WEIGHTS_FILE["instance"],
+    "trace": "The optimum of (P), which is the largest trace.",
+    "unique": "1 if (P) has only one optimum, and 0 if it has several.",
+    "permuted_trace": "The optimum of (P-Perm).",
+    "log_abs_det": "ln |det| of the closed form's optimum of (P), which is −inf if it is singular.",
+    "permuted_log_abs_det": "ln |det| of the closed form's optimum of (P-Perm).",
+    "max_log_abs_det": "ln |det| of the feasible matrix of largest volume.",
+}
 RUNS = _KEYS | {
     "study": "The study that asked for the solve.",
     "job": "The job's place in its study, from 0, which with the study identifies the row.",
     "instance": WEIGHTS_FILE["instance"],
     "seed": "The seed of a random instance, and empty for one from an input file.",
     "options": "The options that the solver was given, as KEY=VALUE.",
-    "status": "The solver's claim (optimal, infeasible, unbounded, time_limit, memory_limit, "
-    "stopped, unknown or error), or the verdict if the worker died.",
+    "status": "The solver's claim (optimal, infeasible, unbounded, infeasible_or_unbounded, "
+    "time_limit, memory_limit, stopped, unknown or error), or the verdict if the worker died.",
     "verdict": "Our judgement: correct, wrong, failed, time_limit, memory_limit or crashed.",
     "cause": "What is the matter with a wrong solve (violation, suboptimal or superoptimal) or a "
     "failed one (false_infeasible, false_unbounded or gave_up).",

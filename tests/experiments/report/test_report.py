@@ -7,6 +7,7 @@ import shutil
 import pytest
 
 from tests.command import call, read_rows
+from tests.reference import ROOT
 from tests.routes import needs
 
 sync_api = pytest.importorskip("playwright.sync_api")
@@ -109,3 +110,16 @@ def test_the_page_itself_never_scrolls_sideways(page, width):
     for summary in page.locator("summary").all():
         summary.click()
     assert page.evaluate("document.documentElement.scrollWidth") <= width
+
+
+@pytest.mark.slow
+def test_no_heading_of_the_reference_run_is_clipped_on_a_phone(browser, tmp_path):
+    for name in ("manifest.json", "runs.csv", "measurements.jsonl"):
+        shutil.copy(ROOT / "results" / name, tmp_path)
+    call("report", tmp_path)
+    page = browser.new_page(offline=True, viewport={"width": 360, "height": 800})
+    page.goto((tmp_path / "report.html").as_uri())
+    hidden = page.locator(".main").evaluate_all(
+        "all => all.map(e => e.scrollWidth - e.clientWidth)"
+    )
+    assert hidden == [0] * 9

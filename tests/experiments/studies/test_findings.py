@@ -7,9 +7,17 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from experiments.metrics import compared, how_often, is_hard, rank_by_time, shifted_interval
+from experiments.metrics import (
+    after_warnings,
+    compared,
+    how_often,
+    is_hard,
+    power_of_ten,
+    rank_by_time,
+    shifted_interval,
+)
 from experiments.store.columns import COLUMNS
-from experiments.studies import compare, conditioning, determinant, solvers
+from experiments.studies import compare, conditioning, load_study, solvers
 from experiments.study import Rows
 
 SOLVE = dict.fromkeys(COLUMNS, np.nan) | {
@@ -120,8 +128,8 @@ def test_what_a_layer_loses_is_laid_on_the_layer():
     table = conditioning.table(rows(hard, hard | WRONG | {"layer": "pulp"}))
     assert table["lost_by_layer"].tolist() == [0, 1]
     assert table["duals_wrong"].tolist() == [1, 0]
+    assert table["correct"].tolist() == [1, 0]
     findings = " ".join(conditioning.findings(table))
-    assert "Without scaling, 1 of 1 LPs were correct" in findings
     assert "pulp lost 1 and gained 0" in findings
 
 
@@ -141,9 +149,15 @@ def test_each_solver_keeps_its_own_counts_and_warnings():
         for (solver, model), count in wrong.items()
         for k in range(4)
     ]
-    findings = " ".join(conditioning.findings(conditioning.table(rows(*solves))))
-    assert "scip from 1 to 4 of 4, cbc from 2 to 3 of 4" in findings
-    assert "2 of 3 for scip followed the engine's own warning" in findings
+    table = conditioning.table(rows(*solves))
+    main = load_study("conditioning").main_table(table).fillna("")
+    assert main.to_numpy().tolist() == [
+        ["scip", 4, 1, 4, "2 of 3", "1 of 1"],
+        ["cbc", 4, 2, 3, "", ""],
+    ]
+    assert "answers to scaled LPs: 3 of 4 for scip." in " ".join(conditioning.findings(table))
+    (sentence,) = after_warnings(table)
+    assert "scip before 2 of 3 failures and 4 of 5 correct solves" in sentence
 
 
 @pytest.mark.parametrize(
@@ -165,13 +179,32 @@ def test_a_ratio_of_times_is_put_in_words():
     assert list(map(compared, [0.053, 0.99, 2.5])) == words
 
 
-def test_a_family_in_which_the_simplex_shrinks_is_named():
-    table = pd.DataFrame(
-        {"family": ["a", "b"], "perm_better": [1, 4 / 6], "perm_worse": [0, 2 / 6]}
-    )
-    first = next(determinant.findings(table.assign(n=8, instances=6)))
-    assert "larger in 6 of 6 a instances" in first
-    assert "with b weights at n = 8: in 2 of 6" in first
+def test_a_factor_is_printed_from_its_logarithm():
+    exponents = [0, math.log10(28.46), -1, 3.556, 4.9999, 279.18, 600, -400.5, math.inf, -math.inf]
+    texts = "1 28.5 0.1 3.6e+03 1.0e+05 1.5e+279 1.0e+600 3.2e-401 inf 0"
+    assert list(map(power_of_ten, exponents)) == texts.split()
+
+
+def test_the_table_of_gaps_has_the_layers_side_by_side():
+    gaps = {"pulp": [1e-9, 2e-9, 6e-9], "pyomo": [0, 1e-12, 1e-3]}
+    solves = [
+        {"instance": str(k), "problem": problem, "n": n, "layer": layer, "rel_gap": gap * n}
+        | {"objective": 1.0, "optimum": 1.0, "verdict": "wrong" if gap > 1e-6 else "correct"}
+        for n in (10, 1)
+        for problem in ("dual", "primal")
+        for layer in gaps
+        for k, gap in enumerate(gaps[layer])
+    ]
+    study = load_study("gaps")
+    main = study.main_table(study.table(rows(*solves))).set_index(["Problem", "n"])
+    assert main.index.tolist() == [("(P)", 1), ("(P)", 10), ("(D)", 1), ("(D)", 10)]
+    assert main.loc["(D)", 1].to_dict() == {
+        "Correct": "5 of 6",
+        "Pyomo median": 1e-12,
+        "Pyomo largest": 1e-3,
+        "PuLP median": 2e-9,
+        "PuLP largest": 6e-9,
+    }
 
 
 def test_only_built_in_families_are_known_to_be_hard():

@@ -10,8 +10,8 @@ import models
 from experiments.instances import Given
 from experiments.jobs import Measure, Solve
 from experiments.studies import load_study, study_names
-from experiments.studies.determinant import compare_volumes
 from experiments.study import GridOverride, Plan
+from models.catalog import as_solver
 from tests.reference import ROOT
 
 WITH_INSTANCES = ["gaps", "uniqueness", "determinant", "conditioning", "solvers", "scaling"]
@@ -55,9 +55,19 @@ def test_the_users_grid_replaces_the_profiles(name):
     assert len({(job.instance, job.setup) for job in jobs}) == len(jobs)
 
 
-def test_determinants_of_zero_are_equal():
-    (row,) = compare_volumes("dirichlet:0.001", 30, 0, 20)
-    assert row["perm_better"] + row["perm_equal"] + row["perm_worse"] == pytest.approx(1)
+@pytest.mark.parametrize("name", WITH_INSTANCES[:3])
+def test_with_sizes_alone_the_main_studies_draw_dirichlet_weights(name):
+    assert {job.instance.family for job in solves(name, sizes=[4], instances=1)} == {"dirichlet"}
+
+
+def test_gaps_runs_the_other_layers_only_in_full_or_when_it_must():
+    def layers(profile, **grid):
+        return {job.setup.layer for job in solves("gaps", profile, instances=1, **grid)}
+
+    assert layers("smoke") == layers("quick") == {"pyomo", "pulp"}
+    assert layers("full") >= {"pyomo", "pulp", "matrix"}
+    assert layers("quick", layer=["matrix"]) == {"matrix"}
+    assert layers("quick", solver=[as_solver(ROOT / "examples/linprog.py")]) == {"matrix"}
 
 
 @pytest.mark.parametrize("name", WITH_INSTANCES)
@@ -92,7 +102,8 @@ def test_each_engines_best_known_setting_runs_beside_its_default():
 def test_the_studies_and_examples_import_only_public_names():
     public = {"closedform", "models", "experiments", "experiments.plots.style"}
     public |= {f"experiments.{name}" for name in ("instances", "jobs", "metrics", "study")}
-    for path in [*ROOT.glob("experiments/studies/[a-z]*.py"), ROOT / "examples/presolve.py"]:
+    studies = [ROOT / f"experiments/studies/{name}.py" for name in study_names()]
+    for path in [*studies, ROOT / "examples/presolve.py"]:
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.ImportFrom) and node.module.startswith(tuple(public)):
                 for name in (alias.name for alias in node.names):

@@ -3,13 +3,12 @@
 import re
 import shutil
 
-import numpy as np
 import pandas as pd
 import pytest
 
+from experiments.report.codebook import UNDESCRIBED
 from experiments.report.headline import headline
 from experiments.studies import load_study, study_names
-from experiments.studies.determinant import compare_volumes
 from tests.command import call, run, untimed
 
 CONTRACT = {
@@ -78,19 +77,6 @@ def test_the_solver_confirms_the_theorems(table):
     assert flat["unique_share"].tolist() == pytest.approx([1, 2 / 5, 1 / 21], abs=0.09)
 
 
-def test_the_shares_of_determinants_match_an_independent_simulation():
-    (row,) = compare_volumes("dirichlet", 3, 0, 4000)
-    found = [row["perm_better"], row["perm_worse"], row["perm_is_max"]]
-
-    p, q = np.random.default_rng(1).dirichlet(np.ones(3), (2, 20_000))
-    orders = [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]]
-    pivots = np.minimum(p[:, orders] / q[:, None], 1)
-    volumes = np.log(pivots).sum(axis=2).round(9)
-    best = volumes[range(len(p)), pivots.sum(axis=2).argmax(axis=1)]
-    events = [best > volumes[:, 0], best < volumes[:, 0], best == volumes.max(axis=1)]
-    assert found == pytest.approx(np.mean(events, axis=1), abs=0.02)
-
-
 def test_scaling_cures_highs(table):
     hard = table("conditioning").query("solver == 'highs' and family == 'loguniform:30'")
     totals = hard.groupby("formulation")[["correct", "instances"]].sum()
@@ -98,16 +84,38 @@ def test_scaling_cures_highs(table):
     assert totals.loc["paper", "correct"] < totals.loc["paper", "instances"]
 
 
-def test_the_summary_and_the_twin_are_short(smoke):
-    lines = (smoke / "stdout.txt").read_text().splitlines()
-    assert len(lines) <= 40
+def test_the_summary_begins_with_the_three_tables_and_is_short(smoke, table):
+    lines = (text := (smoke / "stdout.txt").read_text()).splitlines()
+    assert len(lines) <= 60
     assert max(len(line) for line in lines if str(smoke) not in line) <= 100
-    assert all(any(line.startswith(f"- {study}: ") for line in lines) for study in study_names())
-    twin = (smoke / "report.md").read_text().splitlines()
-    assert sum(not line.startswith("|") for line in twin) <= 250  # The tables have their own test.
+    tables, sentences = study_names()[:3], study_names()[3:]
+    assert tables == ["gaps", "uniqueness", "determinant"]
+    expected = [(name, "") for name in tables] + [(name, "- ") for name in sentences]
+    assert [(name, dash) for dash, name in re.findall(r"^(- |)([a-z]+): ", text, re.M)] == expected
+    assert len(re.findall("^───", text, re.M)) == 3
+    assert "reduce" not in text
+    hard = table("runs").query("family in ['loguniform:12', 'loguniform:30']")["verdict"]
+    assert f"on purpose, {sum(hard == 'correct')} of {len(hard)} solves" in " ".join(lines)
 
 
-def test_the_first_screen_agrees_with_the_rows(smoke, table):
+def test_the_report_has_the_three_tables_first_and_is_short(smoke):
+    page = (smoke / "report.md").read_text()
+    assert re.findall("^## (.+)", page, re.M)[:3] == ["gaps", "uniqueness", "determinant"]
+    assert len(page.splitlines()) < 250
+
+
+def test_the_codebook_gives_every_column_a_meaning(smoke, table):
+    codebook = table("codebook")
+    files = [path for path in smoke.glob("*.csv") if path.name != "codebook.csv"]
+    columns = [(path.name, column) for path in files for column in pd.read_csv(path, nrows=0)]
+    assert sorted(zip(codebook["file"], codebook["column"], strict=True)) == sorted(columns)
+    assert UNDESCRIBED not in set(codebook["meaning"])
+    assert codebook["meaning"].str.endswith(".").all()
+    seconds = codebook[codebook["column"].str.endswith("_s")]
+    assert seconds["meaning"].str.contains("seconds").all()
+
+
+def test_the_headline_agrees_with_the_rows(smoke, table):
     numbers, runs = headline({name: table(name) for name in study_names()}), table("runs")
     hard = runs.query("study == 'solvers' and family != 'dirichlet' and formulation == 'paper'")
     for solver, part in hard.groupby("solver"):
@@ -120,8 +128,8 @@ def test_the_first_screen_agrees_with_the_rows(smoke, table):
     )
     page = (smoke / "report.md").read_text()
     solves = sum(runs["study"] == "gaps")
-    assert f"{solves} of {solves} solves reach it" in page
-    assert "Too few instances to call one engine faster" in page
+    assert f"{solves} of {solves} solves were correct" in page
+    assert "too few instances or solvers to call one faster" in page
 
 
 def test_the_timed_methods_agree(table):
