@@ -64,10 +64,10 @@ class Results:
 
     @property
     def all_correct(self) -> bool:
-        """What ``--strict`` tests, for the studies that were asked for.
+        """Whether the studies that were asked for are complete, and every verdict is correct.
 
-        They must be complete, every answer must be correct, and each solver and formulation file
-        that was asked for must have solved something.
+        Each solver and formulation file that was named must have solved something. ``--strict``
+        needs this, and right duals.
         """
         return not any(len(section.failures) or section.caveats for section in self._asked)
 

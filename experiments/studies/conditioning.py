@@ -151,7 +151,7 @@ def findings(table: pd.DataFrame) -> Iterator[str]:
         yield f"A warning also came before correct answers to scaled LPs: {', '.join(cases)}."
     changes = table.groupby("layer", sort=False)[["lost_by_layer", "gained_by_layer"]].sum()
     if "matrix" in changes.index and len(changes := changes.drop("matrix")):
-        cases = (f"{name} lost {lost} and gained {won}" for name, lost, won in changes.itertuples())
+        cases = [f"{name} lost {lost} and gained {won}" for name, lost, won in changes.itertuples()]
         yield f"In correct answers, against the same solvers without a layer, {'; '.join(cases)}."
     if judged := part["duals_judged"].sum():
         wrong = part["duals_wrong"].sum()
