@@ -12,7 +12,7 @@ from experiments.console.run import summarize
 from experiments.errors import InputError
 from experiments.judging import optimum
 from experiments.report.pages import for_notebook, write_pages
-from experiments.report.sections import read_sections, write_section
+from experiments.report.sections import read_sections, write_for_paper, write_section
 from experiments.store.columns import COLUMNS
 from experiments.store.folder import Folder
 from experiments.store.weights import weights_of
@@ -167,8 +167,6 @@ def rebuild(folder: str | Path, figures: str | None = None, latex: bool = False)
     """Write a folder's tables, figures and reports again, and any that a paper needs."""
     results = write_results(Folder(values.path(folder, "DIR")))
     if figures or latex:
-        from experiments.report.paper import write_for_paper
-
         written = write_for_paper(results._stored, results._sections, figures, latex, terminal.note)
         terminal.note(f"wrote {', '.join(path.name for path in written) or 'nothing'} for a paper")
     return results

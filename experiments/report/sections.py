@@ -9,13 +9,14 @@ from typing import Any
 
 import pandas as pd
 
-from experiments.errors import InputError
+from experiments.errors import InputError, Note
 from experiments.files.figures import write_figure
-from experiments.files.writing import write_frame
+from experiments.files.writing import write_frame, write_text
 from experiments.jobs import Row
 from experiments.metrics import listed
 from experiments.report.codebook import read_codebook
 from experiments.report.failures import failures
+from experiments.report.latex import latex_table
 from experiments.store.folder import Folder
 from experiments.store.manifest import StoredStudy, StudyEntry
 from experiments.studies import COMPARE, MAIN_STUDIES, load_study, study_names
@@ -170,6 +171,27 @@ def write_section(folder: Folder, section: Section) -> None:
         stored.text_columns = [name for name, numeric in is_number.items() if not numeric]
         folder.save_manifest()
     write_figures(folder.path, section, ".png")
+
+
+def write_for_paper(
+    folder: Folder, sections: Sequence[Section], figures: str | None, latex: bool, note: Note
+) -> list[Path]:
+    """Write each study's figures in the format ``figures``, and with ``latex`` its main table."""
+    written = []
+    for section in sections:
+        if section.table is None:
+            continue
+        if figures and section.is_stored and section.captions:
+            note(
+                f"the figures of {section.study.name} stay PNG: only its script can draw them, "
+                "and report runs no code from a result folder"
+            )
+        elif figures:
+            written += write_figures(folder.path, section, f".{figures}")
+        if latex and len(section.table.columns):
+            written.append(path := folder.path / f"{section.study.name}.tex")
+            write_text(path, latex_table(section.main_table, section.table_caption, path.stem))
+    return written
 
 
 def write_figures(

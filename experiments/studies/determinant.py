@@ -56,7 +56,7 @@ MEANS = {
     "mean_max_log_abs_det": "largest simplex",
 }
 FAMILIES = ["dirichlet", "loguniform:3", "uniform-p"]
-SOLVERS = (cf.max_trace, cf.max_permuted_trace, cf.max_volume)
+CLOSED_FORMS = (cf.max_trace, cf.max_permuted_trace, cf.max_volume)
 SAME = 1e-9
 LARGEST_LP = 50
 
@@ -73,7 +73,8 @@ def jobs(plan: Plan) -> Iterator[Job]:
 
 def compare_volumes(family: str, n: int, seed: int, count: int, *given: Given) -> list[Row]:
     pairs = (instance.weights() for instance in Sample(family, n, seed, count, given))
-    plain, permuted, largest = np.transpose([[f(*w).log_abs_det for f in SOLVERS] for w in pairs])
+    volumes = [[solve(p, q).log_abs_det for solve in CLOSED_FORMS] for p, q in pairs]
+    plain, permuted, largest = np.transpose(volumes)
     gain, shortfall = _log10_ratio(permuted, plain), _log10_ratio(largest, permuted)
     is_flat = family == "dirichlet" and not given
     return [

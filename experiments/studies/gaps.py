@@ -25,8 +25,8 @@ from experiments.plots import style
 from experiments.plots.style import Figure
 from experiments.study import Plan, Rows, default_layers
 
-LAYERS = {"pyomo": "Pyomo", "pulp": "PuLP"}
-PROBLEMS = {"primal": "(P)", "dual": "(D)", "perm": "(P-Perm)"}
+LAYER_NAMES = {"pyomo": "Pyomo", "pulp": "PuLP"}
+PROBLEM_NAMES = {"primal": "(P)", "dual": "(D)", "perm": "(P-Perm)"}
 GAPS = {"median_rel_gap": "median", "max_rel_gap": "largest"}
 HEADINGS = {
     "engine": "Solver",
@@ -34,8 +34,8 @@ HEADINGS = {
     "n": "n",
     "tally": "Correct",
     **{
-        f"{layer} {column}": f"{LAYERS.get(layer, layer)} {word}"
-        for layer in (*LAYERS, *models.LAYERS)
+        f"{layer} {column}": f"{LAYER_NAMES.get(layer, layer)} {word}"
+        for layer in (*LAYER_NAMES, *models.LAYERS)
         for column, word in GAPS.items()
     },
 }
@@ -53,7 +53,7 @@ FLOOR = 1e-17
 
 
 def jobs(plan: Plan) -> Iterator[Job]:
-    layers = plan.layers(default_layers() if plan.profile == "full" else LAYERS)
+    layers = plan.layers(default_layers() if plan.profile == "full" else LAYER_NAMES)
     solvers = plan.solvers(["highs"])
     families = FAMILIES[:1] if plan.grid.sizes or plan.profile == "smoke" else FAMILIES
     sizes = plan.pick([4], [3, 10, 30], [3, 10, 30, 100])
@@ -86,21 +86,21 @@ def table(rows: Rows) -> pd.DataFrame:
     )
 
 
-def quoted(table: pd.DataFrame) -> pd.DataFrame:
+def _quoted(table: pd.DataFrame) -> pd.DataFrame:
     """The LPs of the first family, in as many layers as fit side by side."""
     part = first_family(table[~table["formulation"].isin(["binary", "joint"])])
-    layers = sorted(part["layer"].unique(), key=lambda layer: layer not in LAYERS)
+    layers = sorted(part["layer"].unique(), key=lambda layer: layer not in LAYER_NAMES)
     return part[part["layer"].isin(layers if len(layers) <= 3 else layers[:2])]
 
 
 def main_rows(table: pd.DataFrame) -> pd.DataFrame:
     """A row for each problem and size, with the layers side by side."""
-    part = quoted(table).sort_values(
-        "problem", key=lambda c: c.map(list(PROBLEMS).index), kind="stable"
+    part = _quoted(table).sort_values(
+        "problem", key=lambda c: c.map(list(PROBLEM_NAMES).index), kind="stable"
     )
     has_rivals = part["solver"].nunique() > 1
     return pd.DataFrame(
-        {"engine": solver if has_rivals else None, "name": PROBLEMS[problem], "n": n}
+        {"engine": solver if has_rivals else None, "name": PROBLEM_NAMES[problem], "n": n}
         | {"tally": out_of(cell["correct"].sum(), cell["instances"].sum())}
         | {f"{r['layer']} {gap}": r[gap] for r in cell.to_dict("records") for gap in GAPS}
         for solver, of_solver in part.groupby("solver")
@@ -109,7 +109,7 @@ def main_rows(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def table_caption(table: pd.DataFrame) -> str:
-    part = quoted(table)
+    part = _quoted(table)
     return (
         "The median and largest |objective − optimum| / max(1, optimum) of "
         f"{listed(part['solver'].unique())} on {sampled(part)}, with (P-Perm) as an assignment LP. "
@@ -123,14 +123,14 @@ def findings(table: pd.DataFrame) -> Iterator[str]:
         row = table.loc[table["max_rel_gap"].idxmax()]
         yield (
             f"The largest gap of all was {row.max_rel_gap:.2g}, in the formulation "
-            f"“{row.formulation}” of {PROBLEMS[row.problem]} with {row.family} weights."
+            f"“{row.formulation}” of {PROBLEM_NAMES[row.problem]} with {row.family} weights."
         )
 
 
 def figure(table: pd.DataFrame, rows: Rows) -> Figure:
     """The largest relative gap to the closed form, over all formulations. 0 is drawn at 1e-17."""
     drawing, (places,) = style.panels(1, 3, style.PHONE / 3, 3.1, True, True)
-    panels = dict(zip(PROBLEMS, places, strict=True))
+    panels = dict(zip(PROBLEM_NAMES, places, strict=True))
     layers = list(table["layer"].unique())
     for (problem, family, layer), part in table.groupby(["problem", "family", "layer"], sort=False):
         gaps, k = part.groupby("n")["max_rel_gap"].max().clip(lower=FLOOR), layers.index(layer)
@@ -139,11 +139,12 @@ def figure(table: pd.DataFrame, rows: Rows) -> Figure:
     for family in table["family"].unique():
         places[0].plot([], [], linewidth=5, **style.family(family) | {"marker": ""})
     for k, layer in enumerate(layers):
-        places[0].plot([], [], f"k{style.MARKERS[k]}", mfc="none", label=LAYERS.get(layer, layer))
+        name = LAYER_NAMES.get(layer, layer)
+        places[0].plot([], [], f"k{style.MARKERS[k]}", mfc="none", label=name)
     for problem, axes in panels.items():
         axes.axhline(TOLERANCE, color="black", linestyle=":", label="tolerance")
         style.size_axis(axes, table["n"])
-        axes.set(title=PROBLEMS[problem], xlabel="n", yscale="log", xmargin=0.15)
+        axes.set(title=PROBLEM_NAMES[problem], xlabel="n", yscale="log", xmargin=0.15)
     places[0].set_ylabel("largest relative gap")
     style.legend(drawing, 3)
     return drawing

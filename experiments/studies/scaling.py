@@ -209,17 +209,6 @@ def table_caption(table: pd.DataFrame) -> str:
     )
 
 
-def on_columns(columns: pd.DataFrame) -> Iterator[str]:
-    """A sentence each on the fastest and the slowest row of column generation at one size."""
-    if len(columns := columns.dropna(subset="ratio_to_highspy")):
-        for r in columns.iloc[[0, -1]].drop_duplicates("method").itertuples():
-            how = "without a layer" if r.layer in NO_LAYER else f"in {r.layer}"
-            yield (
-                f"At n = {r.n:,}, column generation {how} was {compared(r.ratio_to_highspy)} "
-                "solving the whole model directly."
-            )
-
-
 def findings(table: pd.DataFrame) -> Iterator[str]:
     whole = main_rows(table).dropna(subset="ratio_to_highspy")
     if len(layers := whole[~whole["method"].isin(NO_LAYER)]):
@@ -227,7 +216,13 @@ def findings(table: pd.DataFrame) -> Iterator[str]:
         span = " to ".join(f"{r.ratio_to_highspy:.1f} ({r.label})" for r in ends)
         n = layers["n"].iloc[0]
         yield f"At n = {n:,}, a layer took {span} times as long as the solver by itself."
-    yield from on_columns(largest(table, "columns"))
+    if len(columns := largest(table, "columns").dropna(subset="ratio_to_highspy")):
+        for r in columns.iloc[[0, -1]].drop_duplicates("method").itertuples():
+            how = "without a layer" if r.layer in NO_LAYER else f"in {r.layer}"
+            yield (
+                f"At n = {r.n:,}, column generation {how} was {compared(r.ratio_to_highspy)} "
+                "solving the whole model directly."
+            )
     if len(missed := table[table["correct"] < table["repeats"]]):
         count = metrics.out_of((table["repeats"] - table["correct"]).sum(), table["repeats"].sum())
         yield f"{count} timed answers were not correct, in {listed(missed['method'].unique())}."

@@ -184,18 +184,15 @@ def table_caption(table: pd.DataFrame) -> str:
     return said if layer == "matrix" else f"{said} The cost and rounding of {layer} are included."
 
 
-def can_rank(cell: pd.DataFrame) -> bool:
-    """Whether a solver that wins on every instance of one model would be found to be faster."""
-    count, pairs = int(cell["instances"].min()), comb(len(cell), 2)
-    return count >= metrics.FEWEST_PAIRS and 0 < 2 * pairs * 0.5**count < 0.05
-
-
 def leaders(cell: pd.DataFrame) -> list[str]:
     """The solver with the shortest time on one model, and those too close to tell from it."""
+    count, pairs = int(cell["instances"].min()), comb(len(cell), 2)
+    # The test must be able to single out a solver that wins on every instance.
+    can_rank = count >= metrics.FEWEST_PAIRS and 0 < 2 * pairs * 0.5**count < 0.05
     ordered = cell.sort_values("sgm_engine_s")
     close = ordered["sgm_engine_s"] <= CLOSE * ordered["sgm_engine_s"].min()
     first = (close & (ordered["rank"] == 1) & (ordered["correct"] > 0)).cummin()
-    return list(ordered.loc[first, "solver"]) if can_rank(cell) else []
+    return list(ordered.loc[first, "solver"]) if can_rank else []
 
 
 def fastest(cell: pd.DataFrame) -> str:

@@ -7,7 +7,7 @@ import subprocess
 import pandas as pd
 import pytest
 
-from experiments.report.paper import latex_table
+from experiments.report.latex import latex_table
 from tests.command import call, refusal
 from tests.reference import CASES
 from tests.routes import needs

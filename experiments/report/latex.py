@@ -1,18 +1,12 @@
-"""Figures and tables to put in a paper: vector graphics, and LaTeX with booktabs rules."""
+"""A main table as LaTeX, with booktabs rules. Any text is escaped so that it compiles."""
 
 import re
 import textwrap
 import unicodedata
-from collections.abc import Sequence
-from pathlib import Path
 
 import pandas as pd
 
-from experiments.errors import Note
-from experiments.files.writing import write_text
 from experiments.report.formatting import TextColumn, as_text, informative
-from experiments.report.sections import Section, write_figures
-from experiments.store.folder import Folder
 
 _HEADING_WIDTH = 11
 _GREEK = (
@@ -41,27 +35,6 @@ _ESCAPES = str.maketrans(
         "`": r"\textasciigrave{}",
     }
 )
-
-
-def write_for_paper(
-    folder: Folder, sections: Sequence[Section], figures: str | None, latex: bool, note: Note
-) -> list[Path]:
-    """Write each study's figures in the format ``figures``, and with ``latex`` its main table."""
-    written = []
-    for section in sections:
-        if section.table is None:
-            continue
-        if figures and section.is_stored and section.captions:
-            note(
-                f"the figures of {section.study.name} stay PNG: only its script can draw them, "
-                "and report runs no code from a result folder"
-            )
-        elif figures:
-            written += write_figures(folder.path, section, f".{figures}")
-        if latex and len(section.table.columns):
-            written.append(path := folder.path / f"{section.study.name}.tex")
-            write_text(path, latex_table(section.main_table, section.table_caption, path.stem))
-    return written
 
 
 def latex_table(table: pd.DataFrame, caption: str, name: str) -> str:
