@@ -11,7 +11,7 @@ from models.answer import Answer, Status
 from models.errors import MachineError, SelfCheckError, UnsupportedError
 from models.solve import solve
 
-_P, _Q = np.array([0.5, 0.3, 0.2]), np.array([0.1, 0.4, 0.5])
+_P, _Q, _ONES = np.array([0.5, 0.3, 0.2]), np.array([0.1, 0.4, 0.5]), np.ones(3)
 # Entry (i, j) is the most that row i can put in corner j. The diagonal is the optimum of (P).
 _GAINS = np.minimum(_P / _Q[:, None], 1)
 _BEST_MATCHING = _GAINS[[0, 1, 2], [2, 1, 0]].sum()
@@ -66,32 +66,24 @@ def _try(layer: str, solver: str, problem: str, formulation: str) -> str | None:
     for phase in ("build_s", "handover_s", "solve_s", "readback_s"):
         if not getattr(answer, phase) > 0:
             return f"no time is charged to {phase}"
-    return _assignment_fault(answer) if problem == "perm" else _matrix_fault(answer)
+    return _fault_in_values(answer, problem)
 
 
-def _matrix_fault(answer: Answer) -> str | None:
-    u, alpha, beta, best = answer.u, answer.alpha, answer.beta, _GAINS.trace()
-    if u is not None and not _small(
-        u.trace() - best, u.sum(axis=1) - 1, _Q @ u - _P, u.clip(max=0)
-    ):
-        return "the matrix is not an optimum of (P)"
-    if alpha is not None and beta is not None:
-        slack = np.outer(_Q, alpha) + beta[:, None] - np.eye(3)
-        if not _small(_P @ alpha + beta.sum() - best, slack.clip(max=0)):
-            return "α and β are not an optimum of (D)"
-    return None
-
-
-def _assignment_fault(answer: Answer) -> str | None:
-    m, alpha, beta = answer.assignment, answer.alpha, answer.beta
-    assert m is not None and answer.objective is not None
-    sums = m.sum(axis=0) - 1, m.sum(axis=1) - 1
-    if not _small(answer.objective - _BEST_MATCHING, *sums, m.clip(max=0)):
-        return "the assignment is not an optimum of (P-Perm)"
-    if alpha is not None and beta is not None:
-        slack = alpha + beta[:, None] - _GAINS
-        if not _small(alpha.sum() + beta.sum() - _BEST_MATCHING, slack.clip(max=0)):
-            return "the duals of the assignment are not optimal"
+def _fault_in_values(answer: Answer, problem: str) -> str | None:
+    """(P) and (P-Perm) both maximise Σ gains × x over stochastic x with weights @ x = target."""
+    x, weights, target, gains, best = answer.u, _Q, _P, np.eye(3), _GAINS.trace()
+    if problem == "perm":
+        x, weights, target, gains, best = answer.assignment, _ONES, _ONES, _GAINS, _BEST_MATCHING
+    if x is not None:
+        sums = x.sum(axis=1) - 1, weights @ x - target
+        if not _small((gains * x).sum() - best, *sums, x.clip(max=0)):
+            return f"the {'assignment' if problem == 'perm' else 'matrix'} is not an optimum"
+    if answer.alpha is not None and answer.beta is not None:
+        slack = np.outer(weights, answer.alpha) + answer.beta[:, None] - gains
+        if not _small(target @ answer.alpha + answer.beta.sum() - best, slack.clip(max=0)):
+            return "α and β are not an optimum of the dual"
+    if answer.objective is None or not _small(answer.objective - best):
+        return f"the objective is {answer.objective}, not {best:g}"
     return None
 
 

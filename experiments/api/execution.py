@@ -47,11 +47,18 @@ def carry_out(studies: Sequence[Study], settings: Settings, strict: bool) -> Res
         atexit.register(shutil.rmtree, out, ignore_errors=True)
     with terminated_like_ctrl_c():
         results = _carry_out(studies, settings, out)
-    if strict and not results.all_correct:
-        if count := with_duals(results.runs)["duals_wrong"].sum():
-            terminal.note(f"correct answers that came with wrong duals: {count:,}")
+    if strict and not _passes(results, [study.name for study in studies]):
         raise NotAllCorrectError(results)
     return results
+
+
+def _passes(results: Results, studies: list[str]) -> bool:
+    """Beside every verdict, ``--strict`` needs right duals, and something to have been tested."""
+    runs, entries = results.runs, results.manifest["studies"]
+    if wrong := with_duals(runs[runs["study"].isin(studies)])["duals_wrong"].sum():
+        terminal.note(f"correct answers that came with wrong duals: {wrong:,}")
+    has_jobs = any(entries[name]["solves"] + entries[name]["measurements"] for name in studies)
+    return results.all_correct and has_jobs and not wrong
 
 
 def _carry_out(studies: Sequence[Study], settings: Settings, out: Path) -> Results:

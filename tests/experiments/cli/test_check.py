@@ -155,6 +155,21 @@ def test_answers_are_read_as_people_save_them(check, tmp_path):
     assert verdicts(tmp_path) == ["correct", "wrong"]
 
 
+@pytest.mark.parametrize(
+    ("second", "correct"),
+    [("{1},1.4285714,optimal", 2), ("", 1), ("{1},1e308,optimal", 1), ("{1},1.4285714,unknown", 1)],
+)
+def test_strict_needs_a_correct_answer_for_every_file(check, second, correct):
+    text = "file,objective,status\n{0},1.4285714,optimal\n" + second
+    done = check(text, "--strict", status=2 - correct)
+    assert f"{correct} of 2 files have a correct answer" in done.stdout
+
+
+def test_rows_names_the_answers(check, tmp_path):
+    check("file,objective\n{0},1.4285714\n{1},1\nsent on Monday,", "--rows 2")
+    assert verdicts(tmp_path) == ["correct"]
+
+
 def test_a_lost_sense_and_a_missing_answer_are_pointed_out(check):
     notes = check("file,objective\n{0},-1.4285714", "--strict", status=1).stderr
     assert "negated" in notes
@@ -166,6 +181,8 @@ def test_a_lost_sense_and_a_missing_answer_are_pointed_out(check):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
+        ("file,objective\n", "has no rows"),
+        ("file,objective,status\n{0},nan,optimal", "not a number"),
         ("file,objective\nother.mps,1", "row 2: file 'other.mps' is not in"),
         ("file,objective\n{0},1\n{0},1", "answered twice"),
         ("file,objective\n{0},high", "row 2: objective is 'high'"),

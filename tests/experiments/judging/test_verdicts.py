@@ -1,5 +1,6 @@
 from dataclasses import replace
 from fractions import Fraction
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,8 @@ from experiments.instances import generate
 from experiments.judging import cause, judge
 from experiments.metrics import performance_ratios, shifted_geometric_mean, wilson_interval
 from models import Answer, Status
-from tests.routes import route
+from tests.reference import EXAMPLES
+from tests.routes import MODELS, route
 
 # By hand: the optimum of (P) is 1 + 0.5 / 0.8, and both matchings tie.
 P, Q = np.array([0.5, 0.5]), np.array([0.2, 0.8])
@@ -174,3 +176,49 @@ def test_digits_that_an_executable_does_not_print_are_not_held_against_it():
     printed = replace(answer, rounding=5e-15)
     assert judge(printed, "dual", "paper", p, q)["verdict"] == "correct"
     assert judge(replace(printed, beta=beta - 0.01), "dual", "paper", p, q)["verdict"] == "wrong"
+
+
+@pytest.mark.parametrize(("size", "rounding"), [(1e20, 5e-15), (0, 1e9)])
+def test_a_solver_cannot_set_its_own_tolerance(size, rounding):
+    """α = β = 0 is infeasible, and so is any point along the ray from it."""
+    values = {"alpha": np.full(2, size), "beta": 1e-3 - size * Q, "rounding": rounding}
+    row = {"problem": "dual", "status": "optimal"} | judged("dual", objective=0.0, **values)
+    assert (row["verdict"], cause(row)) == ("failed", "")
+    assert "prove nothing" in row["message"]
+    assert "dual_gap" not in judged("primal", objective=1.625, u=U, **values)
+
+
+def test_coarse_digits_do_not_spoil_an_answer_that_is_right_as_printed():
+    values = {"alpha": np.array([0, 1.25]), "beta": np.array([1, 0]), "rounding": 0.5}
+    assert judged("dual", objective=1.625, **values)["verdict"] == "correct"
+
+
+def test_a_claim_of_optimality_without_values_is_wrong():
+    assert judged("primal")["verdict"] == "wrong"
+
+
+PLANTED = """
+import dataclasses, runpy
+import numpy as np
+INTEGERS = True
+sound = runpy.run_path({path!r})["solve"]
+def solve(program, options, time_limit):
+    result = sound(program, {{}}, time_limit)
+    x = np.array(result.x)
+    x[slice(None) if options["at"] == "all" else x.argmax()] += float(options["error"])
+    return dataclasses.replace(result, x=x)
+"""
+
+
+@pytest.mark.parametrize(("problem", "formulation"), MODELS)
+def test_no_planted_error_passes(tmp_path, problem, formulation):
+    (solver := tmp_path / "planted.py").write_text(
+        PLANTED.format(path=str(EXAMPLES / "linprog.py"))
+    )
+    p, q = np.array([0.5, 0.3, 0.2]), np.array([0.1, 0.4, 0.5])
+    errors = [0, 1e-3, -1e-3, 1e10, -1e10, 1e308, "inf", "-inf", "nan"]
+    for at, error in product(["all", "largest"], errors):
+        options = {"at": at, "error": error}
+        answer = models.solve(p, q, problem, formulation, "matrix", solver, options)
+        found = judge(answer, problem, formulation, p, q)["verdict"]
+        assert found == ("wrong" if error else "correct"), options
