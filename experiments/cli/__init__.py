@@ -3,12 +3,9 @@
 import io
 import sys
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, TextIO
+from typing import Any, TextIO
 
 from experiments.errors import terminated_like_ctrl_c
-
-if TYPE_CHECKING:
-    from _typeshed import ReadableBuffer
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -38,7 +35,7 @@ class _Output(io.FileIO):
     error: str | None = None
     """Why output was lost, unless its reader went away, as ``head`` does."""
 
-    def write(self, data: "ReadableBuffer") -> int:
+    def write(self, data: Any) -> int:
         try:
             return super().write(data)
         except OSError as error:
