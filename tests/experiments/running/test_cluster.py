@@ -25,7 +25,30 @@ distributed = pytest.importorskip("distributed")
 DASK = {"program": [sys.executable, "-m", "dask"], "stderr": subprocess.DEVNULL}
 LOOPBACK = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
 MODEL = "--problem primal --formulation paper --layer pulp"
-MANY = f"compare --sizes 25 --instances 80 {MODEL}"
+MANY = "compare --sizes 4 --instances 30 --problem primal --formulation paper --layer matrix"
+HELD = """
+import time
+from pathlib import Path
+unheld = solve
+def solve(*arguments):
+    home = Path({home!r})
+    while any(
+        (home / "there" / "runs.csv").read_text().count("\\n") > int(hold.stem)
+        for hold in home.glob("*.hold")
+    ):
+        time.sleep(0.02)
+    return unheld(*arguments)
+"""
+
+
+@pytest.fixture
+def held(tmp_path):
+    """A comparison whose solver waits while ``there`` has N rows and the file N.hold exists."""
+    source = (EXAMPLES / "linprog.py").read_text() + HELD.format(home=str(tmp_path))
+    (tmp_path / "held.py").write_text(source)
+    for rows in (5, 15):
+        (tmp_path / f"{rows}.hold").touch()
+    return MANY, "--solver", tmp_path / "held.py"
 
 
 @contextmanager
@@ -69,19 +92,20 @@ def test_a_users_files_are_sent_to_the_workers(cluster, tmp_path):
     assert [(row["solver"], row["correct"]) for row in table] == [("highs", "3"), ("mine", "3")]
 
 
-def test_a_killed_client_and_a_lost_worker_cost_nothing(cluster, tmp_path):
+def test_a_killed_client_and_a_lost_worker_cost_nothing(cluster, tmp_path, held):
     (address, workers), there, here = cluster, tmp_path / "there", tmp_path / "here"
-    with started(MANY, "--scheduler", address, "--out", there) as client:
-        wait_for_rows(there, 10)
+    with started(*held, "--scheduler", address, "--out", there) as client:
+        wait_for_rows(there, 5)
         client.kill()
-    done = len(read_rows(there / "runs.csv"))
-    with started(MANY, "--scheduler", address, "--out", there) as client:
-        wait_for_rows(there, done + 10)
+    (tmp_path / "5.hold").unlink()
+    with started(*held, "--scheduler", address, "--out", there) as client:
+        wait_for_rows(there, 15)
         kill_tree(workers[0])
-        assert len(read_rows(there / "runs.csv")) < 80
+        assert len(read_rows(there / "runs.csv")) < 30
+        (tmp_path / "15.hold").unlink()
         assert client.wait(120) == 0
 
-    call(MANY, "--out", here)
+    call(*held, "--out", here)
     assert untimed(there / "runs.csv") == untimed(here / "runs.csv")
     manifest = (there / "manifest.json").read_text()
     assert "127.0.0.1" not in manifest
@@ -91,12 +115,12 @@ def test_a_killed_client_and_a_lost_worker_cost_nothing(cluster, tmp_path):
         assert "highspy" in worker["versions"]
 
 
-def test_a_lost_scheduler_is_a_clear_error(tmp_path):
+def test_a_lost_scheduler_is_a_clear_error(tmp_path, held):
     with (
         dask_cluster(tmp_path, size=1) as (address, scheduler, _),
-        started(MANY, "--scheduler", address, "--out", tmp_path / "out") as client,
+        started(*held, "--scheduler", address, "--out", tmp_path / "there") as client,
     ):
-        wait_for_rows(tmp_path / "out", 3)
+        wait_for_rows(tmp_path / "there", 5)
         scheduler.kill()
         message = client.communicate(timeout=60)[1]
     assert client.returncode == 2
