@@ -1,8 +1,10 @@
 """Running jobs on a ``dask.distributed`` cluster, each in a sandbox on its worker."""
 
 import logging
+import threading
 import uuid
 import warnings
+from collections import Counter
 from collections.abc import Sequence
 from concurrent.futures import CancelledError, Future
 from contextlib import suppress
@@ -10,7 +12,7 @@ from time import monotonic
 
 from experiments.errors import InputError, Note
 from experiments.jobs import Limits
-from experiments.running.supervisor_client import Finished, SupervisorClient
+from experiments.running.supervisor_client import Finished, Supervisor
 from experiments.running.tasks import Task
 from models.errors import MachineError, ModelError
 
@@ -24,20 +26,36 @@ except ImportError:
 _CONNECT_S = 5
 _RECOUNT_S = 2
 
-# This lives on a Dask worker, and holds the processes of each run that has sent it jobs.
-_runs: dict[str, SupervisorClient] = {}
+# These live on a Dask worker: the supervisor of each run, or None once that run has ended, and how
+# many of its tasks are in progress.
+_supervisors: dict[str, Supervisor | None] = {}
+_busy: Counter[str] = Counter()
+_lock = threading.Lock()
 
 
 def _run_on_worker(run: str, preload: Sequence[str], task: Task, limits: Limits) -> Finished:
-    if run not in _runs:
-        for other in list(_runs.values()):  # A client that was killed could not clean up.
-            other.stop_if_idle()
-    return _runs.setdefault(run, SupervisorClient(preload)).run(task, limits)
+    with _lock:
+        if run not in _supervisors:
+            for other, idle in list(_supervisors.items()):  # A killed client could not clean up.
+                if idle and not _busy[other]:
+                    idle.close()
+                    del _supervisors[other]
+            _supervisors[run] = Supervisor(preload)
+        if (supervisor := _supervisors[run]) is None:
+            raise CancelledError
+        _busy[run] += 1
+    try:
+        return supervisor.run(task, limits)
+    finally:
+        with _lock:
+            _busy[run] -= 1
 
 
 def _end_on_worker(run: str) -> None:
-    if run in _runs:
-        _runs[run].close()
+    with _lock:
+        if supervisor := _supervisors.get(run):
+            supervisor.close()
+        _supervisors[run] = None
 
 
 class ClusterBackend:

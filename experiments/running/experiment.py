@@ -113,6 +113,8 @@ class Experiment:
             notes.append(missing_note(plan.missing))
         limits = settings.limits(study)
         takes_solvers = study.name == COMPARE or "solver" in plan.asked
+        captions = {name: " ".join(paragraphs(draw)) for name, draw in study.figures.items()}
+        kept = StoredStudy(study.question, study.definitions, captions, headings={**study.headings})
         self.studies.append(study)
         self.manifest.studies[study.name] = StudyEntry(
             command=settings.command,
@@ -122,7 +124,7 @@ class Experiment:
             time_limit=limits.seconds,
             memory_limit_mb=limits.memory_mb,
             notes=list(dict.fromkeys(notes)),
-            kept=None if study.script is None else _stored(study),
+            kept=None if study.script is None else kept,
             asked_for=dict(settings.asked_for) if takes_solvers else {},
         )
         return plan
@@ -252,8 +254,3 @@ def _digest(jobs: Iterable[Job], progress: Progress | None) -> str:
             progress("listing the jobs", count, 0)
             shown_at = monotonic()
     return digest.hexdigest()[:16]
-
-
-def _stored(study: Study) -> StoredStudy:
-    captions = {name: " ".join(paragraphs(draw)) for name, draw in study.figures.items()}
-    return StoredStudy(study.question, study.definitions, captions, headings=dict(study.headings))

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Self, TypeVar
 
 from experiments.errors import Note, ignore
 from experiments.jobs import Limits, Row
-from experiments.running.supervisor_client import Finished, SupervisorClient
+from experiments.running.supervisor_client import Finished, Supervisor
 from experiments.running.tasks import Task
 from experiments.store.environment import available_cores
 
@@ -90,7 +90,7 @@ class LocalBackend:
     """Each task in progress has a thread here, which waits for that task's worker process."""
 
     def __init__(self, preload: Sequence[str]) -> None:
-        self._workers = SupervisorClient(preload)
+        self._workers = Supervisor(preload)
         self._width, self._threads = 1, ThreadPoolExecutor(1)
 
     def set_width(self, jobs: int | None) -> None:

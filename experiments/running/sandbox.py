@@ -7,14 +7,17 @@ while it holds the lock stalls the others.
 import math
 import multiprocessing
 import os
+import re
 import signal
 from collections import defaultdict
 from collections.abc import Callable
-from concurrent.futures import BrokenExecutor
+from concurrent.futures import BrokenExecutor, Future, wait
 from contextlib import ExitStack, suppress
 from dataclasses import replace
+from multiprocessing.connection import Connection
+from pathlib import Path
 from tempfile import TemporaryDirectory
-from time import monotonic
+from time import monotonic, time
 from typing import TypeVar
 
 import psutil
@@ -23,9 +26,9 @@ from pebble import ProcessExpired, ProcessPool
 from experiments.errors import InputError
 from experiments.jobs import Limits, Row, Setup, Solve
 from experiments.judging import Verdict
-from experiments.running import watchdog, worker
+from experiments.running import worker
 from experiments.running.tasks import GRACE_S, Call, SelfCheck, Task, isolation_key
-from experiments.running.watchdog import DisturbedError, NoAnswerError, resident_mb
+from experiments.running.worker import SUSPENDED, DisturbedError
 from models import MachineError, ModelError
 
 T = TypeVar("T")
@@ -36,6 +39,18 @@ _SELF_CHECK_LIMIT_S = 60
 _ATTEMPTS = 5
 # A worker that a job left this much larger is replaced, or it would count against later jobs.
 _MAX_GROWTH_MB = 50
+_POLL_S = 0.05
+_RECOUNT_S = 0.25
+_FROZEN_S = 1.0
+_REPORT_S = 2.0
+
+
+class NoAnswerError(Exception):
+    """The worker crashed or passed a limit, so the job ends without an answer."""
+
+    def __init__(self, verdict: Verdict, message: str) -> None:
+        super().__init__(message)
+        self.verdict = verdict
 
 
 class Sandbox:
@@ -100,7 +115,7 @@ class Sandbox:
             self._pool = ProcessPool(1, 0, worker.start, arguments, context)
             self._resources.callback(self._kill)
             self._process = psutil.Process(self._pool.schedule(os.getpid).result(_START_LIMIT_S))
-            self._size_mb = resident_mb(self._process)
+            self._size_mb = _resident_mb(self._process)
         except Exception as error:
             raise DisturbedError(f"a worker could not start: {_describe(error)}") from None
 
@@ -115,7 +130,7 @@ class Sandbox:
                 self._builds[route] = self._call(
                     worker.warm_up, (setup,), _SELF_CHECK_LIMIT_S, None
                 )
-                self._size_mb = resident_mb(self._process)
+                self._size_mb = _resident_mb(self._process)
             except (ModelError, MachineError, DisturbedError):
                 raise
             except (ProcessExpired, psutil.Error) as error:
@@ -125,7 +140,7 @@ class Sandbox:
         return self._builds[route]
 
     def _execute(self, task: Task, limits: Limits, seconds: float, memory_mb: float | None) -> Row:
-        started, kills = monotonic(), watchdog.out_of_memory_kills()
+        started, kills = monotonic(), _out_of_memory_kills()
         try:
             cells: Row = self._call(
                 worker.execute, (task, limits), seconds, memory_mb, isinstance(task, Call)
@@ -137,7 +152,7 @@ class Sandbox:
                 raise MachineError(str(error)) from None
             cells = _cells_without_answer(error) | {"total_s": round(monotonic() - started, 3)}
             self._close()
-        if cells.get("verdict") == Verdict.CRASHED and watchdog.out_of_memory_kills() != kills:
+        if cells.get("verdict") == Verdict.CRASHED and _out_of_memory_kills() != kills:
             raise DisturbedError("the machine ran out of memory, which fewer --jobs may prevent")
         return cells
 
@@ -156,14 +171,14 @@ class Sandbox:
             raise idle_death
         try:
             future = self._pool.schedule(function, arguments)
-            return watchdog.watch(future, self._process, seconds, memory_mb, patient)
+            return _watch(future, self._process, seconds, memory_mb, patient)
         except BrokenExecutor:
             raise idle_death from None
 
     def _has_grown(self) -> bool:
         with suppress(psutil.Error):
             if self._process is not None:
-                return resident_mb(self._process) > self._size_mb + _MAX_GROWTH_MB
+                return _resident_mb(self._process) > self._size_mb + _MAX_GROWTH_MB
         return True
 
     def _kill(self) -> None:
@@ -195,14 +210,99 @@ def _cells_without_answer(error: BaseException) -> Row:
     return {"status": verdict, "verdict": verdict, "message": message}
 
 
+def _watch(
+    future: Future[T],
+    process: psutil.Process,
+    seconds: float,
+    memory_mb: float | None,
+    patient: bool = False,
+) -> T:
+    """The future's result, unless a limit is passed or the worker is disturbed first.
+
+    If ``patient``, time that the worker spends waiting for a core does not count.
+    """
+    polled = counted = monotonic()
+    elapsed = 0.0
+    cpu_s: dict[int, float] = {}
+    children: list[psutil.Process] = []
+    while not wait([future], _POLL_S).done:
+        now = monotonic()
+        if now - polled > _FROZEN_S:  # This process was suspended too, so the timing is void.
+            raise DisturbedError(SUSPENDED)
+        # pebble reports the death of a worker, unless it exited with status 0.
+        if not process.is_running():
+            if wait([future], _REPORT_S).done:
+                break
+            raise NoAnswerError(Verdict.CRASHED, "the worker ended without an answer")
+        step = now - polled
+        with suppress(psutil.Error):
+            if now - counted > _RECOUNT_S:
+                children, counted = _children(process), now
+            if any(member.status() == psutil.STATUS_STOPPED for member in (process, *children)):
+                raise DisturbedError(SUSPENDED)
+            if memory_mb and (used := sum(map(_resident_mb, [process, *children]))) > memory_mb:
+                raise NoAnswerError(Verdict.MEMORY_LIMIT, f"killed at {used:.0f} MB")
+            if patient:
+                step = _without_waiting(step, [process, *children], cpu_s)
+        if (elapsed := elapsed + step) > seconds:
+            raise NoAnswerError(Verdict.TIME_LIMIT, f"killed after {seconds:g} s")
+        polled = now
+    return future.result()
+
+
+def _without_waiting(step: float, members: list[psutil.Process], cpu_s: dict[int, float]) -> float:
+    """Of the last ``step`` seconds, the processor time used, or all if the processes sleep.
+
+    ``cpu_s`` holds each process's total at the last call, and is updated.
+    """
+    totals = {member.pid: sum(member.cpu_times()[:2]) for member in members}
+    used = sum(total - cpu_s.get(pid, total) for pid, total in totals.items())
+    cpu_s.update(totals)
+    is_busy = any(m.status() in (psutil.STATUS_RUNNING, psutil.STATUS_DISK_SLEEP) for m in members)
+    return min(used, step) if is_busy else step
+
+
+def _children(process: psutil.Process) -> list[psutil.Process]:
+    """The processes that a worker has started.
+
+    One that has yet to load its executable shows the worker's memory as its own, and is left out.
+    """
+    return [
+        child
+        for child in process.children(recursive=True)
+        if child.cmdline() != process.cmdline() or time() - child.create_time() > 2
+    ]
+
+
+def _resident_mb(process: psutil.Process) -> float:
+    return float(process.memory_info().rss / 2**20)
+
+
+def _out_of_memory_kills() -> str:
+    """How many processes Linux has killed for want of memory."""
+    with suppress(OSError):
+        return "".join(re.findall(r"^oom_kill (\d+)", Path("/proc/vmstat").read_text(), re.M))
+    return ""
+
+
 class Sandboxes:
-    """For each isolation key, as many sandboxes as there are threads that call ``run`` at once."""
+    """For each isolation key, as many sandboxes as there are threads that ``serve`` at once."""
 
     def __init__(self, scratch: str) -> None:
         self._scratch = scratch
         self._idle: defaultdict[object, list[Sandbox]] = defaultdict(list)
 
-    def run(self, task: Task, limits: Limits) -> Row:
+    def serve(self, connection: Connection) -> None:
+        """Receive a task with its limits, and send back its cells or the error that it raised."""
+        with connection:
+            answer: Row | Exception
+            try:
+                answer = self._run(*connection.recv())
+            except Exception as error:
+                answer = error
+            connection.send(answer)
+
+    def _run(self, task: Task, limits: Limits) -> Row:
         idle = self._idle[isolation_key(task)]
         try:
             sandbox = idle.pop()

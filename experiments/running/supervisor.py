@@ -15,12 +15,8 @@ import threading
 from contextlib import suppress
 from multiprocessing import forkserver, resource_tracker
 from multiprocessing.connection import Connection
-from typing import TYPE_CHECKING
 
 import psutil
-
-if TYPE_CHECKING:
-    from experiments.running.sandbox import Sandboxes
 
 
 def main(descriptor: str, scratch: str, *preload: str) -> None:
@@ -45,17 +41,7 @@ def main(descriptor: str, scratch: str, *preload: str) -> None:
     with socket.socket(fileno=int(descriptor)) as listener:
         while True:
             connection = Connection(listener.accept()[0].detach())
-            threading.Thread(target=_serve, args=(connection, sandboxes), daemon=True).start()
-
-
-def _serve(connection: Connection, sandboxes: "Sandboxes") -> None:
-    with connection:
-        answer: object
-        try:
-            answer = sandboxes.run(*connection.recv())
-        except Exception as error:
-            answer = error
-        connection.send(answer)
+            threading.Thread(target=sandboxes.serve, args=[connection], daemon=True).start()
 
 
 def _end_with_caller(scratch: str, spared: list[psutil.Process]) -> None:

@@ -1,17 +1,15 @@
 """Starting the supervisor of this machine's workers, and sending it tasks over a socket."""
 
 import os
-import shutil
 import socket
 import subprocess
 import sys
-import tempfile
-import threading
 from collections.abc import Sequence
-from concurrent.futures import CancelledError
 from contextlib import ExitStack, suppress
+from functools import partial
 from multiprocessing.connection import Client
 from pathlib import Path
+from tempfile import TemporaryDirectory, gettempdir
 from typing import NamedTuple
 
 from experiments.jobs import Limits, Row
@@ -32,54 +30,21 @@ class Finished(NamedTuple):
     environment: Environment
 
 
-class SupervisorClient:
-    """Runs as many jobs at once as there are threads that call ``run``."""
+class Supervisor:
+    """A running ``supervisor.py``. It runs as many tasks at once as threads call ``run``."""
 
     def __init__(self, preload: Sequence[str]) -> None:
-        self._preload = preload
-        self._lock = threading.Lock()
-        self._host: _Supervisor | None = None
-        self._busy = 0
-        self._closed = False
-
-    def run(self, task: Task, limits: Limits) -> Finished:
-        with self._lock:
-            if self._closed:
-                raise CancelledError
-            supervisor = self._host = self._host or _Supervisor(self._preload)
-            here = environment()
-            self._busy += 1
-        try:
-            return Finished(supervisor.run(task, limits), here)
-        finally:
-            with self._lock:
-                self._busy -= 1
-
-    def stop_if_idle(self) -> None:
-        """End the processes unless one is at work. A later job starts them again."""
-        with self._lock:
-            if self._host is not None and not self._busy:
-                self._host.close()
-                self._host = None
-
-    def close(self) -> None:
-        with self._lock:
-            self._closed = True
-            if self._host is not None:
-                self._host.close()
-
-
-class _Supervisor:
-    """A running ``supervisor.py``, with its socket and its temporary folders."""
-
-    def __init__(self, preload: Sequence[str]) -> None:
+        self._environment = environment()
         with ExitStack() as stack, socket.socket(socket.AF_UNIX) as listener:
-            scratch = _temporary(stack, tempfile.gettempdir())
-            home = _temporary(stack, _short_folder())
+            temporary = partial(
+                TemporaryDirectory, prefix="barysimplex-", ignore_cleanup_errors=True
+            )
+            scratch = stack.enter_context(temporary())
+            home = Path(stack.enter_context(temporary(dir=_short_folder())))
             self._address, self._log = str(home / "supervisor"), home / "log"
             listener.bind(self._address)
             listener.listen(socket.SOMAXCONN)
-            arguments = [str(listener.fileno()), str(scratch), *preload]
+            arguments = [str(listener.fileno()), scratch, *preload]
             with self._log.open("wb") as log:
                 self._process = subprocess.Popen(
                     [sys.executable, "-m", "experiments.running.supervisor", *arguments],
@@ -87,12 +52,12 @@ class _Supervisor:
                     stdout=log,
                     stderr=log,
                     pass_fds=[listener.fileno()],
-                    env=_environment(home),
+                    env=_variables(home),
                     start_new_session=True,
                 )
             self._folders = stack.pop_all()
 
-    def run(self, task: Task, limits: Limits) -> Row:
+    def run(self, task: Task, limits: Limits) -> Finished:
         try:
             with Client(self._address) as connection:
                 connection.send((task, limits))
@@ -103,7 +68,7 @@ class _Supervisor:
             raise MachineError(f"{answer} ({printed})")
         if isinstance(answer, Exception):
             raise answer
-        return answer
+        return Finished(answer, self._environment)
 
     def close(self) -> None:
         with self._folders:
@@ -121,14 +86,8 @@ class _Supervisor:
         return ""
 
 
-def _temporary(stack: ExitStack, parent: str) -> Path:
-    folder = Path(tempfile.mkdtemp(prefix="barysimplex-", dir=parent))
-    stack.callback(shutil.rmtree, folder, ignore_errors=True)
-    return folder
-
-
 def _short_folder() -> str:
-    for folder in (tempfile.gettempdir(), "/tmp", "/var/tmp", "/dev/shm"):
+    for folder in (gettempdir(), "/tmp", "/var/tmp", "/dev/shm"):
         if len(os.fsencode(folder)) <= _MAX_SOCKET_FOLDER and os.access(folder, os.W_OK):
             return folder
     raise MachineError(
@@ -137,7 +96,7 @@ def _short_folder() -> str:
     )
 
 
-def _environment(home: Path) -> dict[str, str]:
+def _variables(home: Path) -> dict[str, str]:
     return {
         **os.environ,
         **dict.fromkeys(_ONE_THREAD, "1"),

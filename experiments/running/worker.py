@@ -22,12 +22,16 @@ from experiments.jobs import Limits, Measure, Row, Setup, Solve
 from experiments.judging import Verdict, judge
 from experiments.judging.diagnosis import diagnose
 from experiments.running.tasks import Call, ScriptMeasure
-from experiments.running.watchdog import SUSPENDED, DisturbedError
 from models import Status, UnsupportedError, catalog
 from models.selfcheck import check_route
 
 _TIMES = ("build_s", "handover_s", "solve_s", "readback_s", "total_s")
 _FOLDER = re.compile(r"(?<![\w.])/(?:[^\s/'\"]+/)+")
+SUSPENDED = "the worker was suspended"
+
+
+class DisturbedError(Exception):
+    """The machine got in the way, so the attempt says nothing about the job."""
 
 
 def start(scratch: str) -> None:
@@ -57,7 +61,7 @@ def _die_with_parent() -> None:
 
     def watch() -> None:
         wait([parent.sentinel])
-        os.killpg(0, signal.SIGKILL)
+        os.killpg(os.getpid(), signal.SIGKILL)  # The group that this worker leads, and no other.
 
     threading.Thread(target=watch, daemon=True).start()
 

@@ -30,23 +30,20 @@ def check_claim(path: Path, wanted: Manifest, overwrite: bool) -> Manifest:
     if path.exists() and not path.is_dir():
         raise InputError(f"{path} is a file; --out takes a folder")
     ours = _own_files(path)
-    manifest = wanted if overwrite or not ours else _joined(path, wanted)
+    manifest = wanted
+    if ours and not overwrite:
+        try:
+            manifest = Manifest.load(path / MANIFEST)
+        except InputError as error:
+            raise InputError(f"{error}; {_ADVICE}") from None
+        if difference := manifest.difference(wanted):
+            raise InputError(f"{path} holds another experiment: {difference}; {_ADVICE}")
+        manifest.absorb(wanted)
     for name in _files(manifest):
         if name not in ours and (path / name).exists():
             raise InputError(
                 f"{path / name} is not ours to replace; move it or choose another --out"
             )
-    return manifest
-
-
-def _joined(path: Path, wanted: Manifest) -> Manifest:
-    try:
-        manifest = Manifest.load(path / MANIFEST)
-    except InputError as error:
-        raise InputError(f"{error}; {_ADVICE}") from None
-    if difference := manifest.difference(wanted):
-        raise InputError(f"{path} holds another experiment: {difference}; {_ADVICE}")
-    manifest.absorb(wanted)
     return manifest
 
 

@@ -86,11 +86,12 @@ class Folder:
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # pandas 3.1 is exact without float_precision.
+                header = pd.read_csv(self.path / name, nrows=0)
                 table = pd.read_csv(
                     self.path / name,
                     converters=dict.fromkeys(text_columns, from_text_cell),
                     keep_default_na=False,
-                    na_values={column: [""] for column in _header(self.path / name, text_columns)},
+                    na_values={column: [""] for column in header if column not in text_columns},
                     float_precision="round_trip",
                 )
         except pd.errors.EmptyDataError:
@@ -98,10 +99,6 @@ class Folder:
         except ValueError as error:
             raise InputError(f"{self.path / name} is damaged ({error})") from None
         return table.rename(columns=from_text_cell)
-
-
-def _header(path: Path, without: Sequence[str]) -> list[str]:
-    return [name for name in pd.read_csv(path, nrows=0) if name not in without]
 
 
 def stored_manifest(path: Path) -> Manifest | None:

@@ -1,7 +1,6 @@
 """``manifest.json``: which experiment a folder holds, and what made its rows."""
 
 import json
-from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path, PurePosixPath
 from typing import Any, Literal, TypeAlias
@@ -73,6 +72,9 @@ class StudyEntry:
         return self.solves + self.measurements
 
 
+_PARTS = {"studies": StudyEntry, "user_files": UserFile, "executables": StoredExecutable}
+
+
 @dataclass
 class Manifest:
     """``docs/results.md`` describes each field."""
@@ -120,7 +122,9 @@ class Manifest:
         try:
             fields = json.loads(path.read_text(encoding="utf-8"))
             if (found := fields["format_version"]) <= FORMAT_VERSION:
-                for key, kind in _NESTED.items():
+                for entry in fields.get("studies", {}).values():
+                    entry["kept"] = entry.get("kept") and StoredStudy(**entry["kept"])
+                for key, kind in _PARTS.items():
                     fields[key] = {name: kind(**part) for name, part in fields.get(key, {}).items()}
                 manifest = cls(**fields)
                 manifest._infer_roles()
@@ -172,10 +176,11 @@ class Manifest:
         for name in shared:
             old, entry = self.studies[name], new.studies[name]
             pairs[f"time limit of {name}"] = old.time_limit, entry.time_limit
-            pairs[f"memory limit of {name}"] = old.memory_limit_mb, entry.memory_limit_mb
+            before, now = old.memory_limit_mb, entry.memory_limit_mb
+            pairs[f"memory limit of {name}"] = before or "none", now or "none"
         for what, (there, here) in pairs.items():
             if there != here:
-                return f"its {what} is {_shown(there)}, not {_shown(here)}"
+                return f"its {what} is {there}, not {here}"
         for name, digest in new.scripts.items():
             if self.scripts.get(name, digest) != digest:
                 return f"its {name} is not this one, or it or a file that it uses has been edited"
@@ -204,18 +209,3 @@ class Manifest:
         self.scripts |= new.scripts
         self.executables |= new.executables
         self.builds = new.builds | self.builds
-
-
-def _shown(value: object) -> object:
-    return "none" if value is None else value
-
-
-def _study_entry(kept: dict[str, Any] | None = None, **fields: Any) -> StudyEntry:
-    return StudyEntry(**fields, kept=None if kept is None else StoredStudy(**kept))
-
-
-_NESTED: dict[str, Callable[..., object]] = {
-    "studies": _study_entry,
-    "user_files": UserFile,
-    "executables": StoredExecutable,
-}
