@@ -9,11 +9,13 @@ import multiprocessing
 import os
 import re
 import signal
+import threading
 from collections import defaultdict
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Future, wait
 from contextlib import ExitStack, suppress
 from dataclasses import replace
+from functools import partial
 from multiprocessing.connection import Connection
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -27,7 +29,7 @@ from experiments.errors import InputError
 from experiments.jobs import Limits, Row, Setup, Solve
 from experiments.judging import Verdict
 from experiments.running import worker
-from experiments.running.tasks import GRACE_S, Call, SelfCheck, Task, isolation_key
+from experiments.running.tasks import GRACE_S, Call, SelfCheck, Task, Work, isolation_key
 from experiments.running.worker import SUSPENDED, DisturbedError
 from models import MachineError, ModelError
 
@@ -35,7 +37,7 @@ T = TypeVar("T")
 FRESH_FROM_N = 200
 """From this size a new process costs little beside the solve, so memory is always measured."""
 _START_LIMIT_S = 300
-_SELF_CHECK_LIMIT_S = 60
+_SELF_CHECK_LIMITS = Limits(60)
 _ATTEMPTS = 5
 # A worker that a job left this much larger is replaced, or it would count against later jobs.
 _MAX_GROWTH_MB = 50
@@ -43,6 +45,10 @@ _POLL_S = 0.05
 _RECOUNT_S = 0.25
 _FROZEN_S = 1.0
 _REPORT_S = 2.0
+
+# For each isolation key, the sandboxes that no thread is using.
+_idle: defaultdict[object, list["Sandbox"]] = defaultdict(list)
+_lock = threading.Lock()
 
 
 class NoAnswerError(Exception):
@@ -85,13 +91,13 @@ class Sandbox:
         if task.fresh:
             self._close()
         is_reused = self._process is not None
+        self._start()
+        hard = Limits(math.inf)
         if isinstance(task, Solve | Call):
             self._self_check(task.setup)
             grace_s = task.grace_s if isinstance(task, Call) else GRACE_S
-            cells = self._execute(task, limits, limits.seconds + grace_s, limits.memory_mb)
-        else:
-            self._start()
-            cells = self._execute(task, limits, math.inf, None)
+            hard = replace(limits, seconds=limits.seconds + grace_s)
+        cells = self._execute(task, limits, hard)
         if is_reused and cells.get("verdict") == Verdict.MEMORY_LIMIT:
             raise DisturbedError("earlier jobs may have left memory in use")
         if task.fresh or self._has_grown():
@@ -127,9 +133,7 @@ class Sandbox:
         if route not in self._builds:
             failure = f"{setup.solver} through {setup.layer} fails on a small known instance"
             try:
-                self._builds[route] = self._call(
-                    worker.warm_up, (setup,), _SELF_CHECK_LIMIT_S, None
-                )
+                self._builds[route] = self._call(partial(worker.warm_up, setup), _SELF_CHECK_LIMITS)
                 self._size_mb = _resident_mb(self._process)
             except (ModelError, MachineError, DisturbedError):
                 raise
@@ -139,12 +143,11 @@ class Sandbox:
                 raise MachineError(f"{failure}: {_describe(error)}") from None
         return self._builds[route]
 
-    def _execute(self, task: Task, limits: Limits, seconds: float, memory_mb: float | None) -> Row:
+    def _execute(self, task: Work, limits: Limits, hard: Limits) -> Row:
+        """The task is told of ``limits``, and its worker is killed at the ``hard`` ones."""
         started, kills = monotonic(), _out_of_memory_kills()
         try:
-            cells: Row = self._call(
-                worker.execute, (task, limits), seconds, memory_mb, isinstance(task, Call)
-            )
+            cells = self._call(partial(worker.execute, task, limits), hard, isinstance(task, Call))
         except (ModelError, InputError, DisturbedError):
             raise
         except BaseException as error:  # The worker raised it, as no signal reaches this thread.
@@ -156,22 +159,14 @@ class Sandbox:
             raise DisturbedError("the machine ran out of memory, which fewer --jobs may prevent")
         return cells
 
-    def _call(
-        self,
-        function: Callable[..., T],
-        arguments: tuple[object, ...],
-        seconds: float,
-        memory_mb: float | None,
-        patient: bool = False,
-    ) -> T:
+    def _call(self, call: Callable[[], T], limits: Limits, patient: bool = False) -> T:
         assert self._process is not None
         # A worker that died before it took the job says nothing about the job.
         idle_death = DisturbedError("an idle worker ended")
         if not self._pool.active or not self._process.is_running():
             raise idle_death
         try:
-            future = self._pool.schedule(function, arguments)
-            return _watch(future, self._process, seconds, memory_mb, patient)
+            return _watch(self._pool.schedule(call), self._process, limits, patient)
         except BrokenExecutor:
             raise idle_death from None
 
@@ -210,13 +205,7 @@ def _cells_without_answer(error: BaseException) -> Row:
     return {"status": verdict, "verdict": verdict, "message": message}
 
 
-def _watch(
-    future: Future[T],
-    process: psutil.Process,
-    seconds: float,
-    memory_mb: float | None,
-    patient: bool = False,
-) -> T:
+def _watch(future: Future[T], process: psutil.Process, limits: Limits, patient: bool) -> T:
     """The future's result, unless a limit is passed or the worker is disturbed first.
 
     If ``patient``, time that the worker spends waiting for a core does not count.
@@ -224,7 +213,7 @@ def _watch(
     polled = counted = monotonic()
     elapsed = 0.0
     cpu_s: dict[int, float] = {}
-    children: list[psutil.Process] = []
+    members = [process]
     while not wait([future], _POLL_S).done:
         now = monotonic()
         if now - polled > _FROZEN_S:  # This process was suspended too, so the timing is void.
@@ -237,15 +226,15 @@ def _watch(
         step = now - polled
         with suppress(psutil.Error):
             if now - counted > _RECOUNT_S:
-                children, counted = _children(process), now
-            if any(member.status() == psutil.STATUS_STOPPED for member in (process, *children)):
+                members, counted = [process, *_children(process)], now
+            if any(member.status() == psutil.STATUS_STOPPED for member in members):
                 raise DisturbedError(SUSPENDED)
-            if memory_mb and (used := sum(map(_resident_mb, [process, *children]))) > memory_mb:
+            if limits.memory_mb and (used := sum(map(_resident_mb, members))) > limits.memory_mb:
                 raise NoAnswerError(Verdict.MEMORY_LIMIT, f"killed at {used:.0f} MB")
             if patient:
-                step = _without_waiting(step, [process, *children], cpu_s)
-        if (elapsed := elapsed + step) > seconds:
-            raise NoAnswerError(Verdict.TIME_LIMIT, f"killed after {seconds:g} s")
+                step = _without_waiting(step, members, cpu_s)
+        if (elapsed := elapsed + step) > limits.seconds:
+            raise NoAnswerError(Verdict.TIME_LIMIT, f"killed after {limits.seconds:g} s")
         polled = now
     return future.result()
 
@@ -285,30 +274,17 @@ def _out_of_memory_kills() -> str:
     return ""
 
 
-class Sandboxes:
-    """For each isolation key, as many sandboxes as there are threads that ``serve`` at once."""
-
-    def __init__(self, scratch: str) -> None:
-        self._scratch = scratch
-        self._idle: defaultdict[object, list[Sandbox]] = defaultdict(list)
-
-    def serve(self, connection: Connection) -> None:
-        """Receive a task with its limits, and send back its cells or the error that it raised."""
-        with connection:
-            answer: Row | Exception
-            try:
-                answer = self._run(*connection.recv())
-            except Exception as error:
-                answer = error
-            connection.send(answer)
-
-    def _run(self, task: Task, limits: Limits) -> Row:
-        idle = self._idle[isolation_key(task)]
+def serve(connection: Connection, scratch: str) -> None:
+    """Receive a task with its limits, and send back its cells or the error that it raised."""
+    with connection:
+        answer: Row | Exception
         try:
-            sandbox = idle.pop()
-        except IndexError:
-            sandbox = Sandbox(self._scratch)
-        try:
-            return sandbox.run(task, limits)
-        finally:
+            task, limits = connection.recv()
+            with _lock:
+                idle = _idle[isolation_key(task)]
+                sandbox = idle.pop() if idle else Sandbox(scratch)
+            answer = sandbox.run(task, limits)
             idle.append(sandbox)
+        except Exception as error:
+            answer = error
+        connection.send(answer)

@@ -35,13 +35,12 @@ def main(descriptor: str, scratch: str, *preload: str) -> None:
     forkserver.ensure_running()
 
     # Imported only now, so that it loads at the same time as the fork server does.
-    from experiments.running.sandbox import Sandboxes
+    from experiments.running.sandbox import serve
 
-    sandboxes = Sandboxes(scratch)
     with socket.socket(fileno=int(descriptor)) as listener:
         while True:
             connection = Connection(listener.accept()[0].detach())
-            threading.Thread(target=sandboxes.serve, args=[connection], daemon=True).start()
+            threading.Thread(target=serve, args=(connection, scratch), daemon=True).start()
 
 
 def _end_with_caller(scratch: str, spared: list[psutil.Process]) -> None:

@@ -66,7 +66,8 @@ class ScriptMeasure:
             return rows if isinstance(rows, dict) or not isinstance(rows, Iterable) else list(rows)
 
 
-Task: TypeAlias = Solve | Measure | ScriptMeasure | SelfCheck | Call
+Work: TypeAlias = Solve | Measure | ScriptMeasure | Call
+Task: TypeAlias = Work | SelfCheck
 
 
 def isolation_key(task: Task) -> object:

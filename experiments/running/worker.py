@@ -18,10 +18,10 @@ from pathlib import Path
 import numpy as np
 
 from experiments.errors import InputError
-from experiments.jobs import Limits, Measure, Row, Setup, Solve
+from experiments.jobs import Limits, Row, Setup, Solve
 from experiments.judging import Verdict, judge
 from experiments.judging.diagnosis import diagnose
-from experiments.running.tasks import Call, ScriptMeasure
+from experiments.running.tasks import Call, ScriptMeasure, Work
 from models import Status, UnsupportedError, catalog
 from models.selfcheck import check_route
 
@@ -81,7 +81,7 @@ def _self_check(setup: Setup) -> None:
     check_route(setup.layer, setup.target, *model)
 
 
-def execute(job: Solve | Measure | ScriptMeasure | Call, limits: Limits) -> Row:
+def execute(job: Work, limits: Limits) -> Row:
     """Carry out a task, and return the cells that its result fills in."""
     if isinstance(job, Call):
         with _undisturbed():
