@@ -15,7 +15,7 @@ from experiments.instances import generate
 from experiments.jobs import Job, Setup, Solve
 from experiments.running.experiment import survey
 from experiments.running.pool import Pool
-from experiments.running.runner import Runner
+from experiments.running.runner import run_jobs
 from experiments.store.claiming import claim
 from experiments.store.folder import RUNS
 from experiments.studies import COMPARE, load_study
@@ -55,7 +55,7 @@ def cost(setup: Setup, n: int, count: int, jobs: int) -> Cost:
         Pool(experiment.modules) as pool,
         claim(Path(out), experiment.manifest, overwrite=False) as folder,
     ):
-        Runner(experiment, pool, ignore).run(folder, mark)
+        run_jobs(experiment, pool, folder, ignore, mark)
         (start, first), (end, last) = marks
         growth = max(last, psutil.Process().memory_info().rss) - first
         solving_s = sum(row["total_s"] for row in folder.solves)

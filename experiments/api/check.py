@@ -19,8 +19,7 @@ from experiments.files.reader.table import Table
 from experiments.files.reader.total_rows import named_summaries
 from experiments.files.writing import check_outputs, write_frame
 from experiments.jobs import Row
-from experiments.judging.causes import cause
-from experiments.judging.verdicts import TOLERANCE, Verdict, gaps, verdict
+from experiments.judging.verdicts import TOLERANCE, Verdict, cause, gaps, verdict
 from models import Status
 from models.solvers._statuses import read_status
 

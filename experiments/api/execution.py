@@ -13,7 +13,7 @@ from experiments.errors import NotAllCorrectError, terminated_like_ctrl_c
 from experiments.metrics import with_duals
 from experiments.running.experiment import Settings, survey
 from experiments.running.pool import Pool
-from experiments.running.runner import Runner
+from experiments.running.runner import check_setups, run_jobs
 from experiments.store.claiming import check_claim, claim
 from experiments.store.folder import stored_manifest
 from experiments.study import Study
@@ -45,8 +45,7 @@ def carry_out(studies: Sequence[Study], settings: Settings, strict: bool) -> Res
     if (out := settings.out) is None:
         out = Path(tempfile.mkdtemp(prefix="barysimplex-results-"))
         atexit.register(shutil.rmtree, out, ignore_errors=True)
-    with terminated_like_ctrl_c():
-        results = _carry_out(studies, settings, out)
+    results = _carry_out(studies, settings, out)
     if strict and not _passes(results, [study.name for study in studies]):
         raise NotAllCorrectError(results)
     return results
@@ -61,6 +60,7 @@ def _passes(results: Results, studies: list[str]) -> bool:
     return results.all_correct and has_jobs and not wrong
 
 
+@terminated_like_ctrl_c()
 def _carry_out(studies: Sequence[Study], settings: Settings, out: Path) -> Results:
     stored = None if settings.overwrite else stored_manifest(out)
     with terminal.progress() as progress:
@@ -70,14 +70,13 @@ def _carry_out(studies: Sequence[Study], settings: Settings, out: Path) -> Resul
     others = sum(entry.measurements for entry in experiment.manifest.studies.values())
     terminal.note(f"solves planned: {solves:,}" + (f"; other jobs: {others:,}" if others else ""))
     with Pool(experiment.modules, settings.scheduler, terminal.note) as pool:
-        runner = Runner(experiment, pool, terminal.note)
-        runner.check()  # First, so that a fault leaves the folder as it was.
+        check_setups(experiment, pool)  # First, so that a fault leaves the folder as it was.
         with claim(out, experiment.manifest, settings.overwrite) as folder:
             try:
                 with terminal.progress() as progress:
-                    runner.run(folder, progress)
+                    solved = run_jobs(experiment, pool, folder, terminal.note, progress)
                 pool.close()
-                return write_results(folder, experiment.studies, runner.solved)
+                return write_results(folder, experiment.studies, solved)
             except (KeyboardInterrupt, OSError):
                 if settings.out is not None:
                     change = " without --overwrite" if settings.overwrite else ""

@@ -13,8 +13,8 @@ from experiments.errors import InputError
 from experiments.judging import optimum
 from experiments.report.pages import for_notebook, write_pages
 from experiments.report.sections import read_sections, write_for_paper, write_section
-from experiments.store.columns import COLUMNS
 from experiments.store.folder import Folder
+from experiments.store.journal import COLUMNS
 from experiments.store.weights import weights_of
 from experiments.study import Study
 from models.answer import Array

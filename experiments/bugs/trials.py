@@ -6,7 +6,7 @@ from experiments.bugs.faults import WITHOUT_ANSWER
 from experiments.instances import Instance
 from experiments.jobs import Limits, Row, Setup, Solve
 from experiments.running.pool import Pool
-from experiments.running.rows import solve_row
+from experiments.running.runner import solve_row
 from experiments.running.tasks import Call
 from models import UnsupportedError
 

@@ -143,4 +143,4 @@ def _more(count: int) -> None:
 def _table(header: Sequence[str], rows: Sequence[Sequence[str]], numbers: int = 0) -> None:
     """The last so many columns hold numbers."""
     numeric = [k >= len(header) - numbers for k in range(len(header))]
-    terminal.print_table(header, rows, numeric, fit=True)
+    print(*terminal.table_lines(header, rows, numeric, fit=True), sep="\n")

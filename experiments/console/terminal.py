@@ -103,13 +103,9 @@ def _without_middle(text: str, width: int) -> str:
 
 
 def print_table(
-    header: Sequence[str],
-    rows: Iterable[Sequence[str]],
-    numeric: Sequence[bool] = (),
-    *,
-    fit: bool = False,
+    header: Sequence[str], rows: Iterable[Sequence[str]], numeric: Sequence[bool] = ()
 ) -> None:
-    print(*table_lines(header, rows, numeric, fit=fit), sep="\n")
+    print(*table_lines(header, rows, numeric), sep="\n")
 
 
 def print_frame(frame: "pd.DataFrame") -> None:

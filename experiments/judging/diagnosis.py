@@ -11,8 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from experiments.jobs import Limits, Row, Setup, Solve
-from experiments.judging.causes import cause
-from experiments.judging.verdicts import TOLERANCE, Verdict, judge
+from experiments.judging.verdicts import TOLERANCE, Verdict, cause, judge
 from models import Answer, MachineError, ModelError, Status, catalog
 from models.answer import Array
 from models.readback import with_objective

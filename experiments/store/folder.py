@@ -10,9 +10,8 @@ import pandas as pd
 from experiments.errors import InputError
 from experiments.files.writing import from_text_cell, replacing
 from experiments.jobs import Row
-from experiments.store.columns import COLUMNS
 from experiments.store.environment import Environment, environment_id
-from experiments.store.journal import Journal, SolveJournal
+from experiments.store.journal import COLUMNS, Journal, SolveJournal
 from experiments.store.manifest import Manifest, Role
 from models.user_files.script import Script
 

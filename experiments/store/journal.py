@@ -13,8 +13,26 @@ from experiments.errors import InputError
 from experiments.files.writing import from_text_cell, replacing, to_cell
 from experiments.jobs import Row
 from experiments.judging import cause
-from experiments.store.columns import COLUMNS, HEADERS
 
+_FORMAT_1: dict[str, type] = {
+    **dict.fromkeys(["study", "instance", "family"], str),
+    **dict.fromkeys(["n", "seed"], int),
+    **dict.fromkeys(["problem", "formulation", "layer", "solver", "options"], str),
+    **dict.fromkeys(["status", "verdict"], str),
+    **dict.fromkeys(["objective", "optimum", "abs_gap", "rel_gap", "residual"], float),
+    **dict.fromkeys(["build_s", "handover_s", "solve_s", "readback_s", "total_s"], float),
+    "iterations": int,
+    "peak_mb": float,
+    "message": str,
+    **dict.fromkeys(["added_mb", "distance", "face_width", "log_det_gap"], float),
+    **dict.fromkeys(["unique", "job"], int),
+    "worker": str,
+}
+_FORMAT_2 = _FORMAT_1 | {"cause": str, "dual_gap": float, "dual_residual": float, "rounds": int}
+COLUMNS = _FORMAT_2 | {"engine_s": float, "warning": str}
+"""The columns of ``runs.csv`` and their types. ``docs/results.md`` defines them."""
+_HEADERS = [list(columns) for columns in (_FORMAT_1, _FORMAT_2, COLUMNS)]
+"""The header of each format, oldest first. A new format only adds columns at the end."""
 _SYNC_INTERVAL_S = 1.0
 _CONTROL = re.compile(r"[\x00-\x1f]")
 
@@ -31,8 +49,8 @@ class Journal:
         self._file: io.FileIO | None = None
         self._synced = monotonic()
 
-    def _encode(self, row: Row) -> str:
-        return json.dumps(row) + "\n"
+    def _encode(self, row: Row) -> bytes:
+        return json.dumps(row).encode() + b"\n"
 
     def _decode(self, number: int, line: bytes) -> Row | None:
         """The row on a line, or None if the line holds none."""
@@ -59,7 +77,7 @@ class Journal:
             with self.path.open("rb") as whole:
                 is_current = whole.read(len(self.header)) == self.header
             if not is_current:
-                self._rewrite(map(self._line, self))
+                self._rewrite(map(self._encode, self))
             with self.path.open("rb") as whole:
                 size = sum(len(line) for line in whole if line.endswith(b"\n"))
             self._file = io.FileIO(self.path, "a")
@@ -68,7 +86,7 @@ class Journal:
 
     def append(self, row: Row) -> None:
         """Write a row. It is safe from a crash at once, and from a power cut soon after."""
-        file, line = self.create(), self._line(row)
+        file, line = self.create(), self._encode(row)
         size = file.seek(0, os.SEEK_END)
         try:
             while line:
@@ -89,11 +107,8 @@ class Journal:
         """Put the rows in the order of the jobs, whatever order they finished in."""
         self.close()
         if self.path.exists():
-            lines = sorted((row["study"], row["job"], self._line(row)) for row in self)
+            lines = sorted((row["study"], row["job"], self._encode(row)) for row in self)
             self._rewrite(line for _, _, line in lines)
-
-    def _line(self, row: Row) -> bytes:
-        return self._encode(row).encode(errors="replace")
 
     def _rewrite(self, lines: Iterable[bytes]) -> None:
         with replacing(self.path) as scratch, scratch.open("wb") as file:
@@ -117,11 +132,11 @@ class SolveJournal(Journal):
 
     header = ",".join(COLUMNS).encode() + b"\n"
 
-    def _encode(self, row: Row) -> str:
+    def _encode(self, row: Row) -> bytes:
         line = io.StringIO()
         cells = (_CONTROL.sub(" ", to_cell(row.get(column))) for column in COLUMNS)
         csv.writer(line, lineterminator="\n").writerow(cells)
-        return line.getvalue()
+        return line.getvalue().encode(errors="replace")
 
     def _decode(self, number: int, line: bytes) -> Row | None:
         if number == 1:
@@ -135,10 +150,10 @@ class SolveJournal(Journal):
         return row | {"job": int(row["job"]), "cause": cause(row)}
 
     def _read_header(self, line: bytes) -> None:
-        self.resaved = all(line != ",".join(names).encode() + b"\n" for names in HEADERS)
+        self.resaved = all(line != ",".join(names).encode() + b"\n" for names in _HEADERS)
         self._delimiter = max(",;\t", key=lambda mark: line.count(mark.encode()))
         self._columns = self._split(line)
-        if self._columns not in HEADERS:
+        if self._columns not in _HEADERS:
             raise ValueError("the header has changed")
 
     def _split(self, line: bytes) -> list[str]:

@@ -17,7 +17,7 @@ from experiments.bugs.reduce import reducer, writing
 from experiments.instances import Generated, Given
 from experiments.jobs import Limits, Setup, Solve
 from experiments.judging import judge
-from experiments.running.rows import solve_row
+from experiments.running.runner import solve_row
 from models import Program, UnsupportedError, catalog
 from tests.command import call, refusal, started, wait_until
 from tests.reference import CASES, EXAMPLES, ROOT

@@ -11,7 +11,7 @@ from experiments.instances import Given
 from experiments.jobs import Limits, Setup, Solve
 from experiments.judging import judge
 from experiments.judging.diagnosis import MODEL_AT_FAULT, SecondOpinion, diagnose
-from experiments.running.rows import solve_row
+from experiments.running.runner import solve_row
 from models.user_files.script import Script
 from tests.routes import needs
 

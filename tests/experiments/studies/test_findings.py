@@ -16,7 +16,7 @@ from experiments.metrics import (
     rank_by_time,
     shifted_interval,
 )
-from experiments.store.columns import COLUMNS
+from experiments.store.journal import COLUMNS
 from experiments.studies import compare, conditioning, load_study, solvers
 from experiments.study import Rows
 
