@@ -12,7 +12,7 @@ import numpy as np
 import closedform as cf
 from models import Answer, Status
 from models.answer import Array
-from models.catalog import INTEGER_FORMULATIONS, is_exact
+from models.catalog import INTEGER_FORMULATIONS, AnySolver, is_exact
 
 TOLERANCE = 1e-6
 # Unprinted digits excuse more as α and β grow, which would let a solver set its own tolerance.
@@ -104,7 +104,10 @@ def judge(answer: Answer, problem: str, formulation: str, p: Array, q: Array) ->
 def cause(row: Mapping[str, Any]) -> str:
     """A row's ``cause``, or "". It depends on the other cells alone, so any stored row has one."""
     if row["verdict"] == Verdict.FAILED:
-        is_excused = is_exact_denial(row) and not row.get("message", "").endswith(SUMS_ARE_EQUAL)
+        message = row.get("message", "")
+        is_excused = message.endswith(RIGHT_IN_EXACT_ARITHMETIC) or (
+            is_exact_denial(row, row.get("solver", "")) and not message.endswith(SUMS_ARE_EQUAL)
+        )
         if is_excused or row["status"] == Status.OPTIMAL:  # Or it gave too few digits to judge.
             return ""
         return _CLAIMS.get(row["status"], Cause.GAVE_UP).value
@@ -117,7 +120,7 @@ def cause(row: Mapping[str, Any]) -> str:
     return (Cause.SUPEROPTIMAL if is_better else Cause.SUBOPTIMAL).value
 
 
-def is_exact_denial(row: Mapping[str, Any]) -> bool:
+def is_exact_denial(row: Mapping[str, Any], solver: AnySolver) -> bool:
     """Whether an exact solver denies an optimum to a model that rounding can rob of one.
 
     Rounded weights seldom have equal sums, which makes ``paper`` infeasible and its dual unbounded.
@@ -125,7 +128,7 @@ def is_exact_denial(row: Mapping[str, Any]) -> bool:
     if row["status"] not in _CLAIMS or row.get("formulation") not in ("paper", "joint"):
         return False
     options = dict(pair.partition("=")[::2] for pair in shlex.split(row.get("options", "")))
-    return is_exact(row.get("solver", ""), options)
+    return is_exact(solver, options)
 
 
 def violations(answer: Answer, problem: str, formulation: str, p: Array, q: Array) -> list[float]:

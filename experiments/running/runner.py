@@ -104,7 +104,7 @@ def solve_row(job: Solve, cells: Row) -> Row:
     } | cells
     if "optimum" not in row:
         row["optimum"] = optimum(setup.problem, *instance.weights())
-    if is_exact_denial(row):
+    if is_exact_denial(row, setup.target):
         is_right = is_rightly_infeasible(setup.target, dict(setup.options), *instance.weights())
         row["message"] += RIGHT_IN_EXACT_ARITHMETIC if is_right else SUMS_ARE_EQUAL
     return row | {"cause": cause(row)}
