@@ -9,6 +9,7 @@ from experiments.errors import InputError, Note
 from experiments.files.reader.sheet import Indices
 from experiments.files.reader.table import EMPTY, MISSING, Table
 
+HEADS_SECTION = "has no numbers, and may head a section"
 _MOST_NAMED, _MOST_SPANS = 8, 100
 
 
@@ -42,7 +43,7 @@ def _readings(table: Table, doubts: Sequence[Doubt]) -> list[str]:
     readings = [(others, f"to leave {them} out")] if len(others) else []
     if possible := [row for doubt in doubts if doubt.may_be_data for row in doubt.rows]:
         readings.append((np.union1d(others, possible), f"if {they_are} data"))
-    if doubts[0].reason.endswith("section"):
+    if doubts[0].reason == HEADS_SECTION:
         parts = enumerate(sections(others, doubted), 1)
         readings[:0] = [(part, f"for section {k}") for k, part in parts]
     flag = table.sheet.options.rows_flag
