@@ -6,8 +6,9 @@ from closedform.limits import LimitError
 from closedform.matrix import SingularMatrixError, StructuredMatrix
 from closedform.solution import Solution, max_permuted_trace, max_trace, max_volume
 from closedform.synthesis.conditional import Conditional
-from closedform.synthesis.errors import AccuracyWarning, SynthesisError
+from closedform.synthesis.discretization import AccuracyWarning
 from closedform.synthesis.groups import Groups, synthesize
+from closedform.synthesis.numbers import SynthesisError
 from closedform.uniqueness import alternative_optimum, is_unique, uniqueness_probability
 from closedform.weights import WeightsError, check_weights
 

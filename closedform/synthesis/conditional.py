@@ -1,22 +1,25 @@
-"""The distribution of one group."""
+"""The distribution of one group, under a continuous marginal or a discrete one."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
+import scipy  # It loads each of its subpackages on first use.
 from numpy.typing import ArrayLike
 
 from closedform.arithmetic import Array
-from closedform.synthesis.inversion import crossing
-from closedform.synthesis.marginals import Function
-from closedform.synthesis.moments import Mixtures, total
+from closedform.synthesis.discretization import discrete_cells
+from closedform.synthesis.marginals import Function, slack_of
+from closedform.synthesis.moments import Mixtures, node_masses, total
 from closedform.synthesis.numbers import floats
+from closedform.synthesis.transforms import crossing
 
 Seed: TypeAlias = int | np.random.Generator | np.random.RandomState | None
 
 _EPS = np.finfo(float).eps
 _SMALL = 1e-280
+_LANDMARKS = np.append(np.arange(1, 8) / 8, 8.0 ** -np.arange(2, 6))
 
 
 class Conditional(ABC):
@@ -61,7 +64,7 @@ class Conditional(ABC):
 
     def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Seed = None) -> Array:
         """Draw exactly: choose a base transform, draw z from it, and take the quantile at z."""
-        rng = generator(random_state)
+        rng = np.random.default_rng(random_state)  # type: ignore[arg-type, unused-ignore]
         shape = () if size is None else size
         components = rng.choice(len(self._row), size=np.prod(shape, dtype=int), p=self._row)
         # A z that has rounded to 0 or 1 would be an infinite draw.
@@ -218,10 +221,127 @@ class Conditional(ABC):
         return x[()]
 
 
-def generator(seed: Seed) -> np.random.Generator:
-    return np.random.default_rng(seed)  # type: ignore[arg-type, unused-ignore]
-
-
 def _probability(values: Array, levels: ArrayLike) -> Array:
     """Make a mixture of CDFs end at exactly 1, whatever the rounding in the sum of its weights."""
     return np.where(floats(levels) >= 1, 1.0, values.clip(0, 1))[()]
+
+
+class ContinuousConditional(Conditional):
+    """A group's law under a continuous marginal."""
+
+    def pdf(self, x: ArrayLike) -> Array:
+        """The probability density."""
+        x = floats(x)
+        z = self._marginal.cdf(x)
+        slope = np.where(
+            z <= 0.5,
+            self._mixed(self._transforms.pdf, z),
+            self._mixed(self._transforms.upper_pdf, self._marginal.sf(x)),
+        )
+        return (slope * np.where(slope == 0, 0, self._marginal.density(x)))[()]
+
+    def logpdf(self, x: ArrayLike) -> Array:
+        """The logarithm of ``pdf``, even where that underflows."""
+        return self._log_density(floats(x), self.pdf(x), self._log_scaled)
+
+    def _expect(
+        self, func: Function, low: float, high: float, options: dict[str, Any]
+    ) -> tuple[float, float]:
+        if low > high:
+            value, mass = self._expect(func, high, low, options)
+            return -value, -mass
+        marginal, transforms = self._marginal, self._transforms
+        breaks = options.pop("points", None)
+        breaks = floats([] if breaks is None else breaks)
+        value = self._half(
+            func, marginal.ppf, transforms.pdf, marginal.cdf([low, high, *breaks]), options
+        )
+        value += self._half(
+            func, marginal.isf, transforms.upper_pdf, marginal.sf([high, low, *breaks]), options
+        )
+        below = self.cdf(high)
+        return value, float(below - self.cdf(low) if below <= 0.5 else self.sf(low) - self.sf(high))
+
+    def _half(
+        self,
+        func: Function,
+        quantile: Function,
+        slope: Callable[[Array, Array], Array],
+        levels: Array,
+        options: dict[str, Any],
+    ) -> float:
+        """Integrate over one side of the median. The variable is the level, so any scale works."""
+
+        def integrand(level: float) -> float:
+            weight, x = self._mixed(slope, level), quantile(level)
+            return float(weight * func(x)) if weight and np.isfinite(x) else 0.0
+
+        start, end = np.minimum(levels[:2], 0.5)
+        if start == end:
+            return 0.0
+        # Without these points, a narrow group could fall between the first nodes of quad.
+        points = np.concatenate([levels[2:], self._transforms.kinks, end * _LANDMARKS])
+        points = np.unique(points[(points > start) & (points < end)])
+        settings = {"epsabs": 0, "epsrel": 1e-9, "limit": 200} | options
+        settings["limit"] += len(points)
+        return float(scipy.integrate.quad(integrand, start, end, points=points, **settings)[0])
+
+
+class DiscreteConditional(Conditional):
+    """A group's law under a discrete marginal or an array of samples."""
+
+    # A step function turns a rounding error into a whole step, so levels get a small margin.
+    _quantile_margin = 64 * np.finfo(float).eps
+
+    def pmf(self, x: ArrayLike) -> Array:
+        """P(X = x) in this group."""
+        x = floats(x)
+        z, w, mass = self._marginal.cdf(x), self._marginal.sf(x), self._marginal.density(x)
+        below = self._below(z)
+        from_below = below - self._below(z - mass)
+        from_above = self._above(w + mass) - self._above(w)
+        steps = np.where(below <= 0.5, from_below, from_above)
+        # A difference of CDFs loses the digits of a value that is rare among its neighbours.
+        slope = np.where(
+            z <= 0.5,
+            self._mixed(self._transforms.pdf, z - mass / 2),
+            self._mixed(self._transforms.upper_pdf, w + mass / 2),
+        )
+        return np.where(mass < 1e-8 * np.minimum(z, w), slope * mass, steps).clip(0, 1)[()]
+
+    def logpmf(self, x: ArrayLike) -> Array:
+        """The logarithm of ``pmf``, even where that underflows."""
+        return self._log_density(floats(x), self.pmf(x), self._log_step)
+
+    def _log_step(self, x: Array, side: int) -> Array:
+        marginal = self._marginal
+        mass, beyond = marginal.log_density(x), marginal.log_tail(x, side)
+        if side < 0:  # The CDF counts x itself.
+            beyond = beyond + np.log(-np.expm1(np.minimum(mass - beyond, 0)))
+        outer, inner = (
+            self._transforms.log_tail(self._row, logs, side)
+            for logs in (beyond, np.logaddexp(beyond, mass).clip(max=0))
+        )
+        steps = np.where(inner > outer, inner + np.log(-np.expm1(outer - inner)), -np.inf)
+        return np.where(mass < beyond + np.log(1e-6), self._log_scaled(x, side), steps)
+
+    def _masses(self) -> Array:
+        return self._supported(self._mixtures.cells.x.ravel(), super()._masses())
+
+    def _supported(self, x: Array, masses: Array) -> Array:
+        """Remove the tiny masses that rounding leaves just outside the support."""
+        low, high = self.support()
+        return np.where((x >= low) & (x <= high) | (masses > self._quantile_margin), masses, 0)
+
+    def _expect(
+        self, func: Function, low: float, high: float, options: dict[str, object]
+    ) -> tuple[float, float]:
+        cells = discrete_cells(self._marginal, (low, high))
+        x = cells.x.ravel()
+        masses = self._supported(x, node_masses(cells, self._transforms, self._row[None])[0])
+        # A bound typed in decimals can miss by rounding the value that it means.
+        slack = slack_of(x, self._marginal.loc)
+        used = (masses > 0) & (x + slack >= low) & (x - slack <= high)
+        terms = np.zeros(len(x))
+        terms[used] = masses[used] * func(x[used])
+        return total(terms, cells.cut), float(masses[used].sum())

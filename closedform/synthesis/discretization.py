@@ -9,7 +9,6 @@ from functools import partial
 import numpy as np
 
 from closedform.arithmetic import Array
-from closedform.synthesis.errors import AccuracyWarning
 from closedform.synthesis.marginals import Function, Marginal
 from closedform.synthesis.transforms import Transforms
 
@@ -23,6 +22,10 @@ _REMAINDER_PANELS = 8
 _MISFIT, _MOST_PANELS = 1e-8, 100_000
 # From a function's values at the nodes to those of their interpolating polynomial at both ends.
 _TO_ENDS = np.linalg.solve(np.vander(NODES).T, np.vander([-1.0, 1.0], len(NODES)).T)
+
+
+class AccuracyWarning(UserWarning):
+    """A moment may be less accurate than the manual says."""
 
 
 @dataclass(frozen=True)

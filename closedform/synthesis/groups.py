@@ -11,16 +11,12 @@ from numpy.typing import ArrayLike
 from closedform.arithmetic import Array, Indices, read_only
 from closedform.labels import Labels, labels_of, pairing
 from closedform.limits import check_dense
-from closedform.synthesis.conditional import Seed, generator
-from closedform.synthesis.continuous import ContinuousConditional
-from closedform.synthesis.discrete import DiscreteConditional
+from closedform.synthesis.conditional import ContinuousConditional, DiscreteConditional, Seed
 from closedform.synthesis.discretization import half_grid
-from closedform.synthesis.errors import SynthesisError
 from closedform.synthesis.marginals import UNIFORM, Marginal, as_marginal
 from closedform.synthesis.mixing import mixing_matrix
-from closedform.synthesis.moments import Mixtures
-from closedform.synthesis.numbers import finite_values, floats
-from closedform.synthesis.quadrature import Quadrature
+from closedform.synthesis.moments import Mixtures, Quadrature
+from closedform.synthesis.numbers import SynthesisError, finite_values, floats
 from closedform.synthesis.transforms import FAMILIES, CustomTransforms, Transforms
 from closedform.weights import Weights, check_float_weights
 
@@ -87,7 +83,8 @@ class Groups:
         If ``x`` follows the marginal, the groups follow ``conditionals`` and their expected sizes
         are ``weights``. Tied values are spread over the whole step that the CDF takes at them.
         """
-        rng, values = generator(random_state), finite_values(x, "x")
+        rng = np.random.default_rng(random_state)  # type: ignore[arg-type, unused-ignore]
+        values = finite_values(x, "x")
         z = self._marginal.cdf(values.ravel())
         if self._marginal.discrete:
             z = z - rng.random(len(z)) * self._marginal.density(values.ravel())

@@ -1,4 +1,8 @@
-"""One interface to the distributions that a user may give as the marginal."""
+"""One interface to the distributions that a user may give as the marginal.
+
+The steps of a discrete one lie exactly at its values, whatever its ``loc``. SciPy subtracts ``loc``
+from x and rounds down, and so misses values that it gives itself: 4.1 − 0.1 is less than 4.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -6,12 +10,11 @@ from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
+import scipy  # It loads each of its subpackages on first use.
 
 from closedform.arithmetic import Array
 from closedform.missing import missing_entries
-from closedform.synthesis.errors import SynthesisError
-from closedform.synthesis.lattice import ListedDistribution, at_step, at_value, plus, unshifted
-from closedform.synthesis.numbers import finite_values
+from closedform.synthesis.numbers import SynthesisError, finite_values
 
 Function: TypeAlias = Callable[[Any], Any]
 
@@ -52,20 +55,16 @@ class Marginal:
         return logs
 
     def _summed(self, x: Array, side: int) -> Array:
-        from scipy.special import logsumexp  # Slow to load.
-
-        first = np.floor(unshifted(x, self.loc)) + (side > 0)
+        first = np.floor(_unshifted(x, self.loc)) + (side > 0)
         terms = self.log_density(first[:, None] + side * np.arange(_TAIL_TERMS) + self.loc)
         # The last term is replaced by the sum of the geometric series that starts with it.
         decay = terms[:, -1] - terms[:, -2]
         terms[:, -1] -= np.where(decay < 0, np.log(-np.expm1(decay)), 0)
-        return logsumexp(terms, axis=1)
+        return scipy.special.logsumexp(terms, axis=1)
 
     def _integrated(self, x: Array, side: int) -> Array:
-        from scipy.integrate import tanhsinh  # Slow to load.
-
         ends = (x, self.support[1]) if side > 0 else (self.support[0], x)
-        found = tanhsinh(self.log_density, *ends, log=True).integral.real
+        found = scipy.integrate.tanhsinh(self.log_density, *ends, log=True).integral.real
         return np.where(np.isnan(found), -np.inf, found)
 
 
@@ -131,21 +130,21 @@ def _without_loc(law: Any) -> tuple[Any, float]:
 def _on_lattice(law: Marginal, loc: float) -> Marginal:
     """A distribution on the integers, moved by ``loc``."""
     return Marginal(
-        cdf=partial(at_step, law.cdf, loc),
-        sf=partial(at_step, law.sf, loc),
-        ppf=partial(plus, law.ppf, loc),
-        isf=partial(plus, law.isf, loc),
-        density=partial(at_value, law.density, loc),
-        mean=partial(plus, law.mean, loc),
+        cdf=partial(_at_step, law.cdf, loc),
+        sf=partial(_at_step, law.sf, loc),
+        ppf=partial(_plus, law.ppf, loc),
+        isf=partial(_plus, law.isf, loc),
+        density=partial(_at_value, law.density, loc),
+        mean=partial(_plus, law.mean, loc),
         support=(law.support[0] + loc, law.support[1] + loc),
         discrete=True,
         loc=loc,
-        own_log_density=law.own_log_density and partial(at_value, law.own_log_density, loc),
+        own_log_density=law.own_log_density and partial(_at_value, law.own_log_density, loc),
     )
 
 
 def _listed(values: Array, weights: Array, loc: float = 0) -> Marginal:
-    law = ListedDistribution(values, weights, loc)
+    law = _ListedDistribution(values, weights, loc)
     functions = law.cdf, law.sf, law.ppf, law.isf, law.pmf, law.mean
     return Marginal(*functions, (law.atoms[0], law.atoms[-1]), True, law.atoms, loc)
 
@@ -160,3 +159,64 @@ def _complement(z: Array) -> Array:
 
 UNIFORM = Marginal(_unit, _complement, _unit, _complement, np.ones_like, lambda: 0.5, (0, 1))
 """The marginal under which the conditionals are the transforms themselves."""
+
+
+def slack_of(x: Array, loc: float) -> Array | float:
+    """How far a sum with ``loc`` can lie from the same number typed in decimals."""
+    return 2 * np.finfo(float).eps * (np.abs(x) + abs(loc)) if loc else 0
+
+
+@np.errstate(invalid="ignore")
+def _unshifted(x: Array, loc: float) -> Array:
+    """x − loc, as a whole number wherever only rounding keeps it from being one."""
+    whole = np.round(x - loc)
+    return np.where(np.abs(whole + loc - x) <= slack_of(x, loc), whole, x - loc)
+
+
+def _at_value(function: Callable[[Array], Array], loc: float, x: Array) -> Array:
+    return function(_unshifted(x, loc))
+
+
+def _at_step(function: Callable[[Array], Array], loc: float, x: Array) -> Array:
+    # Some distributions interpolate between the integers.
+    return function(np.floor(_unshifted(x, loc)))
+
+
+def _plus(function: Callable[..., Any], loc: float, *arguments: Array) -> Any:
+    """Shift a function's result. Unlike a lambda, a partial of this can be pickled."""
+    return function(*arguments) + loc
+
+
+class _ListedDistribution:
+    """The distribution with these weights on these ascending values, moved by ``loc``."""
+
+    def __init__(self, values: Array, weights: Array, loc: float) -> None:
+        self.atoms, weights = values[weights > 0] + loc, weights[weights > 0]
+        below, above = np.append(0, weights.cumsum()), np.append(weights[::-1].cumsum()[::-1], 0)
+        # Entry k of each is for an x that has reached k of the values.
+        self._masses = np.append(0, weights / below[-1])
+        self._below, self._above = below / below[-1], above / above[0]
+        slack = slack_of(self.atoms, loc)
+        self._starts, self._ends = self.atoms - slack, self.atoms + slack
+
+    def cdf(self, x: Array) -> Array:
+        return np.where(np.isnan(x), np.nan, self._below[self._reached(x)])
+
+    def sf(self, x: Array) -> Array:
+        return np.where(np.isnan(x), np.nan, self._above[self._reached(x)])
+
+    def pmf(self, x: Array) -> Array:
+        k = self._reached(x)
+        return np.where(np.isnan(x), np.nan, self._masses[k] * (x <= self._ends[k - 1]))
+
+    def ppf(self, z: Array) -> Array:
+        return self.atoms[np.searchsorted(self._below[1:-1], z)]
+
+    def isf(self, w: Array) -> Array:
+        return self.atoms[::-1][np.searchsorted(self._above[-2:0:-1], w, side="right")]
+
+    def mean(self) -> float:
+        return float(self.atoms @ self._masses[1:])
+
+    def _reached(self, x: Array) -> Array:
+        return np.searchsorted(self._starts, x, side="right")

@@ -8,8 +8,7 @@ from numpy.typing import ArrayLike
 from closedform.arithmetic import Array
 from closedform.limits import check_dense
 from closedform.solution import max_permuted_trace, max_trace, max_volume
-from closedform.synthesis.errors import SynthesisError
-from closedform.synthesis.numbers import finite_values
+from closedform.synthesis.numbers import SynthesisError, finite_values
 
 FEASIBILITY_TOLERANCE = 1e-9
 _SLIVER = 4 * np.finfo(float).eps

@@ -4,7 +4,10 @@ import numpy as np
 
 from closedform.arithmetic import Array
 from closedform.missing import missing_as_nan, missing_entries
-from closedform.synthesis.errors import SynthesisError
+
+
+class SynthesisError(ValueError):
+    """The marginal, the transforms or the matrix cannot give coherent distributions."""
 
 
 def floats(values: object) -> Array:

@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+import scipy  # It loads each of its subpackages on first use.
 
 from closedform.arithmetic import Array, Indices
-from closedform.synthesis.errors import SynthesisError
-from closedform.synthesis.inversion import crossing
+from closedform.synthesis.numbers import SynthesisError
 
 COHERENCE_TOLERANCE = 1e-9
 _CHUNK_CELLS = 2**22
@@ -104,13 +104,11 @@ class BetaTransforms(Transforms):
         super().__init__(np.full(size, 1 / size))
 
     def cdf(self, rows: Array, z: Array) -> Array:
-        from scipy.special import betainc  # Slow to load.
-
+        betainc = scipy.special.betainc
         return _mix(rows, z, lambda j, z: betainc(j[:, None] + 1, self.size - j[:, None], z))
 
     def pdf(self, rows: Array, z: Array) -> Array:
-        from scipy.stats import beta  # Slow to load, and not needed until now.
-
+        beta = scipy.stats.beta
         return _mix(rows, z, lambda j, z: beta.pdf(z, j[:, None] + 1, self.size - j[:, None]))
 
     def log_tail(self, row: Array, logs: Array, side: int) -> Array:
@@ -221,8 +219,7 @@ FAMILIES: dict[str, Callable[[int], Transforms]] = {
 @np.errstate(all="ignore")
 def _log_bernstein(coefficients: Array, logs: Array) -> Array:
     """log Σ coefficients[k] P(K = k) for a binomial K, from the logarithm of its probability."""
-    from scipy import special  # Slow to load.
-
+    special = scipy.special
     n, k = len(coefficients) - 1, np.flatnonzero(coefficients)[:, None]
     constants = np.log(coefficients[k] / (n + 1)) - special.betaln(k + 1, n - k + 1)
 
@@ -239,3 +236,23 @@ def _mix(rows: Array, z: Array, evaluate: Callable[[Indices, Array], Array]) -> 
     used = np.flatnonzero(rows.any(axis=0))
     chunks = np.array_split(z, 1 + len(used) * len(z) // _CHUNK_CELLS)
     return np.concatenate([rows[:, used] @ evaluate(used, chunk) for chunk in chunks], axis=1)
+
+
+def crossing(function: Callable[[Array], Array], levels: Array, *, last: bool = False) -> Array:
+    """The first z at which ``function`` reaches each level, or the ``last`` before it passes it.
+
+    The two differ where the function is flat. Levels lie strictly between 0 and 1.
+    """
+    # Imported here because scipy.optimize is slow to load and brings a solver with it.
+    from scipy.optimize.elementwise import find_root
+
+    def excess(z: Array, level: Array) -> Array:
+        difference = function(z.ravel()).reshape(z.shape) - level
+        # An exact hit would end the search anywhere on a flat stretch.
+        nudge = np.maximum(level * np.finfo(float).eps ** 2, np.finfo(float).smallest_subnormal)
+        return np.where(difference == 0, -nudge if last else nudge, difference)
+
+    with np.errstate(all="ignore"):
+        found = find_root(excess, (0.0, 1.0), args=(levels,), tolerances={"fatol": 0})
+    # Rounding can leave function(1) just short of a level, and then nothing is bracketed.
+    return np.where(found.status == -1, 1.0, found.x)
