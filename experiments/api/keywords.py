@@ -1,12 +1,25 @@
 """Declaring once the keywords, or the flags, that several functions share."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import wraps
-from typing import Any, ParamSpec, TypeVar, get_args, get_type_hints
+from typing import Any, ParamSpec, TypedDict, TypeVar, get_args, get_type_hints
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
+
+
+class ReadKeywords(TypedDict, total=False):
+    """The keywords that say how to read a table, for a function's ``**shared``."""
+
+    header: bool | None
+    p_column: str | int | None
+    q_column: str | int | None
+    label_column: str | int | None
+    sheet: str | int | None
+    rows: str | int | Iterable[int] | None
+    decimal: str | None
+    skip_missing: bool
 
 
 def spelt_out(function: Callable[_P, _R]) -> Callable[_P, _R]:

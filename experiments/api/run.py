@@ -9,10 +9,10 @@ import pandas as pd
 
 from experiments.api import selection, values
 from experiments.api.execution import carry_out, running
-from experiments.api.keywords import spelt_out
+from experiments.api.keywords import ReadKeywords, spelt_out
 from experiments.api.results import Results
 from experiments.errors import InputError
-from experiments.files.reader import ReadKeywords, ReadOptions
+from experiments.files.reader import ReadOptions
 from experiments.files.writing import check_outputs
 from experiments.jobs import name_of
 from experiments.store.claiming import check_study_name

@@ -11,11 +11,12 @@ import pandas as pd
 
 import closedform as cf
 import models
+from experiments.api.keywords import ReadKeywords
 from experiments.api.values import MAX_INSTANCES, Choices, listed, names, path, whole
 from experiments.console.terminal import note
 from experiments.errors import InputError
-from experiments.files.reader import ReadKeywords, ReadOptions
-from experiments.files.reader.source import STDIN, short_name
+from experiments.files.reader import ReadOptions
+from experiments.files.reader.source import STDIN
 from experiments.files.weights import read_pairs, select_instance
 from experiments.instances import Draws, Given, Instance, as_family
 from experiments.jobs import Setup, setups
@@ -80,9 +81,10 @@ class InstanceFlags:
             return {"input": stored}
         return {"input": self.file, "normalize": self.normalize, **self.reading.flags}
 
-    def select(self, seed: int) -> Sequence[Instance]:
+    def select(self, seed: object) -> Sequence[Instance]:
         """The instances of the file, or else the random ones."""
-        return self.read() or self._generated(seed)
+        checked = whole(seed, "--seed", least=0)
+        return self.read() or self._generated(checked)
 
     def read(self) -> list[Given]:
         """The instances of ``--input``, or none if that was not given."""
@@ -94,12 +96,13 @@ class InstanceFlags:
         found = []
         file, wanted = self.file, None if self.instance is None else str(self.instance)
         source = file or _as_json(self.input)
+        family = "python" if file is None else "stdin" if file == STDIN else file.name
+        stem = Path(family.removesuffix(".gz")).stem if file else ""
         for weights in select_instance(read_pairs(source, note, self.reading), wanted):
             check_size(len(weights.vectors[0]))
             with weights.explained():
                 p, q = cf.check_weights(*weights.vectors, normalize=self.normalize)
-            name = " ".join((weights.name or (short_name(file) if file else "")).split())
-            family = "python" if file is None else "stdin" if file == STDIN else file.name
+            name = " ".join((weights.name or stem).split())
             found.append(Given(family, name or "input", p, q))
         return found
 
@@ -229,11 +232,8 @@ def select_setups(
     formulations: Sequence[tuple[str, str | Script]], layer: object, solver: object, options: object
 ) -> list[Setup]:
     """Every combination that exists, with a note on the others. Raises if there is none."""
-    settings, layers, solvers = (
-        _option_values(options),
-        select_layers(layer),
-        select_solvers(solver),
-    )
+    settings = _option_values(options)
+    layers, solvers = select_layers(layer), select_solvers(solver)
     built_in = [pair for pair in formulations if isinstance(pair[1], str)]
     files = [pair for pair in formulations if pair not in built_in]
     # Unless layers were asked for, a solver that the default ones cannot call runs on matrix.

@@ -5,11 +5,12 @@ from functools import partial
 from pathlib import Path
 from typing import Unpack
 
+from experiments.api.keywords import ReadKeywords
 from experiments.console.solve import SolvedInstance
 from experiments.console.terminal import note
 from experiments.errors import InputError
 from experiments.files.figures import figure_format
-from experiments.files.reader import ReadKeywords, ReadOptions
+from experiments.files.reader import ReadOptions
 from experiments.files.weights import WeightSet, parse_vector, read_pairs, select_instance
 from experiments.files.writing import check_outputs
 

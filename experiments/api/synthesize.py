@@ -10,12 +10,14 @@ from typing import Unpack
 import numpy as np
 
 import closedform as cf
+from experiments.api.keywords import ReadKeywords
+from experiments.api.values import whole
 from experiments.console import synthesize as output
 from experiments.console import terminal
-from experiments.console.synthesize import Grouping, Synthesized
+from experiments.console.synthesize import Grouping
 from experiments.errors import InputError
 from experiments.files.marginal import parse_marginal
-from experiments.files.reader import ReadKeywords, ReadOptions
+from experiments.files.reader import ReadOptions
 from experiments.files.reader.source import STDIN
 from experiments.files.samples import read_samples
 from experiments.files.weights import WeightSet, parse_vector, read_group_weights
@@ -41,8 +43,8 @@ def synthesize(
     weights_sheet: str | None,
     weights_rows: str | None,
     **shared: Unpack[ReadKeywords],
-) -> Synthesized:
-    """Write the groups' files to ``out``. ``weights`` is a list as text, or the path of a file."""
+) -> None:
+    """Write the groups' files, and print a summary. ``weights`` is a list or a path, as text."""
     if (marginal is None) == (samples is None):
         raise InputError("give either --marginal or --samples")
     if samples is None and (assign or column):
@@ -54,6 +56,7 @@ def synthesize(
         raise InputError(
             f"--components {components} is past the limit of {most:,} for --family {family}{cure}"
         )
+    rng = np.random.default_rng(whole(seed, "--seed", least=0))
     optional = {output.DRAWS: draws, output.ASSIGNED: assign}
     written = [output.MATRIX, output.CDFS, output.QUANTILES, output.FIGURE]
     written += [name for name, wanted in optional.items() if wanted]
@@ -80,7 +83,6 @@ def synthesize(
         )
 
     labels = sizes.labels or [str(i + 1) for i in range(len(groups.weights))]
-    rng = np.random.default_rng(seed)
     with terminal.progress() as progress:
         grouping = Grouping(groups, labels, progress)
         table = grouping.write_description(out, observed.name if observed else "x")
@@ -91,7 +93,8 @@ def synthesize(
     for name in optional:
         if name not in written and (out / name).exists():
             terminal.note(f"{out / name} is from an earlier run, and was left as it is")
-    return Synthesized(groups, table, list(grouping.findings(family, method)), out, written)
+    grouping.show(table, family, method)
+    terminal.say(f"Files in {out}: {', '.join(written)}")
 
 
 def _group_sizes(text: str, column: str | None, reading: ReadOptions) -> WeightSet:

@@ -17,7 +17,9 @@ from experiments.errors import InputError
 from experiments.files.writing import check_outputs, tracked, write_frame
 from experiments.instances import Instance
 from experiments.jobs import Row
+from experiments.report.codebook import write_codebook
 from experiments.store.weights import write_weights
+from experiments.study import meanings
 from models.answer import Array
 
 WEIGHTS, INSTANCES = "weights.csv", "instances.csv"
@@ -40,15 +42,15 @@ def tabulate(
     overwrite
         Replace the two files if ``out`` has them.
     out
-        A folder for ``weights.csv`` and ``instances.csv``. By default nothing is written.
+        A folder for ``weights.csv``, ``instances.csv`` and their ``codebook.csv``. By default
+        nothing is written.
 
     Returns
     -------
     pandas.DataFrame
-        A row per instance, with its ``instance``, ``family`` and ``n``; the ``trace`` of the
-        optimum of (P), and whether it is ``unique`` (1 or 0); the ``permuted_trace`` of (P-Perm);
-        and ln |det| of these two matrices and of the one of largest volume, as ``log_abs_det``,
-        ``permuted_log_abs_det`` and ``max_log_abs_det``. It is −inf for a singular matrix.
+        A row per instance, with its ``instance``, ``family``, ``n``, ``trace``, ``unique``,
+        ``permuted_trace``, ``log_abs_det``, ``permuted_log_abs_det`` and ``max_log_abs_det``.
+        The codebook says what each means.
 
     Raises
     ------
@@ -59,7 +61,7 @@ def tabulate(
     folder = None if out is None else values.path(out, "--out")
     if folder is not None:
         _check_folder(folder, source.file, overwrite)
-    chosen = source.select(values.whole(seed, "--seed", least=0))
+    chosen = source.select(seed)
     rows: list[Row] = []
 
     def solved() -> Iterator[tuple[str, Array, Array]]:
@@ -75,6 +77,8 @@ def tabulate(
         return pd.DataFrame(rows)
     write_weights(folder / WEIGHTS, solved())
     write_frame(folder / INSTANCES, table := pd.DataFrame(rows))
+    files = {INSTANCES: meanings.TABULATED, WEIGHTS: meanings.WEIGHTS_FILE}
+    write_codebook(folder, files, terminal.note)
     return table
 
 

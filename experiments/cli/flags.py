@@ -1,16 +1,11 @@
 """The flags that several commands share."""
 
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, TypedDict
 
 import typer
 from typer.core import TyperCommand, TyperGroup
 from typer.models import OptionInfo
-
-from experiments.api import values
-from experiments.errors import InputError
 
 DEFAULT_OUT = Path("results/local")
 _INSTANCES, MODELS, _READING, _RUNNING = "Instances", "Models", "Reading the file", "Running"
@@ -34,27 +29,13 @@ class Group(TyperGroup, Command):
     """The same for the switches of ``barysimplex`` itself."""
 
 
-def _parser(convert: Callable[[str], float]) -> Callable[[str], float]:
-    def parse(text: str) -> float:
-        try:
-            return convert(text)
-        except InputError as error:
-            raise typer.BadParameter(str(error)) from None
-
-    return parse
-
-
-_seed = _parser(partial(values.whole, flag="--seed", least=0))
-_seconds, _megabytes = _parser(values.seconds), _parser(values.megabytes)
-
-
 def flag(name: str, text: str, panel: str | None = None, **settings: Any) -> OptionInfo:
     """A flag with its help text, and the panel of ``--help`` that shows it."""
     return typer.Option(name, help=text, rich_help_panel=panel, **settings)
 
 
 Normalize = Annotated[bool, flag("--normalize", "Divide the weights by their sum, as for counts.")]
-Seed = Annotated[int, flag("--seed", "The seed of everything random.", parser=_seed, metavar="N")]
+Seed = Annotated[int, flag("--seed", "The seed of everything random.", metavar="N")]
 Strict = Annotated[bool, flag("--strict", "Exit with status 1 unless every answer is correct.")]
 Overwrite = Annotated[
     bool, flag("--overwrite", "Delete our earlier files in --out and start afresh.")
@@ -118,15 +99,7 @@ class SourceFlags(ReadFlags):
     ]
     instances: Annotated[
         int | None,
-        flag(
-            "--instances",
-            "How many of each.",
-            _INSTANCES,
-            min=1,
-            max=values.MAX_INSTANCES,
-            show_default="20",
-            metavar="N",
-        ),
+        flag("--instances", "How many of each.", _INSTANCES, show_default="20", metavar="N"),
     ]
     instance: Annotated[
         str | None,
@@ -165,25 +138,22 @@ Jobs = Annotated[
         "--jobs",
         "Solves at once.",
         _RUNNING,
-        min=1,
         metavar="N",
         show_default="all cores; 1 in timing studies",
     ),
 ]
 TimeLimit = Annotated[
-    float | None,
+    str | None,
     flag(
         "--time-limit",
         "Per solve, building included.",
         _RUNNING,
-        parser=_seconds,
         metavar="SECONDS",
         show_default="60, or the study's own",
     ),
 ]
 MemoryLimit = Annotated[
-    float | None,
-    flag("--memory-limit", "Per worker: 500MB, 2GB.", _RUNNING, parser=_megabytes, metavar="SIZE"),
+    str | None, flag("--memory-limit", "Per worker: 500MB, 2GB.", _RUNNING, metavar="SIZE")
 ]
 Scheduler = Annotated[
     str | None,

@@ -59,4 +59,4 @@ def synthesize(
     given = passed_on(locals())
     from experiments.api.synthesize import synthesize
 
-    synthesize(**given).show()
+    synthesize(**given)

@@ -36,22 +36,6 @@ def most_components(family: str) -> int:
 
 
 @dataclass(frozen=True)
-class Synthesized:
-    groups: cf.Groups
-    quantiles: pd.DataFrame
-    findings: list[str]
-    folder: Path
-    files: list[str]
-
-    def show(self) -> None:
-        columns = ["group", "weight", "mean", "q05", "q50", "q95"]
-        terminal.print_frame(self.quantiles[columns].head(_MAX_PRINTED_GROUPS))
-        terminal.say()
-        terminal.say_sentences(self.findings)
-        terminal.say(f"Files in {self.folder}: {', '.join(self.files)}")
-
-
-@dataclass(frozen=True)
 class Grouping:
     groups: cf.Groups
     labels: Sequence[str]
@@ -108,7 +92,13 @@ class Grouping:
         rows = ([*row, self.labels[i]] for row, i in zip(samples.rows(), assigned, strict=True))
         write_csv(out / ASSIGNED, [*samples.header, name], rows)
 
-    def findings(self, family: str, method: str) -> Iterator[str]:
+    def show(self, quantiles: pd.DataFrame, family: str, method: str) -> None:
+        columns = ["group", "weight", "mean", "q05", "q50", "q95"]
+        terminal.print_frame(quantiles[columns].head(_MAX_PRINTED_GROUPS))
+        terminal.say()
+        terminal.say_sentences(self._findings(family, method))
+
+    def _findings(self, family: str, method: str) -> Iterator[str]:
         """Whether the groups are in order and apart, and if not, the flag that cures it."""
         groups, labels = self.groups, self.labels
 

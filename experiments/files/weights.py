@@ -31,6 +31,8 @@ class WeightSet:
     """From the ``instance`` column; empty without one."""
     vectors: Sequence[Weights]
     label_cells: Texts | None = None
+    rows_flag: str = ""
+    """The flag that would choose other rows of their file, unless the user has given it."""
 
     @cached_property
     def labels(self) -> list[str] | None:
@@ -47,9 +49,8 @@ class WeightSet:
             cause = str(error)
             if isinstance(error, WeightSumError):
                 cause = f"{error.args[0]}; pass --normalize to rescale it"
-                cause += " if every row read is a weight, or else name them with --rows" * bool(
-                    place
-                )
+                if self.rows_flag:
+                    cause += f" if all these rows are weights, or else pass {self.rows_flag}"
             raise InputError(f"{place}: {cause}" if place else cause) from None
 
 
@@ -135,10 +136,10 @@ def _instances(table: Table, roles: dict[str, int], note: Note, exact: bool) -> 
     if len(kept[0]) > 2 and all(abs(v[kept[0]].sum() - 2 * v[-1]) <= v[-1] / 100 for v in values):
         remarks.append("the last is close to the sum of the others, but is read as a weight")
     note(table.account({**roles, "labels": label}, *remarks))
-    found = []
+    found, flag = [], options.rows_flag if options.rows is None else ""
     for name, places in zip(map(from_text_cell, groups), kept, strict=True):
         vectors, names = [v[places] for v in values], None if labels is None else labels[places]
-        found.append(WeightSet(table.sheet.name, name, vectors, names))
+        found.append(WeightSet(table.sheet.name, name, vectors, names, flag))
     return found
 
 

@@ -2,22 +2,9 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, fields
-from typing import Any, TypedDict
+from typing import Any
 
 from experiments.errors import InputError
-
-
-class ReadKeywords(TypedDict, total=False):
-    """The keywords that say how to read a table, for a function's ``**shared``."""
-
-    header: bool | None
-    p_column: str | int | None
-    q_column: str | int | None
-    label_column: str | int | None
-    sheet: str | int | None
-    rows: str | int | Iterable[int] | None
-    decimal: str | None
-    skip_missing: bool
 
 
 @dataclass(frozen=True)

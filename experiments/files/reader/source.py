@@ -45,11 +45,6 @@ _BY_ZIP_MEMBER = {
 }
 
 
-def short_name(path: Path) -> str:
-    """A file's name without its folder and its endings, to name what was read from it."""
-    return "stdin" if path == STDIN else Path(path.name.removesuffix(".gz")).stem
-
-
 def read_sheet(source: Path | bytes, names: Collection[str], options: ReadOptions) -> Sheet:
     """Read a file, or a DataFrame's JSON. ``names`` are the headings that the caller hopes for."""
 

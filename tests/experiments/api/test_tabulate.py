@@ -8,6 +8,7 @@ import pytest
 
 import experiments
 from experiments.instances import Given
+from experiments.report.codebook import UNDESCRIBED, read_codebook
 from tests.command import call, refusal
 
 
@@ -30,6 +31,10 @@ def test_the_files_agree_with_brute_force_and_can_be_read_back(tmp_path):
         traces = [np.minimum(np.array(order) / q, 1).sum() for order in permutations(p)]
         assert (row.trace, row.permuted_trace) == pytest.approx((traces[0], max(traces)))
         assert row.max_log_abs_det >= max(row.log_abs_det, row.permuted_log_abs_det) - 1e-12
+    described = read_codebook(tmp_path)
+    assert list(described["instances.csv"]) == list(table)
+    assert list(described["weights.csv"]) == list(weights)
+    assert all(UNDESCRIBED not in meanings.values() for meanings in described.values())
     again = experiments.tabulate(input=tmp_path / "weights.csv")
     assert (
         again.drop(columns="family").values.tolist() == table.drop(columns="family").values.tolist()
