@@ -10,6 +10,7 @@ from itertools import permutations
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import models
@@ -232,6 +233,22 @@ def test_the_fractions_of_scip_s_exact_mode_are_read(build, engine):
         pytest.skip("this build of SCIP has no exact mode")
     assert result.x == [0.6]
     assert catalog.is_exact(solver, exact)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("engine", [SCIP])
+def test_an_exact_build_is_not_charged_where_the_weights_sums_differ(build, engine, tmp_path):
+    (weights := tmp_path / "thirds.csv").write_text("p,q\n1/3,1/2\n1/3,1/4\n1/3,1/4\n")
+    solver, exact = build(engine), {"exact/enable": True}
+    try:
+        catalog.checked_options("matrix", solver, exact)
+    except models.ModelError:
+        pytest.skip("this build of SCIP has no exact mode")
+    flags = "--problem primal --formulation paper --option exact/enable=true"
+    call("compare", flags, "--solver", solver, "--input", weights, "--out", tmp_path / "out")
+    row = pd.read_csv(tmp_path / "out" / "runs.csv", keep_default_na=False).squeeze()
+    assert (row["status"], row["cause"]) == ("infeasible", "")
+    assert "right in exact arithmetic" in row["message"]
 
 
 @pytest.mark.parametrize("engine", [SCIP])
