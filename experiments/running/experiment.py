@@ -14,8 +14,15 @@ from experiments.instances import FamilyFile, Generated, Given, Instance, parse_
 from experiments.jobs import Job, Limits, Measure, Setup, Solve
 from experiments.store.commandline import list_flags
 from experiments.store.environment import environment
-from experiments.store.manifest import Manifest, Role, StoredExecutable, StoredStudy, StudyEntry
-from experiments.store.user_files import describe, relative_paths
+from experiments.store.manifest import (
+    Manifest,
+    Role,
+    StoredExecutable,
+    StoredStudy,
+    StudyEntry,
+    UserFile,
+)
+from experiments.store.user_files import relative_paths
 from experiments.store.weights import stored_name
 from experiments.studies import COMPARE, former_versions
 from experiments.study import GridOverride, Plan, Sample, Study, explained, missing_note, paragraphs
@@ -75,7 +82,7 @@ class Experiment:
     """By role, and by the name that rows give them."""
     to_store: dict[str, dict[str, Instance]] = field(default_factory=dict)
     """Each study's instances that we could not draw again by ourselves, by their stored names."""
-    trials: dict[Script, tuple[Solve, Limits]] = field(default_factory=dict)
+    smallest: dict[Script, tuple[Solve, Limits]] = field(default_factory=dict)
     """The smallest job of each formulation file, with which to find out whether the file works."""
 
     def add_study(self, study: Study, progress: Progress | None = None) -> Plan:
@@ -139,9 +146,9 @@ class Experiment:
         if job.probe_face:
             self.modules.add("models.optimal_face")
         if (file := setup.formulation_file) is not None and (
-            file not in self.trials or instance.n < self.trials[file][0].instance.n
+            file not in self.smallest or instance.n < self.smallest[file][0].instance.n
         ):
-            self.trials[file] = job, self.settings.limits(study)
+            self.smallest[file] = job, self.settings.limits(study)
         if isinstance(instance, Generated) and not isinstance(instance.family, FamilyFile):
             parse_family(instance.family)
             return
@@ -178,7 +185,7 @@ class Experiment:
     def _add_user_file(self, role: Role, file: Script | Executable) -> None:
         if (role, file.name) in self.user_files and self.user_files[role, file.name] == file:
             return
-        manifest, out = self.manifest, self.settings.out
+        manifest, found_at = self.manifest, relative_paths(file.path, self.settings.out)
         is_taken = self.user_files.setdefault((role, file.name), file) != file
         if isinstance(file, Executable):
             if is_taken:
@@ -187,17 +194,15 @@ class Experiment:
                     "give each executable a name, as in --solver old=./a/highs,new=./b/highs"
                 )
             manifest.executables[file.name] = StoredExecutable(
-                file.path.name,
-                file.engine,
-                file.version,
-                file.digest,
-                relative_paths(file.path, out),
+                file.path.name, file.engine, file.version, file.digest, found_at
             )
             return
         if is_taken or manifest.scripts.setdefault(file.file_name, file.digest) != file.digest:
             raise InputError(f"two different files are named {file.name}; rename one")
-        manifest.user_files.setdefault(file.file_name, describe(file, [], out)).roles.append(role)
-        manifest.user_files[file.file_name].roles.sort()
+        digests = {file.file_name: hashlib.sha256(file.data).hexdigest()}
+        digests |= {c.name: c.digest for c in file.companions if c.is_inside}
+        record = manifest.user_files.setdefault(file.file_name, UserFile([], digests, found_at))
+        record.roles = sorted([*record.roles, role])
 
 
 def survey(

@@ -28,7 +28,7 @@ def check_setups(experiment: Experiment, pool: Pool) -> None:
     done = pool.complete(sorted(checks.items()), Limits(1))
     builds = {f"{layer}/{solver}": cells["build"] for (layer, solver, *_), _, (cells, _) in done}
     experiment.manifest.builds = dict(sorted(builds.items()))
-    for job, limits in experiment.trials.values():
+    for job, limits in experiment.smallest.values():
         pool.run(job, limits)
 
 

@@ -1,5 +1,6 @@
 """A result folder: a manifest and its rows."""
 
+import json
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
@@ -8,11 +9,11 @@ from pathlib import Path
 import pandas as pd
 
 from experiments.errors import InputError
-from experiments.files.writing import from_text_cell, replacing
+from experiments.files.writing import from_text_cell, replacing, write_text
 from experiments.jobs import Row
 from experiments.store.environment import Environment, environment_id
 from experiments.store.journal import COLUMNS, Journal, SolveJournal
-from experiments.store.manifest import Manifest, Role
+from experiments.store.manifest import FORMAT_VERSION, Manifest, Role
 from models.user_files.script import Script
 
 MANIFEST, RUNS, MEASUREMENTS = "manifest.json", "runs.csv", "measurements.jsonl"
@@ -33,7 +34,8 @@ class Folder:
         """Where this run found each user's file or executable. No file records these paths."""
 
     def save_manifest(self) -> None:
-        self.manifest.save(self.path / MANIFEST)
+        self.manifest.format_version = FORMAT_VERSION
+        write_text(self.path / MANIFEST, json.dumps(self.manifest.as_json(), indent=2) + "\n")
 
     def finished_jobs(self) -> dict[str, set[int]]:
         """The numbers of the jobs that are stored, by study."""

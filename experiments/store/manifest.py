@@ -6,7 +6,6 @@ from pathlib import Path, PurePosixPath
 from typing import Any, Literal, TypeAlias
 
 from experiments.errors import InputError
-from experiments.files.writing import write_text
 from experiments.store.environment import Environment
 
 FORMAT_VERSION = 3
@@ -159,10 +158,6 @@ class Manifest:
 
     def as_json(self) -> dict[str, Any]:
         return {"format_version": self.format_version, **asdict(self)}
-
-    def save(self, path: Path) -> None:
-        self.format_version = FORMAT_VERSION
-        write_text(path, json.dumps(self.as_json(), indent=2) + "\n")
 
     def difference(self, new: "Manifest") -> str | None:
         """Why the rows of ``new`` must not join this experiment, if they must not."""

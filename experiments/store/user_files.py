@@ -1,22 +1,13 @@
 """Recording where a user's files and executables are, and naming them again in a command."""
 
-import hashlib
 import os
 from pathlib import Path
 
 from experiments.store.folder import SCRIPTS, Folder
-from experiments.store.manifest import Role, UserFile
+from experiments.store.manifest import Role
 from models.user_files.companions import file_digest
-from models.user_files.script import Script
 
 _FROM_RESULTS, _FROM_COMMAND = "from_result_folder", "from_working_folder"
-
-
-def describe(script: Script, roles: list[Role], out: Path | None) -> UserFile:
-    """The manifest's record of a file, for the result folder ``out``."""
-    files = {script.file_name: hashlib.sha256(script.data).hexdigest()}
-    files |= {c.name: c.digest for c in script.companions if c.is_inside}
-    return UserFile(roles, files, relative_paths(script.path, out))
 
 
 def relative_paths(file: Path, out: Path | None) -> dict[str, str]:
