@@ -36,8 +36,36 @@ def export(
     """Write a file per instance and formulation, and the index. Returns the number of models."""
     out, chosen = values.path(out, "--out"), _exportable(select_formulations(problem, formulation))
     instances = InstanceFlags.from_keywords(shared).select(seed)
+    if (count := len(instances) * len(chosen)) > MAX_MODELS:
+        raise InputError(
+            f"{count:,} models are past the limit of {MAX_MODELS:,} for an export; "
+            "choose fewer instances, sizes or formulations"
+        )
+
+    def cases() -> Iterator[tuple[Instance, Row]]:
+        pairs = ((instance, model) for instance in instances for model in chosen)
+        for number, (instance, model) in enumerate(pairs, 1):
+            yield instance, _index_row(number, instance, model, str(format))
+
+    def written(progress: Progress) -> Iterator[Iterable[object]]:
+        """Write each model, and then yield its row of the index."""
+        is_long = count * instances[-1].n ** 2 > _QUICK_CELLS
+        for instance, row in tracked(cases(), count, "models", progress if is_long else None):
+            with replacing(out / row["file"]) as scratch:
+                model = row["problem"], row["formulation"], str(format)
+                models.write_model(*instance.weights(), scratch, *model)
+            yield row.values()
+
+    if (out / INDEX).exists():
+        old = {name: row["optimum"] for name, row in read_index(out).items()}
+        if overwrite:
+            _delete(out, list(old))
+        elif len(old) != count or any(old.get(r["file"]) != r["optimum"] for _, r in cases()):
+            raise InputError(
+                f"{out} holds another export; choose another --out, or pass --overwrite"
+            )
     with terminal.progress() as progress:
-        count = write_export(instances, chosen, str(format), out, overwrite, progress)
+        write_csv(out / INDEX, _INDEX_COLUMNS, written(progress))
     if format == "mps" and any(name != "dual" for name, _ in chosen):
         terminal.note("glpsol and cbc do not honour OBJSENSE in MPS files; give them --format lp")
     return count
@@ -57,47 +85,6 @@ def _exportable(formulations: Sequence[tuple[str, object]]) -> list[tuple[str, s
             "export --formulation scaled"
         )
     return built_in
-
-
-def write_export(
-    instances: Sequence[Instance],
-    formulations: Sequence[tuple[str, str]],
-    file_format: str,
-    out: Path,
-    overwrite: bool,
-    progress: Progress,
-) -> int:
-    """The same for instances and formulations that are already chosen."""
-    if (count := len(instances) * len(formulations)) > MAX_MODELS:
-        raise InputError(
-            f"{count:,} models are past the limit of {MAX_MODELS:,} for an export; "
-            "choose fewer instances, sizes or formulations"
-        )
-
-    def cases() -> Iterator[tuple[Instance, Row]]:
-        pairs = ((instance, model) for instance in instances for model in formulations)
-        for number, (instance, model) in enumerate(pairs, 1):
-            yield instance, _index_row(number, instance, model, file_format)
-
-    def written() -> Iterator[Iterable[object]]:
-        """Write each model, and then yield its row of the index."""
-        is_long = count * instances[-1].n ** 2 > _QUICK_CELLS
-        for instance, row in tracked(cases(), count, "models", progress if is_long else None):
-            with replacing(out / row["file"]) as scratch:
-                model = row["problem"], row["formulation"], file_format
-                models.write_model(*instance.weights(), scratch, *model)
-            yield row.values()
-
-    if (out / INDEX).exists():
-        old = {name: row["optimum"] for name, row in read_index(out).items()}
-        if overwrite:
-            _delete(out, list(old))
-        elif len(old) != count or any(old.get(r["file"]) != r["optimum"] for _, r in cases()):
-            raise InputError(
-                f"{out} holds another export; choose another --out, or pass --overwrite"
-            )
-    write_csv(out / INDEX, _INDEX_COLUMNS, written())
-    return count
 
 
 def read_index(folder: Path) -> dict[str, Row]:

@@ -17,7 +17,7 @@ from experiments.errors import InputError, Note
 from experiments.files.reader import NO_OPTIONS, ReadOptions, columns, total_rows
 from experiments.files.reader.header import read_table
 from experiments.files.reader.numbers import NumberError, NumberFormat, Texts
-from experiments.files.reader.sheet import Indices
+from experiments.files.reader.sheet import Places
 from experiments.files.reader.table import Table
 from experiments.files.writing import from_text_cell
 
@@ -143,7 +143,7 @@ def _instances(table: Table, roles: dict[str, int], note: Note, exact: bool) -> 
     return found
 
 
-def _groups(table: Table, instance: int | None) -> dict[str, Indices]:
+def _groups(table: Table, instance: int | None) -> dict[str, Places]:
     """Each instance's positions among the table's rows."""
     if instance is None:
         return {"": np.arange(len(table.rows))}

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from experiments.errors import InputError, Note
-from experiments.files.reader.sheet import Indices
+from experiments.files.reader.sheet import Places
 from experiments.files.reader.table import EMPTY, MISSING, Table
 
 HEADS_SECTION = "has no numbers, and may head a section"
@@ -45,18 +45,19 @@ def _readings(table: Table, doubts: Sequence[Doubt]) -> list[str]:
         readings.append((np.union1d(others, possible), f"if {they_are} data"))
     if doubts[0].reason == HEADS_SECTION:
         parts = enumerate(sections(others, doubted), 1)
-        readings[:0] = [(part, f"for section {k}") for k, part in parts]
+        readings[:1] = [(part, f"for section {k}") for k, part in parts]
+        readings.append((others, "if the sections are parts of one table"))
     flag = table.sheet.options.rows_flag
     return [f"{flag} {_spans(table, rows)} {when}" for rows, when in readings]
 
 
-def sections(rows: Indices, dividers: Indices | Sequence[int]) -> list[Indices]:
+def sections(rows: Places, dividers: Places | Sequence[int]) -> list[Places]:
     """The parts into which some rows divide the others, if there are several and none is short."""
     parts = [part for part in np.split(rows, np.unique(rows.searchsorted(dividers))) if len(part)]
     return parts[:_MOST_SPANS] if len(parts) > 1 and min(map(len, parts)) > 1 else []
 
 
-def _spans(table: Table, rows: Indices) -> str:
+def _spans(table: Table, rows: Places) -> str:
     """Rows as ``--rows`` takes them. A span may cross rows that are empty or skipped anyway."""
     barriers = [row for row, what in table.left_out.items() if what not in (EMPTY, MISSING)]
     ranks = np.union1d(table.rows, barriers).searchsorted(rows)

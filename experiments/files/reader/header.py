@@ -19,7 +19,7 @@ from experiments.files.reader.numbers import (
     looks_numeric,
     stands_for_number,
 )
-from experiments.files.reader.sheet import Indices, Sheet, heading
+from experiments.files.reader.sheet import Places, Sheet, heading
 from experiments.files.reader.source import read_sheet
 from experiments.files.reader.table import COMMENT, EMPTY, HEADING, LABELS, Table
 
@@ -260,7 +260,7 @@ def _without_comments(table: Table) -> Table:
     return table.without({row: COMMENT for row in marked if row not in labelled})
 
 
-def _footnote(sheet: Sheet, rows: Indices) -> list[int]:
+def _footnote(sheet: Sheet, rows: Places) -> list[int]:
     """A block of lone text cells at the end, from an empty row or a word such as Source on."""
     end = len(rows)
     while end and not any((cells := sheet.row(rows[end - 1]))[1:]):

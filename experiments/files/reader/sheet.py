@@ -18,7 +18,7 @@ from experiments.errors import InputError
 from experiments.files.reader import NO_OPTIONS, ReadOptions
 from experiments.files.reader.numbers import CURRENCIES, Texts
 
-Indices: TypeAlias = NDArray[np.integer]
+Places: TypeAlias = NDArray[np.integer]
 """Places of rows or of cells, from 0 and in ascending order."""
 
 _PERCENT_UNIT = re.compile(r"\s*[(\[]?(in )?%[)\]]?$")
@@ -40,9 +40,9 @@ def is_percent_heading(cell: str) -> bool:
 class CellBuffer:
     text: bytes
     """The cells in UTF-8, without stray spaces, each followed by one byte."""
-    edges: Indices
+    edges: Places
     """Where each cell begins, and where the text ends."""
-    starts: Indices
+    starts: Places
     """The first cell of each row, and the number of cells. An empty row has one cell."""
 
     @classmethod
@@ -70,11 +70,11 @@ class CellBuffer:
             return None
         return cls(text, edges, _after(codes[edges[1:] - 1], ord("\n")))
 
-    def initials(self, places: Indices | slice) -> NDArray[np.uint8]:
+    def initials(self, places: Places | slice) -> NDArray[np.uint8]:
         """The first byte of these cells. That of an empty cell is the one that follows it."""
         return np.frombuffer(self.text, np.uint8)[self.edges[places]]
 
-    def cells(self, places: Indices, present: NDArray[np.bool_] | bool = True) -> list[bytes]:
+    def cells(self, places: Places, present: NDArray[np.bool_] | bool = True) -> list[bytes]:
         """The cells at these places, or empty ones where ``present`` is false."""
         places, text = np.where(present, places, 0), self.text
         begins = self.edges[places]
@@ -88,7 +88,7 @@ class CellBuffer:
         return codes.view(f"S{width}").ravel().tolist()
 
 
-def _after(codes: NDArray[np.uint8], *marks: int) -> Indices:
+def _after(codes: NDArray[np.uint8], *marks: int) -> Places:
     """0 and the place after each mark. Blocks and 32 bits keep the memory small."""
     kind = np.int32 if len(codes) < 2**30 else np.int64
     places = [np.zeros(1, kind)]
@@ -124,19 +124,19 @@ class Sheet:
     def cell(self, row: int | np.integer, column: int) -> str:
         return self.column(column, np.array([row]))[0]
 
-    def widths(self, rows: Indices) -> NDArray[np.integer]:
+    def widths(self, rows: Places) -> NDArray[np.integer]:
         return self.buffer.starts[rows + 1] - self.buffer.starts[rows]
 
-    def encoded(self, k: int, rows: Indices) -> Iterator[list[bytes]]:
+    def encoded(self, k: int, rows: Places) -> Iterator[list[bytes]]:
         """The cells of a column, a block at a time."""
         for block in _blocks(rows):
             yield self.buffer.cells(self.buffer.starts[block] + k, k < self.widths(block))
 
-    def column(self, k: int, rows: Indices) -> Texts:
+    def column(self, k: int, rows: Places) -> Texts:
         cells = map(bytes.decode, chain.from_iterable(self.encoded(k, rows)))
         return np.fromiter(cells, np.dtypes.StringDType(), len(rows))
 
-    def without_digits(self, k: int, rows: Indices) -> dict[int, str]:
+    def without_digits(self, k: int, rows: Places) -> dict[int, str]:
         """The cells of a column that have no digit, by their rows."""
         present = k < self.widths(rows)
         initials = self.buffer.initials(self.buffer.starts[rows] + k * present)
@@ -145,7 +145,7 @@ class Sheet:
         return {row: cell for row, cell in cells if not re.search(r"\d", cell)}
 
     @cached_property
-    def filled(self) -> Indices:
+    def filled(self) -> Places:
         """The rows that are not empty."""
         buffer = self.buffer
         return np.flatnonzero(np.diff(buffer.edges[buffer.starts]) > np.diff(buffer.starts))
@@ -182,7 +182,7 @@ class Sheet:
         return int(row) + (self.format != "json")
 
     @cached_property
-    def named_rows(self) -> Indices:
+    def named_rows(self) -> Places:
         """The rows that ``--rows`` names, but for the empty ones."""
         is_named, end = np.zeros(self.height, bool), self.number(self.height - 1)
         for part in str(self.options.rows).split(","):
@@ -206,5 +206,5 @@ class Sheet:
         return f"{self.name}, {across}{self.unit} {self.number(row)}"
 
 
-def _blocks(places: Indices) -> Iterator[Indices]:
+def _blocks(places: Places) -> Iterator[Places]:
     return (places[k : k + _CELLS_AT_ONCE] for k in range(0, len(places), _CELLS_AT_ONCE))

@@ -19,7 +19,7 @@ from experiments.files.reader.numbers import (
     may_have_thousands,
     parse_plain,
 )
-from experiments.files.reader.sheet import Indices, Sheet, heading, is_percent_heading
+from experiments.files.reader.sheet import Places, Sheet, heading, is_percent_heading
 
 HEADING, COMMENT, EMPTY, MISSING, TOTAL = "heading", "comment", "empty", "missing", "total"
 LABELS = ("label", "labels", "name", "group")
@@ -33,14 +33,14 @@ class Table:
     sheet: Sheet
     header: list[str]
     """Empty strings where the file has no header."""
-    rows: Indices
+    rows: Places
     left_out: dict[int, str] = field(default_factory=dict)
     """The sheet's rows that are neither header nor data, each with what it is."""
     suspects: dict[int, str] = field(default_factory=dict)
     """Those of ``rows`` that may be a heading or a comment, each with which."""
     header_is_comment: bool = False
 
-    def select(self, rows: Indices) -> "Table":
+    def select(self, rows: Places) -> "Table":
         return replace(self, rows=rows)
 
     def without(self, rows: dict[int, str]) -> "Table":
@@ -175,7 +175,7 @@ class Table:
         unit = " as percentages" if is_percent_heading(self.header[column]) else ""
         return f"{'row' if self.sheet.transposed else 'column'} {name}{unit}"
 
-    def _span(self, rows: Indices | list[int]) -> str:
+    def _span(self, rows: Places | list[int]) -> str:
         first, last = self.sheet.number(np.min(rows)), self.sheet.number(np.max(rows))
         return f"{first:,}" if first == last else f"{first:,} to {last:,}"
 

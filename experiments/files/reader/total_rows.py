@@ -20,7 +20,7 @@ from closedform.arithmetic import Array
 from experiments.errors import InputError, Note
 from experiments.files.reader.doubts import HEADS_SECTION, Doubt, report, sections
 from experiments.files.reader.numbers import FORMULA, TOTAL_FORMULA, is_missing, looks_numeric
-from experiments.files.reader.sheet import Indices, heading, is_percent_heading
+from experiments.files.reader.sheet import Places, heading, is_percent_heading
 from experiments.files.reader.table import COMMENT, HEADING, MISSING, TOTAL, Table
 
 _ALSO_NAMES = r"somm[ae]|summa|suma|soma|gesamt\w+"  # Words for a total, and for places or schools.
@@ -156,8 +156,8 @@ class Review:
 
     @np.errstate(all="ignore")
     def data(
-        self, vectors: Sequence[Array], groups: Iterable[Indices], label: int | None, note: Note
-    ) -> list[Indices]:
+        self, vectors: Sequence[Array], groups: Iterable[Places], label: int | None, note: Note
+    ) -> list[Places]:
         """Of each instance's places in the vectors, those that are data. Reports the doubts."""
         self.label, summaries, found = label, named_summaries(self.table), []
         for places in groups:
@@ -183,7 +183,7 @@ class _Rules:
     """The rules for the numbers of one instance. They know a row by its place in that."""
 
     def __init__(
-        self, review: Review, rows: Indices, values: Array, summaries: dict[int, Summary]
+        self, review: Review, rows: Places, values: Array, summaries: dict[int, Summary]
     ) -> None:
         self.review, self.table, self.sheet = review, review.table, review.sheet
         self.rows, self.values, self.kept = rows, values, np.ones(len(rows), bool)

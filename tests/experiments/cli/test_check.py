@@ -1,6 +1,7 @@
 import re
 import shutil
 import subprocess
+from contextlib import nullcontext
 
 import highspy
 import pulp
@@ -10,7 +11,6 @@ from pyomo.opt import TerminationCondition
 from scipy.optimize import linprog
 
 from experiments.api import export
-from experiments.api.selection import InstanceFlags
 from models.solvers._statuses import read_status
 from tests.command import call, read_rows, refusal
 from tests.reference import CASES, EXAMPLES, FILE_OPTIMA
@@ -212,14 +212,15 @@ def test_what_cannot_be_exported_is_refused_at_once(tmp_path, flags, cause):
     assert not list(tmp_path.iterdir())
 
 
-def test_a_long_export_writes_as_it_goes(tmp_path):
+def test_a_long_export_writes_as_it_goes(tmp_path, monkeypatch):
     def stop_after_two(what, done, total):
         if done == 2:
             raise KeyboardInterrupt
 
-    many = InstanceFlags(None, None, 2, 10**6, None, False).select(0)
+    monkeypatch.setattr(export.terminal, "progress", lambda: nullcontext(stop_after_two))
+    models = {"format": "lp", "problem": "dual", "formulation": ["paper"]}
     with pytest.raises(KeyboardInterrupt):
-        export.write_export(many, [("dual", "paper")], "lp", tmp_path, False, stop_after_two)
+        export.export(out=tmp_path, **models, seed=0, overwrite=False, sizes=2, instances=10**6)
     assert [path.suffix for path in tmp_path.iterdir()] == [".lp", ".lp"]
 
 

@@ -2,6 +2,7 @@
 
 import json
 import re
+from contextlib import nullcontext
 
 import pandas as pd
 import pytest
@@ -9,7 +10,7 @@ import pytest
 import experiments
 from experiments.errors import InputError
 from experiments.files.reader import ReadOptions
-from experiments.files.weights import read_pairs
+from experiments.files.weights import read_group_weights, read_pairs
 from tests.command import call, read_rows, refusal
 from tests.reference import CASES
 
@@ -104,6 +105,15 @@ def test_the_advice_to_normalize_names_rows_too():
     error = refusal("solve", TABLES / "base-counts.csv", flags).splitlines()[-1]
     assert "--normalize" in error
     assert "--rows" in error
+    told = refusal("solve", TABLES / "base-counts.csv", flags, "--rows 3-6")
+    assert told.strip().endswith("pass --normalize to rescale it")
+
+
+def test_the_advice_for_the_weights_of_synthesize_names_their_own_flag(tmp_path):
+    (path := tmp_path / "t.csv").write_text("k,x\na,1\nb,3\n")
+    assert "--weights-rows" in refusal(
+        "synthesize --weights", path, "--samples", path, "--out", tmp_path
+    )
 
 
 @pytest.mark.parametrize(
@@ -155,6 +165,31 @@ def test_a_plain_table_gets_its_labels_listed_and_no_warning(read, labels):
     _, said = read(f"k,p,q / {a},2021,1987 / {b},350,410 / {c},77,95")
     assert said.startswith("read ")
     assert said.endswith(f"3 rows (2 to 4) labelled {a!r}, {b!r}, {c!r}")
+
+
+@pytest.mark.parametrize(
+    ("p", "q", "is_refused"),
+    [
+        ([13, 18, 31, 7], [5, 6, 11, 9], True),
+        ([13, 18, 31, 7], [5, 5, 10, 9], False),  # Two steps.
+        ([30, 50, 80, 7], [50, 20, 70, 9], False),  # Round.
+        ([13, 18, 31, *[7] * 10], [5, 6, 11, *[9] * 10], False),  # Under a quarter of the rows.
+        ([34, 19, 53, *[7] * 10], [5, 6, 11, *[9] * 10], True),
+        ([13, 18, 31, 9, 14, 23], None, True),
+        ([13, 18, 31, 9, 14, 24], None, False),
+        ([134, 167, 301, 9, 14, 24], None, True),
+        ([134, 167, 301, 9, 14, 24, 5], None, False),
+    ],
+)
+def test_the_manuals_rules_for_a_large_sum(tmp_path, p, q, is_refused):
+    path, notes = tmp_path / "t.csv", []
+    frame = pd.DataFrame({"p": p, "q": q} if q else {"weight": p}).rename("k{}".format)
+    frame.to_csv(path)
+    refused = pytest.raises(InputError, match="equals the sum") if is_refused else nullcontext()
+    with refused:
+        (found,) = (read_pairs if q else read_group_weights)(path, notes.append)
+        assert found.vectors[0].tolist() == p
+        assert len(notes) == 1
 
 
 def test_a_mean_that_is_not_that_of_the_rows_is_read_with_a_warning(read):
