@@ -331,7 +331,7 @@ def conditions(table: pd.DataFrame) -> str:
 def sampled(table: pd.DataFrame) -> str:
     """The sample behind one family's rows, as in ``30 dirichlet instances for each n``."""
     counts = " to ".join(f"{count:,}" for count in table["instances"].agg(["min", "max"]).unique())
-    return f"{counts} {table['family'].iloc[0]} instances for each n"
+    return f"{counts} {table['family'].iloc[0]} instance{'' if counts == '1' else 's'} for each n"
 
 
 def after_warnings(counts: pd.DataFrame) -> Iterator[str]:

@@ -83,7 +83,8 @@ def table_caption(table: pd.DataFrame) -> str:
 
 def findings(table: pd.DataFrame) -> Iterator[str]:
     first = first_family(table)
-    row = first.loc[(first["n"] > 3).idxmax()]  # Up to n = 3 it is always unique.
+    # Up to n = 3 it is always unique, so the first size above that is quoted, if there is one.
+    row = first.loc[first["n"].clip(upper=4).idxmax()]
     formula = f"; the formula gives {row.expected:.1%}" if pd.notna(row.expected) else ""
     yield (
         f"At n = {row.n}, the optimum was unique in {row.unique_share:.1%} of {row.instances:,} "
