@@ -1,5 +1,6 @@
 """``run`` for the three main tables: a count for each study, the terminal and the notebook."""
 
+import re
 import shutil
 
 import pytest
@@ -65,6 +66,6 @@ def test_long_tables_are_cut_to_sixty_lines(tmp_path):
     sizes = ",".join(map(str, range(51, 131)))
     said = call("run determinant --instances 1 --jobs 1 --sizes", sizes, "--out", tmp_path).stdout
     lines = said.partition("\n\nRows:")[0].splitlines()
-    shown = sum(line.split()[1:2] == ["1"] for line in lines)
+    shown = sum(bool(re.match(r" *\d+  ", line)) for line in lines)
     assert len(lines) <= 60
     assert f"and {80 - shown} more rows, which are in the report" in lines
