@@ -102,6 +102,9 @@ def _under_names(sheet: Sheet, found: dict[int, set[str]], names: Collection[str
         is_label = len(names) == 1 and numbers > 0
         if is_label and (numbers == len(cells) - 1 or next(_numeric_rows(sheet)) < row):
             continue
+        if is_told and row == sheet.named_rows[0] and not numbers:
+            flag = sheet.options.rows_flag
+            raise InputError(f"{sheet.where(row)} is the header; start {flag} after it")
         if is_told and row >= sheet.named_rows[0]:
             break
         # Split at spaces, a comment that merely mentions the names has them as cells too.

@@ -157,6 +157,11 @@ def test_bad_rows(read, rows):
         read("p,q / 1,2 / 3,4", rows=rows)
 
 
+def test_rows_that_are_counted_from_the_header(read):
+    with pytest.raises(InputError, match="row 1 is the header; start --rows after it"):
+        read("p,q / 1,2 / 3,4", rows="1-2")
+
+
 @pytest.mark.parametrize(
     "labels", ["Poor Average Good", "Netherlands Basel Meaning", "m n o", "N S E", "Min Max All"]
 )
