@@ -28,7 +28,7 @@ from experiments.jobs import Limits
 from experiments.running.pool import Pool
 from experiments.running.tasks import Call
 
-CASES = {"highs": 20_000, "scip": 3000, "cbc": 2000, "glpk": 5000, "glop": 10_000, "clarabel": 3000}
+CASES = {"highs": 20_000, "scip": 2000, "cbc": 2000, "glpk": 3000, "glop": 10_000, "clarabel": 3000}
 OLDER_HIGHS, CASES_OF_OLDER = ("1.14.0", "1.15.1"), 3000
 LARGE_BOUND = 1e6
 _FALSE_CLAIMS = "violation suboptimal false_infeasible false_unbounded false_optimal wrong_duals"
@@ -118,7 +118,7 @@ def reports_of(target: Target, rows: pd.DataFrame) -> list[dict[str, object]]:
         if (folder := report_folder(target.folder, row)).exists():
             text = (folder / "README.md").read_text()
             others = text.partition("## Other engines")[2]
-            agreeing = re.findall(r"\| `(.*)` \| `correct` \|", others)
+            agreeing = re.findall(rf"\| `(?!{target.engine} )(.*)` \| `correct` \|", others)
             stands_alone = "The fault shows." in text and "nothing of barysimplex" in text
             found.append(
                 {
@@ -182,7 +182,7 @@ def publish(rows: pd.DataFrame, reports: pd.DataFrame, out: Path) -> None:
             {
                 "Report": f"[{report['title']}]({report['engine']}/README.md)",
                 "Variables": report["variables"],
-                "Confirmed in": report["solver"],
+                "Confirmed in": report["solver"].replace("-local", ""),
                 "Solved correctly by": report["agreeing"],
             }
         )

@@ -117,6 +117,8 @@ def ask(case: Case, kind: Kind, dice: Dice) -> Question:
         question.margins = {side: margin for side in sides if (margin := dice.pick(_MARGINS))}
     elif kind == Kind.FEASIBLE:
         question.cost_factor, question.excess = dice.pick((0, -1)), dice.pick((0, inf))
+        if dice.random() < 0.5:
+            _narrow(case, dice)
     elif kind == Kind.INFEASIBLE:
         question.cost_factor = dice.pick((0, 1, -1))
     elif kind == Kind.UNBOUNDED:
@@ -130,13 +132,33 @@ def ask(case: Case, kind: Kind, dice: Dice) -> Question:
 def _narrow(case: Case, dice: Dice) -> None:
     """Keep few variables, and little room in most rows, so that integer points are hard to find."""
     needed = list(case.rows[0].entries)[:1]  # At least one row must be left.
-    for column in [c for c in case.columns if c not in needed][dice.pick(range(3, 10)) :]:
+    for column in [c for c in case.columns if c not in needed][dice.pick(range(4, 12)) :]:
         case.remove(column)
     for row in case.rows:
         if dice.random() < 0.8:
             row.below = min(row.below, dice.pick(_NARROW_ROOMS))
             row.above = min(row.above, dice.pick(_NARROW_ROOMS))
     case.drop_idle_rows()
+    if dice.random() < 0.45:
+        _make_nearly_linear(case, dice)
+
+
+def _make_nearly_linear(case: Case, dice: Dice) -> None:
+    """Leave one integer, and open most equations into ranges.
+
+    Presolve then makes the reductions of an LP, but no simplex run checks them afterwards.
+    """
+    case.tighten()
+    kept = dice.pick(case.columns)
+    for column in case.columns:
+        column.integer = column is kept and column.value % 1 == 0
+    if kept.integer:
+        kept.below, kept.above = np.floor([kept.below, kept.above]).tolist()
+    for row in case.rows:
+        if dice.random() < 0.8:
+            row.below = row.below or dice.pick(_NARROW_ROOMS[1:])
+            row.above = row.above or dice.pick(_NARROW_ROOMS[1:])
+            row.tighten()
 
 
 def _choose_ray(case: Case, dice: Dice) -> dict[Column, int]:

@@ -114,4 +114,4 @@ def test_a_published_case_keeps_its_model_in_every_kind():
             parts = [getattr(program, name) for name in FIELDS if name != "matrix"]
             for part in (program.matrix.toarray(), *parts):
                 digest.update(repr((np.asarray(part) + 0.0).tolist()).encode())
-    assert digest.hexdigest()[:16] == "3e6977b10eb684d1"
+    assert digest.hexdigest()[:16] == "c9f1d7de535e3db5"
