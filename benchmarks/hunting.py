@@ -13,6 +13,7 @@ import re
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
@@ -81,7 +82,7 @@ class Target:
         manifest = json.loads((self.folder / "hunt.json").read_text())
         return f"{manifest['solver']} {manifest['version']}"
 
-    def hunt(self, share: float) -> pd.DataFrame:
+    def hunt(self, share: float) -> None:
         cases, environment = CASES[self.engine], dict(os.environ)
         if self.older_highs:
             cases, packages = CASES_OF_OLDER, self.folder.absolute() / "packages"
@@ -90,8 +91,10 @@ class Target:
                 subprocess.run([sys.executable, "-m", *install.split(), packages], check=True)
             environment["PYTHONPATH"] = os.pathsep.join([str(packages), *sys.path[1:]])
         flags = f"--solver={self.solver}", f"--cases={round(share * cases)}", f"--out={self.folder}"
-        command = [sys.executable, "-m", "experiments", "hunt", "--kind=all", *flags]
+        command = [sys.executable, "-m", "experiments", "hunt", "--kind=all", "--jobs=1", *flags]
         subprocess.run(command, env=environment, check=True)
+
+    def rows(self) -> pd.DataFrame:
         rows = pd.read_csv(self.folder / "hunt.csv")
         rows.insert(0, "solver", self.name)
         rows["verdict_with_large_bounds"] = "" if self.older_highs else self._with_bounds(rows)
@@ -203,7 +206,10 @@ def main() -> None:
         targets.append(Target(engine, asked.folder / engine))
         newer = [path.absolute() for path in asked.executables if path.name == engine]
         targets += [Target(str(path), asked.folder / f"{engine}-local") for path in newer]
-    hunts = [target.hunt(asked.share) for target in targets]
+    # Shrinking keeps only one core busy, so each core gets a hunt of its own.
+    with ThreadPoolExecutor(os.cpu_count()) as threads:
+        list(threads.map(lambda target: target.hunt(asked.share), targets))
+    hunts = [target.rows() for target in targets]
     reports = [r for pair in zip(targets, hunts, strict=True) for r in reports_of(*pair)]
     asked.out.mkdir(parents=True, exist_ok=True)
     publish(pd.concat(hunts, ignore_index=True), pd.DataFrame(reports), asked.out)

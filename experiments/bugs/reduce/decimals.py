@@ -12,7 +12,7 @@ import numpy as np
 
 from experiments.instances import Given, Instance
 
-Vector: TypeAlias = tuple[Decimal, ...]
+Decimals: TypeAlias = tuple[Decimal, ...]
 
 FLOAT_DIGITS = 17
 # Enough to add any floats' decimals without rounding.
@@ -21,8 +21,8 @@ _EXACT = Context(prec=1000)
 
 @dataclass(frozen=True)
 class DecimalWeights:
-    p: Vector
-    q: Vector
+    p: Decimals
+    q: Decimals
 
     @property
     def n(self) -> int:
@@ -49,14 +49,14 @@ def rounded(weight: Decimal, digits: int) -> Decimal:
     return Context(prec=digits).normalize(weight)
 
 
-def rescaled(weights: Sequence[Decimal]) -> Vector:
+def rescaled(weights: Sequence[Decimal]) -> Decimals:
     """Divided by their sum, as nearly as floats could be."""
     with localcontext(_EXACT):
         total = sum(weights) or 1
         return tuple(rounded(weight / total, FLOAT_DIGITS) for weight in weights)
 
 
-def balanced(weights: Sequence[Decimal], rank: int = 0) -> Vector | None:
+def balanced(weights: Sequence[Decimal], rank: int = 0) -> Decimals | None:
     """With a sum of exactly 1: the largest weight, or the one of that rank, takes the difference.
 
     None if that weight is too small to take it.

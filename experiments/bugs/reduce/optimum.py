@@ -10,7 +10,7 @@ from experiments.bugs.proof import Branch, Cut, Entry, Proof
 from experiments.bugs.reduce import decimals
 from models import Program
 
-Vector: TypeAlias = list[Fraction]
+Fractions: TypeAlias = list[Fraction]
 Nonzeros: TypeAlias = dict[tuple[int, int], Fraction]
 """The entries of a matrix that are not 0."""
 Sparse: TypeAlias = dict[int, Fraction]
@@ -27,14 +27,14 @@ def closed_form_proof(case: decimals.DecimalWeights, problem: str, program: Prog
     return (_scaled if is_scaled else _as_printed)(program, p, q)
 
 
-def _fractions(weights: decimals.Vector, has_ratios: bool) -> Vector:
+def _fractions(weights: decimals.Decimals, has_ratios: bool) -> Fractions:
     """A subnormal double is far from its decimal, and a ratio of two would show that."""
     found = [Fraction(float(w) if has_ratios and w < sys.float_info.min else w) for w in weights]
     found[found.index(max(found))] += 1 - sum(found)
     return found
 
 
-def _as_printed(program: Program, p: Vector, q: Vector) -> Proof:
+def _as_printed(program: Program, p: Fractions, q: Fractions) -> Proof:
     dual, u = cf.dual(p, q), _vertex(p, q, list(range(len(p))))
     alpha, beta = dual.alpha.tolist(), dual.beta.tolist()
     if program.maximize:
@@ -48,7 +48,7 @@ def _as_printed(program: Program, p: Vector, q: Vector) -> Proof:
     return _proof(program, x, _place(program, stationarity=u), exact)
 
 
-def _scaled(program: Program, p: Vector, q: Vector) -> Proof:
+def _scaled(program: Program, p: Fractions, q: Fractions) -> Proof:
     """The same solutions in the variables y_ij = u_ij / s_ij and a_j = p_j α_j."""
     dual, u = cf.dual(p, q), _vertex(p, q, list(range(len(p))))
     # The largest p_j has no constraint, so the duals are shifted to make its own 0.
@@ -74,7 +74,7 @@ def _scaled(program: Program, p: Vector, q: Vector) -> Proof:
     return _proof(program, x, duals, exact)
 
 
-def _permuted(program: Program, p: Vector, q: Vector) -> Proof:
+def _permuted(program: Program, p: Fractions, q: Fractions) -> Proof:
     matching = cf.max_permuted_trace(p, q).matching.tolist()
     alpha, beta = _assignment_duals(p, q, matching)
     m = dict.fromkeys(enumerate(matching), Fraction(1))
@@ -108,13 +108,13 @@ def _proof(program: Program, x: Sparse, y: Sparse, exact: Entries, *cuts: Cut) -
     return Proof(x, y, cuts, found)
 
 
-def _barycenter(program: Program, p: Vector, q: Vector) -> Entries:
+def _barycenter(program: Program, p: Fractions, q: Fractions) -> Entries:
     rows, u = program.constraints["barycenter"], program.variables["u"]
     entries: Entries = {(rows[j], u[i, j]): q[i] for i, j in _cells(p)}
     return entries | {(row, None): p_j for row, p_j in zip(rows, p, strict=True)}
 
 
-def _place(program: Program, **blocks: Vector | Nonzeros) -> Sparse:
+def _place(program: Program, **blocks: Fractions | Nonzeros) -> Sparse:
     """The values of named blocks, by their positions in the program."""
     at, found = program.variables | program.constraints, Sparse()
     for name, values in blocks.items():
@@ -123,7 +123,7 @@ def _place(program: Program, **blocks: Vector | Nonzeros) -> Sparse:
     return found
 
 
-def _cells(p: Vector) -> list[tuple[int, int]]:
+def _cells(p: Fractions) -> list[tuple[int, int]]:
     return list(product(range(len(p)), range(len(p))))
 
 
@@ -131,7 +131,7 @@ def _ratio(a: Fraction, b: Fraction) -> Fraction:
     return a / b if a < b else Fraction(1)
 
 
-def _vertex(p: Vector, q: Vector, matching: list[int]) -> Nonzeros:
+def _vertex(p: Fractions, q: Fractions, matching: list[int]) -> Nonzeros:
     """An optimum with at most 2n entries, where the closed form's may have n²/4."""
     u = {(i, j): _ratio(p[j], q[i]) for i, j in enumerate(matching)}
     wanting = [(j, p[j] - q[i]) for i, j in enumerate(matching) if p[j] > q[i]]
@@ -147,7 +147,9 @@ def _vertex(p: Vector, q: Vector, matching: list[int]) -> Nonzeros:
     return {cell: u[cell] for cell in sorted(u) if u[cell]}
 
 
-def _assignment_duals(p: Vector, q: Vector, matching: list[int]) -> tuple[Vector, Vector]:
+def _assignment_duals(
+    p: Fractions, q: Fractions, matching: list[int]
+) -> tuple[Fractions, Fractions]:
     """Raise the corners' prices until no row would rather have another corner (Bellman-Ford)."""
     gains = [[_ratio(p_j, q_i) for p_j in p] for q_i in q]
     row_of = {j: i for i, j in enumerate(matching)}

@@ -7,7 +7,13 @@ from itertools import product
 
 from experiments.bugs.faults import CLEAR, error, same_fault
 from experiments.bugs.reduce import decimals
-from experiments.bugs.reduce.decimals import FLOAT_DIGITS, DecimalWeights, Vector, balanced, rounded
+from experiments.bugs.reduce.decimals import (
+    FLOAT_DIGITS,
+    Decimals,
+    DecimalWeights,
+    balanced,
+    rounded,
+)
 from experiments.instances import Instance
 from experiments.jobs import Row
 
@@ -61,7 +67,7 @@ class Shrinker:
         assert self.best is not None
         return self.best[0]
 
-    def _accept(self, p: Vector | None, q: Vector | None) -> bool:
+    def _accept(self, p: Decimals | None, q: Decimals | None) -> bool:
         if p is None or q is None or (case := DecimalWeights(p, q)) in self._tried:
             return False
         self._tried.add(case)
@@ -125,7 +131,7 @@ class Shrinker:
                     return
 
 
-def _raised(weights: Vector, floor: Decimal, keeps_order: bool) -> list[Decimal]:
+def _raised(weights: Decimals, floor: Decimal, keeps_order: bool) -> list[Decimal]:
     """With no positive weight below ``floor``: by a power of them all, or by lifting those."""
     least = min(filter(None, weights))
     if keeps_order and least < floor:

@@ -134,6 +134,7 @@ def test_a_solver_that_fails_on_everything_ends_the_hunt(tmp_path, monkeypatch):
     ],
     ids=["sense", "duals", "infeasible", "unbounded"],
 )
+@pytest.mark.slow
 def test_the_further_kinds_catch_what_the_optimum_cannot(tmp_path, monkeypatch, bug, kind, title):
     monkeypatch.setattr(hunter, "try_variants", lambda *_: [])  # The other engines take seconds.
     asked = {"solver": solver_file(tmp_path, bug), "kind": ["optimum", kind], "cases": 4}
@@ -192,6 +193,7 @@ def test_an_exception_on_our_side_keeps_its_text_and_is_no_fault(tmp_path, monke
     assert not found.has_enough_correct
 
 
+@pytest.mark.slow
 def test_each_group_gets_one_report_and_shrinking_keeps_it(tmp_path, monkeypatch):
     monkeypatch.setattr(api, "_MOST_REPORTS", 12)
     monkeypatch.setattr(hunter, "try_variants", lambda *_: [])
@@ -218,6 +220,7 @@ def test_a_hunt_of_the_last_release_resumes_and_says_how_it_was_judged(tmp_path)
     assert sorted(path.name for path in (out / "bugs").iterdir()) == ["30", "41"]
 
 
+@pytest.mark.slow
 def test_a_hunt_carries_on_after_ctrl_c(tmp_path):
     table = tmp_path / "hunt.csv"
     with started("hunt --solver highs --cases 1000000 --jobs 1 --out", tmp_path) as process:

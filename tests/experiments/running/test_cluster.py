@@ -72,6 +72,7 @@ def cluster(tmp_path_factory):
         yield address, workers
 
 
+@pytest.mark.slow
 def test_the_limits_hold_on_a_cluster(cluster, tmp_path):
     huge = f"compare --sizes 2000,3 --instances 1 {MODEL} --scheduler {cluster[0]}"
     for flag, verdict in (("--time-limit 1", "time_limit"), ("--memory-limit 200", "memory_limit")):
@@ -92,6 +93,7 @@ def test_a_users_files_are_sent_to_the_workers(cluster, tmp_path):
     assert [(row["solver"], row["correct"]) for row in table] == [("highs", "3"), ("mine", "3")]
 
 
+@pytest.mark.slow
 def test_a_killed_client_and_a_lost_worker_cost_nothing(cluster, tmp_path, held):
     (address, workers), there, here = cluster, tmp_path / "there", tmp_path / "here"
     with started(*held, "--scheduler", address, "--out", there) as client:
@@ -115,6 +117,7 @@ def test_a_killed_client_and_a_lost_worker_cost_nothing(cluster, tmp_path, held)
         assert "highspy" in worker["versions"]
 
 
+@pytest.mark.slow
 def test_a_lost_scheduler_is_a_clear_error(tmp_path, held):
     with (
         dask_cluster(tmp_path, size=1) as (address, scheduler, _),
@@ -129,6 +132,7 @@ def test_a_lost_scheduler_is_a_clear_error(tmp_path, held):
 
 
 @pytest.mark.parametrize("suffix", ["", "typo"])
+@pytest.mark.slow
 def test_an_unreachable_scheduler_is_a_clear_error(tmp_path, suffix):
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))  # Ours, with nothing listening.

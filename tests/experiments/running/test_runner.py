@@ -128,6 +128,7 @@ def test_a_run_carries_on_after_ctrl_c(tmp_path, unbroken):
     assert_resumes(tmp_path, unbroken)
 
 
+@pytest.mark.slow
 def test_a_run_carries_on_after_kill_9_in_the_middle_of_a_row(tmp_path, unbroken):
     with started(MANY, "--jobs 2 --out", tmp_path) as process:
         wait_for_rows(tmp_path, 10)
@@ -137,6 +138,7 @@ def test_a_run_carries_on_after_kill_9_in_the_middle_of_a_row(tmp_path, unbroken
     assert_resumes(tmp_path, unbroken)
 
 
+@pytest.mark.slow
 def test_a_run_carries_on_after_the_disk_took_no_more(tmp_path, unbroken):
     done = run_with_little_room(MANY, "--out", tmp_path)
     assert "runs.csv: File too large" in done.stderr

@@ -28,6 +28,7 @@ def solve(program, options, time_limit):
 
 
 @pytest.mark.parametrize("whole_run", [True, False], ids=["every process", "the worker"])
+@pytest.mark.slow
 def test_a_suspended_solve_is_done_again(tmp_path, whole_run):
     (tmp_path / "slow.py").write_text(SLOW.format(linprog=(EXAMPLES / "linprog.py").read_text()))
     log = tmp_path / "log"

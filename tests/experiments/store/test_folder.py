@@ -88,6 +88,7 @@ def test_a_damaged_row_is_named(out):
     assert "runs.csv, line 4 is damaged" in refusal("report out")
 
 
+@pytest.mark.slow
 def test_a_further_study_is_added_and_overwrite_deletes_only_our_files(out):
     (out / "notes.csv").write_text("mine")
     call("run determinant --profile smoke --out out")
