@@ -54,9 +54,10 @@ def _rounded(column: pd.Series) -> list[str]:
         return list(map(shown, column))
     sizes = column.astype(float).abs()
     sizes = sizes[(sizes > 0) & (sizes < math.inf)]
+    are_whole = ((sizes - sizes.round()).abs() <= 1e-15 * sizes).all()  # 100 * 0.07 is not quite 7.
 
     def text(value: float) -> str:
-        if value == 0 or math.isinf(value) or not (sizes % 1).any():
+        if value == 0 or math.isinf(value) or are_whole:
             return f"{value:,.0f}"
         if not 1e-3 <= abs(value) <= 1e9:
             return f"{value:.1e}"
