@@ -50,7 +50,8 @@ stopped at a limit, was unsure or was nearly right. GLOP and Clarabel get no int
 
 Many models have an optimum and a finite bound on every variable. Faults of the kinds `infeasible`
 and `unbounded` need a model without an optimum. Each of the others was solved again with bounds of
-±1e6 in the place of infinite ones, except in the older releases of HiGHS.
+±1e6 in the place of infinite ones, except in the older releases of HiGHS. A model of the kind
+`feasible` is a hard test too: its feasible set has no interior, so rounding alone may hide it.
 
 {bounds}
 

@@ -32,6 +32,10 @@ _ORIGIN = (
     "and {rows} rows, as in `original.mps`, and was then shrunk for as long as the fault stayed "
     "in its group: {group}."
 )
+_NO_INTERIOR = (
+    "\n\nIn this kind, one row admits only the optimal points of the others. So the feasible set "
+    "has no interior, and a rounding error as large as the solver's tolerance may hide it."
+)
 
 
 @dataclass(frozen=True)
@@ -126,13 +130,14 @@ class Hunter:
             return self._solve(other, question)
 
         named = {"number": key[0], "kind": key[1], "seed": self.seed, "group": group}
+        origin = _ORIGIN.format(**named, rows=first["rows"], columns=first["columns"])
         gap = zones.near(float(proof.optimum(program)))
         finding = Finding(
             program,
             proof,
             self.setup,
             row,
-            origin=_ORIGIN.format(**named, rows=first["rows"], columns=first["columns"]),
+            origin=origin + (_NO_INTERIOR if question.kind == Kind.FEASIBLE else ""),
             commands=[self._command(*key)],
             variants=try_variants(self.setup, try_other),
             limits=self.trials.limits,
