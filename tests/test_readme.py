@@ -1,13 +1,16 @@
-"""Every figure among the README's findings, against the rows of the reference run."""
+"""The README's figures, against the rows of the reference run and of the hunts."""
 
 import re
 
 import numpy as np
 import pandas as pd
+import pytest
 
+from tests.command import call
 from tests.reference import ROOT
 
 RESULTS = ROOT / "results"
+README = (ROOT / "README.md").read_text()
 
 
 def correct(rows):
@@ -15,66 +18,65 @@ def correct(rows):
 
 
 def paper(runs):
-    gaps = runs.query("study == 'gaps'")
-    yield f"optimum in {correct(gaps):,} of {len(gaps):,} solves"
-    flat = "family == 'dirichlet' and n == "
+    gaps, flat = runs.query("study == 'gaps'"), "family == 'dirichlet' and n == "
     (unique,) = pd.read_csv(RESULTS / "uniqueness.csv").query(f"{flat}6").itertuples()
-    yield f"in {unique.unique_share:.1%} of random instances at n = 6"
     (det,) = pd.read_csv(RESULTS / "determinant.csv").query(f"{flat}10").itertuples()
-    yield f"larger simplex in {det.perm_better:.1%} of random instances at n = 10"
+    shares = f"{100 * unique.unique_share:.2f}", f"{100 * det.perm_better:.1f}"
+    return correct(gaps), len(gaps), unique.n, det.n, *shares, f"{10**det.median_log10_gain:.1f}"
 
 
-def bugs():
-    lines = (RESULTS / "hunt" / "faults.md").read_text().splitlines()
-    rows = [line.strip("| ").split(" | ") for line in lines[2:] if line.startswith("|")]
-    rates = {row[0]: float(row[3]) for row in rows}
-    yield "Per 10,000 cases"
-    yield f"{rates['highs 1.14.0']:.0f} faults in HiGHS 1.14.0"
-    yield f"{rates['cbc 2.10.8']:.0f} in CBC 2.10.8"
-    assert 0 < rates["scip 10.0.2"] < 1
-    assert 0 < rates["glop 9.15.6755"] < 1
-    yield "fewer than one each in SCIP and GLOP"
-    assert rates["highs 1.16.1"] == 0
-    yield "none in HiGHS 1.16.1"
-    assert "| 2 variables" in (RESULTS / "hunt" / "cbc" / "README.md").read_text()
+def bugs(_):
+    faults, counts = (pd.read_csv(RESULTS / "hunt" / f"{n}.csv") for n in ("faults", "counts"))
+    cases = counts.set_index(["solver", "kind"]).sum(axis=1)
+    highs, cbc = (
+        faults[faults["solver"] == name] for name in ("highs 1.16.1", "cbc-local 2.10.13")
+    )
+    assert set(highs["kind"]) == {"unbounded"}
+    assert (faults[faults["solver"].str.startswith("scip")]["kind"] == "unbounded").mean() > 0.5
+    yield from ("1.16.1", len(highs), cases["highs 1.16.1", "optimum"])
+    yield from ("2.10.13", len(cbc), cbc["group"].nunique(), cases["cbc-local 2.10.13", "optimum"])
+    others = cbc.query("kind != 'unbounded'")
+    cured = (others["verdict_with_large_bounds"] == "correct").sum()
+    yield from (len(cbc) - len(others), "1e6", cured, len(others))
 
 
 def scaling_the_model(runs):
     tiny = runs.query("study == 'conditioning' and layer == 'matrix' and n == 20")
-    tiny = tiny[~tiny["family"].isin(["loguniform:3", "loguniform:6"])]
-    printed = tiny.query("solver == 'highs' and formulation == 'paper'")
-    yield f"HiGHS got {correct(printed)} of {len(printed)} LPs right"
+    tiny = tiny.query("solver == 'highs' and family not in ['loguniform:3', 'loguniform:6']")
+    printed, scaled = (tiny[tiny["formulation"] == name] for name in ("paper", "scaled"))
     assert printed.query("verdict != 'correct'")["warning"].notna().all()
-    scaled = tiny.query("formulation == 'scaled'").groupby("solver")
-    cured = {solver for solver, rows in scaled if correct(rows) == len(rows)}
-    assert cured == {"highs", "highs-tuned", "scip", "clarabel", "glpk-noscale", "glop-noscale"}
+    assert correct(scaled) == len(scaled)
+    warned = (correct(rows.dropna(subset="warning")) for rows in (printed, scaled))
+    return correct(printed), len(printed), *warned
 
 
 def engines(runs):
     timed = runs.query("study == 'solvers' and family == 'dirichlet' and n == 100")
-    timed = timed.query("formulation == 'paper'")
+    timed = timed.query("problem == 'primal' and formulation == 'paper'")
     seconds = timed["engine_s"].where(timed["verdict"] == "correct", np.inf)
-    logs = np.log(seconds + 0.01).groupby([timed["problem"], timed["solver"]]).mean()
-    ms = 1000 * (np.exp(logs) - 0.01)
-    yield f"at n = 100, HiGHS without presolve took {ms['primal', 'highs-tuned']:.0f} ms"
-    yield f"CBC {ms['primal', 'cbc']:.0f} ms"
-    yield f"HiGHS with its defaults {ms['primal', 'highs']:.0f} ms"
-    assert set(ms["dual"].nsmallest(2).index) == {"glop", "glop-noscale"}
+    ms = 1000 * (np.exp(np.log(seconds + 0.01).groupby(timed["solver"]).mean()) - 0.01)
+    return 100, *(f"{ms[solver]:.0f}" for solver in ("highs-tuned", "cbc", "highs"))
 
 
-def layers():
+def layers(_):
     table = pd.read_csv(RESULTS / "scaling.csv").query("n == 300").set_index("method")
     ratio = table["total_s"] / table.loc["matrix", "total_s"]
-    yield f"At n = 300, a plain Pyomo script took {ratio['pyomo plain']:.1f} times"
-    yield f"down to {ratio['pyomo-direct']:.1f}"
+    return 300, f"{ratio['pyomo plain']:.1f}", f"{ratio['pyomo-direct']:.1f}"
 
 
-def test_the_findings_are_those_of_the_reference_run():
-    section = (ROOT / "README.md").read_text().partition("## Findings")[2].partition("\n## ")[0]
-    text, runs = " ".join(section.split()), pd.read_csv(RESULTS / "runs.csv")
-    text = re.sub(r"<img .*?>", "", text)
-    phrases = *paper(runs), *bugs(), *scaling_the_model(runs), *engines(runs), *layers()
-    for phrase in (f"of {len(runs):,} solves", *phrases):
-        assert phrase in text
-        text = text.replace(phrase, "", 1)
-    assert not re.findall(r"\d+", text), "a figure that nothing holds to the results"
+def test_each_finding_has_the_figures_of_the_results_and_no_others():
+    findings = README.partition("## Findings")[2].partition("\n## ")[0].split("\n- ")[1:]
+    runs = pd.read_csv(RESULTS / "runs.csv")
+    sources = paper, bugs, scaling_the_model, engines, layers
+    for finding, figures in zip(findings, sources, strict=True):
+        written = re.findall(r"\d(?:[\d.e]*\d)?", finding.replace(",", ""))
+        assert set(written) == set(map(str, figures(runs)))
+
+
+@pytest.mark.slow
+def test_the_sample_is_what_the_command_prints(tmp_path):
+    sample = re.search(r"(?s)```text\n(.*?)```", README)[1]
+    sizes = ",".join(line.split()[0] for line in sample.splitlines()[1:])
+    count = re.search(r"determinant=(\d+)", README)[1]
+    printed = call(f"run determinant --sizes {sizes} --instances {count} --out", tmp_path).stdout
+    assert set(sample.splitlines()) <= set(printed.splitlines())

@@ -1,6 +1,8 @@
 """Result folders that are in the repository."""
 
 import shutil
+import subprocess
+import sys
 
 import pandas as pd
 import pytest
@@ -20,20 +22,32 @@ def test_the_committed_determinants_follow_from_the_seed():
     assert len(rows) == 2
     for row in rows:
         (found,) = compare_volumes(row["family"], row["n"], 0, row["instances"])
-        shared = found.keys() & row.keys()
-        assert "median_log10_gain" in shared
-        assert {k: found[k] for k in shared} == pytest.approx(
-            {k: row[k] for k in shared}, nan_ok=True
-        )
+        assert found == pytest.approx({column: row[column] for column in found}, nan_ok=True)
 
 
 @pytest.mark.parametrize("folder", [RESULTS, CASES / "format-1"], ids=lambda path: path.name)
 def test_a_stored_folder_opens_and_gives_its_own_tables(folder, tmp_path):
-    for name in ("manifest.json", "runs.csv", "measurements.jsonl"):
+    inputs = [path.name for path in folder.glob("*-input.csv")]
+    for name in ("manifest.json", "runs.csv", "measurements.jsonl", *inputs):
         shutil.copy(folder / name, tmp_path)
     assert "incomplete" not in call("report", tmp_path).stdout
-    tables = [path.name for path in folder.glob("*.csv") if not path.stem.endswith("-input")]
+    tables = [path.name for path in folder.glob("*.csv") if path.name not in inputs]
     assert len(tables) > 2
     for name in tables:
         stored, rebuilt = pd.read_csv(folder / name), pd.read_csv(tmp_path / name)
         pd.testing.assert_frame_equal(rebuilt[stored.columns], stored)
+
+
+def test_the_hunts_counts_agree_with_their_rows():
+    faults, counts = (pd.read_csv(RESULTS / "hunt" / f"{n}.csv") for n in ("faults", "counts"))
+    counted = counts.set_index(["solver", "kind"])["faults"]
+    assert faults.groupby(["solver", "kind"]).size().to_dict() == counted[counted > 0].to_dict()
+
+
+@pytest.mark.parametrize("report", ["highs", "scip", "cbc", "glpk", "glop", "../reduced"])
+def test_a_published_report_proves_its_claim(report):
+    folder = RESULTS / "hunt" / report
+    assert (
+        subprocess.run([sys.executable, "-I", "-S", "certificate.py"], cwd=folder).returncode == 0
+    )
+    assert "The fault shows." in (folder / "solver.log").read_text()

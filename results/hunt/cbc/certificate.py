@@ -7,7 +7,7 @@ point is better. It needs the standard library alone, and exits with 1 if a chec
 import sys
 from collections import defaultdict
 from fractions import Fraction as F
-from math import floor, inf
+from math import ceil, floor, inf
 from pathlib import Path
 
 if hasattr(sys, "set_int_max_str_digits"):
@@ -52,6 +52,7 @@ def read(path):
                 "LO": [value, high], "UP": [low, value], "FX": [value, value],
                 "MI": [-inf, high], "PL": [low, inf], "FR": [-inf, inf], "BV": [0, 1],
             }[words[0]]
+            integers |= {words[2]} if words[0] == "BV" else set()
         else:
             sys.exit(f"FAILS: cannot read {line!r}")
     for row, kind in kinds.items():
@@ -64,7 +65,16 @@ def read(path):
         else:
             below, above = (-inf, inf) if width is None else (rhs - abs(width), rhs + abs(width))
             bounds[row] = {"L": [below, rhs], "G": [rhs, above], "N": [-inf, inf]}[kind]
+    for name in integers:  # An integer's bounds may be rounded inwards.
+        low, high = bounds[name]
+        bounds[name] = [low if low == -inf else ceil(low), high if high == inf else floor(high)]
     return sign, rows, bounds, integers
+
+
+def evaluate(point, rows, bounds):
+    """The value of each variable and each row at a point."""
+    values = {name: point.get(name, 0) for name in bounds.keys() - rows.keys()}
+    return values | {row: sum(a * values[name] for name, a in rows[row].items()) for row in rows}
 
 
 def upper_bound(objective, multipliers, sign, rows, bounds, integers):
@@ -92,13 +102,11 @@ def upper_bound(objective, multipliers, sign, rows, bounds, integers):
 
 def claims(path):
     sign, rows, bounds, integers = read(path)
-    values = {name: X.get(name, 0) for name in bounds.keys() - rows.keys()}
-    values |= {row: sum(a * values[name] for name, a in rows[row].items()) for row in rows}
+    objective, values = next(iter(rows)), evaluate(X, rows, bounds)
+    yield "X is whole where it must be", all(values[j] == floor(values[j]) for j in integers)
     yield "X is within every bound and constraint", all(
         low <= values[name] <= high for name, (low, high) in bounds.items()
     )
-    yield "X is whole where it must be", all(values[j] == floor(values[j]) for j in integers)
-    objective = next(iter(rows))
     yield "the objective of X is OPTIMUM", values[objective] == OPTIMUM
     for row, (terms, limit, multipliers) in CUTS.items():
         most = upper_bound(terms, multipliers, 1, rows, bounds, integers)

@@ -3,22 +3,28 @@ OBJSENSE
  MAX
 ROWS
  N obj
- L r0
- E r1
+ E r0
+ L r1
+ G r2
 COLUMNS
- x0 obj 681
- x0 r1 68
- x1 obj 10
- x1 r0 1
- x1 r1 1
- x2 obj -680
- x2 r0 -68
- x2 r1 -68
+ x0 r0 -1
+ x0 r1 0.5
+ x0 r2 -1
+ x1 r0 -1
+ x1 r2 -1
+ x2 r0 60
+ x2 r1 -10
+ x2 r2 60
+ x3 r0 90
+ x3 r2 90.5
 RHS
- RHS r0 1
+ RHS r0 90
+ RHS r2 90.5
 BOUNDS
- MI BND x0
- UP BND x0 0
- FR BND x1
- FR BND x2
+ FR BND x0
+ MI BND x1
+ UP BND x1 0.25
+ MI BND x2
+ UP BND x2 100000
+ UP BND x3 1
 ENDATA

@@ -1,20 +1,12 @@
-maximize
- obj: -1 x0 +1 x1 +0 x2 +0 x3 +0 x4
-  +0 x5
+minimize
+ obj: -5 x0 +19 x1 -9 x2
 subject to
- r0: +1 x0 -7 x2 >= 0
- r1: +1 x0 +1 x1 <= 0.25
- r2: +1 x0 -1 x1 >= 0
- r3: +1 x2 -20 x4 >= -100000
- r4: -1 x0 -0.5 x3 +1 x5 = 1
+ r0: +5 x0 -1 x1 >= 0
+ r1: -4 x0 +8 x1 -4 x2 = 4
+ r2: +6 x1 -3 x2 <= 3
+ r3: -5 x0 +19 x1 -9 x2 >= 9
 bounds
  x0 free
- -1 <= x1 <= +inf
+ x1 free
  x2 free
- -1 <= x3 <= +inf
- x4 free
- x5 free
-general
- x3
- x5
 end

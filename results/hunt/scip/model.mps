@@ -1,41 +1,30 @@
 NAME model FREE
-OBJSENSE
- MAX
 ROWS
  N obj
  G r0
- L r1
- G r2
+ E r1
+ L r2
  G r3
- E r4
 COLUMNS
- x0 obj -1
- x0 r0 1
- x0 r1 1
- x0 r2 1
- x0 r4 -1
- x1 obj 1
- x1 r1 1
- x1 r2 -1
- x2 r0 -7
- x2 r3 1
- MARKER 'MARKER' 'INTORG'
- x3 r4 -0.5
- MARKER 'MARKER' 'INTEND'
- x4 r3 -20
- MARKER 'MARKER' 'INTORG'
- x5 r4 1
- MARKER 'MARKER' 'INTEND'
+ x0 obj -5
+ x0 r0 5
+ x0 r1 -4
+ x0 r3 -5
+ x1 obj 19
+ x1 r0 -1
+ x1 r1 8
+ x1 r2 6
+ x1 r3 19
+ x2 obj -9
+ x2 r1 -4
+ x2 r2 -3
+ x2 r3 -9
 RHS
- RHS r1 0.25
- RHS r3 -100000
- RHS r4 1
+ RHS r1 4
+ RHS r2 3
+ RHS r3 9
 BOUNDS
  FR BND x0
- LO BND x1 -1
+ FR BND x1
  FR BND x2
- LO BND x3 -1
- PL BND x3
- FR BND x4
- FR BND x5
 ENDATA

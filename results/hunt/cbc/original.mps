@@ -1,0 +1,134 @@
+NAME model FREE
+OBJSENSE
+ MAX
+ROWS
+ N obj
+ G r0
+ L r1
+COLUMNS
+ x0 obj -2
+ x1 obj 0
+ x2 obj 0
+ MARKER 'MARKER' 'INTORG'
+ x3 obj 1
+ x4 obj 2
+ x4 r1 1
+ MARKER 'MARKER' 'INTEND'
+ x5 obj 0
+ x6 obj 0
+ MARKER 'MARKER' 'INTORG'
+ x7 obj 0
+ MARKER 'MARKER' 'INTEND'
+ x8 obj -5
+ x8 r1 1
+ MARKER 'MARKER' 'INTORG'
+ x9 obj 0
+ x10 obj 0
+ MARKER 'MARKER' 'INTEND'
+ x11 obj 5
+ MARKER 'MARKER' 'INTORG'
+ x12 r1 1
+ x13 obj -2
+ MARKER 'MARKER' 'INTEND'
+ x14 obj -2
+ MARKER 'MARKER' 'INTORG'
+ x15 obj 0
+ x16 obj 0
+ MARKER 'MARKER' 'INTEND'
+ x17 r1 2
+ MARKER 'MARKER' 'INTORG'
+ x18 obj 1
+ x18 r0 1
+ x19 obj 0
+ MARKER 'MARKER' 'INTEND'
+ x20 obj 2
+ MARKER 'MARKER' 'INTORG'
+ x21 obj -4
+ x21 r1 1
+ x22 obj -5
+ x22 r1 5
+ x23 obj 1
+ x24 obj 1
+ MARKER 'MARKER' 'INTEND'
+ x25 obj 0
+ MARKER 'MARKER' 'INTORG'
+ x26 r1 -4
+ MARKER 'MARKER' 'INTEND'
+ x27 obj -1
+ MARKER 'MARKER' 'INTORG'
+ x28 obj -1
+ x29 obj 5
+ x30 obj 3
+ x31 obj 3
+ x32 obj 3
+ MARKER 'MARKER' 'INTEND'
+ x33 obj 0
+ x34 obj -4
+ x35 obj -1
+ x35 r1 -4
+ MARKER 'MARKER' 'INTORG'
+ x36 obj 3
+ x37 obj 4
+ x38 obj 2
+ x39 obj -3
+ MARKER 'MARKER' 'INTEND'
+RHS
+ RHS r0 -2
+ RHS r1 -8
+RANGES
+ RNG r0 2
+BOUNDS
+ UP BND x0 2
+ LO BND x1 -1000
+ MI BND x2
+ UP BND x2 1000
+ MI BND x3
+ UP BND x3 0
+ FX BND x4 0
+ MI BND x5
+ UP BND x5 1
+ MI BND x6
+ UP BND x6 1.5
+ FR BND x7
+ LO BND x8 4
+ FR BND x9
+ MI BND x10
+ UP BND x10 2
+ UP BND x11 5
+ MI BND x12
+ UP BND x12 5
+ PL BND x13
+ LO BND x14 -4
+ PL BND x15
+ MI BND x16
+ UP BND x16 2
+ LO BND x18 -2
+ PL BND x18
+ LO BND x19 -5
+ PL BND x19
+ LO BND x20 -5
+ UP BND x20 -3
+ FX BND x21 0
+ UP BND x22 1
+ UP BND x23 2
+ UP BND x24 1
+ PL BND x26
+ FX BND x27 -7
+ UP BND x28 2
+ MI BND x29
+ UP BND x29 0
+ LO BND x30 -1
+ UP BND x30 0
+ FX BND x31 0
+ MI BND x32
+ UP BND x32 0
+ FR BND x33
+ LO BND x34 -8
+ UP BND x34 -6
+ LO BND x35 -1
+ MI BND x36
+ UP BND x36 0
+ UP BND x37 5
+ FX BND x38 0
+ PL BND x39
+ENDATA

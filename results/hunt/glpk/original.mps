@@ -1,0 +1,226 @@
+NAME model FREE
+ROWS
+ N obj
+ E r0
+ L r1
+ L r2
+ G r3
+ G r4
+ G r5
+ G r6
+ G r7
+ L r8
+ G r9
+ G r10
+ L r11
+ L r12
+ G r13
+ G r14
+COLUMNS
+ x0 obj -77.75
+ x0 r6 -60
+ x0 r7 -3
+ x0 r8 -3
+ x0 r14 -77.75
+ x1 obj 278.25
+ x1 r7 9
+ x1 r8 9
+ x1 r11 -24
+ x1 r12 2.5
+ x1 r14 278.25
+ x2 obj -27.75
+ x2 r3 11
+ x2 r14 -27.75
+ MARKER 'MARKER' 'INTORG'
+ x3 obj -712
+ x3 r0 -10
+ x3 r6 60
+ x3 r7 -24
+ x3 r8 -24
+ x3 r9 7.5
+ x3 r11 -2
+ x3 r14 -712
+ x4 obj -63
+ x4 r4 2
+ x4 r10 -2
+ x4 r12 -2.5
+ x4 r14 -63
+ MARKER 'MARKER' 'INTEND'
+ x5 obj -1536
+ x5 r0 -120
+ x5 r11 -48
+ x5 r14 -1536
+ x6 obj -13
+ x6 r14 -13
+ x7 obj 0
+ x8 obj -32.5
+ x8 r3 13
+ x8 r14 -32.5
+ x9 obj 0.75
+ x9 r6 60
+ x9 r7 3
+ x9 r8 3
+ x9 r9 -12.5
+ x9 r12 -3
+ x9 r14 0.75
+ MARKER 'MARKER' 'INTORG'
+ x10 obj 648.75
+ x10 r6 60
+ x10 r7 3
+ x10 r8 3
+ x10 r11 -2.5
+ x10 r12 24
+ x10 r14 648.75
+ MARKER 'MARKER' 'INTEND'
+ x11 obj 79.25
+ x11 r6 60
+ x11 r7 3
+ x11 r8 3
+ x11 r9 -2.5
+ x11 r14 79.25
+ x12 obj -1536
+ x12 r0 -120
+ x12 r1 1
+ x12 r11 -48
+ x12 r14 -1536
+ MARKER 'MARKER' 'INTORG'
+ x13 obj 60
+ x13 r7 2.5
+ x13 r14 60
+ MARKER 'MARKER' 'INTEND'
+ x14 r4 5
+ x14 r10 -5
+ MARKER 'MARKER' 'INTORG'
+ x15 obj -324
+ x15 r0 -25
+ x15 r5 121
+ x15 r11 -10
+ x15 r14 -324
+ MARKER 'MARKER' 'INTEND'
+ x16 obj 65
+ x16 r0 5
+ x16 r2 24
+ x16 r4 -2.5
+ x16 r5 -2.5
+ x16 r13 1
+ x16 r14 65
+ x17 obj 11
+ x17 r4 -13
+ x17 r10 13
+ x17 r14 11
+ x18 obj 72.75
+ x18 r6 60
+ x18 r7 3
+ x18 r8 3
+ x18 r14 72.75
+ x19 obj -2.5
+ x19 r5 143
+ x19 r9 -2.5
+ x19 r14 -2.5
+ x20 obj -162.5
+ x20 r0 -12.5
+ x20 r11 -5
+ x20 r14 -162.5
+ x21 r11 -24
+ x22 obj 0
+ x23 obj -59.625
+ x23 r8 2.5
+ x23 r11 5
+ x23 r12 -2.5
+ x23 r14 -59.625
+ x24 obj 19
+ x24 r12 1
+ x24 r14 19
+ MARKER 'MARKER' 'INTORG'
+ x25 obj 37
+ x25 r14 37
+ MARKER 'MARKER' 'INTEND'
+ x26 obj -86.5
+ x26 r3 5
+ x26 r9 -2.5
+ x26 r12 -3
+ x26 r14 -86.5
+ MARKER 'MARKER' 'INTORG'
+ x27 r11 13
+ MARKER 'MARKER' 'INTEND'
+ x28 obj 0
+ x29 obj -35.75
+ x29 r6 -60
+ x29 r7 -3
+ x29 r8 -3
+ x29 r14 -35.75
+ x30 obj 0
+ x31 obj -75.25
+ x31 r6 -60
+ x31 r7 -3
+ x31 r8 -3
+ x31 r9 12.5
+ x31 r14 -75.25
+RHS
+ RHS r0 240
+ RHS r2 1
+ RHS r3 -1.5
+ RHS r4 -100000
+ RHS r5 -11
+ RHS r6 -2551
+ RHS r7 -99173.5
+ RHS r8 834
+ RHS r9 -282.5
+ RHS r10 -1
+ RHS r11 100087
+ RHS r12 -15.5
+ RHS r13 -100000
+ RHS r14 23416.125
+RANGES
+ RNG r4 100001
+ RNG r6 2
+ RNG r7 100000
+ RNG r10 2
+ RNG r13 100000
+BOUNDS
+ LO BND x1 -3
+ UP BND x1 -1
+ LO BND x2 -2.5
+ UP BND x2 99997.5
+ LO BND x3 -100036
+ UP BND x3 99964
+ PL BND x4
+ UP BND x5 1
+ UP BND x6 1
+ LO BND x7 -2.5
+ FR BND x8
+ FR BND x9
+ LO BND x10 -100000
+ UP BND x10 100000
+ UP BND x11 4
+ MI BND x12
+ UP BND x12 1
+ MI BND x13
+ UP BND x13 1
+ FR BND x14
+ LO BND x15 -100000
+ UP BND x15 0
+ FX BND x16 0
+ LO BND x17 -100000
+ UP BND x17 0
+ FR BND x18
+ LO BND x20 -100000
+ UP BND x20 100000
+ MI BND x21
+ UP BND x21 1
+ MI BND x22
+ UP BND x22 100000
+ LO BND x23 3
+ UP BND x23 100003
+ LO BND x24 -3
+ MI BND x25
+ UP BND x25 0
+ MI BND x27
+ UP BND x27 100000
+ MI BND x28
+ UP BND x28 1
+ LO BND x29 14
+ UP BND x29 15
+ UP BND x30 100001
+ UP BND x31 100000
+ENDATA
