@@ -29,7 +29,8 @@ from experiments.jobs import Limits
 from experiments.running.pool import Pool
 from experiments.running.tasks import Call
 
-CASES = {"highs": 20_000, "scip": 2000, "cbc": 2000, "glpk": 3000, "glop": 10_000, "clarabel": 3000}
+CASES = {"highs": 20_000, "highs-pdlp": 2000, "scip": 2000, "cbc": 2000, "glpk": 3000}
+CASES |= {"glop": 10_000, "clarabel": 3000}
 OLDER_HIGHS, CASES_OF_OLDER = ("1.14.0", "1.15.1"), 3000
 LARGE_BOUND = 1e6
 _FALSE_CLAIMS = "violation suboptimal false_infeasible false_unbounded false_optimal wrong_duals"
@@ -44,7 +45,8 @@ counts by kind. `benchmarks/hunting.py` writes this folder.
 
 The columns from `optimum` to `duals` count faults. A group is a set of faults that look alike: one
 bug may fill several groups, and one group may hold several bugs. On an undecided solve the solver
-stopped at a limit, was unsure or was nearly right. GLOP and Clarabel get no integers.
+stopped at a limit, was unsure or was nearly right. `highs-pdlp` is HiGHS's first-order
+method. It gets no integers, nor do GLOP and Clarabel.
 
 ## How often a user would meet them
 

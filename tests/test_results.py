@@ -44,7 +44,9 @@ def test_the_hunts_counts_agree_with_their_rows():
     assert faults.groupby(["solver", "kind"]).size().to_dict() == counted[counted > 0].to_dict()
 
 
-@pytest.mark.parametrize("report", ["highs", "scip", "cbc", "glpk", "glop", "../reduced"])
+@pytest.mark.parametrize(
+    "report", ["highs", "highs-pdlp", "scip", "cbc", "glpk", "glop", "../reduced"]
+)
 def test_a_published_report_proves_its_claim(report):
     folder = RESULTS / "hunt" / report
     assert (
