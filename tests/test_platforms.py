@@ -4,6 +4,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 from tests.command import PROGRAM, refusal, words
 from tests.reference import EXAMPLES
 
@@ -37,6 +39,7 @@ def python(*arguments, **options):
     return done
 
 
+@pytest.mark.slow
 def test_without_posix_signals_and_modules(tmp_path):
     commands = [
         "--help",

@@ -22,6 +22,7 @@ def test_released_names_can_be_imported(module, names):
     assert [name for name in names if not hasattr(import_module(module), name)] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["format-2-study", "format-3-study"])
 def test_a_copy_of_a_released_study_runs_as_a_script(tmp_path, name):
     layer = "matrix" if name == "format-3-study" else None

@@ -25,6 +25,7 @@ def test_the_committed_determinants_follow_from_the_seed():
         assert found == pytest.approx({column: row[column] for column in found}, nan_ok=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("folder", [RESULTS, CASES / "format-1"], ids=lambda path: path.name)
 def test_a_stored_folder_opens_and_gives_its_own_tables(folder, tmp_path):
     inputs = [path.name for path in folder.glob("*-input.csv")]

@@ -37,6 +37,7 @@ def test_a_program_without_a_main_guard_runs_once_and_leaves_nothing(tmp_path, a
     assert not list(scratch.iterdir())
 
 
+@pytest.mark.slow
 def test_a_jupyter_kernel(tmp_path):
     manager = pytest.importorskip("jupyter_client.manager")
     kernel = manager.KernelManager(transport="ipc", ip=str(tmp_path / "k"))

@@ -18,6 +18,7 @@ CONTRACT = (
 )
 
 
+@pytest.mark.slow
 def test_letters_beside_a_users_own_models_module(tmp_path):
     (tmp_path / "models.py").write_text("raise SystemExit('the wrong models.py')")
     flags = "--normalize --problem primal,dual,perm --layer pyomo,pulp --strict"

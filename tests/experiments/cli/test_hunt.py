@@ -91,6 +91,7 @@ def test_a_fault_gets_a_report_that_stands_alone(tmp_path):
         assert ended.returncode == status
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_reports")
 def test_only_a_crash_or_hang_that_shows_again_is_a_fault(tmp_path, monkeypatch):
     monkeypatch.setattr(hunter, "_GRACE_S", 0.5)
@@ -124,6 +125,7 @@ def test_a_solver_that_fails_on_everything_ends_the_hunt(tmp_path, monkeypatch):
     assert raised.value.results.faults == {"false_infeasible": 2}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("bug", "kind", "title"),
     [
@@ -134,7 +136,6 @@ def test_a_solver_that_fails_on_everything_ends_the_hunt(tmp_path, monkeypatch):
     ],
     ids=["sense", "duals", "infeasible", "unbounded"],
 )
-@pytest.mark.slow
 def test_the_further_kinds_catch_what_the_optimum_cannot(tmp_path, monkeypatch, bug, kind, title):
     monkeypatch.setattr(hunter, "try_variants", lambda *_: [])  # The other engines take seconds.
     asked = {"solver": solver_file(tmp_path, bug), "kind": ["optimum", kind], "cases": 4}

@@ -64,6 +64,7 @@ def verdicts(out):
     return [row["verdict"] for row in read_rows(out / "runs.csv")]
 
 
+@pytest.mark.slow
 def test_model_building_counts_against_the_time_limit(tmp_path):
     call(HUGE, "--jobs 1 --time-limit 1 --out", tmp_path)
     assert verdicts(tmp_path) == ["time_limit", "correct"]
@@ -152,6 +153,7 @@ def test_no_room_for_a_solvers_model_file_is_not_blamed_on_the_solver(tmp_path, 
     assert verdicts(tmp_path) == []
 
 
+@pytest.mark.slow
 def test_a_folder_takes_one_run_at_a_time(tmp_path):
     with started(HUGE, "--jobs 1 --out", tmp_path):
         wait_for_rows(tmp_path, 0)

@@ -115,6 +115,7 @@ def test_the_report_is_rebuilt_from_the_rows_alone(out):
     assert contents(out) == before
 
 
+@pytest.mark.slow
 def test_the_order_of_a_list_makes_no_other_experiment(tmp_path):
     flags = "compare --instances 1 --formulation paper --out", tmp_path
     call(*flags, "--sizes 3,2 --problem dual,primal --option presolve=off --option random_seed=1")
@@ -124,6 +125,7 @@ def test_the_order_of_a_list_makes_no_other_experiment(tmp_path):
     assert contents(tmp_path) == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "dialect",
     [

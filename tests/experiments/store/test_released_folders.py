@@ -55,6 +55,7 @@ def test_its_rows_get_a_cause_and_its_files_stay_as_they_are(old):
     assert [(old / name).read_bytes() for name in ("runs.csv", "manifest.json")] == before
 
 
+@pytest.mark.slow
 def test_an_unfinished_run_is_completed_in_the_current_format(old):
     whole, lines = read_rows(old / "runs.csv"), (old / "runs.csv").read_text().splitlines(True)
     (old / "runs.csv").write_text("".join(lines[:-5]) + lines[-5][:30])
@@ -87,6 +88,7 @@ def test_a_finished_folder_opens_whole(tmp_path, case, studies):
     assert [(folder / name).read_bytes() for name in ("runs.csv", "manifest.json")] == before
 
 
+@pytest.mark.slow
 def test_an_unfinished_folder_of_format_2_is_completed(tmp_path):
     folder = copy_of("format-2", tmp_path)
     whole = read_rows(folder / "runs.csv")
