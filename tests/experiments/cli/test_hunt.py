@@ -14,6 +14,7 @@ from experiments.bugs.hunt import hunter, solving
 from experiments.bugs.hunt.shrinking import shrink
 from experiments.jobs import Setup
 from experiments.report.codebook import UNDESCRIBED
+from models import catalog
 from tests.command import call, read_rows, refusal, started, wait_until
 from tests.reference import CASES
 
@@ -207,6 +208,19 @@ def test_each_group_gets_one_report_and_shrinking_keeps_it(tmp_path, monkeypatch
     assert set(found.groups) == set(found.reported) == {plain, f"{plain}; said: lost pivots"}
     assert (found.groups.total(), len(list(found.folder.glob("bugs/*")))) == (8, 2)
     assert "| 17 variables" in (found.reported[plain] / "README.md").read_text()
+
+
+@pytest.mark.usefixtures("no_reports")
+def test_the_silent_faults_of_cbc_are_apart_from_its_common_one(tmp_path):
+    """In CBC 2.10, cases 7 and 168 fail after a warning, and 3372 and 3684 without one."""
+    if not catalog.installed("matrix", "cbc"):
+        pytest.skip("absent")
+    call("hunt --solver cbc --case 7,168,3372,3684 --out", tmp_path)
+    groups = {int(row["case"]): row["group"] for row in read_rows(tmp_path / "hunt.csv")}
+    if not all(groups.values()):
+        pytest.skip("this build of CBC does not have all four faults")
+    assert [case for case, group in groups.items() if "Postprocess" in group] == [7, 168]
+    assert groups[3372] != groups[3684]
 
 
 def test_a_hunt_of_the_last_release_resumes_and_says_how_it_was_judged(tmp_path):
