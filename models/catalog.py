@@ -317,6 +317,11 @@ def is_rightly_infeasible(
     return sum(Fraction(as_read(w)) for w in p) != sum(Fraction(as_read(w)) for w in q)
 
 
+def engine_name(solver: AnySolver) -> str:
+    """The name of a solver's engine. For an executable, it is the engine that was built."""
+    return solver.engine if isinstance(solver, Executable) else engine_of(solver).name
+
+
 def engine_version(layer: str, solver: AnySolver) -> str:
     """The version of the build that this route runs."""
     found = installed_route(layer, solver)

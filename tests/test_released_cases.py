@@ -3,6 +3,7 @@
 import hashlib
 
 from experiments.bugs.hunt.generator import generate
+from experiments.bugs.hunt.kinds import Question
 from tests.command import read_rows
 from tests.reference import CASES
 
@@ -12,7 +13,7 @@ def test_the_cases_of_seed_0_are_those_that_a7b75ca_made():
     assert len(released) == 200
     for row in released:
         case = generate(0, int(row["case"]))
-        lp = case.program()
+        lp, _ = Question(case).pose()
         parts = lp.cost, lp.matrix.toarray(), lp.lower, lp.upper, lp.x_lower, lp.x_upper, lp.integer
         text = repr([(part + 0.0).tolist() for part in parts])  # The sum turns -0.0 into 0.0.
         digest = hashlib.sha256(text.encode()).hexdigest()[:12]

@@ -34,5 +34,5 @@ def export(
     from experiments.console import terminal
 
     count = export(**given)
-    what = "1 model" if count == 1 else f"{count:,} models"
+    what = terminal.counted(count, "model")
     terminal.say(f"Wrote {what}, listed with their optima in {out / INDEX}")

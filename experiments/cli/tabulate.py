@@ -23,5 +23,5 @@ def tabulate(
     from experiments.api.tabulate import INSTANCES, WEIGHTS
     from experiments.console import terminal
 
-    what = "1 instance" if count == 1 else f"{count:,} instances"
+    what = terminal.counted(count, "instance")
     terminal.say(f"Wrote {what} to {out / INSTANCES}, and the weights to {out / WEIGHTS}")

@@ -3,7 +3,7 @@
 from experiments.bugs.hunt.folder import TABLE
 from experiments.bugs.hunt.kinds import Kind
 from experiments.bugs.hunt.tally import LEAST_CORRECT_SHARE, Tally
-from experiments.console.terminal import print_table, say, shorten
+from experiments.console.terminal import counted, print_table, say, shorten
 from experiments.judging import Verdict
 
 _MOST_GROUPS = 20
@@ -14,9 +14,9 @@ def show(found: Tally) -> None:
     cases, correct = found.verdicts.total(), found.verdicts[Verdict.CORRECT]
     faults = found.faults.total()
     undecided = cases - correct - faults
-    finding = _counted(faults, "fault") if faults else "no fault found"
-    in_groups = f"{finding} in {_counted(len(found.groups), 'group')}" if faults else "0 faults"
-    say(f"{found.solver}: {finding} in {_counted(cases, 'case')}.")
+    finding = counted(faults, "fault") if faults else "no fault found"
+    in_groups = f"{finding} in {counted(len(found.groups), 'group')}" if faults else "0 faults"
+    say(f"{found.solver}: {finding} in {counted(cases, 'case')}.")
     say(f"{correct:,} correct, {in_groups}, {undecided:,} undecided.")
     kinds = list(dict.fromkeys(kind for kind, _ in found.outcomes))
     if len(kinds) > 1:
@@ -30,9 +30,9 @@ def show(found: Tally) -> None:
     if faults or len(kinds) > 1:
         say()
     if unsure := undecided - found.exceptions.total():
-        say(f"On {_counted(unsure, 'case')} it reached a limit, was unsure or was nearly right.")
+        say(f"On {counted(unsure, 'case')} it reached a limit, was unsure or was nearly right.")
     for text, count in found.exceptions.most_common(1):
-        raised = _counted(found.exceptions.total(), "solve")
+        raised = counted(found.exceptions.total(), "solve")
         say(f"{raised} raised an exception, which may be a fault of barysimplex.")
         say(shorten(f"{count:,} of them: {text}" if text else "Their text was not kept."))
     if not found.has_enough_correct:
@@ -50,8 +50,4 @@ def _groups(found: Tally) -> None:
     )
     print_table(["Faults", "Report", "Group"], rows, [True, False, False])
     if rest := len(ranked[_MOST_GROUPS:]):
-        say(f"and {_counted(rest, 'more group')}")
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+        say(f"and {counted(rest, 'more group')}")

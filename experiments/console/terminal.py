@@ -38,6 +38,10 @@ def say(text: str = "") -> None:
     print(_harmless(text))
 
 
+def counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
 def shorten(text: str, width: int = _WIDTH) -> str:
     """At most so many columns, with an ellipsis where it was cut."""
     line = Text(_harmless(text))

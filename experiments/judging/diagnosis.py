@@ -11,8 +11,8 @@ from dataclasses import replace
 import numpy as np
 
 from experiments.jobs import Limits, Row, Setup, Solve
-from experiments.judging.verdicts import TOLERANCE, Verdict, cause, judge
-from models import Answer, MachineError, ModelError, Status, catalog
+from experiments.judging.verdicts import FALSE_CLAIMS, TOLERANCE, Verdict, cause, judge
+from models import Answer, MachineError, ModelError, catalog
 from models.answer import Array
 from models.readback import with_objective
 
@@ -22,14 +22,16 @@ MODEL_AT_FAULT = "so your model is at fault, not the solver."
 
 
 @np.errstate(all="ignore")
-def diagnose(answer: Answer, setup: Setup, p: Array, q: Array) -> str:
-    """What to add to the solver's message. It is "" unless a formulation file's answer is wrong."""
+def diagnose(answer: Answer, cells: Row, setup: Setup, p: Array, q: Array) -> str:
+    """What to add to the solver's message, given the ``cells`` that ``judge`` made of the answer.
+
+    It is "" unless a formulation file's answer is wrong.
+    """
     if setup.formulation_file is None:
         return ""
-    if answer.status in (Status.INFEASIBLE, Status.UNBOUNDED, Status.INFEASIBLE_OR_UNBOUNDED):
+    if answer.status in FALSE_CLAIMS:
         claim = answer.status.replace("_", " ")
         return f"{DIAGNOSIS}the model is called {claim}, but the paper's problem has an optimum."
-    cells = judge(answer, setup.problem, setup.formulation, p, q)
     if cells["verdict"] != Verdict.WRONG:
         return ""
     if cells["residual"] <= TOLERANCE:
@@ -92,7 +94,7 @@ class SecondOpinion:
 
     def _opinion(self, row: Row, job: Solve, limits: Limits) -> str:
         setup = job.setup
-        own = setup.executable.engine if setup.executable else catalog.engine_of(setup.target).name
+        own = catalog.engine_name(setup.target)
         for name, engine in catalog.ENGINES.items():
             if name == own or engine.licensed or not catalog.installed(setup.layer, name):
                 continue

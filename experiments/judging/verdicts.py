@@ -51,11 +51,12 @@ class Cause(StrEnum):
     GAVE_UP = "gave_up"
 
 
-_CLAIMS = {
+FALSE_CLAIMS = {
     Status.INFEASIBLE: Cause.FALSE_INFEASIBLE,
     Status.INFEASIBLE_OR_UNBOUNDED: Cause.FALSE_INFEASIBLE,
     Status.UNBOUNDED: Cause.FALSE_UNBOUNDED,
 }
+"""The statuses that deny an optimum, each with the cause that it is if there is one."""
 
 
 def optimum(problem: str, p: Array, q: Array) -> float:
@@ -110,7 +111,7 @@ def cause(row: Mapping[str, Any]) -> str:
         )
         if is_excused or row["status"] == Status.OPTIMAL:  # Or it gave too few digits to judge.
             return ""
-        return _CLAIMS.get(row["status"], Cause.GAVE_UP).value
+        return FALSE_CLAIMS.get(row["status"], Cause.GAVE_UP).value
     if row["verdict"] != Verdict.WRONG:
         return ""
     objective, residual = row.get("objective"), row.get("residual")
@@ -125,7 +126,7 @@ def is_exact_denial(row: Mapping[str, Any], solver: AnySolver) -> bool:
 
     Rounded weights seldom have equal sums, which makes ``paper`` infeasible and its dual unbounded.
     """
-    if row["status"] not in _CLAIMS or row.get("formulation") not in ("paper", "joint"):
+    if row["status"] not in FALSE_CLAIMS or row.get("formulation") not in ("paper", "joint"):
         return False
     options = dict(pair.partition("=")[::2] for pair in shlex.split(row.get("options", "")))
     return is_exact(solver, options)

@@ -156,7 +156,7 @@ def _solve(job: Solve, limits: Limits) -> tuple[Row, float]:
     cells = judge(answer, setup.problem, setup.formulation, p, q)
     cells |= {name: round(getattr(answer, name), 7) for name in _TIMES}
     cells |= {"status": answer.status, "iterations": answer.iterations, "rounds": answer.rounds}
-    remarks = cells.get("message", "") + diagnose(answer, setup, p, q)
+    remarks = cells.get("message", "") + diagnose(answer, cells, setup, p, q)
     cells["message"] = without_paths(answer.message) + remarks
     cells["warning"] = without_paths(answer.warning)
     cells["engine_s"] = None if answer.engine_s is None else round(answer.engine_s, 7)

@@ -30,7 +30,7 @@ _FORMAT_1: dict[str, type] = {
 }
 _FORMAT_2 = _FORMAT_1 | {"cause": str, "dual_gap": float, "dual_residual": float, "rounds": int}
 COLUMNS = _FORMAT_2 | {"engine_s": float, "warning": str}
-"""The columns of ``runs.csv`` and their types. ``docs/results.md`` defines them."""
+"""The columns of ``runs.csv`` and their types. ``study/meanings.py`` says what they mean."""
 _HEADERS = [list(columns) for columns in (_FORMAT_1, _FORMAT_2, COLUMNS)]
 """The header of each format, oldest first. A new format only adds columns at the end."""
 _SYNC_INTERVAL_S = 1.0

@@ -10,7 +10,6 @@ from math import inf
 
 import numpy as np
 
-from models import Program
 from models.answer import Array
 from models.catalog import Abilities
 
@@ -111,6 +110,3 @@ class Case:
             "x_upper": np.array([c.value + c.above for c in columns], dtype=float),
             "integer": np.array([c.integer for c in columns]),
         }
-
-    def program(self) -> Program:
-        return Program.from_arrays(**self.arrays(), maximize=True)

@@ -13,7 +13,7 @@ from experiments.bugs.faults import Fault
 from experiments.bugs.proof import Proof
 from experiments.jobs import Row
 from experiments.judging import Verdict
-from experiments.judging.verdicts import verdict
+from experiments.judging.verdicts import FALSE_CLAIMS, verdict
 from models import Program, Status
 from models.answer import Array
 
@@ -22,12 +22,6 @@ UNDECIDED = "undecided"
 VIOLATION, RELATIVE_ERROR = 1e-3, 1e-6
 _GAP, _RELATIVE_GAP = 1e-2, 1e-4
 _EXACT_ABOVE = 1e6  # Larger entries may cancel, and our rounding must not decide a verdict.
-_FALSE_CLAIMS = {
-    Status.INFEASIBLE: Fault.FALSE_INFEASIBLE,
-    Status.INFEASIBLE_OR_UNBOUNDED: Fault.FALSE_INFEASIBLE,
-    Status.UNBOUNDED: Fault.FALSE_UNBOUNDED,
-    Status.ERROR: Fault.GAVE_UP,
-}
 
 
 def near(optimum: float) -> float:
@@ -39,8 +33,8 @@ def judge_status(status: Status, proof: Proof) -> Row:
     """Judge an answer that does not claim optimality."""
     if proof.status != Status.OPTIMAL and status in (proof.status, Status.INFEASIBLE_OR_UNBOUNDED):
         return _zone(is_right=True)
-    if status in _FALSE_CLAIMS:
-        return {"verdict": Verdict.FAILED, "cause": _FALSE_CLAIMS[status]}
+    if status in FALSE_CLAIMS or status == Status.ERROR:
+        return {"verdict": Verdict.FAILED, "cause": Fault(FALSE_CLAIMS.get(status, Fault.GAVE_UP))}
     # A solver that stops at a limit, or admits that it is unsure, claims nothing false.
     is_limit = verdict(status) != Verdict.FAILED
     return {"verdict": verdict(status) if is_limit else UNDECIDED, "cause": ""}

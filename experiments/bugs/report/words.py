@@ -38,7 +38,7 @@ def outcome(row: Row) -> str:
 
 def build_of(setup: Setup) -> str:
     """The engine's name and version."""
-    name = setup.executable.engine if setup.executable else catalog.engine_of(setup.target).name
+    name = catalog.engine_name(setup.target)
     return f"{name} {catalog.engine_version(setup.layer, setup.target)}".removesuffix(" unknown")
 
 

@@ -16,6 +16,7 @@ import closedform as cf
 from experiments.bugs.hunt import generator, steps
 from experiments.bugs.hunt.case import Case, Column, Constraint
 from experiments.bugs.hunt.generator import generate
+from experiments.bugs.hunt.kinds import Question
 from experiments.bugs.hunt.optimum import UnprovedError, prove_optimum
 from experiments.bugs.proof import Branch
 from experiments.bugs.report import certificate
@@ -26,8 +27,12 @@ from models.matrix.adapter import solve_program
 LP_ONLY, BINARY_ONLY = Abilities(False, False, False), Abilities(True, False, False)
 
 
+def program_of(case):
+    return Question(case).pose()[0]
+
+
 def optimum(case):
-    assert prove_optimum(case).optimum(case.program()) == case.optimum
+    assert prove_optimum(case).optimum(program_of(case)) == case.optimum
     return Fraction(case.optimum)
 
 
@@ -38,7 +43,7 @@ def is_tight(case):
 @pytest.mark.parametrize("seed", range(10))
 def test_a_case_starts_as_the_papers_problem(seed):
     case = generator.start(steps.Dice(str(seed)))
-    sums = [int(side) for side in case.program().lower]
+    sums = [int(side) for side in program_of(case).lower]
     q, p = sums[: len(sums) // 2], sums[len(sums) // 2 :]
     trace = cf.max_trace(*([Fraction(count, sum(q)) for count in w] for w in (p, q))).trace
     assert optimum(case) == trace * lcm(*q)
@@ -51,7 +56,7 @@ def test_every_step_keeps_the_optimality_conditions(seed, chosen):
     case = generator.start(dice)
     for step in chosen:
         step(case, dice)
-    program = case.program()
+    program = program_of(case)
     x, y = np.array([c.value for c in case.columns]), np.array([r.price for r in case.rows])
     for value, price, lower, upper in (
         (program.matrix @ x, y, program.lower, program.upper),
@@ -66,7 +71,7 @@ def test_every_step_keeps_the_optimality_conditions(seed, chosen):
 def test_the_cases_are_those_of_this_version_of_the_generator():
     digest = hashlib.sha256()
     for number in range(100):
-        p = generate(0, number).program()
+        p = program_of(generate(0, number))
         for part in (p.cost, p.matrix.toarray(), p.lower, p.upper, p.x_lower, p.x_upper, p.integer):
             digest.update(repr((part + 0.0).tolist()).encode())
     assert (generator.VERSION, digest.hexdigest()[:16]) == (1, "7d300970486dbe62")
@@ -78,7 +83,7 @@ def test_an_exact_solver_finds_the_same_optimum(tmp_path):
         case = generate(7, number)
         expected = optimum(case)
         case.adapt(LP_ONLY)
-        write_mps(case.program(), tmp_path / "model.mps")
+        write_mps(program_of(case), tmp_path / "model.mps")
         command = ["esolver", "-O", "answer", "model.mps"]
         subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
         assert (
@@ -92,7 +97,7 @@ def test_a_relaxation_that_is_not_tight_has_a_proof_too(tmp_path):
     assert any(isinstance(prove_optimum(case).y, Branch) for case in cases)
     gaps = []
     for case in cases:
-        program = case.program()
+        program = program_of(case)
         assert program.cost @ solve_program(program).x == pytest.approx(optimum(case), abs=1e-3)
         rows = write_mps(program, tmp_path / "model.mps")
         source = certificate.source(program, prove_optimum(case), rows)
@@ -108,7 +113,7 @@ def test_a_solver_without_general_integers_gets_the_same_optimum():
         case = generate(7, number)
         expected = optimum(case)
         case.adapt(BINARY_ONLY)
-        program = case.program()
+        program = program_of(case)
         assert (program.integer == program.binary).all()
         assert optimum(case) == expected
 

@@ -37,6 +37,11 @@ def setup_of(line, problem="primal"):
     return Setup(problem, Script("mine", source(line, problem), Path("mine.py")), "pyomo")
 
 
+def diagnosis_of(setup):
+    answer = setup.solve(P, Q, 60)
+    return diagnose(answer, judge(answer, setup.problem, setup.formulation, P, Q), setup, P, Q)
+
+
 @pytest.mark.parametrize(
     ("problem", "line", "said"),
     [
@@ -56,7 +61,7 @@ def setup_of(line, problem="primal"):
 )
 def test_the_fault_is_named(problem, line, said):
     setup = setup_of(line, problem)
-    found = diagnose(setup.solve(P, Q, 60), setup, P, Q)
+    found = diagnosis_of(setup)
     # The other constraints imply the one that is left out, so that model is right.
     assert said in found if said else found == ""
     assert ("transpose" in found) == ("transpose" in str(said))
@@ -65,7 +70,7 @@ def test_the_fault_is_named(problem, line, said):
 @needs("linopy")
 def test_a_linopy_array_whose_dimensions_came_in_another_order():
     setup = Setup("primal", CASES / "models" / "linopy_transposed.py", "linopy")
-    assert "The transpose is optimal" in diagnose(setup.solve(P, Q, 60), setup, P, Q)
+    assert "The transpose is optimal" in diagnosis_of(setup)
 
 
 def opinion(line, is_faulty=lambda setup: False):
@@ -76,7 +81,8 @@ def opinion(line, is_faulty=lambda setup: False):
         if is_faulty(job.setup):
             answer = replace(answer, u=np.tile(P, (3, 1)), objective=1.0)
         cells = judge(answer, "primal", job.setup.formulation, P, Q)
-        return cells | {"status": answer.status, "message": diagnose(answer, job.setup, P, Q)}
+        message = diagnose(answer, cells, job.setup, P, Q)
+        return cells | {"status": answer.status, "message": message}
 
     job, second = Solve(Given("given", "one", P, Q), setup_of(line)), SecondOpinion(run)
     row = solve_row(job, run(job, LIMITS))
