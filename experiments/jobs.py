@@ -10,9 +10,10 @@ from typing import Any, TypeAlias
 import models
 from experiments.errors import Note, ignore
 from experiments.instances import Instance
+from models.answer import Array
 from models.catalog import AnySolver, as_solver, canonical_name
+from models.executables.builds import Executable
 from models.request import file_layers, make_request
-from models.solvers._executables.builds import Executable
 from models.user_files.formulation import AnyFormulation, as_formulation, formulation_in
 from models.user_files.script import Script
 from models.weights import Weights
@@ -93,7 +94,7 @@ class Setup:
         """The formulation, as ``models`` takes it."""
         return self.formulation_file or self.formulation
 
-    def solve(self, p: Weights, q: Weights, time_limit: float) -> models.Answer:
+    def solve(self, p: Weights, q: Weights, time_limit: float | None = None) -> models.Answer:
         """Solve an instance in this process, as ``models.solve`` does."""
         choice = self.problem, self.model, self.layer, self.target
         return models.solve(p, q, *choice, dict(self.options), time_limit=time_limit)
@@ -109,7 +110,7 @@ def name_of(choice: str | Script | Executable) -> str:
     return choice if isinstance(choice, str) else choice.name
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Solve:
     """A job that solves and judges one instance, and gives one row of ``runs.csv``.
 
@@ -120,13 +121,23 @@ class Solve:
     fresh
         Use a new process. Only then is the memory measured.
     probe_face
-        Also measure the optimal face of (P) with the solver, as ``face_width``.
+        Also measure the optimal face of (P) with the setup's solver, as ``face_width``.
+    then
+        A module-level function. If the answer claims to be optimal, ``then(p, q, answer, setup)``
+        runs next in the same worker, with a time and memory limit like the solve's. The dict that
+        it returns gives further columns of the study's ``rows.solves``.
     """
 
     instance: Instance
     setup: Setup
     fresh: bool = False
     probe_face: bool = False
+    then: Callable[[Array, Array, models.Answer, Setup], Row] | None = None
+
+    def __repr__(self) -> str:
+        then = "" if self.then is None else f", then={_stable_repr(_named(self.then))}"
+        flags = f"fresh={self.fresh!r}, probe_face={self.probe_face!r}{then}"
+        return f"Solve(instance={self.instance!r}, setup={self.setup!r}, {flags})"
 
 
 @dataclass(frozen=True, repr=False)
@@ -148,10 +159,17 @@ class Measure:
     fresh: bool = False
 
     def __repr__(self) -> str:
-        arguments = [getattr(value, "__name__", value) for value in self.arguments]
-        name = getattr(self.function, "__name__", self.function)
-        # The same job must read the same in the next process, or a run could not be resumed.
-        return re.sub(r" at 0x[0-9a-f]+", "", f"Measure({name}, {arguments}, {self.fresh})")
+        arguments = list(map(_named, self.arguments))
+        return _stable_repr(f"Measure({_named(self.function)}, {arguments}, {self.fresh})")
+
+
+def _named(value: object) -> object:
+    return getattr(value, "__name__", value)
+
+
+def _stable_repr(value: object) -> str:
+    """Without addresses: a job must read the same in the next process, which resumes the run."""
+    return re.sub(r" at 0x[0-9a-f]+", "", str(value))
 
 
 Job: TypeAlias = Solve | Measure

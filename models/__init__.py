@@ -36,7 +36,6 @@ __all__ = [
 # Code that was written for release 0.2 imports these modules by their old names.
 for _old, _new in (
     ("data", "weights"),
-    ("engine", "solvers._engine"),
     ("script", "user_files.script"),
 ):
     sys.modules[f"models.{_old}"] = globals()[_old] = import_module(f"models.{_new}")

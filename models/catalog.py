@@ -11,11 +11,11 @@ from pkgutil import iter_modules
 from typing import Literal, TypeAlias, cast
 
 from models import solvers
+from models.engine import MORE_LAYERS, NUMPY, PEERS, Engine, Requirement, Route
 from models.errors import ModelError, NotInstalledError, ScriptError, UnsupportedError, check_choice
-from models.solvers._engine import MORE_LAYERS, NUMPY, PEERS, Engine, Requirement, Route
-from models.solvers._executables import builds
-from models.solvers._executables.builds import Executable
-from models.solvers._options import Options, OptionValue
+from models.executables import builds
+from models.executables.builds import Executable
+from models.options import Options, OptionValue
 from models.stopwatch import engine_at_work
 from models.user_files.script import Script
 from models.user_files.solver import bundled_engine, engine_in

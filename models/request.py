@@ -8,9 +8,9 @@ from typing import Any, Self
 
 from models import catalog
 from models.answer import Array, Outcome, Shape
+from models.engine import Route
 from models.errors import UnsupportedError
-from models.solvers._engine import Route
-from models.solvers._options import Options
+from models.options import Options
 from models.stopwatch import Stopwatch, time_left
 from models.user_files.formulation import (
     AnyFormulation,

@@ -21,7 +21,7 @@ from experiments.files.writing import check_outputs, write_frame
 from experiments.jobs import Row
 from experiments.judging.verdicts import TOLERANCE, Verdict, cause, gaps, verdict
 from models import Status
-from models.solvers._statuses import read_status
+from models.statuses import read_status
 
 
 def check(folder: Path, answers: Path, **reading: str | None) -> bool:

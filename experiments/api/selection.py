@@ -22,8 +22,8 @@ from experiments.instances import Draws, Given, Instance, as_family
 from experiments.jobs import Setup, setups
 from models import catalog
 from models.errors import check_choice
+from models.executables.builds import Executable
 from models.request import make_request
-from models.solvers._executables.builds import Executable
 from models.user_files.formulation import as_formulation, formulation_in
 from models.user_files.script import Script
 from models.weights import check_size

@@ -27,8 +27,8 @@ from experiments.store.weights import stored_name
 from experiments.studies import COMPARE, former_versions
 from experiments.study import GridOverride, Plan, Sample, Study, explained, missing_note, paragraphs
 from models import catalog
+from models.executables.builds import Executable
 from models.request import make_request
-from models.solvers._executables.builds import Executable
 from models.user_files.script import Script
 from models.weights import check_size
 

@@ -5,13 +5,13 @@ from functools import cache
 
 from experiments.errors import Note
 from experiments.files.writing import Progress
-from experiments.jobs import Limits, Measure, Row, Solve
+from experiments.jobs import Limits, Row, Solve
 from experiments.judging import cause, optimum
 from experiments.judging.diagnosis import SecondOpinion
 from experiments.judging.verdicts import RIGHT_IN_EXACT_ARITHMETIC, SUMS_ARE_EQUAL, is_exact_denial
 from experiments.running.experiment import Experiment, Settings
 from experiments.running.pool import Pool
-from experiments.running.tasks import ScriptMeasure, SelfCheck, Task
+from experiments.running.tasks import SelfCheck, Task, portable
 from experiments.store.folder import Folder
 from experiments.store.weights import write_weights
 from experiments.study import Study
@@ -79,13 +79,9 @@ def _save_inputs(experiment: Experiment, folder: Folder) -> None:
 
 def _tasks(study: Study, settings: Settings, finished: set[int]) -> Iterator[tuple[int, Task]]:
     """A study's remaining jobs with their numbers, each in the form that a worker takes."""
-    script = study.script
     for number, job in enumerate(study.jobs(settings.plan())):
         if number not in finished:
-            yield (
-                number,
-                ScriptMeasure.of(job, script) if script and isinstance(job, Measure) else job,
-            )
+            yield number, portable(job, study.script)
 
 
 def solve_row(job: Solve, cells: Row) -> Row:
@@ -102,6 +98,7 @@ def solve_row(job: Solve, cells: Row) -> Row:
         "solver": setup.solver,
         "options": setup.options_text,
     } | cells
+    row["face_width"] = cells.get("follow_up", {}).get("face_width")
     if "optimum" not in row:
         row["optimum"] = optimum(setup.problem, *instance.weights())
     if is_exact_denial(row, setup.target):

@@ -29,7 +29,7 @@ from experiments.errors import InputError
 from experiments.jobs import Limits, Row, Setup, Solve
 from experiments.judging import Verdict
 from experiments.running import worker
-from experiments.running.tasks import GRACE_S, Call, SelfCheck, Task, Work, isolation_key
+from experiments.running.tasks import GRACE_S, Call, FollowUp, SelfCheck, Task, Work, isolation_key
 from experiments.running.worker import SUSPENDED, DisturbedError
 from models import MachineError, ModelError
 
@@ -100,6 +100,10 @@ class Sandbox:
         cells = self._execute(task, limits, hard)
         if is_reused and cells.get("verdict") == Verdict.MEMORY_LIMIT:
             raise DisturbedError("earlier jobs may have left memory in use")
+        if isinstance(task, Solve) and FollowUp.is_due(task, cells):
+            more = self._execute(FollowUp(task), limits, hard)
+            # The solve keeps its verdict, whatever becomes of the work that follows it.
+            cells["follow_up"] = more.get("follow_up", {"follow_up_failure": more.get("message")})
         if task.fresh or self._has_grown():
             self._close()
         return cells
@@ -143,7 +147,7 @@ class Sandbox:
                 raise MachineError(f"{failure}: {_describe(error)}") from None
         return self._builds[route]
 
-    def _execute(self, task: Work, limits: Limits, hard: Limits) -> Row:
+    def _execute(self, task: Work | FollowUp, limits: Limits, hard: Limits) -> Row:
         """The task is told of ``limits``, and its worker is killed at the ``hard`` ones."""
         started, kills = monotonic(), _out_of_memory_kills()
         try:

@@ -1,7 +1,6 @@
 """What happens inside a worker process."""
 
 import fcntl
-import math
 import multiprocessing
 import os
 import re
@@ -10,24 +9,24 @@ import signal
 import sys
 import tempfile
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from multiprocessing.connection import wait
 from pathlib import Path
 
-import numpy as np
-
-from experiments.errors import InputError
 from experiments.jobs import Limits, Row, Setup, Solve
-from experiments.judging import Verdict, judge
-from experiments.judging.diagnosis import diagnose
-from experiments.running.tasks import Call, ScriptMeasure, Work
+from experiments.judging import Verdict
+from experiments.running.cells import answer_cells, follow_up_cells, measured_cells
+from experiments.running.tasks import Call, FollowUp, Work
 from models import Status, UnsupportedError, catalog
+from models.answer import Answer, Array
 from models.selfcheck import check_route
 
-_TIMES = ("build_s", "handover_s", "solve_s", "readback_s", "total_s")
 _FOLDER = re.compile(r"(?<![\w.])/(?:[^\s/'\"]+/)+")
 SUSPENDED = "the worker was suspended"
+_awaiting_follow_up: list[tuple[Array, Array, Answer]] = []
+"""The weights and the answer of the last solve, until its ``FollowUp`` takes them."""
 
 
 class DisturbedError(Exception):
@@ -81,11 +80,14 @@ def _self_check(setup: Setup) -> None:
     check_route(setup.layer, setup.target, *model)
 
 
-def execute(job: Work, limits: Limits) -> Row:
+def execute(job: Work | FollowUp, limits: Limits) -> Row:
     """Carry out a task, and return the cells that its result fills in."""
     if isinstance(job, Call):
         with _undisturbed():
             return job.function(*job.arguments)
+    if isinstance(job, FollowUp):
+        with _undisturbed():
+            return {"follow_up": follow_up_cells(job.solve, *_awaiting_follow_up.pop())}
     before, children = reset_peak(), _page_faults_of_children()
     if isinstance(job, Solve):
         try:
@@ -94,8 +96,7 @@ def execute(job: Work, limits: Limits) -> Row:
         except UnsupportedError as error:  # Such as a model past the size that a licence allows.
             return {"skipped": str(error)}
     else:
-        rows = job.rows() if isinstance(job, ScriptMeasure) else job.function(*job.arguments)
-        cells, peak = {"rows": _plain_rows(rows)}, peak_mb()
+        cells, peak = measured_cells(job), peak_mb()
     # Memory is measured only where the figure is true. A reused process still holds memory from
     # earlier jobs, and what a child process uses does not show in ours.
     if job.fresh and _page_faults_of_children() == children:
@@ -148,51 +149,21 @@ def _page_faults_of_children() -> int:
 
 def _solve(job: Solve, limits: Limits) -> tuple[Row, float]:
     p, q = job.instance.weights()
-    setup = job.setup
-    answer = setup.solve(p, q, limits.seconds)
+    answer = job.setup.solve(p, q, limits.seconds)
     peak = peak_mb()
     if answer.status == Status.ERROR:
-        _self_check(setup)  # This raises if the installation is at fault.
-    cells = judge(answer, setup.problem, setup.formulation, p, q)
-    cells |= {name: round(getattr(answer, name), 7) for name in _TIMES}
-    cells |= {"status": answer.status, "iterations": answer.iterations, "rounds": answer.rounds}
-    remarks = cells.get("message", "") + diagnose(answer, cells, setup, p, q)
-    cells["message"] = without_paths(answer.message) + remarks
-    cells["warning"] = without_paths(answer.warning)
-    cells["engine_s"] = None if answer.engine_s is None else round(answer.engine_s, 7)
+        _self_check(job.setup)  # This raises if the installation is at fault.
+    said = {"message": without_paths(answer.message), "warning": without_paths(answer.warning)}
+    cells = answer_cells(replace(answer, **said), job.setup, p, q)  # type: ignore[arg-type]
     if answer.crashed:
         cells["status"] = cells["verdict"] = Verdict.CRASHED
     elif answer.total_s > limits.seconds:
         cells["verdict"] = Verdict.TIME_LIMIT
     elif limits.memory_mb is not None and peak > limits.memory_mb:
         cells["verdict"] = Verdict.MEMORY_LIMIT
-    elif job.probe_face and answer.objective is not None:
-        # This loads SciPy, without which Pyomo starts in half the time.
-        from models.optimal_face import optimal_face_width
-
-        cells["face_width"] = optimal_face_width(p, q, answer.objective, time_limit=limits.seconds)
+    elif FollowUp.is_due(job, cells):
+        _awaiting_follow_up[:] = [(p, q, answer)]
     return cells, peak
-
-
-def _plain_rows(rows: object) -> list[Row]:
-    """Convert a ``Measure``'s rows to values that JSON can hold."""
-    if not isinstance(rows, list) or not all(isinstance(row, Mapping) for row in rows):
-        raise InputError(f"a Measure's function must return a list of dicts, not {rows!r:.60}")
-    return [{str(name): _plain(value) for name, value in row.items()} for row in rows]
-
-
-def _plain(value: object) -> object:
-    value = value.tolist() if isinstance(value, np.generic | np.ndarray) else value
-    if isinstance(value, list | tuple):
-        return list(map(_plain, value))
-    if isinstance(value, dict):
-        return _plain_rows([value])[0]
-    if value is None or (isinstance(value, float) and math.isnan(value)):
-        return None
-    for kind in (bool, int, float, str):
-        if isinstance(value, kind):
-            return kind(value)  # A subclass of the user's could not be unpickled.
-    raise InputError(f"a Measure's rows hold numbers and text, not {type(value).__name__}")
 
 
 def without_paths(message: str) -> str:

@@ -15,9 +15,9 @@ import pulp
 
 from models.answer import Array, Outcome, Reader, Shape, Status
 from models.errors import NoOptimumError
+from models.executables.process import scratch
 from models.pulp.compat import write_renamed_mps
 from models.request import Request, SolvedModel
-from models.solvers._executables.process import scratch
 
 
 class Run(SolvedModel):

@@ -10,8 +10,8 @@ import pyomo.environ as pyo
 from pyomo.core.base.var import VarData
 
 from models.answer import Array, Outcome, Reader, Shape, Status
+from models.executables.process import scratch
 from models.request import Request, SolvedModel
-from models.solvers._executables.process import scratch
 
 NativeReader: TypeAlias = Callable[[Any, list[Any]], list[float]]
 """From the engine's model and a list of its variables or constraints, to their numbers."""

@@ -1,8 +1,8 @@
 """COIN-OR CBC, which runs as an executable."""
 
-from models.solvers._engine import Engine, Requirement, Route
-from models.solvers._executables.cbc import Cbc
-from models.solvers._options import limits
+from models.engine import Engine, Requirement, Route
+from models.executables.cbc import Cbc
+from models.options import limits
 
 _CBC = Cbc("cbc")
 

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from models.answer import Result, Status
+from models.engine import PEERS, Engine, Requirement
 from models.lp import Program
-from models.solvers._engine import PEERS, Engine, Requirement
-from models.solvers._options import Options, OptionValue, convert, limits
-from models.solvers._statuses import read_status
+from models.options import Options, OptionValue, convert, limits
+from models.statuses import read_status
 from models.stopwatch import engine_run
 
 if TYPE_CHECKING:

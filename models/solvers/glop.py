@@ -6,11 +6,11 @@ from importlib.metadata import PackageNotFoundError, version
 import numpy as np
 
 from models.answer import Result, Status
+from models.engine import PEERS, Engine, Requirement, Route
+from models.executables.process import captured_output
 from models.lp import Program
-from models.solvers._engine import PEERS, Engine, Requirement, Route
-from models.solvers._executables.process import captured_output
-from models.solvers._options import Options, OptionValue, convert, limits, word
-from models.solvers._statuses import read_status
+from models.options import Options, OptionValue, convert, limits, word
+from models.statuses import read_status
 from models.stopwatch import engine_run
 
 

@@ -7,11 +7,11 @@ from collections.abc import Mapping
 from itertools import pairwise
 
 from models.answer import Result, Status
+from models.engine import PEERS, Engine, Requirement, Route
 from models.errors import ModelError
+from models.executables.glpsol import ENDINGS, Glpsol, with_integer_bounds
 from models.lp import Program
-from models.solvers._engine import PEERS, Engine, Requirement, Route
-from models.solvers._executables.glpsol import ENDINGS, Glpsol, with_integer_bounds
-from models.solvers._options import Options
+from models.options import Options
 from models.stopwatch import engine_run
 
 _NO_LIMIT_MS = 2**31 - 1

@@ -7,11 +7,11 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from models.answer import Outcome, Status
+from models.engine import Engine, Requirement, Route, solve_once
 from models.errors import MachineError, SizeLimitError
 from models.lp import OneSidedRows, Program, variable_types
-from models.solvers._engine import Engine, Requirement, Route, solve_once
-from models.solvers._options import Options, OptionValue, convert, limits
-from models.solvers._statuses import read_status
+from models.options import Options, OptionValue, convert, limits
+from models.statuses import read_status
 from models.stopwatch import engine_run
 
 if TYPE_CHECKING:

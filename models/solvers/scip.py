@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from models.answer import Array, Outcome, Result, Status
+from models.engine import PEERS, Engine, Requirement, Route, SolveOnce
+from models.executables.process import captured_output, last_words
+from models.executables.scip import UNTOUCHED, Scip, with_bound_duals
 from models.lp import Program, variable_types
-from models.solvers._engine import PEERS, Engine, Requirement, Route, SolveOnce
-from models.solvers._executables.process import captured_output, last_words
-from models.solvers._executables.scip import UNTOUCHED, Scip, with_bound_duals
-from models.solvers._options import Options, OptionValue, convert, limits
-from models.solvers._statuses import read_status
+from models.options import Options, OptionValue, convert, limits
+from models.statuses import read_status
 from models.stopwatch import engine_run
 
 if TYPE_CHECKING:

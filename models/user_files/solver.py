@@ -9,10 +9,10 @@ from functools import partial
 from types import ModuleType
 
 from models.answer import Result, Status
+from models.engine import Engine, SolveOnce
 from models.errors import MachineError, ScriptError
 from models.lp import Program
-from models.solvers._engine import Engine, SolveOnce
-from models.solvers._options import Options
+from models.options import Options
 from models.stopwatch import solving
 from models.user_files.script import Script
 

@@ -16,10 +16,10 @@ import pytest
 import models
 from experiments.instances import Generated
 from models import catalog
+from models.executables import builds, process, scip
+from models.executables.builds import Executable
 from models.lpfile import write_lp, write_mps
 from models.matrix.adapter import solve_program
-from models.solvers._executables import builds, process, scip
-from models.solvers._executables.builds import Executable
 from tests.command import call, read_rows
 from tests.programs import PROGRAMS, optimum_of
 from tests.reference import flat_pair, gains

@@ -19,8 +19,8 @@ from experiments.judging import Verdict
 from experiments.running.worker import without_paths
 from models import ModelError, Program, Status, catalog
 from models.answer import Outcome
+from models.executables.process import own_time_limit
 from models.matrix.adapter import solve_program
-from models.solvers._executables.process import own_time_limit
 
 Key: TypeAlias = tuple[int, Kind]
 """The number of a case, and the kind in which it is asked."""

@@ -10,8 +10,8 @@ from experiments.bugs.report.reproducer import write_reproducer
 from experiments.bugs.variants import request_of
 from experiments.files.writing import replacing, write_text
 from experiments.jobs import Limits, Setup
+from models.executables import builds
 from models.lpfile import write_lp, write_mps
-from models.solvers._executables import builds
 
 __all__ = ["REPORT_FILES", "Finding", "Tolerances", "solver_files", "write_finding"]
 

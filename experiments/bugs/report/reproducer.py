@@ -17,7 +17,7 @@ from experiments.bugs.variants import is_direct, is_users_model, request_of
 from experiments.files.writing import write_text
 from experiments.jobs import Setup
 from models import Status, catalog
-from models.solvers._executables import builds
+from models.executables import builds
 
 _START_UP_S = 60
 _CANNOT_RUN = 2

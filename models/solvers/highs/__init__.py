@@ -2,9 +2,9 @@
 
 from functools import partial
 
+from models.engine import MORE_LAYERS, Engine, Requirement, Route, solve_once
 from models.lp import Program
-from models.solvers._engine import MORE_LAYERS, Engine, Requirement, Route, solve_once
-from models.solvers._options import Options, OptionValue, convert, limits
+from models.options import Options, OptionValue, convert, limits
 from models.solvers.highs import layers, native
 
 _MATRIX = Route.incremental(native.solve_growing)

@@ -14,9 +14,9 @@ import numpy as np
 
 from models.answer import Outcome, Status
 from models.errors import ModelError, NoOptimumError
+from models.executables.process import captured_output, scratch
 from models.lp import Program
-from models.solvers._executables.process import captured_output, scratch
-from models.solvers._options import Options
+from models.options import Options
 from models.solvers.highs.native import DEFAULTS, Session, outcome_from
 from models.stopwatch import engine_run
 

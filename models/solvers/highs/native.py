@@ -9,10 +9,10 @@ import numpy as np
 
 from models.answer import Outcome, Status
 from models.errors import NoOptimumError
+from models.executables.highs import Highs as CommandLine
 from models.lp import Program
-from models.solvers._executables.highs import Highs as CommandLine
-from models.solvers._options import Options
-from models.solvers._statuses import read_status
+from models.options import Options
+from models.statuses import read_status
 from models.stopwatch import engine_run
 
 if TYPE_CHECKING:

@@ -11,7 +11,7 @@ from pyomo.opt import TerminationCondition
 from scipy.optimize import linprog
 
 from experiments.api import export
-from models.solvers._statuses import read_status
+from models.statuses import read_status
 from tests.command import call, read_rows, refusal
 from tests.reference import CASES, EXAMPLES, FILE_OPTIMA
 from tests.routes import route

@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from models.answer import Outcome, Status
+from models.executables.command_line import FIFTEEN_DIGITS, CommandLine, NamedOutcome
+from models.executables.process import Log
 from models.lp import Program
-from models.solvers._executables.command_line import FIFTEEN_DIGITS, CommandLine, NamedOutcome
-from models.solvers._executables.process import Log
-from models.solvers._options import Options, word
-from models.solvers._statuses import read_status
+from models.options import Options, word
+from models.statuses import read_status
 
 _MESSAGES = {
     "GLP_OPT": "optimal",

@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from typing import Any, Literal, TypeAlias
 
 from models.answer import Outcome, Result
-from models.solvers._options import Options, OptionValue
+from models.options import Options, OptionValue
 
 Version: TypeAlias = str | Callable[[], str]
 

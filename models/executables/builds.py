@@ -12,16 +12,16 @@ from functools import cache
 from pathlib import Path
 
 from models.answer import Result
+from models.engine import Engine, Requirement
 from models.errors import MachineError, ModelError
+from models.executables import process
+from models.executables.cbc import Cbc
+from models.executables.command_line import CommandLine
+from models.executables.glpsol import Glpsol
+from models.executables.highs import Highs
+from models.executables.scip import Scip
 from models.lp import Program
-from models.solvers._engine import Engine, Requirement
-from models.solvers._executables import process
-from models.solvers._executables.cbc import Cbc
-from models.solvers._executables.command_line import CommandLine
-from models.solvers._executables.glpsol import Glpsol
-from models.solvers._executables.highs import Highs
-from models.solvers._executables.scip import Scip
-from models.solvers._options import Options
+from models.options import Options
 from models.user_files.companions import file_digest
 
 COMMAND_LINES: dict[str, CommandLine] = {

@@ -5,13 +5,13 @@ from pathlib import Path
 from typing import ClassVar
 
 from models.answer import Status
+from models.executables import process
+from models.executables.command_line import FIFTEEN_DIGITS, CommandLine, NamedOutcome
+from models.executables.process import ExecutableError, Log
 from models.lp import Program
 from models.lpfile import write_mps
-from models.solvers._executables import process
-from models.solvers._executables.command_line import FIFTEEN_DIGITS, CommandLine, NamedOutcome
-from models.solvers._executables.process import ExecutableError, Log
-from models.solvers._options import Options, OptionValue, guess_type
-from models.solvers._statuses import read_status
+from models.options import Options, OptionValue, guess_type
+from models.statuses import read_status
 
 _RESERVED = r"threads|output_flag|log_.*|write_.*|.*_file"
 _REFUSAL = r"^(?:ERROR|WARNING(?=.*Option .* ignored)): +(.+)"

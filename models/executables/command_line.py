@@ -18,11 +18,11 @@ import numpy as np
 
 from models.answer import Array, Outcome, Reader, Status
 from models.errors import MachineError
+from models.executables import process
+from models.executables.process import ExecutableError, Log
 from models.lp import Program
 from models.lpfile import write_lp, write_mps
-from models.solvers._executables import process
-from models.solvers._executables.process import ExecutableError, Log
-from models.solvers._options import Check, Options, OptionValue
+from models.options import Check, Options, OptionValue
 from models.stopwatch import Stopwatch
 
 FIFTEEN_DIGITS = 5e-15

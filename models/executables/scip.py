@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from models.answer import Array, Outcome, Status
+from models.executables import process
+from models.executables.command_line import FIFTEEN_DIGITS, CommandLine, NamedOutcome
+from models.executables.process import ExecutableError, Log
 from models.lp import Program
-from models.solvers._executables import process
-from models.solvers._executables.command_line import FIFTEEN_DIGITS, CommandLine, NamedOutcome
-from models.solvers._executables.process import ExecutableError, Log
-from models.solvers._options import Options, OptionValue, guess_type
-from models.solvers._statuses import read_status
+from models.options import Options, OptionValue, guess_type
+from models.statuses import read_status
 
 # If this heuristic finds the optimum, SCIP leaves its LP unfinished, and the duals with it.
 _FROM_THE_LP: Options = {"heuristics/trivial/freq": -1}

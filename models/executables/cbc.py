@@ -9,10 +9,10 @@ from typing import ClassVar
 import numpy as np
 
 from models.answer import Status
-from models.solvers._executables.command_line import CommandLine, NamedOutcome
-from models.solvers._executables.process import Log
-from models.solvers._options import Options, positive, word
-from models.solvers._statuses import read_status
+from models.executables.command_line import CommandLine, NamedOutcome
+from models.executables.process import Log
+from models.options import Options, positive, word
+from models.statuses import read_status
 
 _ALGORITHMS = {"primal": "-primalSimplex", "dual": "-dualSimplex", "barrier": "-barrier"}
 # CBC echoes each setting. This one changes nothing, and so marks each end of the solve in the log.
