@@ -12,8 +12,9 @@ from models.lp import Program
 
 # The catalog imports the engines' files, which may use the names above as a solver file does.
 # isort: split
-from models.catalog import LAYERS, PROBLEMS, SOLVERS, rounding
+from models.catalog import LAYERS, SOLVERS, rounding
 from models.errors import MachineError, ModelError, NotInstalledError, UnsupportedError
+from models.formulations import PROBLEMS
 from models.solve import solve, write_model
 
 __all__ = [

@@ -3,8 +3,8 @@
 from types import ModuleType
 from typing import Any, Protocol
 
-from models.catalog import PROBLEMS, check_formulation
 from models.errors import UnsupportedError
+from models.formulations import BUILT_IN, PROBLEMS, find_formulation
 from models.weights import Weights, checked
 
 
@@ -16,6 +16,17 @@ class Builder(Protocol):
     ) -> Any: ...
 
 
+def whole_model(problem: str, formulation: str | None) -> str:
+    """The name of the formulation to build. Raises ``ModelError`` unless it is a single model."""
+    found = find_formulation(problem, formulation)
+    if found.in_rounds:
+        raise UnsupportedError(
+            f"{found.name} is a series of models, which models.solve runs; "
+            f"{found.whole} is the whole one"
+        )
+    return found.name
+
+
 def builders(formulations: ModuleType) -> list[Builder]:
     """Make the three functions from a module with ``primal_paper``, ``dual_scaled`` and so on."""
     return [_builder(formulations, problem) for problem in PROBLEMS]
@@ -25,16 +36,10 @@ def _builder(formulations: ModuleType, problem: str) -> Builder:
     def build(
         p: Weights, q: Weights, formulation: str | None = None, *, normalize: bool = False
     ) -> object:
-        if (formulation := check_formulation(problem, formulation)) == "columns":
-            raise UnsupportedError(
-                "columns is a series of models, which models.solve runs; scaled is the whole one"
-            )
-        weights = checked(p, q, normalize=normalize)
-        if formulation == "binary":
-            return formulations.perm_assignment(*weights, binary=True)
-        return getattr(formulations, f"{problem}_{formulation}")(*weights)
+        write = getattr(formulations, f"{problem}_{whole_model(problem, formulation)}")
+        return write(*checked(p, q, normalize=normalize))
 
-    whole = [name for name in PROBLEMS[problem] if name != "columns"]
+    whole = [name for name in PROBLEMS[problem] if not BUILT_IN[problem, name].in_rounds]
     build.__name__ = build.__qualname__ = problem
     build.__module__ = str(formulations.__package__)
     build.__doc__ = f"""Return the problem ``{problem}`` as a plain model, to inspect or extend.

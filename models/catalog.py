@@ -15,6 +15,7 @@ from models.engine import MORE_LAYERS, NUMPY, PEERS, Engine, Requirement, Route
 from models.errors import ModelError, NotInstalledError, ScriptError, UnsupportedError, check_choice
 from models.executables import builds
 from models.executables.builds import Executable
+from models.formulations import BUILT_IN, FORMULATIONS, PROBLEMS
 from models.options import Options, OptionValue
 from models.stopwatch import engine_at_work
 from models.user_files.script import Script
@@ -23,19 +24,8 @@ from models.user_files.solver import bundled_engine, engine_in
 AnySolver: TypeAlias = str | os.PathLike[str] | Script | Executable
 """A key of ``SOLVERS``, a solver file or an executable, or the path of either."""
 
-PROBLEMS: Mapping[str, tuple[str, ...]] = {
-    "primal": ("paper", "scaled", "columns"),
-    "dual": ("paper", "scaled"),
-    "perm": ("assignment", "binary", "joint"),
-}
-"""Each problem's formulations, the default first."""
-
-FORMULATIONS = tuple(dict.fromkeys(sum(PROBLEMS.values(), ())))
-INTEGER_FORMULATIONS = ("binary", "joint")
-NAMED_ONLY = ("joint", "columns")
-"""The formulations that run only when they are named."""
-COLUMN_LAYERS = ("pyomo", "pyomo-direct", "pulp", "matrix", "highspy")
-"""The layers that have the formulation ``columns``."""
+INTEGER_FORMULATIONS = tuple(f.name for f in BUILT_IN.values() if f.integers)
+NAMED_ONLY = tuple(f.name for f in BUILT_IN.values() if f.named_only)
 
 
 def _discover_engines() -> dict[str, Engine]:
@@ -58,6 +48,8 @@ class Layer:
     needs: Requirement
     alias_of: str | None = None
     """The layer that this is another name for. No study runs both."""
+    title: str = field(kw_only=True)
+    """What a table calls it."""
 
     @property
     def engines(self) -> tuple[str, ...]:
@@ -76,6 +68,8 @@ class Solver:
     engine: str
     needs: Requirement
     options: Options = field(default_factory=dict)
+    title: str = field(kw_only=True)
+    """What a table calls it, such as HiGHS or HiGHS-tuned."""
 
     @property
     def licensed(self) -> bool:
@@ -100,32 +94,75 @@ _CVXPY = Requirement("cvxpy", f"pip install cvxpy, or {MORE_LAYERS}")
 _POI = Requirement("pyoptinterface", f"pip install pyoptinterface highsbox, or {MORE_LAYERS}")
 _SCIPY = Requirement("scipy", "pip install scipy")
 _LAYERS = (
-    Layer("pyomo", "Pyomo", "models.pyomo", _PYOMO),
-    Layer("pulp", "PuLP 3 or 4", "models.pulp", _PULP),
     Layer(
-        "highspy", "sparse matrices passed straight to HiGHS", "models.matrix", _HIGHSPY, "matrix"
+        "pyomo",
+        "Pyomo, through our own tuned route to each solver",
+        "models.pyomo",
+        _PYOMO,
+        title="Pyomo",
     ),
-    Layer("linopy", "linopy by its default route, an LP file", "models.linopy", _LINOPY),
-    Layer("linopy-direct", "linopy by its faster route, in memory", "models.linopy", _LINOPY),
-    Layer("cvxpy", "CVXPY", "models.cvxpy", _CVXPY),
+    Layer(
+        "pulp",
+        "PuLP 3 or 4, through our own tuned route to each solver",
+        "models.pulp",
+        _PULP,
+        title="PuLP",
+    ),
+    Layer(
+        "highspy",
+        "sparse matrices passed straight to HiGHS",
+        "models.matrix",
+        _HIGHSPY,
+        "matrix",
+        title="highspy",
+    ),
+    Layer(
+        "linopy",
+        "linopy by its default route, an LP file",
+        "models.linopy",
+        _LINOPY,
+        title="linopy",
+    ),
+    Layer(
+        "linopy-direct",
+        "linopy by its faster route, in memory",
+        "models.linopy",
+        _LINOPY,
+        title="linopy-direct",
+    ),
+    Layer("cvxpy", "CVXPY", "models.cvxpy", _CVXPY, title="CVXPY"),
     Layer(
         "pyoptinterface",
         "PyOptInterface, with its own build of HiGHS",
         "models.pyoptinterface",
         _POI,
+        title="PyOptInterface",
     ),
-    Layer("matrix", "one sparse matrix, passed straight to any solver", "models.matrix", _SCIPY),
+    Layer(
+        "matrix",
+        "one sparse matrix, passed straight to any solver",
+        "models.matrix",
+        _SCIPY,
+        title="matrix",
+    ),
     Layer(
         "pyomo-direct",
         "Pyomo's model compiled to one matrix, which is not its default route",
         "models.pyomo_direct",
         _PYOMO,
+        title="Pyomo-direct",
     ),
 )
 LAYERS: Mapping[str, Layer] = {layer.name: layer for layer in _LAYERS}
 
 SOLVERS: Mapping[str, Solver] = {
-    name: Solver(description, engine.name, engine.needs, options)
+    name: Solver(
+        description,
+        engine.name,
+        engine.needs,
+        options,
+        title=name.replace(engine.name, engine.title or engine.name, 1),
+    )
     for engine in ENGINES.values()
     for name, (description, options) in {
         engine.name: (engine.description, {}),
@@ -141,20 +178,6 @@ def canonical_name(kind: Literal["problem", "formulation", "layer", "solver"], n
     if kind == "problem":
         spellings["permuted"] = "perm"
     return spellings.get(name.lower(), name) if isinstance(name, str) else name
-
-
-def check_formulation(problem: str, formulation: str | None) -> str:
-    """The formulation to use: the one given, or the problem's default."""
-    check_choice("problem", problem, PROBLEMS)
-    if formulation is None:
-        return PROBLEMS[problem][0]
-    check_choice("formulation", formulation, FORMULATIONS)
-    if formulation not in PROBLEMS[problem]:
-        raise UnsupportedError(
-            f"problem {problem} has no formulation {formulation}; "
-            f"choose from {', '.join(PROBLEMS[problem])}"
-        )
-    return formulation
 
 
 def as_solver(solver: AnySolver) -> str | Script | Executable:

@@ -151,6 +151,8 @@ class Engine:
     """Says how these options allow answers that would be wrong without them, or returns ``""``."""
     fractional_bounds: bool = True
     """Whether an integer's bounds may be fractions. If not, its routes round them inward."""
+    title: str = ""
+    """How its makers spell its name, if that is not ``name``."""
 
     @property
     def layers(self) -> tuple[str, ...]:

@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from models.answer import Array
+from models.formulations import Formulation
 from models.request import SolvedModel
 from models.weights import gains
 
@@ -15,11 +16,12 @@ Values: TypeAlias = dict[str, Any]
 
 
 @np.errstate(all="ignore")  # A solver may return infinities or NaN, and the verdict deals with it.
-def read_back(run: SolvedModel, problem: str, formulation: str, p: Array, q: Array) -> Values:
+def read_back(run: SolvedModel, formulation: Formulation, p: Array, q: Array) -> Values:
     """Read the optimum of a built-in formulation, with its duals if the solver gave them."""
+    problem = formulation.problem
     if problem == "perm":
         return _read_perm(run, formulation, p, q)
-    n, scaled = len(p), formulation in ("scaled", "columns")
+    n, scaled = len(p), formulation.scaled
     found: Values = {}
     if problem == "primal":
         found["u"] = run.values("y" if scaled else "u", (n, n))
@@ -73,12 +75,12 @@ def _unscaled_alpha(a: Array, beta: Array, p: Array, q: Array) -> Array:
     return alpha.clip(-np.finfo(float).max, np.finfo(float).max)
 
 
-def _read_perm(run: SolvedModel, formulation: str, p: Array, q: Array) -> Values:
+def _read_perm(run: SolvedModel, formulation: Formulation, p: Array, q: Array) -> Values:
     n = len(p)
     found: Values = {"assignment": run.values("m", (n, n))}
     if run.outcome.has_duals:
         found |= {"alpha": run.duals("one_row", (n,)), "beta": run.duals("one_corner", (n,))}
-    if formulation != "joint":
+    if not formulation.has_products:
         return with_objective(found, "perm", p, q)
     # The objective of `joint` is Σt, where t_ij counts only up to the product that it stands for.
     u = run.values("u", (n, n))

@@ -10,11 +10,12 @@ from models import catalog
 from models.answer import Array, Outcome, Shape
 from models.engine import Route
 from models.errors import UnsupportedError
+from models.formulations import BUILT_IN, find_formulation
 from models.options import Options
 from models.stopwatch import Stopwatch, time_left
 from models.user_files.formulation import (
     AnyFormulation,
-    Formulation,
+    FormulationFile,
     as_formulation,
     formulation_in,
 )
@@ -34,7 +35,7 @@ class Request:
     options: Options
     """The solver's own settings and the caller's options."""
     route: Route
-    file: Formulation | None = None
+    file: FormulationFile | None = None
     """The user's formulation file, if the formulation is one."""
     integers: bool = False
     """Whether the model has integer variables. For a file, that is known once it is built."""
@@ -121,18 +122,18 @@ def make_request(
         problem, name, layer = file.problem, file.name, layer or file_layers(given, (), solver)[0]
     else:
         problem = problem or "primal"
-        name = catalog.check_formulation(problem, given)
+        name = find_formulation(problem, given).name
         layer = layer or ("pyomo" if "pyomo" in engine.layers else "matrix")
     route = catalog.installed_route(layer, solver)
     in_force = catalog.checked_options(layer, solver, options)
     request = Request(problem, name, layer, solver, engine.name, in_force, route, file)
-    if name == "columns":
-        if layer not in catalog.COLUMN_LAYERS:
-            raise UnsupportedError(f"layer {layer} has no formulation columns")
-        if not request.gives_duals:
-            raise UnsupportedError(f"columns needs duals, and {engine.name} gives none here")
+    built_in = BUILT_IN.get((problem, name))
+    if built_in and not built_in.is_in(layer):
+        raise UnsupportedError(f"layer {layer} has no formulation {name}")
+    if built_in and built_in.in_rounds and not request.gives_duals:
+        raise UnsupportedError(f"{name} needs duals, and {engine.name} gives none here")
     engine.check_request(request)
-    return request.with_integers() if name in catalog.INTEGER_FORMULATIONS else request
+    return request.with_integers() if built_in and built_in.integers else request
 
 
 def file_layers(script: Script, asked: Collection[str], solver: catalog.AnySolver) -> list[str]:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from models import catalog
 from models.answer import Answer, Status
 from models.errors import MachineError, SelfCheckError, UnsupportedError
+from models.formulations import BUILT_IN, FORMULATIONS, find_formulation
 from models.solve import solve
 
 _P, _Q, _ONES = np.array([0.5, 0.3, 0.2]), np.array([0.1, 0.4, 0.5]), np.ones(3)
@@ -29,11 +30,11 @@ def check_route(
     checked for it.
     """
     solver = catalog.as_solver(solver)
-    built_in = formulation is None or formulation in catalog.FORMULATIONS
+    built_in = formulation is None or formulation in FORMULATIONS
     if not isinstance(solver, str) or not built_in:
         return
     for posed in ("primal", "dual") if problem is None else (problem,):
-        written = catalog.check_formulation(posed, str(formulation) if formulation else None)
+        written = find_formulation(posed, str(formulation) if formulation else None).name
         try:
             fault = _try(layer, solver, posed, written)
         except UnsupportedError:
@@ -60,7 +61,7 @@ def _try(layer: str, solver: str, problem: str, formulation: str) -> str | None:
     if answer.status != Status.OPTIMAL:
         return f"the status is {answer.status} ({answer.message})"
     duals = answer.u if problem == "dual" else answer.alpha
-    promised = formulation not in catalog.INTEGER_FORMULATIONS and not engine.is_solver_file
+    promised = not (BUILT_IN[problem, formulation].integers or engine.is_solver_file)
     if duals is None and promised and catalog.abilities(solver, layer=layer).duals:
         return "the duals are missing"
     for phase in ("build_s", "handover_s", "solve_s", "readback_s"):

@@ -1,17 +1,19 @@
 """The one way to solve any problem in any layer, and to write it to a file for other solvers."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from importlib import import_module
 from os import PathLike
 
 from models.answer import Answer, Array, Outcome, Status
-from models.catalog import LAYERS, AnySolver, check_formulation
+from models.catalog import LAYERS, AnySolver
 from models.errors import MachineError, ModelError, ScriptError, UnsupportedError, check_choice
+from models.formulations import BUILT_IN, find_formulation
 from models.lpfile import write_lp, write_mps
 from models.readback import read_back, with_objective
 from models.request import Request, make_request
 from models.stopwatch import ONE_AT_A_TIME, Stopwatch, collector_paused
-from models.user_files.formulation import AnyFormulation, Formulation
+from models.user_files.formulation import AnyFormulation, FormulationFile
 from models.weights import Weights, checked
 
 
@@ -74,13 +76,19 @@ def solve(
     with ONE_AT_A_TIME:
         request = make_request(problem, formulation, layer, solver, options)
         p, q = checked(p, q, normalize=normalize)
-        import_module(f"{LAYERS[request.layer].package}.adapter")  # Not on the clock.
+        return timed_answer(request, partial(_build_and_solve, request, p, q), time_limit)
 
-        clock = Stopwatch(time_limit)
-        with collector_paused():
-            found = _build_and_solve(request, p, q, clock)
-        clock.switch("readback_s")
-        return Answer(**found, **clock.seconds)  # type: ignore[arg-type]
+
+def timed_answer(
+    request: Request, work: Callable[[Stopwatch], dict[str, object]], time_limit: float | None
+) -> Answer:
+    """Time ``work``, which builds and solves a model and returns the answer's other fields."""
+    import_module(f"{LAYERS[request.layer].package}.adapter")  # Not on the clock.
+    clock = Stopwatch(time_limit)
+    with collector_paused():
+        found = work(clock)
+    clock.switch("readback_s")
+    return Answer(**found, **clock.seconds)  # type: ignore[arg-type]
 
 
 def write_model(
@@ -109,8 +117,7 @@ def write_model(
         If the weights or a name are not valid.
     """
     check_choice("format", file_format, ("mps", "lp"))
-    formulation = check_formulation(problem, formulation)
-    whole = "scaled" if formulation == "columns" else formulation
+    whole = find_formulation(problem, formulation).whole
     write = write_mps if file_format == "mps" else write_lp
     write(getattr(import_module("models.matrix"), problem)(p, q, whole), path, named=True)
 
@@ -120,19 +127,20 @@ def _build_and_solve(request: Request, p: Array, q: Array, clock: Stopwatch) -> 
     package = LAYERS[request.layer].package
     if request.file is not None:
         return _solve_file(request.file, request, p, q, clock)
-    if request.formulation == "columns":
+    formulation = BUILT_IN[request.problem, request.formulation]
+    if formulation.in_rounds:
         run = import_module(f"{package}.formulations").Columns(p, q, request, clock)
         clock.switch("readback_s")
     else:
         model = getattr(import_module(package), request.problem)(p, q, request.formulation)
         run = request.run(model, clock)
     if run.outcome.status != Status.OPTIMAL:
-        return _ending(run.outcome)
-    return {**_ending(run.outcome), **read_back(run, request.problem, request.formulation, p, q)}
+        return ending(run.outcome)
+    return {**ending(run.outcome), **read_back(run, formulation, p, q)}
 
 
 def _solve_file(
-    file: Formulation, request: Request, p: Array, q: Array, clock: Stopwatch
+    file: FormulationFile, request: Request, p: Array, q: Array, clock: Stopwatch
 ) -> dict[str, object]:
     built = file.build(p, q)
     with clock.paused():  # Our own models are not checked, so the check would be an unfair cost.
@@ -144,8 +152,8 @@ def _solve_file(
     try:
         run = request.run(model.native, clock)
         if run.outcome.status != Status.OPTIMAL:
-            return _ending(run.outcome)
-        return {**_ending(run.outcome), **with_objective(model.read(run), file.problem, p, q)}
+            return ending(run.outcome)
+        return {**ending(run.outcome), **with_objective(model.read(run), file.problem, p, q)}
     except (ModelError, MachineError, MemoryError):
         raise
     except Exception as error:
@@ -156,7 +164,7 @@ def _solve_file(
         ) from error
 
 
-def _ending(outcome: Outcome) -> dict[str, object]:
+def ending(outcome: Outcome) -> dict[str, object]:
     """The fields that an ``Answer`` takes from an ``Outcome``."""
     said = "status", "message", "warning", "crashed"
     measured = "iterations", "rounds", "engine_s", "rounding"

@@ -15,6 +15,7 @@ from experiments.files.writing import Progress, replacing, tracked, write_csv
 from experiments.instances import Instance
 from experiments.jobs import Row
 from experiments.judging.verdicts import optimum
+from models.formulations import BUILT_IN
 
 INDEX = "index.csv"
 MAX_MODELS = 10**6
@@ -79,11 +80,12 @@ def _exportable(formulations: Sequence[tuple[str, object]]) -> list[tuple[str, s
             "export writes only the built-in formulations; "
             "write the model of a formulation file with its own layer"
         )
-    if ("primal", "columns") in built_in:
-        raise InputError(
-            "columns solves the scaled model in rounds, so it has no single model to write; "
-            "export --formulation scaled"
-        )
+    for found in (BUILT_IN[pair] for pair in built_in):
+        if found.in_rounds:
+            raise InputError(
+                f"{found.name} solves the {found.whole} model in rounds, so it has no single "
+                f"model to write; export --formulation {found.whole}"
+            )
     return built_in
 
 

@@ -12,6 +12,7 @@ from experiments.bugs.reduce.reducer import Reducer, Reduction, Trial
 from experiments.bugs.reduce.writing import FILES, write
 from experiments.bugs.report.words import outcome, route
 from experiments.bugs.trials import Trials
+from experiments.bugs.variants import built_in
 from experiments.console.terminal import note
 from experiments.errors import InputError
 from experiments.files.writing import check_outputs
@@ -26,8 +27,8 @@ _DEFAULT_SECONDS = 60
 # A smaller case that takes this many times as long as the original has hung, and is of no use.
 _PATIENCE, _LEAST_SECONDS = 10, 2
 # A solver that runs out of time has hung only if it had this long for each entry of U, and at
-# least a second. The MIP ``joint`` may rightly take minutes above the given n.
-_HANG_SECONDS_PER_ENTRY, _EASY_JOINT_N = 1e-3, 4
+# least a second.
+_HANG_SECONDS_PER_ENTRY = 1e-3
 
 
 @spelt_out
@@ -153,7 +154,8 @@ def _check_folder(folder: Path, overwrite: bool, setup: Setup, file: Path | None
 def _check_limits(row: Row, n: int, setup: Setup, seconds: float) -> None:
     """Refuse a solve that may only have needed more time or memory."""
     had_time = seconds >= max(1, _HANG_SECONDS_PER_ENTRY * n**2)
-    is_hang = had_time and (setup.formulation != "joint" or n <= _EASY_JOINT_N)
+    easy_up_to = built_in(setup).easy_up_to
+    is_hang = had_time and (easy_up_to is None or n <= easy_up_to)
     if row["verdict"] == Verdict.TIME_LIMIT and not is_hang:
         raise InputError(
             f"this solve ran out of time, and {seconds:g} s is too short to call that a hang "

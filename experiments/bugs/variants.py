@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from experiments.jobs import Row, Setup
 from models import MachineError, ModelError, catalog
+from models.formulations import Formulation, find_formulation
 from models.request import Request, make_request
 
 OTHER_ENGINE = "another engine"
@@ -29,18 +30,20 @@ def is_users_model(setup: Setup) -> bool:
     return setup.formulation_file is not None
 
 
+def built_in(setup: Setup) -> Formulation:
+    """The setup's formulation or, in place of a user's model, the default of its problem."""
+    return find_formulation(setup.problem, None if is_users_model(setup) else setup.formulation)
+
+
 def is_direct(setup: Setup) -> bool:
     """Whether the engine is handed one model, with no layer between."""
     layer = catalog.LAYERS[setup.layer].alias_of or setup.layer
-    return layer == "matrix" and setup.formulation != "columns"
+    return layer == "matrix" and not built_in(setup).in_rounds
 
 
 def without_layer(setup: Setup) -> Setup:
     """The nearest solve that hands the engine one built-in model as a matrix."""
-    formulation = "scaled" if setup.formulation == "columns" else setup.formulation
-    if is_users_model(setup):
-        formulation = catalog.PROBLEMS[setup.problem][0]
-    return replace(setup, layer="matrix", formulation=formulation)
+    return replace(setup, layer="matrix", formulation=built_in(setup).whole)
 
 
 def try_variants(setup: Setup, trial: Callable[[Setup], Row]) -> list[Variant]:

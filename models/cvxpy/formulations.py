@@ -13,6 +13,13 @@ def primal_paper(p: Array, q: Array) -> cp.Problem:
     return _problem(cp.Maximize(cp.trace(u)), **_feasible_matrix(u, p, q))
 
 
+def primal_face(p: Array, q: Array, trace: float, direction: Array) -> cp.Problem:
+    """(P) with its trace held at ``trace`` or more, maximising Σ direction_ij u_ij instead."""
+    u = _matrix("u", len(p), nonneg=True)
+    reach = cp.Maximize(cp.sum(cp.multiply(direction, u)))
+    return _problem(reach, **_feasible_matrix(u, p, q), held_trace=cp.trace(u) >= trace)
+
+
 def primal_scaled(p: Array, q: Array) -> cp.Problem:
     """(P) in the variables y_ij = u_ij / s_ij, which all lie between 0 and 1."""
     scaling = Scaling.of(p, q)
@@ -56,6 +63,11 @@ def perm_assignment(p: Array, q: Array, binary: bool = False) -> cp.Problem:
     """(P-Perm) as an assignment LP, in which drawing row i to corner j gains r(p_j, q_i)."""
     m = _matrix("m", len(p), nonneg=not binary, boolean=binary)
     return _problem(cp.Maximize(cp.sum(cp.multiply(gains(p, q), m))), **_assignment(m))
+
+
+def perm_binary(p: Array, q: Array) -> cp.Problem:
+    """The assignment model with binary variables."""
+    return perm_assignment(p, q, binary=True)
 
 
 def perm_joint(p: Array, q: Array) -> cp.Problem:

@@ -17,6 +17,15 @@ def primal_paper(p: Array, q: Array) -> linopy.Model:
     return model
 
 
+def primal_face(p: Array, q: Array, trace: float, direction: Array) -> linopy.Model:
+    """(P) with its trace held at ``trace`` or more, maximising Σ direction_ij u_ij instead."""
+    model = linopy.Model()
+    u = _add_feasible_matrix(model, p, q)
+    model.add_constraints((_over("ij", np.eye(len(p))) * u).sum() >= trace, name="held_trace")
+    model.add_objective((_over("ij", direction) * u).sum(), sense="max")
+    return model
+
+
 def primal_scaled(p: Array, q: Array) -> linopy.Model:
     """(P) in the variables y_ij = u_ij / s_ij, which all lie between 0 and 1."""
     scaling = Scaling.of(p, q)
@@ -64,6 +73,11 @@ def perm_assignment(p: Array, q: Array, binary: bool = False) -> linopy.Model:
     m = _add_assignment(model, len(p), binary)
     model.add_objective((_over("ij", gains(p, q)) * m).sum(), sense="max")
     return model
+
+
+def perm_binary(p: Array, q: Array) -> linopy.Model:
+    """The assignment model with binary variables."""
+    return perm_assignment(p, q, binary=True)
 
 
 def perm_joint(p: Array, q: Array) -> linopy.Model:

@@ -19,6 +19,14 @@ def primal_paper(p: Array, q: Array) -> Program:
     return lp
 
 
+def primal_face(p: Array, q: Array, trace: float, direction: Array) -> Program:
+    """(P) with its trace held at ``trace`` or more, maximising Σ direction_ij u_ij instead."""
+    lp = Program(maximize=True)
+    u = _add_feasible_matrix(lp, p, q, cost=direction)
+    lp.add_entries(lp.add_constraints("held_trace", ">=", np.array([trace])), u.diagonal(), 1)
+    return lp
+
+
 def primal_scaled(p: Array, q: Array) -> Program:
     """(P) in the variables y_ij = u_ij / s_ij, which all lie between 0 and 1."""
     scaling, ones = Scaling.of(p, q), np.ones(len(p))
@@ -64,6 +72,11 @@ def perm_assignment(p: Array, q: Array, binary: bool = False) -> Program:
     lp = Program(maximize=True)
     _add_assignment(lp, gains(p, q), binary)
     return lp
+
+
+def perm_binary(p: Array, q: Array) -> Program:
+    """The assignment model with binary variables."""
+    return perm_assignment(p, q, binary=True)
 
 
 def perm_joint(p: Array, q: Array) -> Program:

@@ -22,6 +22,15 @@ def primal_paper(p: Array, q: Array) -> pulp.LpProblem:
     return problem
 
 
+def primal_face(p: Array, q: Array, trace: float, direction: Array) -> pulp.LpProblem:
+    """(P) with its trace held at ``trace`` or more, maximising Σ direction_ij u_ij instead."""
+    problem = pulp.LpProblem("P_face", pulp.LpMaximize)
+    u = _add_feasible_matrix(problem, p.tolist(), q.tolist())
+    problem += pulp.lpSum(row[i] for i, row in enumerate(u)) >= trace, "held_trace"
+    problem += linear((entry for row in u for entry in row), direction.ravel().tolist()), "reach"
+    return problem
+
+
 def primal_scaled(p: Array, q: Array) -> pulp.LpProblem:
     """(P) in the variables y_ij = u_ij / s_ij, which all lie between 0 and 1."""
     scaling = Scaling.of(p, q)
@@ -72,6 +81,11 @@ def perm_assignment(p: Array, q: Array, binary: bool = False) -> pulp.LpProblem:
     m = _add_assignment(problem, len(p), pulp.LpBinary if binary else pulp.LpContinuous)
     problem += linear((entry for row in m for entry in row), gains(p, q).ravel().tolist()), "trace"
     return problem
+
+
+def perm_binary(p: Array, q: Array) -> pulp.LpProblem:
+    """The assignment model with binary variables."""
+    return perm_assignment(p, q, binary=True)
 
 
 def perm_joint(p: Array, q: Array) -> pulp.LpProblem:

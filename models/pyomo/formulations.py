@@ -31,6 +31,16 @@ def primal_paper(p: Array, q: Array) -> Model:
     return model
 
 
+def primal_face(p: Array, q: Array, trace: float, direction: Array) -> Model:
+    """(P) with its trace held at ``trace`` or more, maximising Σ direction_ij u_ij instead."""
+    model = _indexed_model("P_face", len(p))
+    _add_feasible_matrix(model, p.tolist(), q.tolist())
+    model.held_trace = pyo.Constraint(expr=sum(model.u[i, i] for i in model.N) >= trace)
+    reach = _linear(direction.ravel().tolist(), list(model.u.values()))
+    model.reach = pyo.Objective(expr=reach, sense=pyo.maximize)
+    return model
+
+
 def primal_scaled(p: Array, q: Array) -> Model:
     """(P) in the variables y_ij = u_ij / s_ij, which all lie between 0 and 1."""
     scaling = Scaling.of(p, q)
@@ -96,6 +106,11 @@ def perm_assignment(p: Array, q: Array, binary: bool = False) -> Model:
     total = pyo.quicksum(gain[i][j] * model.m[i, j] for i in model.N for j in model.N)
     model.trace = pyo.Objective(expr=total, sense=pyo.maximize)
     return model
+
+
+def perm_binary(p: Array, q: Array) -> Model:
+    """The assignment model with binary variables."""
+    return perm_assignment(p, q, binary=True)
 
 
 def perm_joint(p: Array, q: Array) -> Model:

@@ -9,19 +9,30 @@ into expressions. They are those of the layer ``pyomo``.
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
 
 import pyomo.environ as pyo
 from pyomo.core.base import constraint, objective
 
 from models.answer import Array
 from models.pyomo import formulations
-from models.pyomo.formulations import dual_scaled, perm_assignment, perm_joint, primal_scaled
+from models.pyomo.formulations import (
+    dual_scaled,
+    perm_assignment,
+    perm_binary,
+    perm_joint,
+    primal_face,
+    primal_scaled,
+)
 from models.stopwatch import ONE_AT_A_TIME
 
-__all__ = ["dual_scaled", "perm_assignment", "perm_binary", "perm_joint", "primal_scaled"]
-
-perm_binary = partial(perm_assignment, binary=True)
+__all__ = [
+    "dual_scaled",
+    "perm_assignment",
+    "perm_binary",
+    "perm_joint",
+    "primal_face",
+    "primal_scaled",
+]
 
 
 @contextmanager

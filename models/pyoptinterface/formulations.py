@@ -27,6 +27,15 @@ def primal_paper(p: Array, q: Array) -> Model:
     return model
 
 
+def primal_face(p: Array, q: Array, trace: float, direction: Array) -> Model:
+    """(P) with its trace held at ``trace`` or more, maximising Σ direction_ij u_ij instead."""
+    model = silent_model()
+    u = _add_feasible_matrix(model, p.tolist(), q.tolist())
+    model.held_trace = model.add_linear_constraint(poi.quicksum(u.diagonal()), poi.Geq, trace)
+    model.set_objective(_dot(direction.ravel().tolist(), u.flat), MAXIMIZE)
+    return model
+
+
 def primal_scaled(p: Array, q: Array) -> Model:
     """(P) in the variables y_ij = u_ij / s_ij, which all lie between 0 and 1."""
     n, scaling = len(p), Scaling.of(p, q)
@@ -79,6 +88,11 @@ def perm_assignment(p: Array, q: Array, binary: bool = False) -> Model:
     m = _add_assignment(model, len(p), binary)
     model.set_objective(_dot(gains(p, q).ravel().tolist(), m.flat), MAXIMIZE)
     return model
+
+
+def perm_binary(p: Array, q: Array) -> Model:
+    """The assignment model with binary variables."""
+    return perm_assignment(p, q, binary=True)
 
 
 def perm_joint(p: Array, q: Array) -> Model:

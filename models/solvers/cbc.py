@@ -10,6 +10,7 @@ ENGINE = Engine(
     "cbc",
     "COIN-OR CBC with the defaults of its executable",
     _CBC.solve,
+    title="CBC",
     needs=Requirement("cbc", "apt-get install coinor-cbc", is_executable=True),
     version=_CBC.version,
     rank=3,

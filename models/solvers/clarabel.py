@@ -90,6 +90,7 @@ ENGINE = Engine(
     "clarabel",
     "Clarabel, an interior-point method for conic programs",
     solve,
+    title="Clarabel",
     needs=Requirement("clarabel", f"pip install clarabel, or {PEERS}"),
     rank=6,
     duals=True,

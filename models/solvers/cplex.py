@@ -171,6 +171,7 @@ ENGINE = Engine(
     "cplex",
     "IBM's CPLEX, with your own licence",
     solve_once(_solve_growing),
+    title="CPLEX",
     needs=Requirement("cplex", "pip install cplex"),
     rank=8,
     licensed=True,

@@ -113,6 +113,7 @@ ENGINE = Engine(
     "glop",
     "GLOP, the simplex method of Google's OR-Tools, with its defaults",
     solve,
+    title="GLOP",
     needs=_OrTools(
         "ortools",
         f'pip install ortools "highspy>=1.16.1" (an older highspy clashes with it), or {PEERS}',

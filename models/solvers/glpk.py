@@ -152,6 +152,7 @@ ENGINE = Engine(
     "glpk",
     "GLPK with the defaults of glpsol, which presolves and scales",
     solve,
+    title="GLPK",
     needs=Requirement("glpsol", "apt-get install glpk-utils", is_executable=True),
     version=_GLPSOL.version,
     rank=4,

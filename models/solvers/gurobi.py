@@ -167,6 +167,7 @@ ENGINE = Engine(
     "gurobi",
     "Gurobi, with your own licence",
     solve_once(_solve_growing),
+    title="Gurobi",
     needs=Requirement("gurobipy", "pip install gurobipy"),
     version=_version,
     rank=7,

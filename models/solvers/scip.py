@@ -209,6 +209,7 @@ ENGINE = Engine(
     "scip",
     "SCIP with its defaults",
     _reporting_refusals(solve),
+    title="SCIP",
     needs=Requirement("pyscipopt", f"pip install pyscipopt, or {PEERS}"),
     version=_version,
     rank=2,

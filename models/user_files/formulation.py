@@ -9,8 +9,9 @@ from types import FrameType, TracebackType
 from typing import TypeAlias
 
 from models.answer import Array
-from models.catalog import FORMULATIONS, PROBLEMS, canonical_name
+from models.catalog import canonical_name
 from models.errors import ModelError, ScriptError
+from models.formulations import FORMULATIONS, PROBLEMS
 from models.user_files.script import Script
 from models.user_files.user_model import Block, NotLinearError, UserModel
 
@@ -31,7 +32,7 @@ _SUMS = ("__add__", "__radd__", "__iadd__")
 
 
 @dataclass(frozen=True)
-class Formulation:
+class FormulationFile:
     """A formulation file that has been imported."""
 
     script: Script
@@ -133,7 +134,7 @@ def as_formulation(formulation: AnyFormulation) -> str | Script:
     return script
 
 
-def formulation_in(script: Script) -> Formulation:
+def formulation_in(script: Script) -> FormulationFile:
     """Import a formulation file. Raises ``ScriptError`` if it fails or lacks a part."""
     module = script.load()
     if not callable(getattr(module, "build", None)):
@@ -144,4 +145,4 @@ def formulation_in(script: Script) -> Formulation:
         if value not in choices:
             found = f"sets {name} to {value!r}" if value else f"sets no {name}"
             raise ScriptError(f"{script.name}.py {found}; choose from {', '.join(choices)}")
-    return Formulation(script, problem, layer)
+    return FormulationFile(script, problem, layer)

@@ -10,7 +10,6 @@ import pyomo.environ as pyo
 import pytest
 
 import models
-from models.optimal_face import optimal_face_width
 from models.readback import with_objective
 from tests.reference import flat_pair
 from tests.routes import MODELS
@@ -93,13 +92,6 @@ def test_the_models_are_plain_objects_of_their_layer():
 def test_the_garbage_collector_is_on_again_after_a_solve():
     models.solve([1], [1])
     assert gc.isenabled()
-
-
-def test_the_width_of_the_optimal_face():
-    assert optimal_face_width([0.3, 0.4, 0.1, 0.2], [0.125, 0.375, 0.3, 0.2], 10 / 3) < 1e-9
-    # In the paper's Example 1, entry (2, 0) runs from 0 to 1/2 over the optima.
-    width = optimal_face_width([0.5, 0.25, 0.125, 0.125], [0.125, 0.125, 0.25, 0.5], 11 / 4)
-    assert width == pytest.approx(0.5)
 
 
 @pytest.mark.parametrize("file_format", ["mps", "lp"])

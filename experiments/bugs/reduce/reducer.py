@@ -21,7 +21,8 @@ from experiments.bugs.variants import (
 from experiments.errors import Note
 from experiments.instances import Instance
 from experiments.jobs import Row, Setup
-from models import ModelError, Program, catalog, matrix
+from models import ModelError, Program, matrix
+from models.formulations import BUILT_IN, PROBLEMS
 
 Trial: TypeAlias = Callable[[Instance, Setup], Row]
 
@@ -147,7 +148,7 @@ def _changes(setup: Setup, named: Setup) -> Iterator[tuple[str, Setup]]:
     elif not is_direct(named):
         yield "as first found", named
     if not is_users_model(setup):
-        for formulation in catalog.PROBLEMS[setup.problem]:
-            if formulation not in (setup.formulation, *catalog.NAMED_ONLY):
-                yield "another formulation", replace(setup, formulation=formulation)
+        for name in PROBLEMS[setup.problem]:
+            if name != setup.formulation and not BUILT_IN[setup.problem, name].named_only:
+                yield "another formulation", replace(setup, formulation=name)
     yield from changes(setup)

@@ -14,7 +14,7 @@ from experiments.bugs.proof import nonzeros
 from experiments.bugs.report.finding import Finding
 from experiments.bugs.report.reproducer import Attempt, path_from
 from experiments.bugs.report.words import build_of, code, render
-from experiments.bugs.variants import OTHER_ENGINE, is_direct, is_users_model, request_of
+from experiments.bugs.variants import OTHER_ENGINE, built_in, is_direct, is_users_model, request_of
 from experiments.jobs import Setup
 from models import catalog
 from models.answer import Array
@@ -27,7 +27,7 @@ def headline(finding: Finding, quote: Callable[[str], str] = str) -> str:
     setup = finding.setup
     if is_users_model(setup):
         return f"The model {quote(f'{setup.formulation}.py')} does not reach the known optimum"
-    way = "column generation in " if setup.formulation == "columns" else ""
+    way = "column generation in " if built_in(setup).in_rounds else ""
     through = "" if is_direct(setup) else f", through {way}{setup.layer},"
     build = quote(build_of(setup)) if setup.script or setup.executable else build_of(setup)
     fault = faults.accusation(finding.row, finding.program, finding.proof.status)
@@ -47,6 +47,7 @@ def page(finding: Finding, chosen: Attempt, tried: Sequence[Attempt], folder: Pa
         truth=finding.proof.status.value,
         is_models_fault=is_models_fault(setup, finding.row, finding.variants),
         optimum=finding.proof.optimum(program),
+        built_in=built_in,
         direct=is_direct(setup),
         users_model=is_users_model(setup),
         named_direct=finding.reduction is None or is_direct(finding.reduction.named),

@@ -13,7 +13,7 @@ from experiments.bugs.proof import nonzeros
 from experiments.bugs.report.finding import Finding
 from experiments.bugs.report.limited import run_script
 from experiments.bugs.report.words import has_block, has_template, render
-from experiments.bugs.variants import is_direct, is_users_model, request_of
+from experiments.bugs.variants import built_in, is_direct, is_users_model, request_of
 from experiments.files.writing import write_text
 from experiments.jobs import Setup
 from models import Status, catalog
@@ -100,7 +100,7 @@ def _has_plain_route(setup: Setup) -> bool:
     is_plain = not (request_of(setup).options or is_users_model(setup))
     # The layers read only 8 digits of CBC's solution, which would look like another fault.
     can_call = setup.layer in ("pulp", "pyomo") and setup.solver in ("highs", "scip", "glpk")
-    return is_plain and can_call and setup.formulation != "columns"
+    return is_plain and can_call and not built_in(setup).in_rounds
 
 
 def _through_own_interface(setup: Setup, maximize: bool) -> Iterator[Attempt]:

@@ -72,6 +72,7 @@ ENGINE = Engine(
     "highs",
     "HiGHS with its defaults",
     solve_once(native.solve_growing),
+    title="HiGHS",
     needs=Requirement("highspy", "pip install highspy"),
     version=native.version,
     rank=1,
