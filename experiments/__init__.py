@@ -8,6 +8,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from experiments.api import temporary as _temporary  # noqa: F401  It cleans up after workers.
 from experiments.errors import InputError, NotAllCorrectError
 
 if TYPE_CHECKING:

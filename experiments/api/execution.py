@@ -1,13 +1,11 @@
 """What ``run`` and ``compare`` do once they know their studies."""
 
-import atexit
-import shutil
-import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
 from experiments.api import values
 from experiments.api.results import Results, write_results
+from experiments.api.temporary import temporary_folder
 from experiments.console import terminal
 from experiments.errors import NotAllCorrectError, terminated_like_ctrl_c
 from experiments.metrics import with_duals
@@ -42,10 +40,7 @@ def running(
 
 def carry_out(studies: Sequence[Study], settings: Settings, strict: bool) -> Results:
     """Run the studies' jobs, and write the tables and the report."""
-    if (out := settings.out) is None:
-        out = Path(tempfile.mkdtemp(prefix="barysimplex-results-"))
-        atexit.register(shutil.rmtree, out, ignore_errors=True)
-    results = _carry_out(studies, settings, out)
+    results = _carry_out(studies, settings, settings.out or temporary_folder())
     if strict and not _passes(results, [study.name for study in studies]):
         raise NotAllCorrectError(results)
     return results
