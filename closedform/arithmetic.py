@@ -30,13 +30,26 @@ def scalar(value: Number | np.number) -> Number:
     return Fraction(value) if isinstance(value, Fraction | int) else float(value)
 
 
-def log_product(values: Array) -> float:
-    """The logarithm of a product of non-negative numbers, without forming the product."""
+def per_instance(values: Any) -> Any:
+    """The result of a reduction over the weights: an array for a stack, else a plain number."""
+    if isinstance(values, np.ndarray):
+        return values
+    return values.item() if isinstance(values, np.generic) else values
+
+
+def log_product(values: Array) -> Any:
+    """The logarithm of the product along the last axis, without forming the product."""
+    if is_exact(values):
+        rows = values.reshape(-1, values.shape[-1])
+        return np.reshape([_exact_log_product(row) for row in rows], values.shape[:-1])[()]
+    with np.errstate(divide="ignore"):
+        return np.log(values).sum(axis=-1)
+
+
+def _exact_log_product(values: Array) -> float:
     if not values.all():
         return -math.inf
-    if is_exact(values):
-        return math.fsum(math.log(v.numerator) - math.log(v.denominator) for v in values)
-    return float(np.log(values).sum())
+    return math.fsum(math.log(v.numerator) - math.log(v.denominator) for v in values)
 
 
 def read_only(values: Array) -> Array:

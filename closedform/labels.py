@@ -26,6 +26,15 @@ def labels_of(values: Any, axis: int = 0) -> Labels:
     return index if hasattr(index, "get_indexer") else None
 
 
+def has_named_axes(values: Any, ndim: int) -> bool:
+    """Whether ``values``, which has ``ndim`` axes, is a table or holds anything with labels."""
+    if not isinstance(values, list | tuple):
+        return (
+            hasattr(values, "columns") or hasattr(values, "dims") or labels_of(values) is not None
+        )
+    return ndim > 1 and any(has_named_axes(item, ndim - 1) for item in values)
+
+
 def pairing(wanted: Labels, wanted_name: str, labels: Labels, name: str) -> Indices | slice:
     """The positions that put the entries with ``labels`` in the order of the labels ``wanted``.
 

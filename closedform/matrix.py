@@ -25,6 +25,9 @@ class StructuredMatrix:
 
     It supports ``@`` on both sides, ``.T`` and ``numpy.asarray``, and
     ``scipy.sparse.linalg.aslinearoperator`` accepts it.
+
+    The factors of a stack of instances have the shape (..., n). Its matrices are used one at a
+    time, as ``solution[k].matrix``.
     """
 
     pivots: Array
@@ -40,8 +43,17 @@ class StructuredMatrix:
             read_only(factor)
 
     @property
-    def shape(self) -> tuple[int, int]:
-        return len(self.pivots), len(self.pivots)
+    def shape(self) -> tuple[int, ...]:
+        return *self.pivots.shape, self.pivots.shape[-1]
+
+    def _side(self) -> int:
+        """n, for the operations that need a single matrix."""
+        if self.pivots.ndim > 1:
+            raise ValueError(
+                f"this is a stack of matrices, of shape {self.shape}; take one instance first, "
+                "as in solution[k].matrix or solution[k].inverse"
+            )
+        return len(self.pivots)
 
     @property
     def dtype(self) -> np.dtype[np.generic]:
@@ -50,13 +62,13 @@ class StructuredMatrix:
     @property
     def T(self) -> StructuredMatrix:
         rows = np.empty_like(self.columns)
-        rows[self.columns] = np.arange(len(rows))
+        rows[self.columns] = np.arange(self._side())
         return StructuredMatrix(self.pivots[rows], rows, self.right, self.left)
 
     @np.errstate(under="ignore")
     def toarray(self) -> Array:
         """The dense matrix, for n up to 20,000."""
-        n = len(self.pivots)
+        n = self._side()
         check_dense(n)
         dense = np.outer(self.left, self.right)
         dense += 0  # Turns -0.0 into 0.0.
@@ -64,12 +76,12 @@ class StructuredMatrix:
         return dense
 
     def diagonal(self) -> Array:
-        on_diagonal = self.columns == np.arange(len(self.columns))
+        on_diagonal = self.columns == np.arange(self._side())
         return np.where(on_diagonal, self.pivots, self.left * self.right)
 
     def min(self) -> Number:
         """The smallest entry."""
-        if len(self.pivots) == 1:
+        if self._side() == 1:
             return scalar(self.pivots[0])
         return scalar(min(self.pivots.min(), *self._rank_one_extremes()))
 
@@ -81,6 +93,7 @@ class StructuredMatrix:
         SingularMatrixError
             If a pivot is 0, or so small that its reciprocal is not a float.
         """
+        self._side()
         i = self.pivots.argmin()
         if self.pivots[i] == 0:
             raise SingularMatrixError(
@@ -103,13 +116,13 @@ class StructuredMatrix:
         With positive pivots on the diagonal the first condition implies the second, as the
         formula in :meth:`inverse` shows.
         """
-        in_place = (self.columns == np.arange(len(self.columns))).all()
+        in_place = (self.columns == np.arange(self._side())).all()
         return bool(in_place and self.pivots.min() > 0 and max(self._rank_one_extremes()) <= 0)
 
     @np.errstate(under="ignore")
     def __matmul__(self, other: ArrayLike) -> Array:
         x = np.asarray(other)
-        if x.ndim not in (1, 2) or len(x) != len(self.pivots):
+        if x.shape[:1] != (self._side(),) or x.ndim > 2:
             raise ValueError(f"cannot multiply shape {self.shape} by shape {x.shape}")
         return (self.pivots * x[self.columns].T).T + np.multiply.outer(self.left, self.right @ x)
 

@@ -9,11 +9,8 @@ from closedform.arithmetic import Array
 
 def missing_entries(values: Any) -> tuple[Array, str]:
     """Mark the entries that are masked or NaT, and return which of those two words applies."""
-    holds_masks = isinstance(values, list | tuple) and any(
-        issubclass(kind, np.ma.MaskedArray) for kind in set(map(type, values))
-    )
-    if holds_masks:
-        return np.array([np.ma.getmaskarray(item) for item in values]), "masked"
+    if _holds_masks(values):
+        return _mask(values), "masked"
     if np.ma.isMaskedArray(values) and np.ma.is_masked(values):
         return np.ma.getmaskarray(values), "masked"
     array = np.asarray(values)
@@ -32,6 +29,22 @@ def missing_as_nan(values: Any) -> Array:
     array = np.full(missing.shape, np.nan)
     array[~missing] = np.ma.getdata(values)[~missing]
     return array
+
+
+def _holds_masks(values: Any) -> bool:
+    """Whether ``values`` is a list with a masked array in it, at any depth."""
+    if not isinstance(values, list | tuple):
+        return False
+    kinds = set(map(type, values))
+    if any(issubclass(kind, np.ma.MaskedArray) for kind in kinds):
+        return True
+    return not kinds.isdisjoint((list, tuple)) and any(map(_holds_masks, values))
+
+
+def _mask(values: Any) -> Array:
+    if isinstance(values, list | tuple):
+        return np.array([_mask(item) for item in values])
+    return np.ma.getmaskarray(values)
 
 
 def _is_nat(item: object) -> bool:

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from closedform.arithmetic import Array, Indices, Number, constant, log_product, scalar
-from closedform.matching import trace_matching, volume_matching
+from closedform.arithmetic import Array, Indices, constant, log_product, per_instance
+from closedform.matching import row_starts, trace_matching, volume_matching
 from closedform.matrix import StructuredMatrix
-from closedform.weights import Weights, check_weights
+from closedform.weights import Weights, check_instances
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,9 +18,22 @@ class Solution:
 
     Its rows are the vertices of a simplex, and row i lies as near as it can to the unit vector
     ``matching[i]``, a corner of the standard simplex.
+
+    For a stack of instances, ``matching``, ``eigenvalues``, ``trace``, ``abs_det`` and
+    ``log_abs_det`` are arrays with the stack's leading axes, and ``solution[k]`` is the solution of
+    instance k. For one instance the last three are floats, or fractions where those are exact.
     """
 
     matrix: StructuredMatrix
+
+    def __getitem__(self, instances: Any) -> "Solution":
+        """The solution of the instances that a NumPy index picks from the leading axes."""
+        matrix = self.matrix
+        if matrix.pivots.ndim == 1:
+            raise TypeError("this is the solution of one instance, so it cannot be indexed")
+        index = (*np.index_exp[instances], slice(None))
+        factors = matrix.pivots, matrix.columns, matrix.left, matrix.right
+        return Solution(StructuredMatrix(*(factor[index] for factor in factors)))
 
     @property
     def matching(self) -> Indices:
@@ -31,20 +45,20 @@ class Solution:
         return self.matrix.pivots
 
     @property
-    def trace(self) -> Number:
+    def trace(self) -> Any:
         """The sum of U[i, matching[i]]."""
-        return scalar(self.eigenvalues.sum())
+        return per_instance(self.eigenvalues.sum(axis=-1))
 
     @property
-    def abs_det(self) -> Number:
+    def abs_det(self) -> Any:
         """|det U|. In floats it underflows to 0 for large n; ``log_abs_det`` does not."""
         with np.errstate(under="ignore"):
-            return scalar(self.eigenvalues.prod())
+            return per_instance(self.eigenvalues.prod(axis=-1))
 
     @property
-    def log_abs_det(self) -> float:
+    def log_abs_det(self) -> Any:
         """The natural logarithm of |det U|, or ``-inf`` when U is singular."""
-        return log_product(self.eigenvalues)
+        return per_instance(log_product(self.eigenvalues))
 
     @cached_property
     def inverse(self) -> StructuredMatrix:
@@ -61,7 +75,8 @@ def max_trace(p: Weights, q: Weights, *, normalize: bool = False) -> Solution:
     Parameters
     ----------
     p, q
-        Probability vectors of one length. ``Fraction`` weights give exact results.
+        Probability vectors of one length n, or stacks of them with shapes (..., n) that broadcast.
+        ``Fraction`` weights give exact results.
     normalize
         Divide each vector by its sum, whatever that is.
 
@@ -83,10 +98,14 @@ def max_trace(p: Weights, q: Weights, *, normalize: bool = False) -> Solution:
     >>> solution.matrix.toarray()
     array([[1.   , 0.   ],
            [0.375, 0.625]])
+    >>> max_trace([0.5, 0.5], [[0.2, 0.8], [0.5, 0.5]]).trace
+    array([1.625, 2.   ])
     """
-    p, q = check_weights(p, q, normalize=normalize)
+    p, q = check_instances(p, q, normalize=normalize)
     d, spill, w = _factors(p, q)
-    return Solution(StructuredMatrix(d, np.arange(len(p)), spill, w))
+    in_place = np.arange(p.shape[-1])
+    columns = in_place if p.ndim == 1 else np.broadcast_to(in_place, p.shape)
+    return Solution(StructuredMatrix(d, columns, spill, w))
 
 
 def max_permuted_trace(p: Weights, q: Weights, *, normalize: bool = False) -> Solution:
@@ -95,7 +114,8 @@ def max_permuted_trace(p: Weights, q: Weights, *, normalize: bool = False) -> So
     Parameters
     ----------
     p, q
-        Probability vectors of one length. ``Fraction`` weights give exact results.
+        Probability vectors of one length n, or stacks of them with shapes (..., n) that broadcast.
+        ``Fraction`` weights give exact results.
     normalize
         Divide each vector by its sum, whatever that is.
 
@@ -115,7 +135,7 @@ def max_permuted_trace(p: Weights, q: Weights, *, normalize: bool = False) -> So
     >>> solution.trace, solution.matching.tolist()
     (3.0, [1, 2, 0])
     """
-    p, q = check_weights(p, q, normalize=normalize)
+    p, q = check_instances(p, q, normalize=normalize)
     return _solution_for(trace_matching(p, q), p, q)
 
 
@@ -127,7 +147,8 @@ def max_volume(p: Weights, q: Weights, *, normalize: bool = False) -> Solution:
     Parameters
     ----------
     p, q
-        Probability vectors of one length. ``Fraction`` weights give exact results.
+        Probability vectors of one length n, or stacks of them with shapes (..., n) that broadcast.
+        ``Fraction`` weights give exact results.
     normalize
         Divide each vector by its sum, whatever that is.
 
@@ -146,15 +167,16 @@ def max_volume(p: Weights, q: Weights, *, normalize: bool = False) -> Solution:
     >>> max_volume([0.75, 0.25], [0.5, 0.5]).abs_det
     0.5
     """
-    p, q = check_weights(p, q, normalize=normalize)
+    p, q = check_instances(p, q, normalize=normalize)
     return _solution_for(volume_matching(p, q), p, q)
 
 
-def _solution_for(matching: Indices, p: Array, q: Array) -> Solution:
-    d, spill, aligned = _factors(p[matching], q)
+def _solution_for(places: Indices, p: Array, q: Array) -> Solution:
+    """The closed form when each q is matched with the p at that place of ``p.flat``."""
+    d, spill, aligned = _factors(p.take(places), q)
     w = np.empty_like(aligned)
-    w[matching] = aligned
-    return Solution(StructuredMatrix(d, matching, spill, w))
+    w.ravel()[places] = aligned
+    return Solution(StructuredMatrix(d, places - row_starts(p), spill, w))
 
 
 @np.errstate(under="ignore")
@@ -162,22 +184,24 @@ def _factors(p: Array, q: Array) -> tuple[Array, Array, Array]:
     """d, 1 - d and w of the closed form."""
     one = constant(1, p)
     # For a large n, fresh memory costs more than the arithmetic: one block, filled in place.
-    larger, spill, w = np.empty((3, len(p)), dtype=p.dtype)
+    larger, spill, w = np.empty((3, *p.shape), dtype=p.dtype)
     # Dividing by the larger weight caps the ratio at 1 and cannot overflow.
     np.maximum(p, q, out=larger)
     np.subtract(larger, q, out=w)
     np.subtract(larger, p, out=spill)  # Not 1 - d, which cancels when p is close to q.
-    both_zero = np.flatnonzero(larger == 0)
+    both_zero = larger == 0
     larger[both_zero] = one
     spill /= larger
     d = np.divide(p, larger, out=larger)
     d[both_zero] = one
 
-    if surplus := w.sum():
-        w /= surplus
-    elif spill.any():
-        # Rounding has hidden the surplus, but rows must still sum to 1. The largest weight is the
+    surplus = w.sum(axis=-1, keepdims=True)
+    if np.count_nonzero(surplus) < surplus.size:
+        # Where rounding has hidden the surplus, rows must still sum to 1. The largest weight is the
         # one that an error of that size changes least.
-        k = p.argmax()
-        d[k], spill[k], w[k] = 1, 0, 1
+        is_hidden = (surplus == 0) & (spill != 0).any(axis=-1, keepdims=True)
+        largest = is_hidden & (np.arange(p.shape[-1]) == p.argmax(axis=-1, keepdims=True))
+        d[largest], spill[largest], w[largest] = 1, 0, 1
+        surplus[surplus == 0] = one
+    w /= surplus
     return d, spill, w

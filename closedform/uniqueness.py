@@ -1,31 +1,29 @@
 """When the optimum of (P) is unique, and what else is optimal when it is not."""
 
-import math
-import operator
+from typing import Any
 
 import numpy as np
 
-from closedform.arithmetic import Array
+from closedform.arithmetic import Array, per_instance
 from closedform.solution import max_trace
-from closedform.weights import Weights, check_weights
-
-_UNDERFLOW_N = 600
+from closedform.weights import Weights, check_instances, check_weights
 
 
-def is_unique(p: Weights, q: Weights, *, normalize: bool = False) -> bool:
+def is_unique(p: Weights, q: Weights, *, normalize: bool = False) -> Any:
     """Whether (P) has one optimum: p exceeds q at most once, or falls short of it at most once.
 
     Parameters
     ----------
     p, q
-        Probability vectors of one length. ``Fraction`` weights give exact results.
+        Probability vectors of one length n, or stacks of them with shapes (..., n) that broadcast.
+        ``Fraction`` weights give exact results.
     normalize
         Divide each vector by its sum, whatever that is.
 
     Returns
     -------
-    bool
-        True if no other matrix reaches the optimum.
+    bool or numpy.ndarray
+        True if no other matrix reaches the optimum. A stack gives an array with its leading axes.
 
     Raises
     ------
@@ -37,8 +35,42 @@ def is_unique(p: Weights, q: Weights, *, normalize: bool = False) -> bool:
     >>> is_unique([0.4, 0.4, 0.1, 0.1], [0.25, 0.25, 0.25, 0.25])
     False
     """
-    p, q = check_weights(p, q, normalize=normalize)
-    return bool(np.count_nonzero(p > q) <= 1 or np.count_nonzero(p < q) <= 1)
+    return face_dimension(p, q, normalize=normalize) == 0
+
+
+def face_dimension(p: Weights, q: Weights, *, normalize: bool = False) -> Any:
+    """The dimension of the set of all optima of (P), which is 0 when the optimum is unique.
+
+    If p exceeds q in g places and falls short of it in l places, it is (g − 1)(l − 1), or 0 when
+    p = q.
+
+    Parameters
+    ----------
+    p, q
+        Probability vectors of one length n, or stacks of them with shapes (..., n) that broadcast.
+        ``Fraction`` weights give exact results.
+    normalize
+        Divide each vector by its sum, whatever that is.
+
+    Returns
+    -------
+    int or numpy.ndarray
+        The dimension. A stack gives an array with its leading axes.
+
+    Raises
+    ------
+    WeightsError
+        If p or q is not a probability vector, or their lengths differ.
+
+    Examples
+    --------
+    >>> face_dimension([0.3, 0.3, 0.3, 0.05, 0.05], [0.2, 0.2, 0.2, 0.2, 0.2])
+    2
+    """
+    p, q = check_instances(p, q, normalize=normalize)
+    axis = -1 if p.ndim > 1 else None  # NumPy counts several times faster without an axis.
+    above, below = (per_instance(np.count_nonzero(side, axis=axis)) for side in (p > q, p < q))
+    return (above - 1) * (below - 1) * ((above > 0) & (below > 0))
 
 
 @np.errstate(over="ignore", under="ignore")
@@ -84,36 +116,3 @@ def alternative_optimum(p: Weights, q: Weights, *, normalize: bool = False) -> A
     u[i, [j, other]] += [step_i, -step_i]
     u[k, [j, other]] += [-step_k, step_k]
     return u
-
-
-def uniqueness_probability(n: int) -> float:
-    """How often (P) has one optimum, for independent flat-Dirichlet p and q of length ``n``.
-
-    It is 2n / C(2n − 2, n − 1) from n = 3 on, and 1 below.
-
-    Parameters
-    ----------
-    n
-        The length of p and q.
-
-    Returns
-    -------
-    float
-        The probability.
-
-    Raises
-    ------
-    ValueError
-        If ``n`` is less than 1.
-
-    Examples
-    --------
-    >>> uniqueness_probability(4)
-    0.4
-    """
-    n = operator.index(n)
-    if n < 1:
-        raise ValueError(f"n is {n}; it must be at least 1")
-    if n < 3:
-        return 1.0
-    return 2 * n / math.comb(2 * n - 2, n - 1) if n < _UNDERFLOW_N else 0.0

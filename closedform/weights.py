@@ -1,6 +1,7 @@
-"""Checking and normalising weight vectors."""
+"""Checking and normalising weight vectors, and stacks of them."""
 
 import math
+from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational, Real
@@ -9,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from closedform.arithmetic import Array, is_exact
-from closedform.labels import labels_of, pairing
+from closedform.labels import has_named_axes, labels_of, pairing
 from closedform.limits import check_exact
 from closedform.missing import missing_entries
 
@@ -52,24 +53,46 @@ def check_weights(p: Weights, q: Weights, *, normalize: bool = False) -> tuple[A
     >>> check_weights([1, 3], [2, 2], normalize=True)
     (array([0.25, 0.75]), array([0.5, 0.5]))
     """
-    if _is_short_and_valid(p) and _is_short_and_valid(q) and len(p) == len(q):
-        return p, q
-    labels = labels_of(p), labels_of(q)
-    p, q = _as_vector(p, "p"), _as_vector(q, "q")
-    if len(p) != len(q):
-        raise WeightsError(f"p has {len(p)} entries and q has {len(q)}; the lengths must be equal")
-    if _asks_for_exact(p, q):
-        check_exact(len(p))
-        p, q = _as_fractions(p), _as_fractions(q)
-    else:
-        p, q = _as_floats(p, "p"), _as_floats(q, "q")
-    p, q = _normalized(p, "p", normalize), _normalized(q, "q", normalize)
-    return p, q[pairing(labels[0], "p", labels[1], "q")]
+    return _checked(p, q, normalize, _as_vector)
+
+
+def check_stacks(p: Weights, q: Weights, *, normalize: bool = False) -> tuple[Array, Array]:
+    """Check weights of shape (..., n), and broadcast them against each other.
+
+    Each pair of rows is what :func:`check_weights` gives for it. The caller knows that the last
+    axis holds the weights, so the shape (k, 1) means k instances with one weight each.
+    """
+    return _checked(p, q, normalize, _as_stack)
+
+
+def check_instances(p: Weights, q: Weights, *, normalize: bool = False) -> tuple[Array, Array]:
+    """As :func:`check_stacks`, for a user's arguments, in which (n, 1) may well be one vector."""
+    return _checked(p, q, normalize, _as_stack_unless_column)
 
 
 def check_float_weights(weights: Weights, name: str, *, normalize: bool = False) -> Array:
     """Return one vector, called ``name`` in errors, as a float64 probability vector."""
     return _normalized(_as_floats(_as_vector(weights, name), name), name, normalize)
+
+
+def _checked(
+    p: Weights, q: Weights, normalize: bool, as_array: Callable[[Weights, str], Array]
+) -> tuple[Array, Array]:
+    if _is_short_and_valid(p) and _is_short_and_valid(q) and len(p) == len(q):
+        return p, q
+    labels = labels_of(p), labels_of(q)
+    p, q = as_array(p, "p"), as_array(q, "q")
+    _check_shapes(p, q)
+    if _asks_for_exact(p, q):
+        check_exact(p.shape[-1])
+        p, q = _as_fractions(p), _as_fractions(q)
+    else:
+        p, q = _as_floats(p, "p"), _as_floats(q, "q")
+    p, q = _normalized(p, "p", normalize), _normalized(q, "q", normalize)
+    q = q[..., pairing(labels[0], "p", labels[1], "q")]
+    if p.shape != q.shape:
+        p, q = (stack.copy() for stack in np.broadcast_arrays(p, q))
+    return p, q
 
 
 def _is_short_and_valid(weights: Weights) -> bool:
@@ -84,63 +107,144 @@ def _is_short_and_valid(weights: Weights) -> bool:
 
 
 def _as_vector(weights: Weights, name: str) -> Array:
+    array = _as_array(weights, name)
+    if array.ndim != 1:
+        raise _not_a_vector(weights, array, name)
+    return _as_numbers(weights, array, name)
+
+
+def _as_stack(weights: Weights, name: str) -> Array:
+    array = _as_array(weights, name)
+    if array.ndim == 0:
+        raise _not_a_vector(weights, array, name)
+    if array.ndim > 1 and has_named_axes(weights, array.ndim):
+        advice = (
+            "; a stack of instances cannot have labels, so pass one vector, or use .to_numpy() "
+            "and put each instance's weights along the last axis"
+        )
+        raise _not_a_vector(weights, array, name, advice)
+    return _as_numbers(weights, array, name)
+
+
+def _as_stack_unless_column(weights: Weights, name: str) -> Array:
+    array = _as_stack(weights, name)
+    if array.shape[1:] == (1,):
+        advice = (
+            "; use .ravel() if this column is one vector, or the shape (k, 1, 1) for k instances "
+            "with one weight each"
+        )
+        raise _not_a_vector(weights, array, name, advice)
+    return array
+
+
+def _not_a_vector(weights: Weights, array: Array, name: str, advice: str = "") -> WeightsError:
+    found = f"an array of shape {array.shape}" if array.ndim else type(weights).__name__
+    return WeightsError(
+        f"{name} must be a one-dimensional sequence of numbers, not {found}{advice}"
+    )
+
+
+def _as_array(weights: Weights, name: str) -> Array:
     try:
         missing, word = missing_entries(weights)
-        vector = missing if missing.any() else np.asarray(weights)
+        array = missing if missing.any() else np.asarray(weights)
     except ValueError as error:
         raise WeightsError(f"{name} must be a flat sequence of numbers") from error
-    if missing.any():
-        raise WeightsError(f"{name}[{missing.argmax()}] is {word}")
-    if vector.ndim != 1:
-        found = f"an array of shape {vector.shape}" if vector.ndim else type(weights).__name__
-        raise WeightsError(f"{name} must be a one-dimensional sequence of numbers, not {found}")
-    if vector.size == 0:
+    if array is missing:
+        raise WeightsError(f"{_entry(name, np.atleast_1d(missing), missing.argmax())} is {word}")
+    return array
+
+
+def _as_numbers(weights: Weights, array: Array, name: str) -> Array:
+    if array.shape[-1] == 0:
         raise WeightsError(f"{name} is empty")
-    if vector.dtype.kind not in "biuf":
-        vector = np.array(weights, dtype=object)
-        for i, value in enumerate(vector):
+    if array.dtype.kind not in "biuf":
+        array = np.array(weights, dtype=object)
+        for i, value in enumerate(array.flat):
             if not isinstance(value, Real | Decimal):
-                raise WeightsError(f"{name}[{i}] is {value!r}, which is not a real number")
-    return vector
+                entry = _entry(name, array, i)
+                raise WeightsError(f"{entry} is {value!r}, which is not a real number")
+    return array
 
 
-def _asks_for_exact(*vectors: Array) -> bool:
-    if any(vector.dtype.kind == "f" for vector in vectors):
+def _row(name: str, array: Array, row: int | np.integer) -> str:
+    """What an error calls the vector that has this place among the rows of ``array``."""
+    index = tuple(map(int, np.unravel_index(row, array.shape[:-1])))
+    return f"instance {index[0] if len(index) == 1 else index}: {name}" if index else name
+
+
+def _entry(name: str, array: Array, place: int | np.integer) -> str:
+    """What an error calls ``array.flat[place]``."""
+    row, i = divmod(int(place), array.shape[-1])
+    return f"{_row(name, array, row)}[{i}]"
+
+
+def _check_shapes(p: Array, q: Array) -> None:
+    if p.shape == q.shape:
+        return
+    if p.shape[-1] != q.shape[-1]:
+        each = " in each instance" if max(p.ndim, q.ndim) > 1 else ""
+        raise WeightsError(
+            f"p has {p.shape[-1]} entries and q has {q.shape[-1]}{each}; the lengths must be equal"
+        )
+    try:
+        np.broadcast_shapes(p.shape, q.shape)
+    except ValueError:
+        raise WeightsError(
+            f"p has shape {p.shape} and q has shape {q.shape}; the axes before the last count "
+            "the instances, and must be equal or broadcast"
+        ) from None
+
+
+def _asks_for_exact(*arrays: Array) -> bool:
+    if any(array.dtype.kind == "f" for array in arrays):
         return False
-    objects = [value for vector in vectors if vector.dtype == object for value in vector]
+    objects = [value for array in arrays if array.dtype == object for value in array.flat]
     return any(isinstance(value, Fraction) for value in objects) and all(
         isinstance(value, Rational) for value in objects
     )
 
 
-def _as_fractions(vector: Array) -> Array:
+def _as_fractions(array: Array) -> Array:
     # int() keeps NumPy's fixed-width integers, which overflow, out of the fractions.
-    return np.array([Fraction(int(v.numerator), int(v.denominator)) for v in vector.tolist()])
+    values = [Fraction(int(v.numerator), int(v.denominator)) for v in array.ravel().tolist()]
+    return np.array(values, dtype=object).reshape(array.shape)
 
 
-def _as_floats(vector: Array, name: str) -> Array:
+def _as_floats(array: Array, name: str) -> Array:
     try:
-        return vector.astype(np.float64, copy=False)
+        # Only in this order does NumPy add up a row of a stack as it adds up a single vector.
+        return array.astype(np.float64, order="C", copy=False)
     except OverflowError as error:
-        i = np.abs(vector).argmax()
-        raise WeightsError(f"{name}[{i}] is too large for a float") from error
+        entry = _entry(name, array, np.abs(array).argmax())
+        raise WeightsError(f"{entry} is too large for a float") from error
 
 
 @np.errstate(over="ignore", under="ignore", invalid="ignore")
-def _normalized(vector: Array, name: str, normalize: bool) -> Array:
-    total = vector.sum()
-    if not (vector.min() >= 0 and total < math.inf):
-        bad = np.flatnonzero(~((vector >= 0) & (vector < math.inf)))
+def _normalized(array: Array, name: str, normalize: bool) -> Array:
+    total = array.sum(axis=-1, keepdims=True)
+    error = abs(total - 1)
+    worst = error.max(initial=0)
+    if not (array.min(initial=0) >= 0 and worst < math.inf):
+        bad = np.flatnonzero(~((array >= 0) & (array < math.inf)))
         if bad.size:
             raise WeightsError(
-                f"{name}[{bad[0]}] is {vector[bad[0]]}; weights must be finite and not negative"
+                f"{_entry(name, array, bad[0])} is {array.flat[bad[0]]}; "
+                "weights must be finite and not negative"
             )
-        if normalize:  # Only the sum overflowed.
-            return _normalized(vector / vector.max(), name, normalize)
-    if total == 0:
-        raise WeightsError(f"{name} sums to 0; at least one weight must be positive")
-    error = abs(total - 1)
-    if error > SUM_TOLERANCE + _ROUNDING and not normalize:
-        shown = Decimal(total.numerator) / total.denominator if is_exact(vector) else total
-        raise WeightSumError(f"{name} sums to {shown:.12g}, not 1")
-    return vector if error <= (0 if is_exact(vector) else _ROUNDING) else vector / total
+        if normalize:  # Only a sum overflowed.
+            largest = np.where(total < math.inf, 1, array.max(axis=-1, keepdims=True))
+            return _normalized(array / largest, name, normalize)
+    rounding = 0 if is_exact(array) else _ROUNDING
+    if worst <= rounding:
+        return array
+    if not total.all():
+        empty = _row(name, array, total.argmin())
+        raise WeightsError(f"{empty} sums to 0; at least one weight must be positive")
+    if worst > SUM_TOLERANCE + _ROUNDING and not normalize:
+        row = (error > SUM_TOLERANCE + _ROUNDING).argmax()
+        found = total.flat[row]
+        shown = Decimal(found.numerator) / found.denominator if is_exact(array) else found
+        raise WeightSumError(f"{_row(name, array, row)} sums to {shown:.12g}, not 1")
+    total[error <= rounding] = 1
+    return array / total

@@ -28,7 +28,7 @@ HALVES = [0.5, 0.5]
         ([0, 0], "q sums to 0"),
         ([0.5, 0.25, 0.25], "p has 2 entries and q has 3"),
         ([], "q is empty"),
-        ([HALVES], "one-dimensional"),
+        ([[0.5], [0.5]], "one-dimensional"),
         ([[0.5], HALVES], "flat sequence"),
     ],
 )
