@@ -1,11 +1,15 @@
 """Turning a layer's formulations into its public ``primal``, ``dual`` and ``perm``."""
 
+from collections.abc import Callable, Mapping
 from types import ModuleType
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
+from models.answer import Array
 from models.errors import UnsupportedError
 from models.formulations import BUILT_IN, PROBLEMS, find_formulation
 from models.weights import Weights, checked
+
+Model = TypeVar("Model")
 
 
 class Builder(Protocol):
@@ -16,15 +20,22 @@ class Builder(Protocol):
     ) -> Any: ...
 
 
-def whole_model(problem: str, formulation: str | None) -> str:
-    """The name of the formulation to build. Raises ``ModelError`` unless it is a single model."""
+def build(
+    problem: str,
+    writers: Mapping[str, Callable[[Array, Array], Model]],
+    p: Weights,
+    q: Weights,
+    formulation: str | None,
+    normalize: bool,
+) -> Model:
+    """Check the formulation and the weights, and call the formulation's entry in ``writers``."""
     found = find_formulation(problem, formulation)
     if found.in_rounds:
         raise UnsupportedError(
             f"{found.name} is a series of models, which models.solve runs; "
             f"{found.whole} is the whole one"
         )
-    return found.name
+    return writers[found.name](*checked(p, q, normalize=normalize))
 
 
 def builders(formulations: ModuleType) -> list[Builder]:
@@ -33,16 +44,17 @@ def builders(formulations: ModuleType) -> list[Builder]:
 
 
 def _builder(formulations: ModuleType, problem: str) -> Builder:
-    def build(
+    whole = [name for name in PROBLEMS[problem] if not BUILT_IN[problem, name].in_rounds]
+    writers = {name: getattr(formulations, f"{problem}_{name}") for name in whole}
+
+    def builder(
         p: Weights, q: Weights, formulation: str | None = None, *, normalize: bool = False
     ) -> object:
-        write = getattr(formulations, f"{problem}_{whole_model(problem, formulation)}")
-        return write(*checked(p, q, normalize=normalize))
+        return build(problem, writers, p, q, formulation, normalize)
 
-    whole = [name for name in PROBLEMS[problem] if not BUILT_IN[problem, name].in_rounds]
-    build.__name__ = build.__qualname__ = problem
-    build.__module__ = str(formulations.__package__)
-    build.__doc__ = f"""Return the problem ``{problem}`` as a plain model, to inspect or extend.
+    builder.__name__ = builder.__qualname__ = problem
+    builder.__module__ = str(formulations.__package__)
+    builder.__doc__ = f"""Return the problem ``{problem}`` as a plain model, to inspect or extend.
 
     Parameters
     ----------
@@ -58,4 +70,4 @@ def _builder(formulations: ModuleType, problem: str) -> Builder:
     ModelError
         If the weights or the formulation are not valid.
     """
-    return build
+    return builder

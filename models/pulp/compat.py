@@ -1,9 +1,11 @@
 """Everything that differs between PuLP 3 and PuLP 4, which needs Python 3.12."""
 
+import copyreg
 import math
 from collections.abc import Iterable
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import pulp
 
@@ -58,3 +60,18 @@ def write_renamed_mps(problem: pulp.LpProblem, path: Path) -> dict[str, str]:
     )
     path.write_text(path.read_text().replace("\nENDATA", f"\n{unlimited}ENDATA"))
     return names
+
+
+def _pickled(problem: pulp.LpProblem) -> tuple[object, ...]:
+    copy = problem.deepcopy()  # Exporting a problem may give it an objective.
+    return _unpickled, (copy.toDict(), copy.objective.constant)
+
+
+def _unpickled(exported: dict[str, Any], constant: float) -> pulp.LpProblem:
+    _, problem = pulp.LpProblem.fromDict(exported)
+    problem.objective += constant  # The export leaves it out.
+    return problem
+
+
+if not _IS_PULP_3:  # PuLP 4 keeps a problem in an object of Rust's, which cannot be pickled.
+    copyreg.pickle(pulp.LpProblem, _pickled)

@@ -28,7 +28,7 @@ def primal_paper(p: Array, q: Array) -> Model:
     model = _indexed_model("P", len(p))
     _add_feasible_matrix(model, p.tolist(), q.tolist())
     model.trace = pyo.Objective(expr=sum(model.u[i, i] for i in model.N), sense=pyo.maximize)
-    return model
+    return _without_rules(model)
 
 
 def primal_face(p: Array, q: Array, trace: float, direction: Array) -> Model:
@@ -38,7 +38,7 @@ def primal_face(p: Array, q: Array, trace: float, direction: Array) -> Model:
     model.held_trace = pyo.Constraint(expr=sum(model.u[i, i] for i in model.N) >= trace)
     reach = _linear(direction.ravel().tolist(), list(model.u.values()))
     model.reach = pyo.Objective(expr=reach, sense=pyo.maximize)
-    return model
+    return _without_rules(model)
 
 
 def primal_scaled(p: Array, q: Array) -> Model:
@@ -58,7 +58,7 @@ def primal_scaled(p: Array, q: Array) -> Model:
     def barycenter(m: Model, j: int) -> RelationalExpression:
         return _linear(scaling.c[:, j].tolist(), [m.y[i, j] for i in m.N]) == 1
 
-    return model
+    return _without_rules(model)
 
 
 def dual_paper(p: Array, q: Array) -> Model:
@@ -75,7 +75,7 @@ def dual_paper(p: Array, q: Array) -> Model:
     def stationarity(m: Model, i: int, j: int) -> RelationalExpression:
         return q[i] * m.alpha[j] + m.beta[i] - m.gamma[i, j] == int(i == j)
 
-    return model
+    return _without_rules(model)
 
 
 def dual_scaled(p: Array, q: Array) -> Model:
@@ -95,7 +95,7 @@ def dual_scaled(p: Array, q: Array) -> Model:
         column_price = c[i][j] * m.a[j] if constrained[j] else 0
         return column_price + s[i][j] * m.beta[i] >= s[i][j] * int(i == j)
 
-    return model
+    return _without_rules(model)
 
 
 def perm_assignment(p: Array, q: Array, binary: bool = False) -> Model:
@@ -105,7 +105,7 @@ def perm_assignment(p: Array, q: Array, binary: bool = False) -> Model:
     _add_assignment(model, pyo.Binary if binary else pyo.NonNegativeReals)
     total = pyo.quicksum(gain[i][j] * model.m[i, j] for i in model.N for j in model.N)
     model.trace = pyo.Objective(expr=total, sense=pyo.maximize)
-    return model
+    return _without_rules(model)
 
 
 def perm_binary(p: Array, q: Array) -> Model:
@@ -129,7 +129,7 @@ def perm_joint(p: Array, q: Array) -> Model:
     def below_m(m: Model, i: int, j: int) -> RelationalExpression:
         return m.t[i, j] <= m.m[i, j]
 
-    return model
+    return _without_rules(model)
 
 
 class Columns(Generation[Model]):
@@ -196,3 +196,14 @@ def _add_assignment(model: Model, domain: pyo.Set) -> None:
     @model.Constraint(model.N)
     def one_row(m: Model, j: int) -> RelationalExpression:
         return pyo.quicksum(m.m[i, j] for i in m.N) == 1
+
+
+def _without_rules(model: Model) -> Model:
+    """Make a model forget the rules that it has used, since local functions cannot be pickled.
+
+    Pyomo has no public way to do so. Loops need no rules, but take a third longer on n² rows.
+    """
+    for block in model.component_objects(pyo.Constraint):
+        if hasattr(block, "_rule"):
+            block._rule = None
+    return model

@@ -1,7 +1,8 @@
 """The paper's models with Pyomo's templates.
 
 A rule that uses only Params, Vars and ``sum`` over Sets is called once, with a symbolic index, and
-the compiler turns it into a loop that fills the matrix. No expression is built for any row.
+the compiler turns it into a loop that fills the matrix. No expression is built for any row. The
+rules are functions of this module, so that a model can be pickled.
 
 The other formulations have n² different coefficients, which cost as much to put into a Param as
 into expressions. They are those of the layer ``pyomo``.
@@ -12,6 +13,8 @@ from contextlib import contextmanager
 
 import pyomo.environ as pyo
 from pyomo.core.base import constraint, objective
+from pyomo.core.expr.numvalue import NumericValue
+from pyomo.core.expr.relational_expr import RelationalExpression
 
 from models.answer import Array
 from models.pyomo import formulations
@@ -50,15 +53,26 @@ def _templates() -> Iterator[None]:
 @_templates()
 def primal_paper(p: Array, q: Array) -> pyo.ConcreteModel:
     """(P): the stochastic matrix of largest trace whose q-weighted barycenter is p."""
-    m, n = _model_with_weights("P", p, q), len(p)
+    m = _model_with_weights("P", p, q)
+    m.n = len(p)
     # With pairs as indices, making and hashing them would be a third of Pyomo's time.
-    m.u = pyo.Var(range(n * n), domain=pyo.NonNegativeReals, doc="u_ij at the index n * i + j")
-    m.trace = pyo.Objective(rule=lambda m: sum(m.u[n * i + i] for i in m.N), sense=pyo.maximize)
-    m.row_sum = pyo.Constraint(m.N, rule=lambda m, i: sum(m.u[n * i + j] for j in m.N) == 1)
-    m.barycenter = pyo.Constraint(
-        m.N, rule=lambda m, j: sum(m.q[i] * m.u[n * i + j] for i in m.N) == m.p[j]
-    )
+    m.u = pyo.Var(range(m.n**2), domain=pyo.NonNegativeReals, doc="u_ij at the index n * i + j")
+    m.trace = pyo.Objective(rule=_trace, sense=pyo.maximize)
+    m.row_sum = pyo.Constraint(m.N, rule=_row_sum)
+    m.barycenter = pyo.Constraint(m.N, rule=_barycenter)
     return m
+
+
+def _trace(m: pyo.ConcreteModel) -> NumericValue:
+    return sum(m.u[m.n * i + i] for i in m.N)
+
+
+def _row_sum(m: pyo.ConcreteModel, i: int) -> RelationalExpression:
+    return sum(m.u[m.n * i + j] for j in m.N) == 1
+
+
+def _barycenter(m: pyo.ConcreteModel, j: int) -> RelationalExpression:
+    return sum(m.q[i] * m.u[m.n * i + j] for i in m.N) == m.p[j]
 
 
 @_templates()
@@ -69,12 +83,17 @@ def dual_paper(p: Array, q: Array) -> pyo.ConcreteModel:
     m.alpha = pyo.Var(m.N, doc="price of coordinate j of the barycenter")
     m.beta = pyo.Var(m.N, doc="price of the sum of row i")
     m.gamma = pyo.Var(m.N, m.N, domain=pyo.NonNegativeReals)
-    m.price = pyo.Objective(rule=lambda m: sum(m.p[j] * m.alpha[j] + m.beta[j] for j in m.N))
-    m.stationarity = pyo.Constraint(
-        m.N * m.N,
-        rule=lambda m, i, j: m.q[i] * m.alpha[j] + m.beta[i] - m.gamma[i, j] == m.identity[i, j],
-    )
+    m.price = pyo.Objective(rule=_price)
+    m.stationarity = pyo.Constraint(m.N * m.N, rule=_stationarity)
     return m
+
+
+def _price(m: pyo.ConcreteModel) -> NumericValue:
+    return sum(m.p[j] * m.alpha[j] + m.beta[j] for j in m.N)
+
+
+def _stationarity(m: pyo.ConcreteModel, i: int, j: int) -> RelationalExpression:
+    return m.q[i] * m.alpha[j] + m.beta[i] - m.gamma[i, j] == m.identity[i, j]
 
 
 class Columns(formulations.Columns):
