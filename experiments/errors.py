@@ -24,6 +24,10 @@ class NotAllCorrectError(RuntimeError):
         super().__init__(f"not every answer in {results.folder} is correct")
         self.results = results
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle would otherwise pass the message as ``results``."""
+        return type(self), (self.results,), vars(self)
+
 
 def ignore(message: str) -> None:
     """A ``Note`` that says nothing."""
@@ -31,8 +35,9 @@ def ignore(message: str) -> None:
 
 @contextmanager
 def terminated_like_ctrl_c() -> Iterator[None]:
-    """Make SIGTERM and SIGHUP raise ``KeyboardInterrupt``, unless they have handlers already."""
-    present = [number for number in signal.Signals if number.name in ("SIGTERM", "SIGHUP")]
+    """Make a request to end raise ``KeyboardInterrupt``, unless it has a handler already."""
+    requests = "SIGTERM", "SIGHUP", "SIGBREAK"  # No system has all three.
+    present = [number for number in signal.Signals if number.name in requests]
     unhandled = [number for number in present if signal.getsignal(number) == signal.SIG_DFL]
     if threading.current_thread() is not threading.main_thread():
         unhandled = []

@@ -1,5 +1,6 @@
 """The ``barysimplex`` command. A command imports its work only when it runs, so help is quick."""
 
+import errno
 import io
 import sys
 from collections.abc import Sequence
@@ -39,7 +40,7 @@ class _Output(io.FileIO):
         try:
             return super().write(data)
         except OSError as error:
-            if not isinstance(error, BrokenPipeError):
+            if error.errno not in (errno.EPIPE, errno.EINVAL):  # Windows gives the second.
                 _Output.error = error.strerror
             return memoryview(data).nbytes
 

@@ -19,6 +19,11 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_IN_ASCII = {
+    **dict(zip("₀₁₂₃₄₅₆₇₈₉−–—“”‘’×µŪÛ", "0123456789---\"\"''xuUU", strict=True)),
+    **{raised: f"^{plain}" for raised, plain in zip("²³⁶ᵀ", "236T", strict=True)},
+    **{"…": "...", "≤": "<=", "≥": ">=", "±": "+-", "∞": "inf", "α": "alpha", "β": "beta"},
+}
 _UNLIMITED = 10_000
 _WIDTH = 100
 _NARROWEST = 8
@@ -26,8 +31,18 @@ _LOG_EVERY_S = 15
 
 
 def _harmless(text: str) -> str:
-    """A user's label must not be able to send the terminal commands."""
-    return _CONTROL.sub(" ", text)
+    """Text that sends the terminal no commands, and that the output's encoding can hold."""
+    text = _CONTROL.sub(" ", text)
+    return text if text.isascii() else "".join(map(_encodable, text))
+
+
+def _encodable(character: str) -> str:
+    """Output that is piped on Windows has a code page, which lacks most mathematical signs."""
+    try:
+        character.encode(getattr(sys.stdout, "encoding", None) or "utf-8")
+    except UnicodeEncodeError:
+        return _IN_ASCII.get(character) or character.encode("ascii", "backslashreplace").decode()
+    return character
 
 
 def note(message: str) -> None:
@@ -46,7 +61,7 @@ def shorten(text: str, width: int = _WIDTH) -> str:
     """At most so many columns, with an ellipsis where it was cut."""
     line = Text(_harmless(text))
     line.truncate(width, overflow="ellipsis")
-    return line.plain
+    return _harmless(line.plain)
 
 
 def wrap(text: str, width: int = _WIDTH) -> list[str]:
@@ -102,8 +117,10 @@ def _without_middle(text: str, width: int) -> str:
     """Shorten a cell in its middle, since names and options tend to differ at their ends."""
     if cell_len(text) <= width:
         return text
-    tail = set_cell_size(text[::-1], width // 2)[::-1]
-    return f"{set_cell_size(text, (width - 1) // 2)}…{tail}"
+    dots = _encodable("…")
+    room = width - len(dots)
+    tail = set_cell_size(text[::-1], (room + 1) // 2)[::-1]
+    return f"{set_cell_size(text, room // 2)}{dots}{tail}"
 
 
 def print_table(

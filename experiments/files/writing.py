@@ -1,11 +1,14 @@
 """Writing files so that a crash cannot leave half of one, and text so that it stays text."""
 
 import csv
+import errno
 import math
 import os
 import re
+import sys
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
@@ -73,16 +76,29 @@ def replacing(path: Path) -> Iterator[Path]:
         yield scratch
         with scratch.open("rb+") as file:
             os.fsync(file.fileno())
-        scratch.replace(path)
+        _replace(scratch, path)
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
         scratch.unlink(missing_ok=True)
 
 
+def _replace(scratch: Path, path: Path) -> None:
+    """Windows replaces no file that is open, be it in a virus scanner for a moment or in Excel."""
+    if sys.platform != "win32":
+        scratch.replace(path)
+        return
+    for _ in range(20):
+        with suppress(PermissionError):
+            scratch.replace(path)
+            return
+        time.sleep(0.1)
+    raise PermissionError(errno.EACCES, "it is read-only or open in another program; close it")
+
+
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as scratch:
-        scratch.write_text(text, encoding="utf-8", errors="replace")
+        scratch.write_text(text, encoding="utf-8", errors="replace", newline="\n")
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:

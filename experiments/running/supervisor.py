@@ -1,4 +1,4 @@
-"""The supervisor: the process that starts a run's workers, and takes their tasks from a socket.
+"""The supervisor: the process that starts a run's workers, and takes their tasks from the caller.
 
 Workers started by the caller itself would import its main script again, and would need changes to
 its environment and its ``multiprocessing`` settings. The supervisor is in a session of its own, so
@@ -13,44 +13,49 @@ import socket
 import sys
 import threading
 from contextlib import suppress
-from multiprocessing import forkserver, resource_tracker
-from multiprocessing.connection import Connection
+from multiprocessing.connection import Listener
+from time import monotonic
 
 import psutil
 
+from experiments.running import system
 
-def main(descriptor: str, scratch: str, *preload: str) -> None:
+_END_S = 2
+
+
+def main(address: str, scratch: str, *preload: str) -> None:
     # A batch scheduler sends this to every process. The caller saves its rows, and then ends us.
     signal.signal(signal.SIGTERM, lambda *_: None)
-    # Workers inherit this mask, so a pending SIGCONT tells them that they have been suspended.
-    signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGCONT])
-    spared: list[psutil.Process] = []
-    ending = threading.Thread(target=_end_with_caller, args=(scratch, spared), daemon=True)
-    resource_tracker.ensure_running()
-    spared += psutil.Process().children()  # The tracker must outlive us, to delete the semaphores.
-    ending.start()
-    # The fork server loads the libraries once, so that a new worker is ready in milliseconds. It
-    # never solves anything itself: a process forked after a threaded solve can hang.
-    forkserver.set_forkserver_preload(list(preload))
-    forkserver.ensure_running()
+    # No worker may inherit the pipes to the caller. On Windows, a library that is being loaded
+    # would even wait for our read of the standard input to end.
+    from_caller, to_caller = os.dup(0), os.dup(1)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    spared = system.prepare_supervisor(preload)
+    ending = from_caller, scratch, spared
+    threading.Thread(target=_end_with_caller, args=ending, daemon=True).start()
 
     # Imported only now, so that it loads at the same time as the fork server does.
-    from experiments.running.sandbox import serve
+    from experiments.running.sandbox import Sandboxes
 
-    with socket.socket(fileno=int(descriptor)) as listener:
+    sandboxes = Sandboxes(scratch, preload)
+    with Listener(address, backlog=socket.SOMAXCONN) as listener:
+        with suppress(OSError):  # If the caller has gone, the other thread is clearing up.
+            os.write(to_caller, b"listening\n")
         while True:
-            connection = Connection(listener.accept()[0].detach())
-            threading.Thread(target=serve, args=(connection, scratch), daemon=True).start()
+            threading.Thread(target=sandboxes.serve, args=[listener.accept()], daemon=True).start()
 
 
-def _end_with_caller(scratch: str, spared: list[psutil.Process]) -> None:
-    os.read(0, 1)
+def _end_with_caller(from_caller: int, scratch: str, spared: list[psutil.Process]) -> None:
+    os.read(from_caller, 1)
     for process in set(psutil.Process().children(recursive=True)) - set(spared):
         with suppress(psutil.Error):
             process.kill()
-    for _ in range(2):  # A dying solver may add a last file during the first pass.
-        shutil.rmtree(scratch, ignore_errors=True)
-        shutil.rmtree(os.environ["TMPDIR"], ignore_errors=True)
+    # A dying solver may add a last file, and Windows deletes none that is still open.
+    folders, deadline = (scratch, os.environ["TMPDIR"]), monotonic() + _END_S
+    while any(map(os.path.exists, folders)) and monotonic() < deadline:
+        for folder in folders:
+            shutil.rmtree(folder, ignore_errors=True)
     os._exit(0)
 
 

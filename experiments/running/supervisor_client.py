@@ -1,25 +1,31 @@
-"""Starting the supervisor of this machine's workers, and sending it tasks over a socket."""
+"""Starting the supervisor of this machine's workers, and sending it tasks."""
 
+import errno
 import os
-import socket
 import subprocess
 import sys
+import threading
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from functools import partial
 from multiprocessing.connection import Client
 from pathlib import Path
-from tempfile import TemporaryDirectory, gettempdir
+from tempfile import TemporaryDirectory, TemporaryFile, gettempdir
 from typing import NamedTuple
 
 from experiments.jobs import Limits, Row
+from experiments.running import system
 from experiments.running.tasks import Task
 from experiments.store.environment import Environment, environment
 from models.errors import MachineError
 
-_ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "POLARS_MAX_THREADS")
-# A socket's path has room for about 100 bytes, and multiprocessing adds 40 to this folder's.
-_MAX_SOCKET_FOLDER = 30
+_ONE_THREAD = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "POLARS_MAX_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
 _END_S = 5
 
 
@@ -34,28 +40,29 @@ class Supervisor:
     """A running ``supervisor.py``. It runs as many tasks at once as threads call ``run``."""
 
     def __init__(self, preload: Sequence[str]) -> None:
-        self._environment = environment()
-        with ExitStack() as stack, socket.socket(socket.AF_UNIX) as listener:
+        self._environment, self._reading_log = environment(), threading.Lock()
+        with ExitStack() as stack:
             temporary = partial(
                 TemporaryDirectory, prefix="barysimplex-", ignore_cleanup_errors=True
             )
             scratch = stack.enter_context(temporary())
             home = Path(stack.enter_context(temporary(dir=_short_folder())))
-            self._address, self._log = str(home / "supervisor"), home / "log"
-            listener.bind(self._address)
-            listener.listen(socket.SOMAXCONN)
-            arguments = [str(listener.fileno()), scratch, *preload]
-            with self._log.open("wb") as log:
-                self._process = subprocess.Popen(
-                    [sys.executable, "-m", "experiments.running.supervisor", *arguments],
-                    stdin=subprocess.PIPE,
-                    stdout=log,
-                    stderr=log,
-                    pass_fds=[listener.fileno()],
-                    env=_variables(home),
-                    start_new_session=True,
-                )
-            self._folders = stack.pop_all()
+            self._address = system.supervisor_address(home)
+            self._log = stack.enter_context(TemporaryFile("a+b"))
+            arguments = [self._address, scratch, *preload]
+            process = subprocess.Popen(
+                [sys.executable, "-m", "experiments.running.supervisor", *arguments],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=self._log,
+                env=_variables(home),
+                start_new_session=True,
+                creationflags=system.CREATION_FLAGS,
+            )
+            stack.callback(_end, process)
+            assert process.stdout is not None
+            process.stdout.readline()  # It is listening, or else has ended, which run() reports.
+            self._resources = stack.pop_all()
 
     def run(self, task: Task, limits: Limits) -> Finished:
         try:
@@ -64,35 +71,43 @@ class Supervisor:
                 answer: Row | Exception = connection.recv()
         except (EOFError, ConnectionError, FileNotFoundError):
             answer = MachineError("the process that runs the workers has ended")
-        if isinstance(answer, MachineError) and (printed := self._last_error()):
-            raise MachineError(f"{answer} ({printed})")
+        except OSError as error:
+            answer = MachineError(f"cannot reach the process that runs the workers: {error}")
+        if isinstance(answer, MachineError):
+            raise MachineError(self._explained(str(answer)))
         if isinstance(answer, Exception):
             raise answer
         return Finished(answer, self._environment)
 
     def close(self) -> None:
-        with self._folders:
-            try:
-                if self._process.poll() is None:
-                    self._process.communicate(b"\n", _END_S)
-            except subprocess.TimeoutExpired:
-                self._process.kill()
+        self._resources.close()
 
-    def _last_error(self) -> str:
-        """The last error that a process printed before it could take a job."""
-        with suppress(OSError):
-            lines = self._log.read_text(errors="replace").splitlines()
-            return next((line for line in reversed(lines) if "Error" in line.split(":")[0]), "")
-        return ""
+    def _explained(self, message: str) -> str:
+        """Add the last error that a process printed before it could take a job, and any advice."""
+        with self._reading_log, suppress(OSError, ValueError):
+            self._log.seek(0)
+            lines = self._log.read().decode(errors="replace").splitlines()
+            if printed := [line for line in lines if "Error" in line.split(":")[0]]:
+                message += f" ({printed[-1]})"
+        if os.strerror(errno.EMFILE) in message:
+            message += "; raise the limit on open files with ulimit -n, or give fewer --jobs"
+        return message
+
+
+def _end(supervisor: subprocess.Popen[bytes]) -> None:
+    try:
+        supervisor.communicate(b"\n", _END_S)
+    except subprocess.TimeoutExpired:
+        supervisor.kill()
 
 
 def _short_folder() -> str:
     for folder in (gettempdir(), "/tmp", "/var/tmp", "/dev/shm"):
-        if len(os.fsencode(folder)) <= _MAX_SOCKET_FOLDER and os.access(folder, os.W_OK):
+        if system.has_room_for_socket(folder) and os.access(folder, os.W_OK):
             return folder
     raise MachineError(
         "no temporary folder has a path that is short enough for a socket; "
-        f"set TMPDIR to one of at most {_MAX_SOCKET_FOLDER} characters"
+        f"set TMPDIR to one of at most {system.MAX_SOCKET_FOLDER} characters"
     )
 
 

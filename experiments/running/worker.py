@@ -1,29 +1,27 @@
 """What happens inside a worker process."""
 
-import fcntl
 import multiprocessing
 import os
 import re
-import resource
 import signal
-import sys
 import tempfile
-import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from multiprocessing.connection import wait
-from pathlib import Path
+from importlib import import_module
 
 from experiments.jobs import Limits, Row, Setup, Solve
 from experiments.judging import Verdict
+from experiments.running import system
 from experiments.running.cells import answer_cells, follow_up_cells, measured_cells
 from experiments.running.tasks import Call, FollowUp, Work
 from models import Status, UnsupportedError, catalog
 from models.answer import Answer, Array
 from models.selfcheck import check_route
 
-_FOLDER = re.compile(r"(?<![\w.])/(?:[^\s/'\"]+/)+")
+_WINDOWS_FOLDER = r"(?:[A-Za-z]:[\\/]|\\\\)\\*(?:[^\\/:*?\"<>|\n]+[\\/]+)*"
+_POSIX_FOLDER = r"/(?:[^\s/'\"]+/)+"
+_FOLDER = re.compile(rf"(?<![\w.])(?:{_WINDOWS_FOLDER}|{_POSIX_FOLDER})")
 SUSPENDED = "the worker was suspended"
 _awaiting_follow_up: list[tuple[Array, Array, Answer]] = []
 """The weights and the answer of the last solve, until its ``FollowUp`` takes them."""
@@ -33,36 +31,20 @@ class DisturbedError(Exception):
     """The machine got in the way, so the attempt says nothing about the job."""
 
 
-def start(scratch: str) -> None:
+def start(scratch: str, preload: Sequence[str]) -> None:
     """Set a worker up so that it, and any executable that it starts, can be ended at once."""
-    os.setpgid(0, 0)
+    system.prepare_worker()
     signal.signal(signal.SIGTERM, signal.SIG_DFL)  # A Python handler would wait for the solver.
-    _die_with_parent()
     # A solver file may start processes of its own, just as it can in a plain script.
     multiprocessing.current_process().daemon = False
     multiprocessing.set_start_method(None, force=True)
-    os.register_at_fork(after_in_child=lambda: signal.signal(signal.SIGTERM, signal.SIG_DFL))
     tempfile.tempdir = os.environ["TMPDIR"] = scratch
     null = os.open(os.devnull, os.O_RDWR)
     for stream in (0, 1, 2):
         os.dup2(null, stream)
-
-
-def _die_with_parent() -> None:
-    parent = multiprocessing.parent_process()
-    assert parent is not None
-    if sys.platform == "linux":
-        # The kernel kills the group when the parent's end of this pipe closes, which works even
-        # while a solver holds the interpreter lock.
-        fcntl.fcntl(parent.sentinel, fcntl.F_SETOWN, -os.getpid())
-        fcntl.fcntl(parent.sentinel, fcntl.F_SETSIG, signal.SIGKILL)
-        fcntl.fcntl(parent.sentinel, fcntl.F_SETFL, os.O_ASYNC)
-
-    def watch() -> None:
-        wait([parent.sentinel])
-        os.killpg(os.getpid(), signal.SIGKILL)  # The group that this worker leads, and no other.
-
-    threading.Thread(target=watch, daemon=True).start()
+    for module in preload:  # A forked worker has them already.
+        with suppress(ImportError):  # The self-check will say what is missing.
+            import_module(module)
 
 
 def warm_up(setup: Setup) -> str:
@@ -88,7 +70,7 @@ def execute(job: Work | FollowUp, limits: Limits) -> Row:
     if isinstance(job, FollowUp):
         with _undisturbed():
             return {"follow_up": follow_up_cells(job.solve, *_awaiting_follow_up.pop())}
-    before, children = reset_peak(), _page_faults_of_children()
+    before, children = system.reset_peak(), system.activity_of_children()
     if isinstance(job, Solve):
         try:
             with _undisturbed():
@@ -96,10 +78,10 @@ def execute(job: Work | FollowUp, limits: Limits) -> Row:
         except UnsupportedError as error:  # Such as a model past the size that a licence allows.
             return {"skipped": str(error)}
     else:
-        cells, peak = measured_cells(job), peak_mb()
+        cells, peak = measured_cells(job), system.peak_mb()
     # Memory is measured only where the figure is true. A reused process still holds memory from
     # earlier jobs, and what a child process uses does not show in ours.
-    if job.fresh and _page_faults_of_children() == children:
+    if job.fresh and system.activity_of_children() == children:
         cells |= {"peak_mb": round(peak, 1), "added_mb": round(max(peak - before, 0), 1)}
     return cells
 
@@ -110,47 +92,23 @@ def _undisturbed() -> Iterator[None]:
 
     Its signals must not be recorded as the solver's crash or as its time.
     """
-    _was_continued()
+    system.was_continued()
     received: list[int] = []
     signal.signal(signal.SIGTERM, lambda number, _: received.append(number))
     try:
         yield
     finally:
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
-        if _was_continued():
+        if system.was_continued():
             raise DisturbedError(SUSPENDED)
         if received:
             raise DisturbedError("the worker was told to terminate")
 
 
-def _was_continued() -> bool:
-    """Whether SIGCONT has come since the last call. It is blocked, and so stays pending."""
-    return signal.SIGCONT in signal.sigpending() and bool(signal.sigwait([signal.SIGCONT]))
-
-
-def reset_peak() -> float:
-    """Lower this process's peak to its present size, where Linux allows it, and return the peak."""
-    with suppress(OSError):
-        Path("/proc/self/clear_refs").write_bytes(b"5")
-    return peak_mb()
-
-
-def peak_mb() -> float:
-    with suppress(OSError):
-        if found := re.search(rb"VmHWM:\s*(\d+)", Path("/proc/self/status").read_bytes()):
-            return int(found[1]) / 2**10
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20  # macOS counts bytes.
-
-
-def _page_faults_of_children() -> int:
-    """A count that grows whenever a child process has run."""
-    return resource.getrusage(resource.RUSAGE_CHILDREN).ru_minflt
-
-
 def _solve(job: Solve, limits: Limits) -> tuple[Row, float]:
     p, q = job.instance.weights()
     answer = job.setup.solve(p, q, limits.seconds)
-    peak = peak_mb()
+    peak = system.peak_mb()
     if answer.status == Status.ERROR:
         _self_check(job.setup)  # This raises if the installation is at fault.
     said = {"message": without_paths(answer.message), "warning": without_paths(answer.warning)}

@@ -1,7 +1,9 @@
 """Writing down a command that a user can give again, and reading its lists back."""
 
+import re
 import shlex
-from collections.abc import Sequence
+import sys
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
@@ -18,7 +20,41 @@ def command_line(*words: str, **given: object) -> str:
             if item is not None and item is not False:
                 line.append(f"--{name.replace('_', '-')}")
                 line += [] if item is True else [item.name if isinstance(item, Path) else str(item)]
-    return shlex.join(line)
+    return shell_join(line)
+
+
+def shell_join(words: Iterable[str]) -> str:
+    """A command that can be pasted into this system's shell, and that ``list_flags`` can read."""
+    return " ".join(map(_quoted_for_windows if sys.platform == "win32" else shlex.quote, words))
+
+
+def _quoted_for_windows(word: str) -> str:
+    """Double quotes are the ones that cmd, PowerShell and ``shlex.split`` all understand."""
+    if re.fullmatch(r"[\w+=:,./-]+", word):
+        return word
+    doubled = re.sub(r'(\\+)(?="|\Z)', r"\1\1", word)  # Only before a quote is a backslash special.
+    return '"' + doubled.replace('"', r"\"") + '"'
+
+
+def continued(command: str, width: int = 100) -> list[str]:
+    """An indented command in lines of at most ``width`` characters, which the shell joins again.
+
+    On Windows it stays on one line, since cmd and PowerShell continue a line with different signs.
+    """
+    if sys.platform == "win32":
+        return [f"  {command}"]
+    lines = [" "]
+    for word in map(shlex.quote, shlex.split(command)):
+        if len(f"{lines[-1]} {word} \\") <= width:
+            lines[-1] += f" {word}"
+        else:
+            lines[-1:] = [f"{lines[-1]} \\", f"    {word}"]
+    return lines
+
+
+def has_folder(text: str) -> bool:
+    """Whether text is a path such as ``./highs``, or ``.\\highs`` on Windows, and no bare name."""
+    return Path(text).name != text
 
 
 def comma_list(items: Sequence[object] | None) -> str | None:
@@ -30,10 +66,11 @@ def without_folder(item: str) -> str:
     """An item of a list flag, which may be a name, a PATH or NAME=PATH, as it is recorded."""
     if item.endswith(".py"):
         return Path(item).name
-    if "/" not in item:
+    if not has_folder(item):
         return item
     name, equals, path = item.partition("=")
-    return f"{name}=./{Path(path).name}" if equals and "/" not in name else f"./{Path(item).name}"
+    is_named = equals and not has_folder(name)
+    return f"{name}=./{Path(path).name}" if is_named else f"./{Path(item).name}"
 
 
 def list_flags(command: str) -> dict[str, list[str]]:

@@ -5,6 +5,8 @@ import json
 import os
 import platform
 import re
+import subprocess
+import sys
 from contextlib import suppress
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
@@ -59,7 +61,10 @@ def _versions() -> dict[str, str]:
 
 
 def _cpu() -> str:
-    with suppress(OSError):
+    with suppress(OSError, subprocess.CalledProcessError):
+        if sys.platform == "darwin":  # There platform.processor() says only "arm" or "i386".
+            command = ["/usr/sbin/sysctl", "-n", "machdep.cpu.brand_string"]
+            return subprocess.check_output(command, text=True).strip()
         if model := re.search(r"model name\s*:\s*(.+)", Path("/proc/cpuinfo").read_text()):
             return model[1]
     return platform.processor() or platform.machine()

@@ -211,7 +211,9 @@ def _files_of(path: Path, trace: str, libraries: str) -> tuple[Path, ...]:
     loaded = {Path(file).resolve() for _, file in lines}
     solver = [path, *(Path(file) for started, file in lines if started)][-1].resolve()
     tree = solver.parent.parent if solver.parent.name == "bin" else solver.parent
-    own = {solver} | {file for file in loaded if re.match(f"(?i)(lib)?({libraries})", file.name)}
+    # Windows traces nothing, and looks for libraries beside the executable.
+    beside = set(solver.parent.glob("*.dll") if solver.suffix.lower() == ".exe" else ())
+    own = {solver} | {f for f in loaded | beside if re.match(f"(?i)(lib)?({libraries})", f.name)}
     if str(tree) not in _SYSTEM_PREFIXES:
         own |= {file for file in loaded if tree in file.parents}
     return path, *sorted(file for file in own - {path.resolve()} if file.is_file())

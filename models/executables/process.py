@@ -170,7 +170,7 @@ def _watch(command: list[str], folder: Path, time_limit: float | None) -> tuple[
         ours, theirs = os.openpty()
     except OSError:
         ours, theirs = os.pipe()
-    with os.fdopen(ours, "rb", buffering=0), selectors.PollSelector() as selector:
+    with os.fdopen(ours, "rb", buffering=0), _selector() as selector:
         with os.fdopen(theirs, "wb", buffering=0):
             process = subprocess.Popen(
                 _located(command),
@@ -195,6 +195,11 @@ def _watch(command: list[str], folder: Path, time_limit: float | None) -> tuple[
         finally:
             process.kill()
             process.wait()
+
+
+def _selector() -> selectors.BaseSelector:
+    """On macOS only ``select`` can wait for a terminal. Elsewhere ``poll`` takes more files."""
+    return selectors.SelectSelector() if sys.platform == "darwin" else selectors.PollSelector()
 
 
 def _read(descriptor: int) -> bytes:
