@@ -1,6 +1,6 @@
 """From the flags that commands share to instances, formulations and solvers."""
 
-import json
+import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -15,6 +15,7 @@ from experiments.api.keywords import ReadKeywords
 from experiments.api.values import MAX_INSTANCES, Choices, listed, names, path, whole
 from experiments.console.terminal import note
 from experiments.errors import InputError
+from experiments.files.frames import HasToPandas, read_frame
 from experiments.files.reader import ReadOptions
 from experiments.files.reader.source import STDIN
 from experiments.files.weights import read_pairs, select_instance
@@ -41,7 +42,7 @@ _DEFAULT_INSTANCES = 20
 class InstanceKeywords(ReadKeywords, total=False):
     """The keywords that choose instances, for a function's ``**shared``. See ``compare``."""
 
-    input: str | Path | pd.DataFrame | None
+    input: str | Path | pd.DataFrame | HasToPandas | None
     family: Choices | None
     sizes: int | str | Sequence[int] | None
     instances: int | None
@@ -53,7 +54,7 @@ class InstanceKeywords(ReadKeywords, total=False):
 class InstanceFlags:
     """The flags that choose instances, as they were given."""
 
-    input: str | Path | pd.DataFrame | None = None
+    input: str | Path | pd.DataFrame | HasToPandas | None = None
     family: object = None
     sizes: object = None
     instances: object = None
@@ -69,15 +70,14 @@ class InstanceFlags:
     @property
     def file(self) -> Path | None:
         """The file of ``--input``. A DataFrame has none."""
-        is_file = not (self.input is None or isinstance(self.input, pd.DataFrame))
-        return path(self.input, "--input") if is_file else None
+        return path(self.input, "--input") if isinstance(self.input, str | os.PathLike) else None
 
     def recorded(self, stored: str) -> dict[str, object]:
         """``--input`` and how it was read, for the command that a folder records.
 
         No command can name a DataFrame, so it names the file in which its weights are ``stored``.
         """
-        if isinstance(self.input, pd.DataFrame):
+        if self.input is not None and self.file is None:
             return {"input": stored}
         return {"input": self.file, "normalize": self.normalize, **self.reading.flags}
 
@@ -95,10 +95,13 @@ class InstanceFlags:
             raise InputError("--input does not go with --family, --sizes or --instances")
         found = []
         file, wanted = self.file, None if self.instance is None else str(self.instance)
-        source = file or _as_json(self.input)
+        if file is None:
+            every = read_frame(self.input, note, self.reading)
+        else:
+            every = read_pairs(file, note, self.reading)
         family = "python" if file is None else "stdin" if file == STDIN else file.name
         stem = Path(family.removesuffix(".gz")).stem if file else ""
-        for weights in select_instance(read_pairs(source, note, self.reading), wanted):
+        for weights in select_instance(every, wanted):
             check_size(len(weights.vectors[0]))
             with weights.explained():
                 p, q = cf.check_weights(*weights.vectors, normalize=self.normalize)
@@ -115,19 +118,6 @@ class InstanceFlags:
         if self.instance is not None:
             indices = [whole(self.instance, "--instance", least=0)]
         return Draws(select_families(_or_default(self.family, "family")), sizes, seed, indices)
-
-
-def _as_json(frame: pd.DataFrame) -> bytes:
-    """A DataFrame for the reader, with every digit. Its index comes last, to keep the positions."""
-    columns = [(str(name), cells.tolist()) for name, cells in frame.items()]
-    for level, name in enumerate(frame.index.names):
-        if name is None or name not in frame.columns:
-            cells = frame.index.get_level_values(level).tolist()
-            columns.append(("index" if name is None else str(name), cells))
-    rows = list(zip(*(cells for _, cells in columns), strict=True))
-    return json.dumps(
-        {"columns": [name for name, _ in columns], "data": rows}, default=str
-    ).encode()
 
 
 def items(value: object, flag: str) -> list[str]:

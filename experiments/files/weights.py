@@ -1,12 +1,13 @@
 """Weights from a file or from the command line."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, partial
 from pathlib import Path
+from unicodedata import normalize
 
 import numpy as np
 
@@ -116,6 +117,7 @@ def _instances(table: Table, roles: dict[str, int], note: Note, exact: bool) -> 
     review = total_rows.Review(table, taken, are_weights=True)
     table = review.table
     groups = _groups(table, instance)
+    _warn_of_like_names(groups, table.sheet.name, note)
     if exact and (most := max(map(len, groups.values()))) > 2 * MAX_EXACT_N:  # Refuse it at once.
         check_exact(most - (instance is None and total_rows.ends_in_total(table)))
 
@@ -141,6 +143,19 @@ def _instances(table: Table, roles: dict[str, int], note: Note, exact: bool) -> 
         vectors, names = [v[places] for v in values], None if labels is None else labels[places]
         found.append(WeightSet(table.sheet.name, name, vectors, names, flag))
     return found
+
+
+def _warn_of_like_names(names: Iterable[str], source: str, note: Note) -> None:
+    """Names such as South and south are two instances, but were probably meant for one."""
+    first_spelling: dict[str, str] = {}
+    for name in names:
+        folded = " ".join(normalize("NFKC", name).casefold().split())
+        if (other := first_spelling.setdefault(folded, name)) != name:
+            note(
+                f"warning: {source} has the instances {other!r} and {name!r}, which are read as "
+                "two; spell them alike if they are one"
+            )
+            return
 
 
 def _groups(table: Table, instance: int | None) -> dict[str, Places]:

@@ -48,6 +48,8 @@ def split(
     data: bytes, name: str, is_header: Callable[[str], bool], decimal: str | None
 ) -> tuple[CellBuffer, str]:
     """The rows of a delimited file, and its delimiter."""
+    if b'="' in data:  # The csv module would not see the quotes of ="1,300".
+        data = re.sub(rb'(?<![^\s;|,])=(?="[^"\n]*"(?![^\s;|,]))', b"", data)
     if declared := re.match(rb'"?sep=([\t -~])"?(?=[\r\n])', data):
         delimiter, data = declared[1].decode(), data[declared.end() :]
         return CellBuffer.of(_rows(_lines(data), delimiter, name)), delimiter

@@ -206,6 +206,22 @@ def _may_be_header(table: Table, cells: list[str]) -> bool:
     return not cells[0] or not all(cells[k] in table.sample(k)[1:] for k in columns)
 
 
+def _may_be_second_header(table: Table, cells: list[str]) -> bool:
+    """Whether the first row under a header gives the columns' years, or numbers the columns."""
+    columns = [table.sample(k) for k in table.data_columns()]
+    tops = [float(top) for top, *below in columns if below and re.fullmatch(r"\d+(\.0)?", top)]
+    # Two counts may look like years, so years must be recent, close together and rare below.
+    if len(tops) > 1 and 1950 <= min(tops) <= max(tops) <= min(min(tops) + 25, 2050):
+        if not are_years([cell for column in columns for cell in column[1:]], share=1 / 4):
+            return True
+    elif "".join(cells).isdigit() and set(np.diff(tops)) == {1} and tops[0] <= len(cells):
+        below = (table.sample(k)[1:] for k in range(len(cells)))
+        return any(all(labels) and not any(map(looks_numeric, labels)) for labels in below)
+    rest = [heading(cell) for cell in cells if not YEAR.fullmatch(cell)]
+    are_bare = all(map(_OVER_YEARS.fullmatch, rest)) and (bool(rest) or cells[0] < cells[-1])
+    return are_bare and _may_be_header(table, cells)
+
+
 def _is_comment(sheet: Sheet, row: int) -> bool:
     first = sheet.row(row)[0]
     return (
@@ -237,12 +253,8 @@ def _table_from(sheet: Sheet, start: int, header: list[str]) -> Table:
     elif sheet.format == "text" and not sheet.transposed:
         table = _aligned(table)
     cells = sheet.row(table.rows[0])
-    # Under a header, only years that have no label of their own may be a second one.
-    rest = [heading(cell) for cell in cells if not YEAR.fullmatch(cell)]
-    are_bare = all(map(_OVER_YEARS.fullmatch, rest)) and (rest or cells[0] < cells[-1])
-    if (
-        are_bare if header else sheet.format != "json" and sheet.options.header is None
-    ) and _may_be_header(table, cells):
+    is_open = sheet.format != "json" and sheet.options.header is None
+    if _may_be_second_header(table, cells) if header else is_open and _may_be_header(table, cells):
         table.suspects[int(table.rows[0])] = HEADING
     return table
 

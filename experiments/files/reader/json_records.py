@@ -8,7 +8,7 @@ from statistics import mode
 from typing import Any
 
 from experiments.errors import InputError
-from experiments.files.reader.numbers import counts_rows
+from experiments.files.reader.numbers import Stored, counts_rows
 
 _SPACE = re.compile(r"\s*")
 
@@ -17,12 +17,10 @@ def is_json(data: bytes) -> bool:
     return re.match(rb'\s*(\{|\[\s*([-\d"{\[\]]|null|NaN))', data) is not None
 
 
-def json_rows(
-    data: bytes, name: str, is_header: Callable[[str], bool], decimal: str
-) -> list[list[str]]:
+def json_rows(data: bytes, name: str, is_header: Callable[[str], bool]) -> list[list[str]]:
     """The first row is the header, and is empty if there is none."""
     try:
-        header, *rows = _table(_load(data.decode(), decimal), is_header)
+        header, *rows = _table(_load(data.decode()), is_header)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name} is not valid JSON: {error}") from None
     # A row of nulls must not pass for an empty row, which would be skipped.
@@ -30,14 +28,11 @@ def json_rows(
     return [list(map(_text, row)) for row in (header, *cells)]
 
 
-def _load(text: str, decimal: str) -> object:
+def _load(text: str) -> object:
     """The file's one value, or for JSON Lines a list of its values."""
     # Numbers stay text, so that exact mode sees the digits that were written.
     decoder = json.JSONDecoder(
-        parse_float=str if decimal == "." else lambda number: number.replace(".", decimal),
-        parse_int=str,
-        parse_constant=str,
-        object_pairs_hook=_unique,
+        parse_float=Stored, parse_int=Stored, parse_constant=str, object_pairs_hook=_unique
     )
     values, end = [], 0
     while (space := _SPACE.match(text, end)) and space.end() < len(text):
@@ -88,5 +83,7 @@ def _unique(pairs: list[tuple[str, object]]) -> dict[str, object]:
 
 
 def _text(value: object) -> str:
+    if value is None or isinstance(value, Stored):
+        return value or ""
     # JSON can escape NUL and lone surrogates, which a CellBuffer cannot hold.
-    return "" if value is None else str(value).encode(errors="replace").decode().replace("\0", "?")
+    return str(value).encode(errors="replace").decode().replace("\0", "?")

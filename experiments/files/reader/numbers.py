@@ -42,6 +42,10 @@ class NumberError(ValueError):
     """What is wrong with a cell. The message continues a sentence that begins with its name."""
 
 
+class Stored(str):
+    """A number that a workbook or JSON holds as a number, so its point is surely a decimal mark."""
+
+
 def _bare(cell: str) -> str:
     """A cell in ASCII digits and marks, without its currency sign."""
     return _CURRENCY.sub("", cell.translate(_SPELLING), 1)
@@ -66,8 +70,8 @@ def counts_rows(cells: Sequence[str]) -> bool:
     return any(all(cell == str(k) for k, cell in enumerate(cells, start)) for start in (0, 1))
 
 
-def are_years(cells: Sequence[str]) -> bool:
-    return 2 * sum(bool(YEAR.fullmatch(cell)) for cell in cells) > len(cells)
+def are_years(cells: Sequence[str], share: float = 1 / 2) -> bool:
+    return sum(bool(YEAR.fullmatch(cell)) for cell in cells) > share * len(cells)
 
 
 def parse_plain(cells: list[bytes]) -> NDArray[np.float64]:
@@ -79,9 +83,8 @@ def parse_plain(cells: list[bytes]) -> NDArray[np.float64]:
     return np.full(len(cells), np.nan)
 
 
-def may_have_thousands(cells: Iterable[str]) -> bool:
-    """Whether the cells are like 1.250 and 870: small whole numbers, or three digits past a dot."""
-    has_whole = False
+def may_have_thousands(cells: Iterable[str], *, has_whole: bool) -> bool:
+    """Whether the cells are like 1.250 and 870. With ``has_whole``, the 870 stands elsewhere."""
     for text in map(_bare, cells):
         if not (found := _BELOW_A_MILLION.fullmatch(text)):
             return False

@@ -16,12 +16,13 @@ from numpy.typing import NDArray
 
 from experiments.errors import InputError
 from experiments.files.reader import NO_OPTIONS, ReadOptions
-from experiments.files.reader.numbers import CURRENCIES, Texts
+from experiments.files.reader.numbers import CURRENCIES, Stored, Texts
 
 Places: TypeAlias = NDArray[np.integer]
 """Places of rows or of cells, from 0 and in ascending order."""
 
 _PERCENT_UNIT = re.compile(r"\s*[(\[]?(in )?%[)\]]?$")
+_TEXT_FORMULA = re.compile(rb'(?<![^\0])=" *([^"\0]*?) *"(?=\0)')  # ="420" stands for 420.
 _CELLS_AT_ONCE, _BYTES_AT_ONCE, _MANY_CELLS, _SHORT_CELL = 2**15, 2**20, 100, 100
 _INVISIBLE = str.maketrans("", "", "\ufeff\u200b")
 
@@ -52,6 +53,7 @@ class CellBuffer:
             joined.write("\0".join(map(str.strip, row)).encode() + b"\0")
             widths.append(len(row) or 1)
         text = joined.getvalue()
+        text = _TEXT_FORMULA.sub(rb"\1", text) if b'="' in text else text
         return cls(text, _after(np.frombuffer(text, np.uint8), 0), np.cumsum(widths))
 
     @classmethod
@@ -112,6 +114,8 @@ class Sheet:
     hidden: Collection[int] = ()
     """The rows that a workbook does not show."""
     transposed: bool = False
+    typed: Sequence[Sequence[str]] = ()
+    """The rows of a workbook or of JSON, in which a number is ``Stored`` and text is not."""
 
     @property
     def height(self) -> int:
@@ -135,6 +139,11 @@ class Sheet:
     def column(self, k: int, rows: Places) -> Texts:
         cells = map(bytes.decode, chain.from_iterable(self.encoded(k, rows)))
         return np.fromiter(cells, np.dtypes.StringDType(), len(rows))
+
+    def are_stored(self, k: int, rows: Places) -> NDArray[np.bool_]:
+        """Which cells of a column are numbers of a workbook or of JSON, and not text."""
+        marks = (k < len(self.typed[r]) and isinstance(self.typed[r][k], Stored) for r in rows)
+        return np.fromiter(marks, bool) if self.typed else np.zeros(len(rows), bool)
 
     def without_digits(self, k: int, rows: Places) -> dict[int, str]:
         """The cells of a column that have no digit, by their rows."""
@@ -170,7 +179,8 @@ class Sheet:
 
     def transpose(self) -> "Sheet":
         columns = zip_longest(*map(self.row, range(self.height)), fillvalue="")
-        return replace(self, buffer=CellBuffer.of(columns), hidden=(), transposed=True)
+        typed = list(zip_longest(*self.typed, fillvalue=""))
+        return replace(self, buffer=CellBuffer.of(columns), hidden=(), transposed=True, typed=typed)
 
     @property
     def unit(self) -> str:

@@ -51,23 +51,23 @@ def read_sheet(source: Path | bytes, names: Collection[str], options: ReadOption
     def is_header(cell: str) -> bool:
         return heading(cell) in names
 
-    name, data, mark = "the DataFrame", source, options.decimal or "."
+    name, data = "the DataFrame", source
     if isinstance(data, Path):
         name = "standard input" if data == STDIN else str(data)
         data = _read_bytes(data, name)
     if data.startswith(b"PK\x03\x04"):
-        sheets, hidden = xlsx.workbook_sheets(data, name, mark)
+        sheets, hidden = xlsx.workbook_sheets(data, name)
         title = _choose_sheet(sheets, name, names, options)
-        buffer = CellBuffer.of(sheets.get(title, []))
+        rows, unseen = sheets.get(title, []), hidden.get(title, ())
         remark = f"sheet {title!r}" if len(sheets) > 1 else ""
-        sheet = Sheet(name, "xlsx", buffer, options, remark=remark, hidden=hidden.get(title, ()))
+        sheet = Sheet(name, "xlsx", CellBuffer.of(rows), options, "", remark, unseen, typed=rows)
     elif options.sheet is not None:
         raise InputError(f"{name} is not an xlsx workbook, so leave out {options.sheet_flag}")
     else:
         data, remark = delimited.as_utf8(data, name)
         if json_records.is_json(data):
-            buffer = CellBuffer.of(json_records.json_rows(data, name, is_header, mark))
-            sheet = Sheet(name, "json", buffer, options, remark=remark)
+            rows = json_records.json_rows(data, name, is_header)
+            sheet = Sheet(name, "json", CellBuffer.of(rows), options, remark=remark, typed=rows)
         else:
             buffer, delimiter = delimited.split(data, name, is_header, options.decimal)
             sheet = Sheet(name, "text", buffer, options, delimiter, remark)

@@ -105,24 +105,29 @@ class Table:
         """Each column's values. Those that may be typed ``by_hand`` have ``--skip-missing``."""
         sheet = self.sheet
         found = [np.concat([[], *map(parse_plain, sheet.encoded(k, self.rows))]) for k in columns]
-        is_text, wary = sheet.format == "text", sheet.delimiter == ";"
-        if is_text and by_hand and b"." in sheet.buffer.text:
-            cells = (c.decode() for k in columns for b in sheet.encoded(k, self.rows) for c in b)
+        stored, wary = [sheet.are_stored(k, self.rows) for k in columns], sheet.delimiter == ";"
+        text_rows = {k: self.rows[~marks] for k, marks in zip(columns, stored, strict=True)}
+        if by_hand and b"." in sheet.buffer.text:
             are_percent = all(np.isclose(values.sum(), 100) for values in found)
-            wary |= not are_percent and may_have_thousands(cells)
-        in_doubt = is_text and (wary or any(np.isnan(values).any() for values in found))
-        texts = (cell for k in columns if in_doubt for cell in self.cells(k))
+            numbers = np.concat(list(map(np.extract, stored, found)))
+            has_whole = bool(numbers[numbers == numbers.round()].any())
+            cells = (c.decode() for k in columns for b in sheet.encoded(k, text_rows[k]) for c in b)
+            wary |= not are_percent and may_have_thousands(cells, has_whole=has_whole)
+        in_doubt = wary or any(np.isnan(values).any() for values in found)
+        texts = (cell for k in columns if in_doubt for cell in sheet.column(k, text_rows[k]))
         number_format = NumberFormat.infer(texts, sheet.options.decimal, wary=wary, exact=exact)
-        parse = lru_cache(1000)(number_format.parse)
+        parse_text = lru_cache(1000)(number_format.parse)
         found = [values.astype(object) for values in found] if exact else found
-        for column, values in zip(columns, found, strict=True):
+        for column, values, is_stored in zip(columns, found, stored, strict=True):
             unit = "%" if is_percent_heading(self.header[column]) else ""
             rest = np.arange(len(values))
-            if number_format.point_is_decimal and not (exact or unit):
+            if not (exact or unit):
                 # A 0 may be a number too small for a float, so it is parsed again.
                 sizes = abs(values) if signed else values
-                rest = rest[~((sizes > 0) & (sizes < np.inf))]
+                is_plain = is_stored | bool(number_format.point_is_decimal)
+                rest = rest[~(is_plain & (sizes > 0) & (sizes < np.inf))]
             for k, text in zip(rest, sheet.column(column, self.rows[rest]), strict=True):
+                parse = NumberFormat(exact=exact).parse if is_stored[k] else parse_text
                 try:
                     values[k] = parse(text + unit if text[-1:].isdigit() else text)
                     if values[k] < 0 and not signed:

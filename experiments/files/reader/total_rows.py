@@ -29,6 +29,7 @@ _TOTALS = (
     r"|insgesamt|razem|ogółem|celkem|összesen|yhteensä|i alt|toplam|ukupno|jumlah|σύνολο|итого"
     r"|всего|разом|[合小总総總][計计]|합계|المجموع|σ|∑)"
 )
+_OUTSIDE = "not part of the total beside it"
 _MEANS = "mean|mittelwert|durchschnitt|moyenne|promedio"
 # For each statistic: the labels that mean nothing else, those that a row of data may have too, and
 # how to compute it.
@@ -196,6 +197,7 @@ class _Rules:
             return
         self._leave_out_named_statistics()
         self._settle_headings_and_comments()
+        self._settle_rows_outside_totals()
         self._settle_unnamed_total()
         self._doubt_mixed_signs()
         self._doubt_subtotals()
@@ -268,6 +270,16 @@ class _Rules:
                 if all(map(_is_shown_as, map(_STATISTICS[name][2], rest), self.values[:, k])):
                     found.setdefault(k, name)
         return found
+
+    def _settle_rows_outside_totals(self) -> None:
+        """Rows such as "No answer", so small that a total which omits them passed for right."""
+        for k in [k for k in self.left_out if self.review.left_out[self.rows[k]] == TOTAL]:
+            places = np.flatnonzero(self.kept)
+            for side in places[places > k], places[places < k]:
+                sums = [self.values.sum(axis=1, where=self._without(out)) for out in (side, ())]
+                without, within = abs(sums - self.values[:, k])
+                if len(side) < len(places) and (without <= within).all():
+                    self._settle_by_shares(dict.fromkeys(side, _OUTSIDE), f"is {_OUTSIDE}")
 
     def _settle_unnamed_total(self) -> None:
         """A first or last row that is the sum of the others, and is unlabelled or is 1 or 100."""

@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import Any
 
 from experiments.errors import InputError
-from experiments.files.reader.numbers import FORMULA, TOTAL_FORMULA
+from experiments.files.reader.numbers import FORMULA, TOTAL_FORMULA, Stored
 
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].')
 _AGGREGATE = r"=(SUM|AVERAGE|SUBTOTAL)\((\d+, ?)?(\$?{0}\$?\d+:\$?{0}\$?\d+|\w*\[[^@#[]*\])\)"
@@ -17,9 +17,9 @@ _ADDITION = r"=\+?\$?{0}\$?\d+( *\+ *\$?{0}\$?\d+)+|=SUM\({0}\d+(, ?{0}\d+)+\)"
 
 
 def workbook_sheets(
-    data: bytes, name: str, decimal: str
+    data: bytes, name: str
 ) -> tuple[dict[str, list[list[str]]], dict[str, set[int]]]:
-    """Each sheet's rows, with ``decimal`` in their numbers, and which are hidden, by its title."""
+    """Each sheet's rows, and which are hidden, by its title."""
     import openpyxl
 
     try:
@@ -29,7 +29,7 @@ def workbook_sheets(
             sheets, hidden = {}, {}
             for sheet in book.worksheets:
                 sheet.reset_dimensions()  # Some writers record a wrong size, which cuts rows off.
-                sheets[sheet.title] = [[_text(c, decimal) for c in r] for r in sheet.iter_rows()]
+                sheets[sheet.title] = [list(map(_text, row)) for row in sheet.iter_rows()]
             if _holds(archive, "worksheets/", rb"<(\w+:)?f[ >]"):
                 is_stale = _holds(archive, "workbook", rb'fullCalcOnLoad="(1|true)"')
                 for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True).worksheets:
@@ -70,12 +70,11 @@ def _mark_formulas(rows: list[list[str]], formulas: Any, values: Any, is_stale: 
             rows[cell.row - 1][cell.column - 1] = mark
 
 
-def _text(cell: Any, decimal: str) -> str:
+def _text(cell: Any) -> str:
     if cell.value is None:
         return ""
     if cell.data_type != "n":
         return str(cell.value).strip().removesuffix(" 00:00:00")
     # A percentage keeps its % sign, so that a heading such as "p (%)" does not divide it again.
     is_percent = "%" in _LITERAL.sub("", cell.number_format)
-    text = f"{Decimal(str(cell.value)) * 100:g}%" if is_percent else str(cell.value)
-    return text.replace(".", decimal)
+    return Stored(f"{Decimal(str(cell.value)) * 100:g}%" if is_percent else cell.value)

@@ -2,6 +2,7 @@
 
 import inspect
 import json
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -39,6 +40,12 @@ def test_a_dataframe_gives_its_weights(frame, keywords):
 def test_a_bad_dataframe_is_named(frame):
     with pytest.raises(InputError, match="the DataFrame"):
         experiments.tabulate(input=frame)
+
+
+def test_a_table_of_another_library_is_recorded_like_a_dataframe():
+    flags = InstanceFlags(SimpleNamespace(to_pandas=lambda: FRAME))
+    np.testing.assert_array_equal(flags.read()[0].weights(), [P, Q])
+    assert flags.recorded("weights.csv") == {"input": "weights.csv"}
 
 
 def test_the_folder_of_a_dataframe_stands_alone(tmp_path):

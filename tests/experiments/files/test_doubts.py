@@ -16,7 +16,7 @@ from tests.reference import CASES
 
 TABLES = CASES / "tables"
 FLAGS = "--normalize --p-column Census --q-column Sample --json"
-REGIONS = 3.503004
+REGIONS, DISTRICTS = 3.503004, 3.431543
 
 
 def trace(name, *flags):
@@ -46,6 +46,9 @@ def read(tmp_path):
     ("name", "status", "words", "expected"),
     [
         ("years-under-header.csv", 2, "row 2 may be a second header", REGIONS),
+        ("second-header.csv", 2, "row 2 ('District') may be a second header", DISTRICTS),
+        ("numbered-columns.csv", 2, "row 2 ('2') may be a second header", DISTRICTS),
+        ("valid-and-missing.csv", 2, "row 7 ('Missing') is not part of the total", DISTRICTS),
         ("likert-with-nets.csv", 2, "row 7 ('NET: Agree')", 4.668182),
         ("two-sections.csv", 2, "--rows 8-9 for section 2", REGIONS),
         ("merged-header.xlsx", 2, "'N' at 2, '%' at 3, 'N' at 4", REGIONS),
@@ -73,6 +76,18 @@ def test_a_table_with_one_reading_is_read(name):
 def test_dots_for_thousands():
     assert "--decimal" in refusal("solve", TABLES / "dots-for-thousands.tsv", FLAGS)
     assert trace("dots-for-thousands.tsv", "--decimal ,") == REGIONS
+
+
+def test_dots_for_thousands_in_the_text_cells_of_a_workbook():
+    assert "(cell C3) is '1.300'" in refusal("solve", TABLES / "text-thousands.xlsx", FLAGS)
+    assert trace("text-thousands.xlsx", "--decimal ,") == DISTRICTS
+
+
+def test_formulas_that_only_quote_a_text(read):
+    assert trace("quoted-formulas.csv") == DISTRICTS
+    found, said = read('="k",="p",="q" / ="Hill, east",="1,300.5",="2" / "=""007""",="4",="1"')
+    assert found == [1300.5, 4]
+    assert said.endswith("labelled 'Hill, east', '007'")
 
 
 def test_a_dash_may_mean_none(tmp_path):
@@ -122,6 +137,11 @@ def test_the_advice_for_the_weights_of_synthesize_names_their_own_flag(tmp_path)
         ("k,p,q / Base,90,80 / a,11,7 / b,23,19 / c,5,3 / All,39,29", "--rows 3-5"),
         ("k,p,q / N,, / a,11,7 / b,23,9 / Total,34,16 / S,, / c,5,3 / d,8,4", "--rows 3-4"),
         ("k,p,q / ,n,n / a,11,7 /  / b,23,19 / # old / c,5,3 / Total,39,29", "--rows 3-5,7"),
+        ("k,p,q / Area,2024,2019 / a,11,7 / b,2023,19 / c,5,3", "--rows 3-5"),
+        (",k,p,q / 0,Area,2020,2020 / 1,a,11,7 / 2,b,23,19", "--rows 3-4"),
+        ("age,p,q / ,1,2 / 18-24,11,7 / 25+,23,19", "--rows 3-4"),
+        ("k,p,q / a,1100,700 / b,2300,1900 / Total,3400,2600 / No answer,4,0", "--rows 2-3"),
+        ("k,p,q / Unknown,4,9 / Total,3400,2600 / a,1100,700 / b,2300,1900", "--rows 4-5"),
         ("k,p,q / a,50%,60% / b,30%,25% / c,20%,15% / Top two,80%,85%", "--rows 2-4"),
         ("instance,k,p,q / x,a,1,2 / x,b,2,5 / x,Total,3,7 / y,,n,n / y,a,1,1", "--rows 2-3,6"),
     ],
@@ -170,6 +190,32 @@ def test_a_plain_table_gets_its_labels_listed_and_no_warning(read, labels):
     _, said = read(f"k,p,q / {a},2021,1987 / {b},350,410 / {c},77,95")
     assert said.startswith("read ")
     assert said.endswith(f"3 rows (2 to 4) labelled {a!r}, {b!r}, {c!r}")
+
+
+@pytest.mark.parametrize(
+    ("text", "p"),
+    [
+        ("k,p,q / a,1,2 / b,5,3", [1, 5]),
+        ("k,p,q / 1,2,3 / 2,5,3 / 3+,4,1", [2, 5, 4]),
+        ("k,p,q / a,2019,2024 / b,1990,2210 / c,1840,2075", [2019, 1990, 1840]),
+        ("k,p,q / Ohio,1100,700 / Texas,2300,1900 / Total,3404,2609 / Utah,4,9", [1100, 2300, 4]),
+        ("k,p,q / Area,2019,2024 / a,40,25 / b,60,75", [40, 60]),
+        (
+            "k,p,q / a,40,25 / b,60,75 / Total,100,100 / Missing,0.5,0.7 / Total,100.5,100.7",
+            [40, 60],
+        ),
+    ],
+)
+def test_no_doubt_where_the_other_rows_settle_it(read, text, p):
+    found, said = read(text)
+    assert found == p
+    assert "warning" not in said
+
+
+def test_instances_that_differ_only_in_spelling_get_a_warning(read):
+    text = "instance,p,q / South,1,2 / South,3,1 / {0},2,2 / {0},5,1"
+    assert "the instances 'South' and 'south'" in read(text.format("south"))[1]
+    assert "warning" not in read(text.format("North"))[1]
 
 
 @pytest.mark.parametrize(
