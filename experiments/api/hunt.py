@@ -5,7 +5,7 @@ from pathlib import Path
 
 from experiments.api import execution, selection, values
 from experiments.bugs.hunt import folder, generator
-from experiments.bugs.hunt.hunter import Hunter
+from experiments.bugs.hunt.hunter import SHRINKING_BUDGET_S, Hunter
 from experiments.bugs.hunt.kinds import Kind
 from experiments.bugs.hunt.tally import Tally
 from experiments.bugs.trials import Trials
@@ -146,7 +146,10 @@ def _carry_out(
             is_due &= len(found.reported) < _MOST_REPORTS
             exists = (report / "README.md").exists()
             if is_due and not exists:
-                terminal.note(f"shrinking case {row['case']}: {group}")
+                terminal.note(
+                    f"shrinking case {row['case']} for up to {SHRINKING_BUDGET_S} s, and then "
+                    f"writing its report: {group}"
+                )
                 exists = hunter.report((row["case"], row["kind"]), report)
             if exists:
                 found.reports[report] = str(row["cause"])

@@ -21,15 +21,17 @@ from experiments.running.tasks import Call
 from experiments.store.commandline import command_line
 from models import UnsupportedError
 
+SHRINKING_BUDGET_S = 30
+"""No step of shrinking starts after this time. It covers the solves that try each cure too."""
+
 _BATCH = 60
 # How far past its limit a solver may run: in the search, and before a report calls it a hang.
 _GRACE_S, _LAST_GRACE_S = 2.0, 10.0
 _SHRINKING_S, _SHRINKING_GRACE_S = 0.2, 0.3
-_SHRINKING_TRIALS, _COST_OF_SLOW_TRIAL = 4000, 40
 _ORIGIN = (
     "`barysimplex hunt` made the model as case {number} of seed {seed}, of the kind `{kind}`, by "
     "random steps from a transportation problem with a known optimum. It had {columns} variables "
-    "and {rows} rows, as in `original.mps`, and was then shrunk for as long as the fault stayed "
+    "and {rows} rows, as in `original.mps`, and was then shrunk by steps that kept the fault "
     "in its group: {group}."
 )
 _NO_INTERIOR = (
@@ -148,22 +150,18 @@ class Hunter:
         return True
 
     def _shrunk(self, question: Question, cause: str, group: str) -> Question:
-        limits, trials_left = self.trials.limits, _SHRINKING_TRIALS
+        limits = self.trials.limits
         if cause == Fault.HANG:
             limits = replace(limits, seconds=_SHRINKING_S)
         brief = replace(self, trials=replace(self.trials, limits=limits))
 
         def shows(candidate: Question) -> bool:
-            nonlocal trials_left
-            if trials_left <= 0:
-                return False
             candidate.case.adapt(solving.abilities(self.setup))
             row = brief._solve(self.setup, candidate, _SHRINKING_GRACE_S)
-            trials_left -= _COST_OF_SLOW_TRIAL if row["verdict"] == Verdict.TIME_LIMIT else 1
             is_same = row["cause"] == cause
             return is_same and brief._group(candidate, row, _SHRINKING_GRACE_S) == group
 
-        return shrink(question, shows)
+        return shrink(question, shows, SHRINKING_BUDGET_S)
 
     def _question(self, key: Key) -> Question:
         return solving.question_for(self.setup, self.seed, *key)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 from math import copysign, inf
+from time import monotonic
 
 from experiments.bugs.hunt.kinds import Question
 from experiments.bugs.hunt.optimum import UnprovedError
@@ -12,14 +13,16 @@ from experiments.bugs.hunt.optimum import UnprovedError
 Edit = Callable[[Question], None]
 
 
-def shrink(question: Question, shows: Callable[[Question], bool]) -> Question:
-    """Apply every edit after which ``shows`` is still true, until none is left."""
-    previous = None
+def shrink(question: Question, shows: Callable[[Question], bool], seconds: float = inf) -> Question:
+    """Apply every edit after which ``shows`` is still true, until none is left or time is up."""
+    previous, deadline = None, monotonic() + seconds
     while question is not previous:
         previous = question
         for edits in (_removals, _simplifications):
             waiting = list(edits(question))
             while waiting:
+                if monotonic() > deadline:
+                    return question
                 candidate = pickle.loads(pickle.dumps(question))  # Far quicker than deepcopy.
                 waiting.pop(0)(candidate)
                 candidate.case.drop_idle_rows()

@@ -1,18 +1,25 @@
 """Whole hunts, on solver files with planted bugs."""
 
 import json
+import multiprocessing
+import pickle
 import shutil
 import signal
 import subprocess
 import sys
+import tempfile
+from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
 import experiments
 from experiments.api import hunt as api
-from experiments.bugs.hunt import hunter, solving
+from experiments.bugs.hunt import hunter, shrinking, solving
+from experiments.bugs.hunt.kinds import Kind
 from experiments.bugs.hunt.shrinking import shrink
-from experiments.jobs import Setup
+from experiments.bugs.trials import Trials
+from experiments.jobs import Limits, Setup
 from experiments.report.codebook import UNDESCRIBED
 from models import catalog
 from tests.command import call, read_rows, refusal, started, wait_until
@@ -73,10 +80,58 @@ def test_a_planted_bug_is_found_and_shrunk(tmp_path, bug, integers):
     assert any(column.integer for column in small.columns) == integers
 
 
+def test_shrinking_stops_when_its_time_is_up_and_keeps_what_it_has(monkeypatch):
+    question = solving.question_for(Setup("primal", "paper", "matrix", "highs"), 0, 0)
+    tried = []
+    monkeypatch.setattr(shrinking, "monotonic", lambda: 20 * len(tried))
+    smaller = shrink(question, lambda candidate: not tried.append(candidate), seconds=30)
+    assert len(tried) == 2
+    assert smaller is tried[-1]
+
+
+def test_the_solves_that_try_cures_count_against_the_time_for_shrinking(tmp_path, monkeypatch):
+    """On this clock only the cures take time, 10 s each. The fault shows in every solve."""
+    setup, cures, findings = Setup("primal", "paper", "matrix", "highs"), [], []
+
+    def run(_, task):
+        if task.setup != setup:
+            cures.append(task)
+        return {"status": "optimal", "verdict": "wrong", "cause": "suboptimal"}
+
+    monkeypatch.setattr(shrinking, "monotonic", lambda: 10 * len(cures))
+    monkeypatch.setattr(Trials, "run", run)
+    monkeypatch.setattr(hunter, "cures", lambda _: [("other", replace(setup, solver="highs-ipx"))])
+    monkeypatch.setattr(hunter, "try_variants", lambda *_: [])
+    monkeypatch.setattr(hunter, "write_finding", lambda finding, _: findings.append(finding))
+    assert hunter.Hunter(Trials(None, Limits(1)), setup, 0).report((0, Kind.OPTIMUM), tmp_path)
+    assert len(cures) == 1 + 4 + 1  # Before shrinking, at 0, 10, 20 and 30 s, and after it.
+    assert len(findings[0].program.cost) < len(findings[0].original.cost)
+
+
+def test_a_hunt_survives_pickling(tmp_path):
+    found = api.Hunt(tmp_path, "highs", reports={tmp_path / "bugs/3": "crash"})
+    found.count({"kind": Kind.DUALS, "verdict": "crashed", "cause": "crash", "group": "crash"})
+    assert pickle.loads(pickle.dumps(found)) == found
+
+
+@pytest.mark.slow
+def test_a_hunt_in_a_pools_worker_leaves_only_its_own_folder(tmp_path, monkeypatch):
+    with tempfile.TemporaryDirectory() as scratch:  # Its path is short enough for a socket.
+        monkeypatch.setenv("TMPDIR", scratch)
+        with multiprocessing.get_context("spawn").Pool(1) as pool:
+            asked = {"out": tmp_path, "cases": 2, "jobs": 1}
+            found = pool.apply_async(experiments.hunt, (), asked).get(120)
+        assert not list(Path(scratch).iterdir())
+    assert found.verdicts == {"correct": 2}
+    assert len(read_rows(found.folder / "hunt.csv")) == 2
+
+
 def test_a_fault_gets_a_report_that_stands_alone(tmp_path):
     out = tmp_path / "out"
     flags = "hunt --cases 6 --jobs 1 --strict --out", out, "--solver"
-    printed = call(*flags, solver_file(tmp_path, DROPPED_BOUND), status=1).stdout
+    done = call(*flags, solver_file(tmp_path, DROPPED_BOUND), status=1)
+    printed = done.stdout
+    assert "shrinking case" in done.stderr
     faults = [row for row in read_rows(out / "hunt.csv") if row["cause"]]
     assert faults
     report = out / "bugs" / faults[0]["case"]
