@@ -50,6 +50,13 @@ class Layer:
     """The layer that this is another name for. No study runs both."""
     title: str = field(kw_only=True)
     """What a table calls it."""
+    stock: bool = False
+    """Whether the library's own ``solve`` does the work, with none of our tuning."""
+
+    @property
+    def adapter(self) -> str:
+        """The module whose ``Run`` solves a model and reads it back."""
+        return f"{self.package}.{'stock' if self.stock else 'adapter'}"
 
     @property
     def engines(self) -> tuple[str, ...]:
@@ -151,6 +158,22 @@ _LAYERS = (
         "models.pyomo_direct",
         _PYOMO,
         title="Pyomo-direct",
+    ),
+    Layer(
+        "pyomo-stock",
+        "Pyomo, through its own SolverFactory(NAME).solve",
+        "models.pyomo",
+        _PYOMO,
+        title="stock Pyomo",
+        stock=True,
+    ),
+    Layer(
+        "pulp-stock",
+        "PuLP 3 or 4, through its own LpProblem.solve",
+        "models.pulp",
+        _PULP,
+        title="stock PuLP",
+        stock=True,
     ),
 )
 LAYERS: Mapping[str, Layer] = {layer.name: layer for layer in _LAYERS}
@@ -294,7 +317,7 @@ def preload(layer: str, solver: AnySolver) -> tuple[str, ...]:
     """The modules that a worker should import before it times this route."""
     found = route(layer, solver)
     own = () if found.needs.is_executable else (found.needs.name,)
-    return (f"{LAYERS[layer].package}.adapter", *own, *found.modules)
+    return (LAYERS[layer].adapter, *own, *found.modules)
 
 
 def rounding(layer: str, solver: AnySolver) -> str:

@@ -16,7 +16,7 @@ from models.answer import Array, Outcome, Shape, Status
 from models.errors import UnsupportedError
 from models.lp import Mask, Positions
 from models.request import Request, SolvedModel
-from models.stopwatch import Stopwatch
+from models.stopwatch import NO_TIME_LEFT, Stopwatch
 from models.weights import Scaling
 
 Model = TypeVar("Model")
@@ -89,7 +89,7 @@ class Generation(SolvedModel, Generic[Model]):
                     message = f"{ended.message}, but a constraint falls short by {short:.2g}"
                     ended = Outcome(Status.UNKNOWN, message=message)
                 break
-            if (left := clock.remaining()) is not None and left <= 1e-6:
+            if (left := clock.remaining()) is not None and left <= NO_TIME_LEFT:
                 ended = Outcome(Status.TIME_LIMIT, message="the time ran out")
                 break
         self._order = np.concatenate(pricing.order)

@@ -99,7 +99,7 @@ class Route:
 
 @dataclass(frozen=True, eq=False)
 class Engine:
-    """All that is known of one engine. Its file ends in ``ENGINE = Engine(...)``."""
+    """All that is known of one engine. Its file in ``solvers/`` assigns it to ``ENGINE``."""
 
     name: str
     description: str

@@ -50,7 +50,7 @@ class Request:
     def run(self, model: object, clock: Stopwatch) -> "SolvedModel":
         """Have the layer's adapter hand a model to the engine, which solves it."""
         clock.switch("handover_s")
-        adapter = import_module(f"{catalog.LAYERS[self.layer].package}.adapter")
+        adapter = import_module(catalog.LAYERS[self.layer].adapter)
         with clock.running():
             solved = adapter.Run(model, self)
         clock.switch("readback_s")
@@ -139,12 +139,13 @@ def make_request(
 def file_layers(script: Script, asked: Collection[str], solver: catalog.AnySolver) -> list[str]:
     """The layers in which to solve a formulation file.
 
-    That is the file's own ``LAYER``, whatever is asked, with two exceptions. A file for ``pyomo``
-    or ``linopy`` goes to that layer's direct route if it is asked for, and to both if both are. And
-    it goes to the direct route if only that reaches the solver.
+    That is the file's own ``LAYER``, whatever is asked, with two exceptions. If another route of
+    the same library is asked for, such as ``pyomo-direct``, it goes to each of that library's
+    routes that is. And it goes to the direct route if only that reaches the solver.
     """
     file = formulation_in(script)
-    direct, reached = file.layers[-1], catalog.engine_of(solver).layers
-    if file.layer not in reached and direct in reached:
-        return [direct]
-    return [layer for layer in file.layers if layer in asked] if direct in asked else [file.layer]
+    reaching = [layer for layer in file.layers if layer in catalog.engine_of(solver).layers]
+    if reaching and file.layer not in reaching:
+        return reaching[:1]
+    chosen = [layer for layer in file.layers if layer in asked]
+    return chosen if set(chosen) - {file.layers[0]} else [file.layer]

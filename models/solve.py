@@ -1,6 +1,7 @@
 """The one way to solve any problem in any layer, and to write it to a file for other solvers."""
 
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from functools import partial
 from importlib import import_module
 from os import PathLike
@@ -83,9 +84,10 @@ def timed_answer(
     request: Request, work: Callable[[Stopwatch], dict[str, object]], time_limit: float | None
 ) -> Answer:
     """Time ``work``, which builds and solves a model and returns the answer's other fields."""
-    import_module(f"{LAYERS[request.layer].package}.adapter")  # Not on the clock.
+    layer = LAYERS[request.layer]
+    import_module(layer.adapter)  # Not on the clock.
     clock = Stopwatch(time_limit)
-    with collector_paused():
+    with nullcontext() if layer.stock else collector_paused():
         found = work(clock)
     clock.switch("readback_s")
     return Answer(**found, **clock.seconds)  # type: ignore[arg-type]

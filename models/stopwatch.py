@@ -16,6 +16,8 @@ Phase: TypeAlias = Literal["build_s", "handover_s", "solve_s", "readback_s"]
 
 # Some interfaces count a limit in 32-bit milliseconds, so a longer one is no limit.
 _LONGEST = 2e6
+NO_TIME_LEFT = 1e-6
+"""What is left of a time limit that has passed. Some interfaces would read 0 as no limit."""
 # The clock of the solve in progress is the last. A layer may run the engine in a thread of its own.
 _running: list["Stopwatch | None"] = [None]
 
@@ -82,10 +84,10 @@ class Stopwatch:
         self.switch("solve_s")
 
     def remaining(self) -> float | None:
-        """What is left of the time limit. Never 0, which some interfaces read as no limit."""
+        """What is left of the time limit. It is never less than ``NO_TIME_LEFT``."""
         if self._limit is None:
             return None
-        return max(self._limit - (perf_counter() - self._start), 1e-6)
+        return max(self._limit - (perf_counter() - self._start), NO_TIME_LEFT)
 
 
 def time_left() -> float | None:
@@ -108,6 +110,16 @@ def solving(time_limit: float | None = None) -> Iterator[float | None]:
         yield clock.remaining()
     finally:
         clock.switch("readback_s")
+
+
+def engine_took(seconds: float) -> None:
+    """Leave only these seconds in ``solve_s``, and charge the rest of it to the handover.
+
+    This divides a library's own ``solve``, in which the engine's run cannot be marked.
+    """
+    if (clock := _running[-1]) is not None and seconds < clock.seconds["solve_s"]:
+        clock.seconds["handover_s"] += clock.seconds["solve_s"] - seconds
+        clock.seconds["solve_s"] = seconds
 
 
 @dataclass

@@ -42,17 +42,19 @@ MODELS = [
 ]
 """The models that are built whole, which every layer has."""
 _DISTINCT = [name for name, layer in models.LAYERS.items() if layer.alias_of is None]
-LAYERS = [route(layer) for layer in _DISTINCT]
+_OURS = [name for name in _DISTINCT if not models.LAYERS[name].stock]
+LAYERS = [route(layer) for layer in _OURS]
+"""The layers whose routes are ours, and so give the engine's own status, counts and digits."""
 ENGINE_ROUTES = [
     route(layer, name) for layer in _DISTINCT for name in ENGINES if layer in ENGINES[name].layers
 ]
 
 
 def routes_of(*solvers):
-    """Every layer that reaches these solvers."""
+    """Each of ``LAYERS`` that reaches these solvers."""
     return [
         route(layer, solver)
         for solver in solvers
-        for layer in _DISTINCT
+        for layer in _OURS
         if layer in ENGINES[models.SOLVERS[solver].engine].layers
     ]

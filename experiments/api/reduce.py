@@ -20,6 +20,7 @@ from experiments.instances import Instance
 from experiments.jobs import Limits, Row, Setup
 from experiments.judging import Verdict
 from experiments.running.pool import Pool
+from models import Status, catalog
 
 __all__ = ["Reduction", "reduce"]
 
@@ -69,8 +70,8 @@ def reduce(
     Raises
     ------
     InputError
-        If the keywords do not name one solve, the solve needs higher limits, or its fault does
-        not show again.
+        If the keywords do not name one solve, the solve needs higher limits or more digits, or
+        its fault does not show again.
     KeyboardInterrupt
         After Ctrl-C, once the report of the best case so far is written.
     """
@@ -86,6 +87,7 @@ def reduce(
         fault = Trials(pool, Limits(seconds, memory_mb)).solve(chosen, setup, fresh=True)
         note(f"{chosen.name}, {route(setup)}: {outcome(fault)}")
         _check_limits(fault, chosen.n, setup, seconds)
+        _check_digits(fault, setup)
         if not fault["cause"]:
             return None
         if fault["cause"] == Fault.HANG:
@@ -163,3 +165,11 @@ def _check_limits(row: Row, n: int, setup: Setup, seconds: float) -> None:
         )
     if row["verdict"] == Verdict.MEMORY_LIMIT:
         raise InputError("this solve ran out of memory, which is no fault; raise --memory-limit")
+
+
+def _check_digits(row: Row, setup: Setup) -> None:
+    """Refuse an optimum that is neither right nor provably wrong."""
+    if row["verdict"] == Verdict.FAILED and row["status"] == Status.OPTIMAL:
+        lost = catalog.rounding(setup.layer, setup.target)
+        advice = f"; {lost}, so try --layer matrix" if lost else ""
+        raise InputError(f"this answer has too few digits to be judged{advice}")

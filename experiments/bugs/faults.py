@@ -7,7 +7,7 @@ from enum import StrEnum
 
 import numpy as np
 
-from experiments.bugs.variants import OTHER_ENGINE, Variant, is_users_model, request_of
+from experiments.bugs.variants import NO_LAYER, OTHER_ENGINE, Variant, is_users_model, request_of
 from experiments.jobs import Row, Setup
 from experiments.judging import TOLERANCE, Cause, Verdict
 from models import Program, Status, catalog
@@ -74,6 +74,16 @@ def is_models_fault(setup: Setup, row: Row, variants: Sequence[Variant]) -> bool
     # Any engine's tolerances allow an answer that is feasible and better than the optimum.
     is_false = is_users_model(setup) and row["cause"] != Fault.SUPEROPTIMAL
     return is_false and is_repeated and ours == [Verdict.CORRECT]
+
+
+def is_layers_fault(setup: Setup, row: Row, variants: Sequence[Variant]) -> bool:
+    """Whether a library's own ``solve`` has a fault where the engine, called directly, has none.
+
+    An engine that gives up has claimed nothing, so a false claim in its place is the library's too.
+    """
+    direct = [variant.reduced["cause"] for variant in variants if variant.label == NO_LAYER]
+    blameless = {"", Fault.GAVE_UP} - {row["cause"]}
+    return catalog.LAYERS[setup.layer].stock and bool(direct) and direct[0] in blameless
 
 
 def _symptom(row: Row) -> tuple[str, ...]:

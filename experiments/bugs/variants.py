@@ -9,6 +9,7 @@ from models.formulations import Formulation, find_formulation
 from models.request import Request, make_request
 
 OTHER_ENGINE = "another engine"
+NO_LAYER = "no layer"
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,8 @@ from models.executables.process import Log
 from models.options import Options, positive, word
 from models.statuses import read_status
 
-_ALGORITHMS = {"primal": "-primalSimplex", "dual": "-dualSimplex", "barrier": "-barrier"}
+ALGORITHMS = {"primal": "primalSimplex", "dual": "dualSimplex", "barrier": "barrier"}
+"""The command that runs each value of our option ``algorithm``."""
 # CBC echoes each setting. This one changes nothing, and so marks each end of the solve in the log.
 _MARK, _ECHO = ["-verbose", "0"], rb"verbose was changed"
 # This branch, which the package cbcbox has, tightens an LP's bounds and gives that LP's duals.
@@ -32,7 +33,7 @@ class Cbc(CommandLine):
     # CBC would pass over a solution that is better by less than 1e-5, and call the result optimal.
     DEFAULTS: ClassVar[Options] = {"increment": 0}
     OPTIONS: ClassVar = {
-        "algorithm": word(*_ALGORITHMS),
+        "algorithm": word(*ALGORITHMS),
         "primalTolerance": positive(float, 1),
         "dualTolerance": positive(float, 1),
         "integerTolerance": positive(float, 0.5),
@@ -49,11 +50,11 @@ class Cbc(CommandLine):
 
     def arguments(self, model: str, options: Options, time_limit: float | None = None) -> list[str]:
         settings = {**self.DEFAULTS, **options}
-        action = _ALGORITHMS.get(str(settings.pop("algorithm", "")), "-solve")
+        action = ALGORITHMS.get(str(settings.pop("algorithm", "")), "solve")
         if time_limit is not None:
             settings |= {"timeMode": "elapsed", "seconds": time_limit}
         words = (part for key, value in settings.items() for part in (f"-{key}", str(value)))
-        return [model, *words, action]
+        return [model, *words, f"-{action}"]
 
     def _set_up(self, model: Path, options: Options, limit: float | None, names: bool) -> list[str]:
         *settings, action = self.arguments(model.name, options, limit)

@@ -2,7 +2,7 @@
 
 import copyreg
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -45,6 +45,20 @@ def is_foreign(variable: pulp.LpVariable, namesake: pulp.LpVariable | None) -> b
     return namesake is None or namesake._var.model_identity() != variable._var.model_identity()
 
 
+def reported_status(problem: pulp.LpProblem, returned: Any) -> tuple[str, str]:
+    """The status that ``problem.solve`` returned, in words, and any remark to put after it."""
+    if not _IS_PULP_3:
+        return returned.status.name, ""
+    is_unproven = problem.sol_status == pulp.LpSolutionIntegerFeasible
+    return pulp.LpStatus[returned], ", but its sol_status is only feasible" if is_unproven else ""
+
+
+def negates_duals(problem: pulp.LpProblem, solver: pulp.LpSolver) -> bool:
+    """Whether PuLP hands this solver a maximisation negated, and leaves the duals so."""
+    negated_for = pulp.HiGHS if _IS_PULP_3 else pulp.COIN_CMD
+    return problem.sense == pulp.LpMaximize and isinstance(solver, negated_for)
+
+
 def write_renamed_mps(problem: pulp.LpProblem, path: Path) -> dict[str, str]:
     """Write MPS with generated names, and return each variable's new name by its own."""
     written = problem.writeMPS(str(path), rename=True)
@@ -62,7 +76,7 @@ def write_renamed_mps(problem: pulp.LpProblem, path: Path) -> dict[str, str]:
     return names
 
 
-def _pickled(problem: pulp.LpProblem) -> tuple[object, ...]:
+def _pickled(problem: pulp.LpProblem) -> tuple[Callable[..., object], tuple[object, ...]]:
     copy = problem.deepcopy()  # Exporting a problem may give it an objective.
     return _unpickled, (copy.toDict(), copy.objective.constant)
 

@@ -4,15 +4,22 @@ import ctypes
 import math
 from array import array
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
-from models.answer import Result, Status
+from models.answer import Outcome, Result, Status
 from models.engine import PEERS, Engine, Requirement, Route
 from models.errors import ModelError
+from models.executables.command_line import FIFTEEN_DIGITS
 from models.executables.glpsol import ENDINGS, Glpsol, with_integer_bounds
 from models.lp import Program
 from models.options import Options
 from models.stopwatch import engine_run
+
+if TYPE_CHECKING:
+    import pulp
+    import pyomo.environ as pyo
 
 _NO_LIMIT_MS = 2**31 - 1
 
@@ -143,6 +150,29 @@ def _library_version() -> str:
     return str(swiglpk.glp_version())
 
 
+def _whole_seconds(time_limit: float | None) -> int | None:
+    """glpsol takes no fraction, and the libraries would pass one on."""
+    return None if time_limit is None else math.ceil(time_limit)
+
+
+def _stock_pyomo(model: "pyo.ConcreteModel", options: Options, time_limit: float | None) -> Outcome:
+    from models.pyomo import stock
+
+    ended = stock.solve(model, "glpk", dict.fromkeys(options, ""), _whole_seconds(time_limit))
+    return replace(ended, rounding=FIFTEEN_DIGITS)
+
+
+def _stock_pulp(problem: "pulp.LpProblem", options: Options, time_limit: float | None) -> Outcome:
+    import pulp
+
+    from models.pulp import stock
+
+    flags = [f"--{key}" for key in options]
+    solver = pulp.GLPK_CMD(msg=False, timeLimit=_whole_seconds(time_limit), options=flags)
+    return replace(stock.solve(problem, solver), rounding=FIFTEEN_DIGITS)
+
+
+_TWELVE_DIGITS = "PuLP writes the model with 12 digits"
 _GLPSOL = Glpsol("glpsol")
 _SWIGLPK = Requirement("swiglpk", f"pip install swiglpk, or {PEERS}")
 # Its presolver always scales, so both must go. The library, unlike glpsol, does neither by default.
@@ -175,9 +205,9 @@ ENGINE = Engine(
     lp_only=lambda given: f"option {next(iter(given))} of glpk is only for LPs" if given else "",
     routes={
         "pyomo": Route(_GLPSOL.solve_file, file="lp"),
-        "pulp": Route(
-            _GLPSOL.solve_file, file="lp", rounding="PuLP writes the model with 12 digits"
-        ),
+        "pulp": Route(_GLPSOL.solve_file, file="lp", rounding=_TWELVE_DIGITS),
+        "pyomo-stock": Route(_stock_pyomo),
+        "pulp-stock": Route(_stock_pulp, duals=False, rounding=_TWELVE_DIGITS),
         "matrix": (Route(solve, _SWIGLPK, _library_version), Route(_GLPSOL.solve)),
     },
 )

@@ -15,6 +15,7 @@ from models.executables.scip import UNTOUCHED, Scip, with_bound_duals
 from models.lp import Program, variable_types
 from models.options import Options, OptionValue, convert, limits
 from models.statuses import read_status
+from models.stock import within_limit
 from models.stopwatch import engine_run
 
 if TYPE_CHECKING:
@@ -205,6 +206,28 @@ def _through_pulp(problem: "pulp.LpProblem", options: Options, time_limit: float
     return replace(ended, read_duals=lambda block: _duals(scip, [rows[row.name] for row in block]))
 
 
+def _stock_settings(options: Options, time_limit: float | None) -> Options:
+    """SCIP would take Ctrl-C for itself, and both libraries would report that as its status."""
+    ours = {"display/verblevel": 0, "misc/catchctrlc": False}
+    return within_limit({**options, **ours}, "limits/time", time_limit)
+
+
+def _stock_pyomo(model: "pyo.ConcreteModel", options: Options, time_limit: float | None) -> Outcome:
+    from models.pyomo import stock
+
+    return stock.solve(model, "scip_direct", _stock_settings(options, time_limit), time_limit)
+
+
+def _stock_pulp(problem: "pulp.LpProblem", options: Options, time_limit: float | None) -> Outcome:
+    import pulp
+
+    from models.pulp import stock
+
+    words = [part for pair in _stock_settings(options, time_limit).items() for part in pair]
+    solver = pulp.SCIP_PY(msg=False, timeLimit=time_limit, options=words)
+    return stock.solve(problem, solver, lambda scip: scip.getSolvingTime())
+
+
 ENGINE = Engine(
     "scip",
     "SCIP with its defaults",
@@ -246,5 +269,11 @@ ENGINE = Engine(
             modules=("pyomo.contrib.solver.solvers.scip.scip_direct",),
         ),
         "pulp": Route(_reporting_refusals(_through_pulp)),
+        "pyomo-stock": Route(
+            _stock_pyomo,
+            duals=False,
+            refused={"numerics/epsilon": "it loads the rows first; use another layer"},
+        ),
+        "pulp-stock": Route(_stock_pulp, duals=False),
     },
 )

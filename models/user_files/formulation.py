@@ -18,8 +18,13 @@ from models.user_files.user_model import Block, NotLinearError, UserModel
 AnyFormulation: TypeAlias = str | PathLike[str] | Script
 """The name of a built-in formulation, or a formulation file or its path."""
 
-# The layers that take the same kind of model: the default route, and then the faster one.
-_SAME_MODELS = (("pyomo", "pyomo-direct"), ("pulp",), ("cvxpy",), ("linopy", "linopy-direct"))
+# The layers that take the same kind of model: the default route, and then the others.
+_SAME_MODELS = (
+    ("pyomo", "pyomo-direct", "pyomo-stock"),
+    ("pulp", "pulp-stock"),
+    ("cvxpy",),
+    ("linopy", "linopy-direct"),
+)
 _LAYERS = {layer: group for group in _SAME_MODELS for layer in group}
 # For each problem, the fields of an Answer that a file returns, and their names in messages.
 _RETURNED = {

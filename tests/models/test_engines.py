@@ -88,7 +88,9 @@ def test_glop_is_refused_beside_a_highspy_that_it_clashes_with(monkeypatch):
 
 MATRIX = {"matrix", "pyomo-direct"}
 COMMON = {*MATRIX, "pyomo", "pulp"}
-EVERY = {*COMMON, "highspy", "linopy", "linopy-direct", "cvxpy", "pyoptinterface"}
+OPEN = COMMON | {"pyomo-stock", "pulp-stock"}
+EVERY = {*OPEN, "highspy", "linopy", "linopy-direct", "cvxpy", "pyoptinterface"}
+LOSE_THE_DUALS = {("pyomo-stock", "scip"), ("pulp-stock", "scip"), ("pulp-stock", "glpk")}
 # Whether each solver takes integers and gives duals, its layers, and its engine's best setting.
 ABILITIES = {
     "highs": (True, True, EVERY, "highs-tuned"),
@@ -96,12 +98,12 @@ ABILITIES = {
     "highs-ipx": (False, True, EVERY, "highs-tuned"),
     "highs-pdlp": (False, True, EVERY, "highs-tuned"),
     "highs-tuned": (True, True, EVERY, "highs-tuned"),
-    "scip": (True, False, COMMON, "scip"),
-    "scip-lp": (True, True, COMMON, "scip"),
-    "cbc": (True, True, COMMON, "cbc-primal"),
-    "cbc-primal": (False, True, COMMON, "cbc-primal"),
-    "glpk": (True, True, COMMON, "glpk-noscale"),
-    "glpk-noscale": (False, True, COMMON, "glpk-noscale"),
+    "scip": (True, False, OPEN, "scip"),
+    "scip-lp": (True, True, OPEN, "scip"),
+    "cbc": (True, True, OPEN, "cbc-primal"),
+    "cbc-primal": (False, True, OPEN, "cbc-primal"),
+    "glpk": (True, True, OPEN, "glpk-noscale"),
+    "glpk-noscale": (False, True, OPEN, "glpk-noscale"),
     "glop": (False, True, MATRIX, "glop-noscale"),
     "glop-noscale": (False, True, MATRIX, "glop-noscale"),
     "clarabel": (False, True, MATRIX, "clarabel"),
@@ -128,8 +130,9 @@ def test_integers_and_duals_are_those_of_the_table(layer, solver):
     if solver.startswith("cbc") and catalog.engine_version(layer, solver).startswith("devel"):
         duals = False
     for other in (name for name in layers if installed(name, solver)):
+        is_lost = (other, models.SOLVERS[solver].engine) in LOSE_THE_DUALS
         assert catalog.abilities(solver, layer=other) == catalog.Abilities(
-            integers, integers, duals
+            integers, integers, duals and not is_lost
         )
 
 

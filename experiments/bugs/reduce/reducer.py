@@ -11,6 +11,7 @@ from experiments.bugs.reduce import decimals
 from experiments.bugs.reduce.decimals import DecimalWeights
 from experiments.bugs.reduce.shrinking import Shrinker
 from experiments.bugs.variants import (
+    NO_LAYER,
     Variant,
     changes,
     if_possible,
@@ -144,7 +145,7 @@ def _changes(setup: Setup, named: Setup) -> Iterator[tuple[str, Setup]]:
     if is_users_model(setup):
         yield "the built-in model", without_layer(setup)
     elif not is_direct(setup):
-        yield "no layer", without_layer(setup)
+        yield NO_LAYER, without_layer(setup)
     elif not is_direct(named):
         yield "as first found", named
     if not is_users_model(setup):

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from experiments.bugs import faults
-from experiments.bugs.faults import is_models_fault
+from experiments.bugs.faults import is_layers_fault, is_models_fault
 from experiments.bugs.proof import nonzeros
 from experiments.bugs.report.finding import Finding
 from experiments.bugs.report.reproducer import Attempt, path_from
@@ -31,6 +31,8 @@ def headline(finding: Finding, quote: Callable[[str], str] = str) -> str:
     through = "" if is_direct(setup) else f", through {way}{setup.layer},"
     build = quote(build_of(setup)) if setup.script or setup.executable else build_of(setup)
     fault = faults.accusation(finding.row, finding.program, finding.proof.status)
+    if is_layers_fault(setup, finding.row, finding.variants):
+        return f"The layer {setup.layer}, calling {build}, {fault}"
     return f"{build}{through} {fault}"
 
 
@@ -46,6 +48,7 @@ def page(finding: Finding, chosen: Attempt, tried: Sequence[Attempt], folder: Pa
         fault=finding.row["cause"],
         truth=finding.proof.status.value,
         is_models_fault=is_models_fault(setup, finding.row, finding.variants),
+        is_layers_fault=is_layers_fault(setup, finding.row, finding.variants),
         optimum=finding.proof.optimum(program),
         built_in=built_in,
         direct=is_direct(setup),

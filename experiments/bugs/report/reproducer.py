@@ -85,7 +85,7 @@ def candidates(setup: Setup, maximize: bool) -> Iterator[Attempt]:
     """From the script that needs least to the one that needs barysimplex itself."""
     if not is_direct(setup):
         if _has_plain_route(setup):
-            yield Attempt(setup.layer)
+            yield Attempt(catalog.LAYERS[setup.layer].needs.name)
     elif setup.script:
         yield Attempt("solver-file")
         yield Attempt("solver-file", argument=setup.script.path)
@@ -100,6 +100,7 @@ def _has_plain_route(setup: Setup) -> bool:
     is_plain = not (request_of(setup).options or is_users_model(setup))
     # The layers read only 8 digits of CBC's solution, which would look like another fault.
     can_call = setup.layer in ("pulp", "pyomo") and setup.solver in ("highs", "scip", "glpk")
+    can_call |= catalog.LAYERS[setup.layer].stock  # Whatever the library loses is then the fault.
     return is_plain and can_call and not built_in(setup).in_rounds
 
 

@@ -5,12 +5,16 @@ from functools import partial
 from models.engine import MORE_LAYERS, Engine, Requirement, Route, solve_once
 from models.lp import Program
 from models.options import Options, OptionValue, convert, limits
-from models.solvers.highs import layers, native
+from models.solvers.highs import layers, native, stock
 
 _MATRIX = Route.incremental(native.solve_growing)
 _READ_WHILE_LOADING = dict.fromkeys(
     ("small_matrix_value", "large_matrix_value", "infinite_bound", "infinite_cost"),
     "it loads the model before it sets any option; use another layer",
+)
+_NEGATED = dict.fromkeys(
+    ("objective_bound", "objective_target"),
+    "it negates an objective that is to be maximised; use another layer",
 )
 # The count of iterations that shows each algorithm for LPs to have run.
 _COUNTERS = {
@@ -126,13 +130,7 @@ ENGINE = Engine(
             },
         ),
         "linopy-direct": Route(layers.through_linopy_direct, refused=_READ_WHILE_LOADING),
-        "cvxpy": Route(
-            layers.through_cvxpy,
-            refused=dict.fromkeys(
-                ("objective_bound", "objective_target"),
-                "it negates an objective that is to be maximised; use another layer",
-            ),
-        ),
+        "cvxpy": Route(layers.through_cvxpy, refused=_NEGATED),
         "pyoptinterface": Route(
             layers.through_pyoptinterface,
             needs=Requirement("highsbox", f"pip install highsbox, or {MORE_LAYERS}"),
@@ -140,5 +138,7 @@ ENGINE = Engine(
             modules=("highspy",),
             refused=_READ_WHILE_LOADING,
         ),
+        "pyomo-stock": Route(stock.through_pyomo, refused=_READ_WHILE_LOADING),
+        "pulp-stock": Route(stock.through_pulp, refused=_NEGATED),
     },
 )

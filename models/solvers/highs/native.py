@@ -1,6 +1,7 @@
 """Loading, running and reading a ``highspy.Highs``, the same way on every route."""
 
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -93,17 +94,26 @@ class Session:
         # Pyomo and linopy watch for Ctrl-C by calling into Python at every iteration, and Pyomo
         # then hides the interrupt.
         highs.HandleKeyboardInterrupt = False
-        # The first solve in a process fixes the number of threads, and one that asks for another
-        # number fails. The resets keep our solves and the caller's own out of each other's way.
-        highspy.Highs.resetGlobalScheduler(True)
-        try:
-            with engine_run(time_limit) as timed:
-                own = highs.getOptionValue("time_limit")[1]
-                highs.setOptionValue("time_limit", min(own, highs.getRunTime() + timed.limit))
-                highspy.Highs.run(highs)
-        finally:
-            highspy.Highs.resetGlobalScheduler(True)
+        with fresh_threads(), engine_run(time_limit) as timed:
+            own = highs.getOptionValue("time_limit")[1]
+            highs.setOptionValue("time_limit", min(own, highs.getRunTime() + timed.limit))
+            highspy.Highs.run(highs)
         return timed.seconds
+
+
+@contextmanager
+def fresh_threads() -> Iterator[None]:
+    """Keep our solves and the caller's own out of each other's way.
+
+    The first solve in a process fixes the number of threads, and one that asks for another fails.
+    """
+    import highspy
+
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        yield
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
 
 
 def outcome(highs: Any) -> Outcome:

@@ -9,11 +9,14 @@ from fractions import Fraction
 
 import highspy
 import numpy as np
+import pulp
 import pytest
 
 from experiments.bugs import report as bug
+from experiments.bugs.faults import is_layers_fault
 from experiments.bugs.proof import Proof
 from experiments.bugs.reduce import reducer, writing
+from experiments.bugs.variants import NO_LAYER, Variant, without_layer
 from experiments.instances import Generated, Given
 from experiments.jobs import Limits, Setup, Solve
 from experiments.judging import judge
@@ -303,3 +306,40 @@ def test_the_kept_report_proves_the_optimum_of_its_weights():
     done = script(folder / "certificate.py")
     assert done.returncode == 0
     assert f"the optimum is {optimum} " in done.stdout
+
+
+@pytest.mark.skipif(not pulp.__version__.startswith("3."), reason="PuLP 4 reports the limit")
+def test_a_false_status_of_the_library_is_laid_on_its_layer(tmp_path):
+    stopped = {"presolve": "off", "simplex_iteration_limit": "1"}
+    setup = Setup("primal", "paper", "pulp-stock", "highs", stopped)
+    instance = Given("mine", "three", np.array([0.5, 0.3, 0.2]), np.array([0.1, 0.4, 0.5]))
+    assert trial(instance, setup)["verdict"] == "wrong"
+    reduced(instance, setup, tmp_path)
+    page = (tmp_path / "README.md").read_text()
+    assert page.startswith("# The layer pulp-stock, calling")
+    assert "not on the solver" in page
+
+
+@pytest.mark.parametrize(
+    ("layer", "through", "direct", "is_blamed"),
+    [
+        ("pyomo-stock", "violation", "", True),
+        ("pyomo-stock", "gave_up", "", True),
+        ("pyomo-stock", "false_unbounded", "gave_up", True),
+        ("pyomo-stock", "gave_up", "gave_up", False),
+        ("pulp-stock", "gave_up", "false_infeasible", False),
+        ("pulp", "violation", "", False),
+    ],
+)
+def test_a_layer_is_not_blamed_for_what_the_engine_does(layer, through, direct, is_blamed):
+    setup = Setup("primal", "paper", layer)
+    variant = Variant(NO_LAYER, without_layer(setup), {"cause": direct})
+    assert is_layers_fault(setup, {"cause": through}, [variant]) == is_blamed
+    assert not is_layers_fault(setup, {"cause": through}, [])
+
+
+@needs("cbc")
+def test_an_answer_with_too_few_digits_is_not_called_right(tmp_path):
+    flags = "--family loguniform:12 --sizes 6 --instance 1 --problem dual --solver cbc"
+    said = refusal("reduce", *flags.split(), "--layer", "pyomo-stock", "--out", tmp_path)
+    assert "too few digits" in said and "--layer matrix" in said
