@@ -37,6 +37,11 @@ def per_instance(values: Any) -> Any:
     return values.item() if isinstance(values, np.generic) else values
 
 
+def anywhere(marks: Any) -> bool:
+    """Whether any instance is marked. For a single instance it is much faster than ``any``."""
+    return bool(marks.any() if isinstance(marks, np.ndarray) else marks)
+
+
 def log_product(values: Array) -> Any:
     """The logarithm of the product along the last axis, without forming the product."""
     if is_exact(values):

@@ -16,8 +16,8 @@ import numpy as np
 
 from closedform.arithmetic import Array, Indices
 
-# A step through all chains at once pays when there are many of them for each step.
-_CHAINS_PER_STEP = 16
+# A step through all chains at once pays as long as this many of them have not ended.
+_MANY_CHAINS = 64
 
 
 def block_firsts(p: Array, q: Array, is_first: Array, slack: float) -> Array:
@@ -25,7 +25,7 @@ def block_firsts(p: Array, q: Array, is_first: Array, slack: float) -> Array:
     bounds = np.concatenate([is_first.nonzero()[0], [len(p)]])
     starts, lengths = bounds[:-1], bounds[1:] - bounds[:-1]
     firsts = is_first.copy()
-    longest_together = max(len(starts) // _CHAINS_PER_STEP, 1)
+    longest_together = np.sort(lengths)[-_MANY_CHAINS] if len(starts) >= _MANY_CHAINS else 1
     if longest_together > 1:
         together = (lengths > 1) & (lengths <= longest_together)
         _split_together(p, q, starts[together], lengths[together], slack, firsts)
@@ -42,8 +42,7 @@ def _split(p: list[float], q: list[float], slack: float) -> list[int]:
     top_rise: float
     top, top_p, top_rise, top_expiry = 0, p[0], 0, math.inf
     best = [0]
-    for b in range(1, len(p)):
-        p_b, q_b, q_before = p[b], q[b], q[b - 1]
+    for b, p_b, q_b, q_before in zip(range(1, len(p)), p[1:], q[1:], q, strict=False):
         rise = (q_before - top_p) / q_before - slack
         expiry = (p_b - top_p) / rise
         while expiry >= top_expiry:

@@ -140,7 +140,7 @@ def kkt_residuals(
     >>> kkt_residuals(p, q, [[1, 0], [0, 1]], alpha=[0, 0], beta=[1, 1]).barycenter
     0.25
     """
-    columns, rows = axis_labels(labels_of(p), labels_of(q))
+    columns, rows = axis_labels(labels_of(p, beside=q), labels_of(q, beside=p))
     p, q = check_weights(p, q, normalize=normalize)
     n = len(p)
     if not isinstance(u, StructuredMatrix):

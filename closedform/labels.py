@@ -18,12 +18,27 @@ class LabelWarning(UserWarning):
     """Two labelled vectors do not have the same labels in the same order."""
 
 
-def labels_of(values: Any, axis: int = 0) -> Labels:
-    """The pandas index along one axis of a Series, DataFrame or DataArray, or None."""
+def labels_of(values: Any, axis: int = 0, beside: Any = None) -> Labels:
+    """The pandas index along one axis of a Series, DataFrame or DataArray, or None.
+
+    A DataArray can have several along one axis. Those that ``beside`` has too are then used.
+    """
     if hasattr(values, "indexes") and hasattr(values, "dims"):
-        return values.indexes.get(values.dims[axis]) if axis < len(values.dims) else None
+        return (
+            _xarray_labels(values, values.dims[axis], beside) if axis < len(values.dims) else None
+        )
     index = getattr(values, ("index", "columns")[axis], None)
     return index if hasattr(index, "get_indexer") else None
+
+
+def _xarray_labels(values: Any, dimension: Any, beside: Any) -> Labels:
+    indexes = values.indexes
+    along = [name for name in indexes if values[name].dims == (dimension,)]
+    shared = [name for name in along if name in getattr(beside, "indexes", ())]
+    names = shared or ([dimension] if dimension in along else along)
+    if len(names) < 2 or indexes[names[0]].nlevels > 1:  # A MultiIndex is listed with its levels.
+        return indexes[names[0]] if names else None
+    return indexes[names[0]].to_frame().set_index([indexes[name] for name in names]).index
 
 
 def has_named_axes(values: Any, ndim: int) -> bool:

@@ -189,11 +189,11 @@ def _factors(p: Array, q: Array) -> tuple[Array, Array, Array]:
     np.maximum(p, q, out=larger)
     np.subtract(larger, q, out=w)
     np.subtract(larger, p, out=spill)  # Not 1 - d, which cancels when p is close to q.
-    both_zero = larger == 0
-    larger[both_zero] = one
+    both_zero = np.flatnonzero(larger == 0)
+    larger.flat[both_zero] = one
     spill /= larger
     d = np.divide(p, larger, out=larger)
-    d[both_zero] = one
+    d.flat[both_zero] = one
 
     surplus = w.sum(axis=-1, keepdims=True)
     if np.count_nonzero(surplus) < surplus.size:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from closedform.arithmetic import Array, per_instance
+from closedform.arithmetic import Array
 from closedform.solution import max_trace
 from closedform.weights import Weights, check_instances, check_weights
 
@@ -68,8 +68,10 @@ def face_dimension(p: Weights, q: Weights, *, normalize: bool = False) -> Any:
     2
     """
     p, q = check_instances(p, q, normalize=normalize)
-    axis = -1 if p.ndim > 1 else None  # NumPy counts several times faster without an axis.
-    above, below = (per_instance(np.count_nonzero(side, axis=axis)) for side in (p > q, p < q))
+    if p.ndim == 1:
+        above, below = int(np.count_nonzero(p > q)), int(np.count_nonzero(p < q))
+    else:
+        above, below = (p > q).sum(axis=-1), (p < q).sum(axis=-1)
     return (above - 1) * (below - 1) * ((above > 0) & (below > 0))
 
 

@@ -9,17 +9,18 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from closedform.arithmetic import Array, is_exact
+from closedform.arithmetic import Array, anywhere, is_exact, per_instance
 from closedform.labels import has_named_axes, labels_of, pairing
 from closedform.limits import check_exact
 from closedform.missing import missing_entries
+from closedform.rescaling import divided, rescaled, tie_tolerance
 
 Weights: TypeAlias = Any
 """Anything that NumPy reads as a vector of numbers: a list, an array, a pandas Series."""
 
 SUM_TOLERANCE = 1e-6
 # Dividing by a sum that is 1 up to rounding would break the ties p_i = q_i that the user typed.
-_ROUNDING = 16 * np.finfo(float).eps
+_ROUNDING = 16 * float(np.finfo(float).eps)
 
 
 class WeightsError(ValueError):
@@ -37,7 +38,8 @@ def check_weights(p: Weights, q: Weights, *, normalize: bool = False) -> tuple[A
     """Return ``p`` and ``q`` as probability vectors of one length and one arithmetic.
 
     The result is exact when some weight is a ``Fraction`` and all the others are rational, and
-    float64 otherwise. Checking a checked pair changes nothing.
+    float64 otherwise. Checking a checked pair changes nothing. Weights of p and q that are equal
+    but for the rounding of their type stay equal when the vectors are divided by their sums.
 
     If both carry the same labels in another order, as pandas Series can, ``q`` is put in the order
     of ``p``. If the labels differ, they pair by position. Both give a ``LabelWarning``.
@@ -70,9 +72,11 @@ def check_instances(p: Weights, q: Weights, *, normalize: bool = False) -> tuple
     return _checked(p, q, normalize, _as_stack_unless_column)
 
 
+@np.errstate(over="ignore", under="ignore", invalid="ignore")
 def check_float_weights(weights: Weights, name: str, *, normalize: bool = False) -> Array:
     """Return one vector, called ``name`` in errors, as a float64 probability vector."""
-    return _normalized(_as_floats(_as_vector(weights, name), name), name, normalize)
+    vector, divisor = _with_divisor(_as_floats(_as_vector(weights, name), name), name, normalize)
+    return vector if divisor == 1 else vector / divisor
 
 
 def _checked(
@@ -80,19 +84,23 @@ def _checked(
 ) -> tuple[Array, Array]:
     if _is_short_and_valid(p) and _is_short_and_valid(q) and len(p) == len(q):
         return p, q
-    labels = labels_of(p), labels_of(q)
+    labels = labels_of(p, beside=q), labels_of(q, beside=p)
     p, q = as_array(p, "p"), as_array(q, "q")
     _check_shapes(p, q)
+    tolerance = tie_tolerance(p, q)
     if _asks_for_exact(p, q):
         check_exact(p.shape[-1])
         p, q = _as_fractions(p), _as_fractions(q)
     else:
         p, q = _as_floats(p, "p"), _as_floats(q, "q")
-    p, q = _normalized(p, "p", normalize), _normalized(q, "q", normalize)
-    q = q[..., pairing(labels[0], "p", labels[1], "q")]
-    if p.shape != q.shape:
-        p, q = (stack.copy() for stack in np.broadcast_arrays(p, q))
-    return p, q
+    with np.errstate(over="ignore", under="ignore", invalid="ignore"):
+        p, p_divisor = _with_divisor(p, "p", normalize)
+        q, q_divisor = _with_divisor(q, "q", normalize)
+        q = q[..., pairing(labels[0], "p", labels[1], "q")]
+        if p.shape != q.shape:
+            p, q = (stack.copy() for stack in np.broadcast_arrays(p, q))
+            p_divisor, q_divisor = np.broadcast_arrays(p_divisor, q_divisor)
+        return rescaled(p, q, p_divisor, q_divisor, tolerance)
 
 
 def _is_short_and_valid(weights: Weights) -> bool:
@@ -100,10 +108,15 @@ def _is_short_and_valid(weights: Weights) -> bool:
 
     The tolerance leaves room for the rounding of NumPy's sum, so those checks would change nothing.
     """
-    is_plain = type(weights) is np.ndarray and weights.dtype == np.float64 and weights.ndim == 1
-    values = weights.tolist() if is_plain and len(weights) <= 100 else []
-    in_range = all(0 <= value <= 1 for value in values)
-    return in_range and abs(math.fsum(values) - 1) <= float(_ROUNDING) / 4
+    if not (_is_plain(weights) and weights.ndim == 1 and 0 < len(weights) <= 100):
+        return False
+    values = weights.tolist()
+    in_range = min(values) >= 0 and max(values) <= 1
+    return in_range and abs(math.fsum(values) - 1) <= _ROUNDING / 4
+
+
+def _is_plain(weights: Weights) -> bool:
+    return type(weights) is np.ndarray and weights.dtype == np.float64
 
 
 def _as_vector(weights: Weights, name: str) -> Array:
@@ -145,14 +158,15 @@ def _not_a_vector(weights: Weights, array: Array, name: str, advice: str = "") -
 
 
 def _as_array(weights: Weights, name: str) -> Array:
+    if _is_plain(weights):
+        return np.asarray(weights)
     try:
         missing, word = missing_entries(weights)
-        array = missing if missing.any() else np.asarray(weights)
+        if not np.count_nonzero(missing):
+            return np.asarray(weights)
     except ValueError as error:
         raise WeightsError(f"{name} must be a flat sequence of numbers") from error
-    if array is missing:
-        raise WeightsError(f"{_entry(name, np.atleast_1d(missing), missing.argmax())} is {word}")
-    return array
+    raise WeightsError(f"{_entry(name, np.atleast_1d(missing), missing.argmax())} is {word}")
 
 
 def _as_numbers(weights: Weights, array: Array, name: str) -> Array:
@@ -220,12 +234,10 @@ def _as_floats(array: Array, name: str) -> Array:
         raise WeightsError(f"{entry} is too large for a float") from error
 
 
-@np.errstate(over="ignore", under="ignore", invalid="ignore")
-def _normalized(array: Array, name: str, normalize: bool) -> Array:
-    total = array.sum(axis=-1, keepdims=True)
-    error = abs(total - 1)
-    worst = error.max(initial=0)
-    if not (array.min(initial=0) >= 0 and worst < math.inf):
+def _with_divisor(array: Array, name: str, normalize: bool) -> tuple[Array, Any]:
+    """Check the values, and return them with the number that each vector is to be divided by."""
+    total = per_instance(array.sum(axis=-1))
+    if not array.min(initial=0) >= 0 or anywhere(total == math.inf):
         bad = np.flatnonzero(~((array >= 0) & (array < math.inf)))
         if bad.size:
             raise WeightsError(
@@ -233,18 +245,16 @@ def _normalized(array: Array, name: str, normalize: bool) -> Array:
                 "weights must be finite and not negative"
             )
         if normalize:  # Only a sum overflowed.
-            largest = np.where(total < math.inf, 1, array.max(axis=-1, keepdims=True))
-            return _normalized(array / largest, name, normalize)
-    rounding = 0 if is_exact(array) else _ROUNDING
-    if worst <= rounding:
-        return array
-    if not total.all():
-        empty = _row(name, array, total.argmin())
+            largest = np.where(total < math.inf, 1, array.max(axis=-1))
+            return _with_divisor(divided(array, largest), name, normalize)
+    if anywhere(total == 0):
+        empty = _row(name, array, np.argmin(total))
         raise WeightsError(f"{empty} sums to 0; at least one weight must be positive")
-    if worst > SUM_TOLERANCE + _ROUNDING and not normalize:
-        row = (error > SUM_TOLERANCE + _ROUNDING).argmax()
-        found = total.flat[row]
+    error = abs(total - 1)
+    if not normalize and anywhere(is_off := error > SUM_TOLERANCE + _ROUNDING):
+        row = np.argmax(is_off)
+        found = np.ravel(total)[row]
         shown = Decimal(found.numerator) / found.denominator if is_exact(array) else found
         raise WeightSumError(f"{_row(name, array, row)} sums to {shown:.12g}, not 1")
-    total[error <= rounding] = 1
-    return array / total
+    is_one = error <= (0 if is_exact(array) else _ROUNDING)
+    return array, np.where(is_one, 1, total) if array.ndim > 1 else 1 if is_one else total

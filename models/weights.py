@@ -28,6 +28,8 @@ MAX_N = 2_000
 _SUM_TOLERANCE = 1e-6
 # Dividing by a sum that is 1 up to rounding would break the ties p_i = q_i that the user typed.
 _ROUNDING = 16 * np.finfo(float).eps
+# The share by which float64 can part two equal weights, each divided by its own sum.
+_TIE_TOLERANCE = 8 * float(np.finfo(float).eps)
 
 
 def check_size(n: int) -> None:
@@ -41,12 +43,40 @@ def checked(p: Weights, q: Weights, *, normalize: bool = False) -> tuple[Array, 
 
     If both have the same labels in another order, q is put in the order of p, with a warning.
     """
-    labels = _labels(p), _labels(q)
+    labels = _labels(p, beside=q), _labels(q, beside=p)
+    given = p, q
     p, q = _floats(p, "p"), _floats(q, "q")
     if len(p) != len(q):
         raise ModelError(f"p has {len(p)} entries and q has {len(q)}; the lengths must be equal")
     check_size(len(p))
-    return _normalized(p, "p", normalize), _normalized(q, "q", normalize)[_pairing(*labels)]
+    p, p_divisor = _with_divisor(p, "p", normalize)
+    q, q_divisor = _with_divisor(q, "q", normalize)
+    q = q[_pairing(*labels)]
+    if p_divisor == q_divisor == 1:
+        return p, q
+    with np.errstate(under="ignore"):
+        # Sums that differ only by rounding must not part a weight that both vectors have.
+        if abs(p_divisor - q_divisor) <= _TIE_TOLERANCE * p_divisor:
+            shared = np.intersect1d(p, q)
+            q_divisor = p_divisor if any(shared / p_divisor != shared / q_divisor) else q_divisor
+        p, q = p / p_divisor, q / q_divisor
+        return p, _tied_to(p, q, _TIE_TOLERANCE + sum(map(_extra_rounding, given)))
+
+
+def _extra_rounding(weights: Weights) -> float:
+    """The precision of a type that is narrower than float64, and 0 for any other."""
+    kind = np.asarray(weights).dtype.type
+    return float(np.finfo(kind).eps) if kind in (np.float16, np.float32) else 0.0
+
+
+def _tied_to(p: Array, q: Array, tolerance: float) -> Array:
+    """q, made equal to p where only rounding parts them, if the other weights add up alike too."""
+    is_tied = np.abs(p - q) < tolerance * p
+    p_rest, q_rest = (p * ~is_tied).sum(), (q * ~is_tied).sum()
+    is_parted = len(p) > 1 and not np.array_equal(p[is_tied], q[is_tied])
+    if not is_parted or abs(p_rest - q_rest) > 100 * tolerance * q_rest:
+        return q
+    return np.where(is_tied, p, q * (p_rest / q_rest if q_rest else 1))
 
 
 def _floats(weights: Weights, name: str) -> Array:
@@ -79,27 +109,35 @@ def _float(entry: object, name: str) -> float:
 
 
 @np.errstate(over="ignore", under="ignore")
-def _normalized(vector: Array, name: str, normalize: bool) -> Array:
+def _with_divisor(vector: Array, name: str, normalize: bool) -> tuple[Array, float]:
+    """Check the values, and return them with the number that they are to be divided by."""
     # A NaN that got past this check would make HiGHS loop for ever.
     if (bad := np.flatnonzero(~np.isfinite(vector) | (vector < 0))).size:
         i = bad[0]
         raise ModelError(f"{name}[{i}] is {vector[i]}; weights must be finite and not negative")
     total = vector.sum()
     if total == np.inf and normalize:
-        return _normalized(vector / vector.max(), name, normalize)
+        return _with_divisor(vector / vector.max(), name, normalize)
     if total == 0:
         raise ModelError(f"{name} sums to 0; at least one weight must be positive")
     if abs(total - 1) > _SUM_TOLERANCE + _ROUNDING and not normalize:
         raise ModelError(f"{name} sums to {total:.12g}, not 1; pass normalize=True to rescale it")
-    return vector if abs(total - 1) <= _ROUNDING else vector / total
+    return vector, 1.0 if abs(total - 1) <= _ROUNDING else total
 
 
-def _labels(weights: Weights) -> "pd.Index | None":
+def _labels(weights: Weights, beside: Weights) -> "pd.Index | None":
     """The index of a pandas Series or an xarray DataArray, found without importing either."""
-    if len(getattr(weights, "dims", ())) == 1:
-        return getattr(weights, "indexes", {}).get(weights.dims[0])
-    index = getattr(weights, "index", None)
-    return index if hasattr(index, "get_indexer") else None
+    if len(getattr(weights, "dims", ())) != 1:
+        index = getattr(weights, "index", None)
+        return index if hasattr(index, "get_indexer") else None
+    # Of several indexes, take those that both vectors have, or else the dimension's own, or all.
+    indexes = getattr(weights, "indexes", {})
+    in_both = [name for name in indexes if name in getattr(beside, "indexes", ())]
+    own = [name for name in indexes if name in weights.dims]
+    first, *others = [indexes[name] for name in in_both or own or indexes] or [None]
+    if first is None or first.nlevels > 1 or not others:
+        return first
+    return first.to_frame().set_index([first, *others]).index
 
 
 def _pairing(of_p: "pd.Index | None", of_q: "pd.Index | None") -> NDArray[np.intp] | slice:

@@ -127,3 +127,86 @@ def test_labels_that_do_not_match_are_paired_by_position_with_a_warning(check, q
 @pytest.mark.parametrize("q", [table(["a", "b"]).swaplevel(), table(None), table(["a", None])])
 def test_labels_that_line_up_bring_no_warning(check, q):
     assert check(table(["a", "b"]), q)[1].tolist() == q.tolist()
+
+
+def pairs_with_a_tie(count):
+    """Counts with one total, whose last weights are equal."""
+    rng = np.random.default_rng(0)
+    for tie in rng.integers(1, 990, count):
+        yield [np.append(rng.multinomial(1000 - tie, rng.dirichlet([1] * 4)), tie) for _ in "pq"]
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        lambda p, q: (p / 10, q / 10),
+        lambda p, q: (p / 10, q / 1000),
+        lambda p, q: (p, q * 0.7),
+        lambda p, q: (np.float32(p / 1000), np.float32(q / 1000)),
+        lambda p, q: (list(np.float32(p / 10)), q / 10),
+        lambda p, q: (np.float16(p / 10), np.float16(q / 10)),
+    ],
+    ids=["percentages", "with shares", "with counts", "float32", "two types", "float16"],
+)
+def test_rescaling_keeps_ties_and_makes_none(written):
+    for counts in pairs_with_a_tie(100):
+        p, q = cf.check_weights(*written(*counts), normalize=True)
+        assert p[-1] == q[-1]
+        is_far = np.abs(counts[0] - counts[1]) > counts[0] / 500
+        assert np.array_equal(np.sign(p - q)[is_far], np.sign(counts[0] - counts[1])[is_far])
+        assert np.array_equal(checked(*written(*counts), normalize=True), (p, q))
+        assert np.array_equal(cf.check_weights(p, q), (p, q))
+
+
+def test_percentages_and_float32_shares_have_the_one_optimum_that_their_fractions_have(check):
+    p, q = np.array([[15.1, 30.7, 14.9, 28.6, 10.7], [12.1, 32.2, 15.1, 29.9, 10.7]])
+    assert not cf.is_unique(p / p.sum(), q / q.sum())
+    assert cf.is_unique(*check(p, q, normalize=True))
+    assert cf.is_unique(*check(np.float32(p / 100), np.float32(q / 100)))
+
+
+def test_equal_weights_in_different_places_stay_equal(check):
+    for p, q in pairs_with_a_tie(100):
+        p, q = check(p / 10, np.roll(q, 1) / 10, normalize=True)
+        assert p[-1] == q[0]
+
+
+@pytest.mark.parametrize(
+    ("p", "q"),
+    [
+        ([3, 3e-15], [7, 7e-30]),
+        ([1, 2, 3 + 1e-13], [1, 2, 3]),
+        ([15.1, 30.7, 14.9, 28.6, 10.7], [12.1, 32.2, 15.2, 29.9, 10.6]),
+    ],
+)
+def test_weights_without_a_tie_are_simply_divided(check, p, q):
+    assert np.array_equal(check(p, q, normalize=True), [p / np.sum(p), q / np.sum(q)])
+
+
+def test_a_single_weight_is_left_as_it_is(check):
+    assert check([3], [1 - 2**-53], normalize=True) == (1, 1 - 2**-53)
+
+
+@pytest.mark.parametrize(
+    ("of_p", "of_q"),
+    [
+        (["name"], ["name"]),
+        (["name"], ["x"]),
+        (["name", "code"], ["code", "name"]),
+        (["x", "name"], ["name"]),
+        (["x", "code"], ["name"]),
+    ],
+)
+def test_an_xarray_index_counts_whatever_it_is_called(check, of_p, of_q):
+    xr = pytest.importorskip("xarray")
+
+    def labelled(names):
+        array = xr.DataArray([0.5, 0.3, 0.2], dims="x")
+        for name in names:
+            labels = [1, 2, 3] if name == "code" else list("abc")
+            array = array.assign_coords({name: ("x", labels)})
+            array = array if name == "x" else array.set_xindex(name)
+        return array
+
+    with pytest.warns(UserWarning, match="paired by label"):
+        assert check(labelled(of_p), labelled(of_q)[::-1])[1].tolist() == [0.5, 0.3, 0.2]

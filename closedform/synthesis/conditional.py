@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import scipy  # It loads each of its subpackages on first use.
@@ -13,9 +13,8 @@ from closedform.synthesis.discretization import discrete_cells
 from closedform.synthesis.marginals import Function, slack_of
 from closedform.synthesis.moments import Mixtures, node_masses, total
 from closedform.synthesis.numbers import floats
+from closedform.synthesis.seeds import Seed, generator
 from closedform.synthesis.transforms import crossing
-
-Seed: TypeAlias = int | np.random.Generator | np.random.RandomState | None
 
 _EPS = np.finfo(float).eps
 _SMALL = 1e-280
@@ -64,7 +63,7 @@ class Conditional(ABC):
 
     def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Seed = None) -> Array:
         """Draw exactly: choose a base transform, draw z from it, and take the quantile at z."""
-        rng = np.random.default_rng(random_state)  # type: ignore[arg-type, unused-ignore]
+        rng = generator(random_state)
         shape = () if size is None else size
         components = rng.choice(len(self._row), size=np.prod(shape, dtype=int), p=self._row)
         # A z that has rounded to 0 or 1 would be an infinite draw.

@@ -11,12 +11,14 @@ from numpy.typing import ArrayLike
 from closedform.arithmetic import Array, Indices, read_only
 from closedform.labels import Labels, labels_of, pairing
 from closedform.limits import check_dense
-from closedform.synthesis.conditional import ContinuousConditional, DiscreteConditional, Seed
+from closedform.synthesis.conditional import ContinuousConditional, DiscreteConditional
 from closedform.synthesis.discretization import half_grid
 from closedform.synthesis.marginals import UNIFORM, Marginal, as_marginal
 from closedform.synthesis.mixing import mixing_matrix
 from closedform.synthesis.moments import Mixtures, Quadrature
 from closedform.synthesis.numbers import SynthesisError, finite_values, floats
+from closedform.synthesis.pickling import keep_normal_parameters
+from closedform.synthesis.seeds import Seed, generator
 from closedform.synthesis.transforms import FAMILIES, CustomTransforms, Transforms
 from closedform.weights import Weights, check_float_weights
 
@@ -41,6 +43,7 @@ class Groups:
     def __init__(
         self, marginal: Marginal, transforms: Transforms, weights: Array, matrix: Array
     ) -> None:
+        keep_normal_parameters()
         self._marginal, self._transforms = marginal, transforms
         self.weights, self.matrix = read_only(weights.copy()), read_only(matrix)
         kind = DiscreteConditional if marginal.discrete else ContinuousConditional
@@ -83,7 +86,7 @@ class Groups:
         If ``x`` follows the marginal, the groups follow ``conditionals`` and their expected sizes
         are ``weights``. Tied values are spread over the whole step that the CDF takes at them.
         """
-        rng = np.random.default_rng(random_state)  # type: ignore[arg-type, unused-ignore]
+        rng = generator(random_state)
         values = finite_values(x, "x")
         z = self._marginal.cdf(values.ravel())
         if self._marginal.discrete:

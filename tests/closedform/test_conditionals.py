@@ -244,3 +244,17 @@ def test_a_marginal_that_is_too_irregular_gets_a_warning(monkeypatch):
 def test_transformed_distributions(marginal, law):
     (group,) = split(marginal, [1])
     assert (group.pdf(0.7), *group.stats()) == pytest.approx((law.pdf(0.7), *law.stats()))
+
+
+def test_without_a_random_state_draws_follow_numpys_global_seed():
+    groups = cf.synthesize(stats.norm(), Q)
+
+    def draws(seed=None):
+        if seed is not None:
+            np.random.seed(seed)  # noqa: NPY002
+        return groups.conditionals[0].rvs(3).tolist(), groups.assign(np.zeros(50)).tolist()
+
+    first, second = draws(seed=1), draws()
+    assert draws(seed=1) == first
+    assert first[0] != second[0]
+    assert first[1] != second[1]

@@ -71,6 +71,8 @@ def test_data_arrays_are_labelled_too():
     pytest.importorskip("xarray")
     with by_label():
         assert cf.max_trace(P.to_xarray(), Q.to_xarray()).trace == pytest.approx(13 / 6)
+    with pytest.raises(cf.WeightsError, match="cannot have labels"):
+        cf.max_trace(P.to_xarray().expand_dims(instance=2), Q.to_numpy())
 
 
 def test_a_labelled_candidate_is_paired_with_the_weights():

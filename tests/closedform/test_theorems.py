@@ -167,3 +167,20 @@ def test_the_probability_of_uniqueness_matches_a_simulation(n, rng):
 
 def test_the_probability_of_uniqueness_at_known_sizes():
     assert list(map(cf.uniqueness_probability, [3, 4, 5, 6, 10**6])) == [1, 2 / 5, 1 / 7, 1 / 21, 0]
+
+
+@pytest.mark.parametrize(
+    "counts", [[3, 3, 3, 3, 3], [7, 2, 2, 2, 2], [5, 4, 3, 2, 1], [5, 5, 4, 1, 0], [5, 4, 2, 2, 2]]
+)
+def test_the_optima_that_a_solver_finds_span_the_face_and_have_one_volume(counts):
+    p, q, n = np.array(counts) / 15, np.full(5, 3 / 15), 5
+    best = cf.max_trace(p, q)
+    rows = np.vstack([np.kron(np.eye(n), np.ones(n)), np.kron(q, np.eye(n)), np.eye(n).ravel()])
+    directions = np.random.default_rng(0).normal(size=(10, n * n))
+    optima = np.array(
+        [linprog(c, A_eq=rows, b_eq=[*[1] * n, *p, best.trace]).x for c in directions]
+    )
+    assert cf.face_dimension(p, q) == np.linalg.matrix_rank(optima - optima[0], tol=1e-7)
+    assert np.linalg.det(optima.reshape(-1, n, n)) == pytest.approx(best.abs_det)
+    distances = np.abs(optima - best.matrix.toarray().ravel()).max(axis=1)
+    assert ((distances < 1e-7) == cf.is_unique(p, q)).all()
