@@ -43,7 +43,9 @@ def rescaled(
     if anywhere(rows):
         alike = divided(q, p_divisor)
         new_q[rows] = _with_one_divisor(p[rows], q[rows], new_q[rows], alike[rows])
-    is_tied = abs(new_p - new_q) < tolerance * new_p
+    gap = new_p - new_q
+    gap /= tolerance  # In place, since for a large n fresh memory costs more than the arithmetic.
+    is_tied = np.abs(gap, out=gap) < new_p
     if np.count_nonzero(is_tied) and np.count_nonzero(parted := is_tied & (new_p != new_q)):
         rows = is_divided & parted.any(axis=-1)
         new_q[rows] = _with_ties(new_p[rows], new_q[rows], is_tied[rows], tolerance)

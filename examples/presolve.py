@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 import closedform as cf
+from experiments import main
 from experiments.instances import generate
 from experiments.jobs import Job, Measure, Row, Setup, Solve
 from experiments.metrics import count_verdicts
@@ -45,3 +46,7 @@ def figure(table: pd.DataFrame, rows: Rows) -> object:
     """Median iterations with presolve (highs) and without it (highs-tuned)."""
     by_solver = table.pivot(index="n", columns="solver", values="iterations")
     return by_solver.plot(style=["o-", "s--"], ylabel="iterations")
+
+
+if __name__ == "__main__":
+    main()

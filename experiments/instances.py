@@ -3,7 +3,7 @@
 import hashlib
 import os
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import InitVar, dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -12,80 +12,13 @@ from typing import Self, TypeAlias, overload
 import numpy as np
 
 import closedform as cf
-from experiments.errors import InputError
+from experiments.families import FAMILIES, parse_family
 from models.answer import Array
 from models.errors import ScriptError
 from models.user_files.script import Script
 from models.weights import checked
 
 __all__ = ["FAMILIES", "Generated", "Given", "Instance", "as_family", "generate"]
-
-Generator: TypeAlias = np.random.Generator
-
-
-def _dirichlet(rng: Generator, n: int, concentration: float = 1.0) -> Array:
-    return rng.dirichlet(np.full(n, concentration), 2)
-
-
-def _loguniform(rng: Generator, n: int, decades: float) -> Array:
-    return 10 ** rng.uniform(-decades, 0, (2, n))
-
-
-def _uniform_p(rng: Generator, n: int) -> Array:
-    return np.array([np.ones(n), rng.dirichlet(np.ones(n))])
-
-
-def _near_equal(rng: Generator, n: int) -> Array:
-    q = rng.dirichlet(np.ones(n))
-    return np.array([q * rng.uniform(1 - 1e-6, 1 + 1e-6, n), q])
-
-
-def _ties(rng: Generator, n: int) -> Array:
-    return 1 + rng.multinomial(2 * n, np.full(n, 1 / n), 2).astype(float)
-
-
-@dataclass(frozen=True)
-class Family:
-    """A built-in way to draw random weights."""
-
-    description: str
-    draw: Callable[..., Array]
-    """Takes a generator, n and any parameter. Returns p and q, which need not sum to 1."""
-    largest_parameter: float = 0
-
-
-FAMILIES = {
-    "dirichlet": Family("p and q uniform on the simplex", _dirichlet),
-    "dirichlet:A": Family("concentration A; a small one gives tiny weights", _dirichlet, 1e12),
-    "loguniform:DECADES": Family("weights over so many orders of magnitude", _loguniform, 300),
-    "uniform-p": Family("p = 1/n, and q uniform on the simplex", _uniform_p),
-    "near-equal": Family("p within one part in a million of q", _near_equal),
-    "ties": Family("small counts over one total, so many weights are equal", _ties),
-}
-
-
-def parse_family(name: str) -> tuple[str, Callable[[Generator, int], Array]]:
-    """The canonical spelling of a built-in family, such as ``dirichlet:0.1``, and its sampler."""
-    stem, colon, text = name.partition(":")
-    family = next(
-        (f for key, f in FAMILIES.items() if key.partition(":")[:2] == (stem, colon)), None
-    )
-    if family is None:
-        raise InputError(
-            f"unknown family {name!r}; choose from {', '.join(FAMILIES)}, or give ./FILE.py"
-        )
-    if not colon:
-        return name, family.draw
-    try:
-        parameter = float(text)
-    except ValueError:
-        parameter = np.nan
-    if not 0 < parameter <= family.largest_parameter:
-        raise InputError(
-            f"family {name!r} needs a number above 0 and at most {family.largest_parameter:g}"
-        )
-    spelling = repr(parameter).removesuffix(".0")
-    return f"{stem}:{spelling}", lambda rng, n: family.draw(rng, n, parameter)
 
 
 class FamilyFile(str):
@@ -163,7 +96,7 @@ def as_family(family: str | os.PathLike[str]) -> str:
     if isinstance(family, FamilyFile):
         return family
     if not _is_path(family):
-        return parse_family(str(family))[0]
+        return parse_family(str(family)).name
     script = Script.read(family)
     if script.name.partition(":")[0] in {name.partition(":")[0] for name in FAMILIES}:
         raise ScriptError(f"{script.name} is the name of a built-in family; rename the file")
@@ -203,9 +136,9 @@ class Generated:
         """Draw p and q, each summing to 1."""
         if isinstance(self.family, FamilyFile):
             return self.family.weights(self._entropy(self.family), self.n)
-        family, draw = parse_family(self.family)
-        rng = np.random.default_rng(self._entropy(family))
-        return cf.check_weights(*draw(rng, self.n), normalize=True)
+        sampler = parse_family(self.family)
+        rng = np.random.default_rng(self._entropy(sampler.seed_name))
+        return cf.check_weights(*sampler.draw(rng, self.n), normalize=True)
 
     def _entropy(self, family: str) -> list[int]:
         return [zlib.crc32(family.encode(errors="replace")), self.n, self.index, self.seed]

@@ -13,6 +13,7 @@ from experiments.instances import Instance
 from models.answer import Array
 from models.catalog import AnySolver, as_solver, canonical_name
 from models.executables.builds import Executable
+from models.optimal_face import solve_on_face
 from models.request import file_layers, make_request
 from models.user_files.formulation import AnyFormulation, as_formulation, formulation_in
 from models.user_files.script import Script
@@ -98,6 +99,16 @@ class Setup:
         """Solve an instance in this process, as ``models.solve`` does."""
         choice = self.problem, self.model, self.layer, self.target
         return models.solve(p, q, *choice, dict(self.options), time_limit=time_limit)
+
+    def solve_on_face(
+        self, p: Weights, q: Weights, trace: float, direction: Array
+    ) -> models.Answer:
+        """Hold the trace of (P) at ``trace``, and maximise the sum of direction[i, j] * u[i, j]."""
+        return solve_on_face(p, q, trace, direction, self.layer, self.target, dict(self.options))
+
+    def for_problem(self, problem: str, formulation: AnyFormulation) -> "Setup":
+        """The same layer, solver and options, with another model."""
+        return Setup(problem, formulation, self.layer, self.target, self.options)
 
     @property
     def options_text(self) -> str:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations
 from statistics import median
 from time import perf_counter
@@ -10,8 +10,26 @@ from typing import TypeVar
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
+import models
 from experiments.judging import TOLERANCE, Cause, Verdict, gaps, optimum
+from experiments.wording import (
+    aligned,
+    aligned_powers,
+    compared,
+    conditions,
+    listed,
+    out_of,
+    percent,
+    power_of_ten,
+    ranges,
+    sampled,
+    terse,
+    title,
+    titles,
+    under,
+)
 from models.answer import Array
 from models.weights import gains
 
@@ -22,6 +40,8 @@ __all__ = [
     "TOLERANCE",
     "VERDICTS",
     "after_warnings",
+    "aligned",
+    "aligned_powers",
     "breakdown",
     "compared",
     "conditions",
@@ -30,15 +50,19 @@ __all__ = [
     "gaps",
     "how_often",
     "is_hard",
+    "layers_that_round",
     "listed",
+    "log10_gain",
     "on_one_layer",
     "optimum",
     "out_of",
     "outcomes",
+    "percent",
     "performance_ratios",
     "pot_trace",
     "power_of_ten",
     "race",
+    "ranges",
     "rank_by_time",
     "sampled",
     "scipy_permuted_trace",
@@ -46,6 +70,9 @@ __all__ = [
     "shifted_interval",
     "tally",
     "terse",
+    "title",
+    "titles",
+    "under",
     "wilson_interval",
     "with_checks",
     "with_duals",
@@ -126,19 +153,33 @@ def wilson_interval(successes: int, trials: int) -> dict[str, float]:
     return {"ci_low": float(low), "ci_high": float(high)}
 
 
+def log10_gain(log_abs_det: ArrayLike, before: ArrayLike) -> Array:
+    """log₁₀ of one |det| over another, from their natural logarithms.
+
+    They count as the same if those are within 1e-9, and two of 0 are the same too.
+    """
+    new, old = np.asarray(log_abs_det, float), np.asarray(before, float)
+    with np.errstate(invalid="ignore"):
+        difference = new - old
+    is_same = (new == old) | (np.abs(difference) <= 1e-9)
+    return np.where(is_same, 0, difference / np.log(10))
+
+
 def is_hard(family: str) -> bool:
     """Whether a family's weights span more orders of magnitude than solvers' tolerances resolve.
 
     That is ``loguniform`` past 6 and ``dirichlet`` under 0.5. Nothing is assumed of a user's file.
     """
-    match = re.fullmatch(r"(loguniform|dirichlet):(\d*\.?\d+(?:e[-+]?\d+)?)", str(family))
+    match = re.fullmatch(
+        r"(loguniform|dirichlet|dirichlet-numpy):(\d*\.?\d+(?:e[-+]?\d+)?)", str(family)
+    )
     if match is None:
         return False
     return float(match[2]) > 6 if match[1] == "loguniform" else float(match[2]) < 0.5
 
 
 def first_family(table: pd.DataFrame) -> pd.DataFrame:
-    """The rows of the table's first family, which a main table shows, in the order of n."""
+    """The rows of the table's first family, in the order of n."""
     return table[table["family"] == table["family"].iloc[0]].sort_values("n", kind="stable")
 
 
@@ -263,41 +304,6 @@ def scipy_permuted_trace(p: Array, q: Array) -> float:
     return float(table[linear_sum_assignment(table, maximize=True)].sum())
 
 
-def listed(names: Iterable[str]) -> str:
-    """Join names as in ``a, b and c``."""
-    *others, last = list(names) or [""]
-    return f"{', '.join(others)} and {last}" if others else last
-
-
-def out_of(count: float, total: float) -> str:
-    """A count with its total, as in ``998 of 1,000``."""
-    return f"{count:,.0f} of {total:,.0f}"
-
-
-def terse(value: float) -> str:
-    """A number with two significant digits, or whole from 10 on. NaN gives an empty string."""
-    if pd.isna(value):
-        return ""
-    return f"{value:,.0f}" if value >= 9.95 or value == 0 else f"{value:#.2g}"
-
-
-def power_of_ten(exponent: float) -> str:
-    """10 to this power as a rounded number, even where no float can hold it."""
-    if math.isnan(exponent):
-        return ""
-    if abs(exponent) < 3 or math.isinf(exponent):
-        return f"{float(f'{10**exponent:.3g}'):,g}"
-    digits, carry = f"{10 ** (exponent % 1):.1e}".split("e")
-    return f"{digits}e{math.floor(exponent) + int(carry):+03}"
-
-
-def compared(ratio: float) -> str:
-    """One time over another in words, such as ``19 times faster than`` for 0.053."""
-    if (factor := terse(max(ratio, 1 / ratio))) == "1.0":
-        return "about as fast as"
-    return f"{factor} times {'faster' if ratio < 1 else 'slower'} than"
-
-
 def how_often(successes: int, trials: int) -> str:
     """The strongest word for a share that its 95% Wilson interval supports, such as ``usually``."""
     low, high = wilson_interval(successes, trials).values()
@@ -320,20 +326,6 @@ def tally(counts: pd.DataFrame, what: str = "solves") -> str:
     return f"{said} (the rest: {others})" if (others := breakdown(counts)) else said
 
 
-def conditions(table: pd.DataFrame) -> str:
-    """The families and sizes in a table, as in ``dirichlet weights at n = 10 to 100``."""
-    families, low, high = table["family"].unique(), table["n"].min(), table["n"].max()
-    many = f"{len(families)} families such as {families[0]}" if len(families) > 4 else ""
-    kinds = many or f"{listed(families)} weights"
-    return f"{kinds} at n = {low:,}" + (f" to {high:,}" if low < high else "")
-
-
-def sampled(table: pd.DataFrame) -> str:
-    """The sample behind one family's rows, as in ``30 dirichlet instances for each n``."""
-    counts = " to ".join(f"{count:,}" for count in table["instances"].agg(["min", "max"]).unique())
-    return f"{counts} {table['family'].iloc[0]} instance{'' if counts == '1' else 's'} for each n"
-
-
 def after_warnings(counts: pd.DataFrame) -> Iterator[str]:
     """A sentence on the solves that followed a warning, if the column ``warned`` counts any."""
     columns = ["warned", "warned_correct", "instances", "correct"]
@@ -348,3 +340,12 @@ def after_warnings(counts: pd.DataFrame) -> Iterator[str]:
             "The engine warned about the model, for example of tiny coefficients: "
             f"{'; '.join(cases)}."
         )
+
+
+def layers_that_round(counts: pd.DataFrame) -> Iterator[str]:
+    """A warning if a layer rounds the numbers for a solver which then had failures."""
+    failing = counts[counts["wrong"] + counts["failed"] > 0].drop_duplicates(["layer", "solver"])
+    routes = zip(failing["layer"], failing["solver"], strict=True)
+    known = [(title(solver), models.rounding(layer, solver)) for layer, solver in routes]
+    if said := "; ".join(f"for {solver}, {rounding}" for solver, rounding in known if rounding):
+        yield f"A failure may be the layer's ({said}). --layer matrix judges the engine alone."

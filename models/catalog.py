@@ -15,7 +15,7 @@ from models.engine import MORE_LAYERS, NUMPY, PEERS, Engine, Requirement, Route
 from models.errors import ModelError, NotInstalledError, ScriptError, UnsupportedError, check_choice
 from models.executables import builds
 from models.executables.builds import Executable
-from models.formulations import BUILT_IN, FORMULATIONS, PROBLEMS
+from models.formulations import FORMULATIONS, PROBLEMS
 from models.options import Options, OptionValue
 from models.stopwatch import engine_at_work
 from models.user_files.script import Script
@@ -23,9 +23,6 @@ from models.user_files.solver import bundled_engine, engine_in
 
 AnySolver: TypeAlias = str | os.PathLike[str] | Script | Executable
 """A key of ``SOLVERS``, a solver file or an executable, or the path of either."""
-
-INTEGER_FORMULATIONS = tuple(f.name for f in BUILT_IN.values() if f.integers)
-NAMED_ONLY = tuple(f.name for f in BUILT_IN.values() if f.named_only)
 
 
 def _discover_engines() -> dict[str, Engine]:
@@ -164,7 +161,7 @@ _LAYERS = (
         "Pyomo, through its own SolverFactory(NAME).solve",
         "models.pyomo",
         _PYOMO,
-        title="stock Pyomo",
+        title="Pyomo-stock",
         stock=True,
     ),
     Layer(
@@ -172,7 +169,7 @@ _LAYERS = (
         "PuLP 3 or 4, through its own LpProblem.solve",
         "models.pulp",
         _PULP,
-        title="stock PuLP",
+        title="PuLP-stock",
         stock=True,
     ),
 )

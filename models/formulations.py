@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from models.errors import UnsupportedError, check_choice
 
+__all__ = ["BUILT_IN", "Formulation"]
+
 
 @dataclass(frozen=True)
 class Formulation:

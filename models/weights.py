@@ -71,7 +71,7 @@ def _extra_rounding(weights: Weights) -> float:
 
 def _tied_to(p: Array, q: Array, tolerance: float) -> Array:
     """q, made equal to p where only rounding parts them, if the other weights add up alike too."""
-    is_tied = np.abs(p - q) < tolerance * p
+    is_tied = np.abs(p - q) / tolerance < p
     p_rest, q_rest = (p * ~is_tied).sum(), (q * ~is_tied).sum()
     is_parted = len(p) > 1 and not np.array_equal(p[is_tied], q[is_tied])
     if not is_parted or abs(p_rest - q_rest) > 100 * tolerance * q_rest:

@@ -8,7 +8,7 @@ from typing import Unpack
 
 import closedform as cf
 from experiments.api import selection, values
-from experiments.api.execution import carry_out, running
+from experiments.api.execution import carry_out, names_by_column, running
 from experiments.api.keywords import spelt_out
 from experiments.api.results import Results
 from experiments.errors import InputError
@@ -41,6 +41,8 @@ def compare(
     time_limit: float | None = None,
     memory_limit: float | str | None = None,
     scheduler: str | None = None,
+    latex: bool = False,
+    figures: str | None = None,
     **shared: Unpack[selection.InstanceKeywords],
 ) -> Results:
     """Judge every combination of the chosen models, layers and solvers on the chosen instances.
@@ -91,6 +93,10 @@ def compare(
         The memory that one worker may use, in megabytes or as text such as ``"2GB"``.
     scheduler
         The address of a Dask scheduler on whose workers to run.
+    latex
+        Also write the main table as a LaTeX file.
+    figures
+        Also write the figures as ``"pdf"`` or ``"svg"``.
 
     Returns
     -------
@@ -105,7 +111,9 @@ def compare(
         If the machine is at fault, as with a full disk.
     """
     source = selection.InstanceFlags.from_keywords(shared)
-    settings = running(seed, jobs, time_limit, memory_limit, scheduler, out, overwrite)
+    settings = running(
+        seed, jobs, time_limit, memory_limit, scheduler, out, overwrite, latex, figures
+    )
     stored = stored_manifest(settings.out) if settings.out and not overwrite else None
     earlier = stored.studies[COMPARE].command if stored and COMPARE in stored.studies else ""
     ordered = partial(_in_earlier_order, list_flags(earlier))
@@ -149,7 +157,17 @@ def compare(
         **settings.flags,
     )
     study = replace(study, jobs=partial(comparison.jobs, instances=chosen, setups=setups))
-    return carry_out([study], replace(settings, command=command, asked_for=asked_for), strict)
+    named = names_by_column(
+        chosen if isinstance(chosen[0], Given) else (),
+        family=source.family,
+        sizes=source.sizes,
+        problem=problem,
+        formulation=formulation,
+        layer=layer,
+        solver=solver,
+    )
+    settings = replace(settings, command=command, asked_for=asked_for, named=named)
+    return carry_out([study], settings, strict)
 
 
 def _in_earlier_order(earlier: dict[str, list[str]], flag: str, value: object) -> list[str] | None:

@@ -11,6 +11,7 @@ import pandas as pd
 import models
 from experiments.api import values
 from experiments.bugs.hunt.folder import LOOSELY_JUDGED, is_hunt, read_hunt
+from experiments.compat.rows import family_meant
 from experiments.errors import InputError
 from experiments.files.writing import write_frame
 from experiments.jobs import Row
@@ -147,9 +148,11 @@ def _solves(folder: Folder) -> pd.DataFrame:
     given = solves["seed"].isna()
     digests = {study: _digests(folder, study) for study in set(solves["study"][given])}
     weights = []
-    for study, name, seed in solves[["study", "instance", "seed"]].itertuples(index=False):
+    names = solves[["study", "instance", "family", "seed"]]
+    for study, name, family, seed in names.itertuples(index=False):
         if not pd.isna(seed):
-            weights.append(f"{name} {seed}")
+            meant = family_meant(family, entries[study].format_version)
+            weights.append(f"{name.replace(family, meant, 1)} {seed}")
         elif digest := digests[study].get(" ".join(name.split())):
             weights.append(digest)
         else:

@@ -18,7 +18,7 @@ from experiments.judging import Verdict
 from experiments.report.codebook import write_codebook
 from experiments.running.pool import Pool
 from experiments.running.tasks import SelfCheck
-from experiments.store.claiming import locked
+from experiments.store.locking import locked
 from models import catalog
 
 __all__ = ["Hunt", "hunt"]

@@ -1,6 +1,7 @@
 """A result folder as a Python object: ``load``, and what ``run`` and ``compare`` return."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -12,10 +13,11 @@ from experiments.console.run import summarize
 from experiments.errors import InputError
 from experiments.judging import optimum
 from experiments.report.pages import for_notebook, write_pages
-from experiments.report.sections import read_sections, write_for_paper, write_section
+from experiments.report.sections import Section, read_sections
+from experiments.report.writing import write_for_paper, write_section
 from experiments.store.folder import Folder
 from experiments.store.journal import COLUMNS
-from experiments.store.weights import weights_of
+from experiments.store.weights import Weights
 from experiments.study import Study
 from models.answer import Array
 
@@ -50,8 +52,7 @@ class Results:
                 "which may have rounded its numbers"
             )
         self._stored, self._sections = folder, read_sections(folder, solves, studies)
-        named = [study.name for study in studies] or list(folder.manifest.studies)
-        self._asked = [section for section in self._sections if section.study.name in named]
+        self._named = [study.name for study in studies] or list(folder.manifest.studies)
         self._warn_of_skips()
         optional = [name for name, kind in COLUMNS.items() if kind is int]
         self.runs = solves.astype(dict.fromkeys(optional, "Int64") | {"n": int, "job": int})
@@ -61,23 +62,43 @@ class Results:
         rows = sum(len(section.solves) for section in self._asked)
         self.solved_now = solved_now
         self.reused = None if solved_now is None else rows - solved_now
+        self._disagreements = [said for section in self._asked for said in section.disagreements]
+        self._has_faults = any(len(section.failures) or section.caveats for section in self._asked)
+
+    def __getstate__(self) -> dict[str, object]:
+        """A study's functions cannot be pickled, so a copy reads the folder when it needs more."""
+        state = {k: v for k, v in vars(self).items() if k not in ("_stored", "_sections")}
+        return state | {"folder": self.folder.absolute()}
+
+    @cached_property
+    def _stored(self) -> Folder:
+        return Folder(self.folder)
+
+    @cached_property
+    def _sections(self) -> list[Section]:
+        return read_sections(self._stored, self._stored.all_solves(), ())
+
+    @property
+    def _asked(self) -> list[Section]:
+        return [section for section in self._sections if section.study.name in self._named]
 
     @property
     def all_correct(self) -> bool:
         """Whether the studies that were asked for are complete, and every verdict is correct.
 
-        Each solver and formulation file that was named must have solved something. ``--strict``
-        needs this, and right duals.
+        Each solver and formulation file that was named must have solved something. Where a study
+        sets both sides beside each other, each solver must have agreed on something, and have
+        disagreed on nothing. ``--strict`` needs this, and right duals.
         """
-        return not any(len(section.failures) or section.caveats for section in self._asked)
+        return not (self._has_faults or self._disagreements)
 
     def weights(self, name: str, study: str | None = None) -> tuple[Array, Array]:
-        """The weights behind a row. This runs no code of the user's.
+        """The weights of a row, or of any instance of a sample. This runs no code of the user's.
 
         Parameters
         ----------
         name
-            A value of the column ``instance``, such as ``"dirichlet/10/3"``.
+            A value of ``instance`` or ``worst_instance``, such as ``"dirichlet/10/3"``.
         study
             Needed only if two studies have different instances of that name.
 
@@ -93,13 +114,19 @@ class Results:
         """
         runs = self.runs if study is None else self.runs[self.runs["study"] == study]
         rows = runs[runs["instance"] == name].drop_duplicates(["study", "seed"])
-        if rows.empty:
+        found, studies = [], list(rows["study"].unique())
+        for section in self._sections if rows.empty else ():
+            weights = Weights(self._stored, section.study.name)
+            if study in (None, section.study.name) and (
+                pair := weights.in_samples(name, section.rows.measurements)
+            ):
+                found.append(pair)
+                studies.append(section.study.name)
+        if not studies:
             known = ", ".join(map(repr, runs["instance"].unique()[:3])) or "none"
             raise InputError(f"no row has the instance {name!r}; the first are {known}")
-        found = []
         for row in rows.itertuples():
-            seed = None if pd.isna(row.seed) else int(row.seed)
-            found.append(weights_of(self._stored, row.study, name, row.family, seed))
+            found.append(Weights(self._stored, row.study).of_row(name, row.family, row.seed))
             if not np.isclose(optimum(row.problem, *found[-1]), row.optimum, rtol=1e-9):
                 raise InputError(
                     f"the weights of {name} do not give the optimum that {self.folder} records; "
@@ -107,7 +134,7 @@ class Results:
                 )
         if not all(np.array_equal(found[0], other) for other in found):
             raise InputError(
-                f"several instances are named {name!r}, in {', '.join(rows['study'].unique())}; "
+                f"several instances are named {name!r}, in {', '.join(studies)}; "
                 "pass study= to choose one"
             )
         return found[0]
@@ -165,20 +192,23 @@ def load(folder: str | Path) -> Results:
 
 def rebuild(folder: str | Path, figures: str | None = None, latex: bool = False) -> Results:
     """Write a folder's tables, figures and reports again, and any that a paper needs."""
-    results = write_results(Folder(values.path(folder, "DIR")))
-    if figures or latex:
-        written = write_for_paper(results._stored, results._sections, figures, latex, terminal.note)
-        terminal.note(f"wrote {', '.join(path.name for path in written) or 'nothing'} for a paper")
-    return results
+    return write_results(Folder(values.path(folder, "DIR")), figures=figures, latex=latex)
 
 
 def write_results(
-    folder: Folder, studies: Sequence[Study] = (), solved_now: int | None = None
+    folder: Folder,
+    studies: Sequence[Study] = (),
+    solved_now: int | None = None,
+    figures: str | None = None,
+    latex: bool = False,
 ) -> Results:
     """Compute the tables, figures and reports from the stored rows, and write them."""
     results = Results(folder, studies, solved_now)
     for section in results._sections:
         write_section(folder, section)
     write_pages(folder, results._sections, terminal.note)
+    written = write_for_paper(folder, results._sections, figures, latex, terminal.note)
+    if written or figures or latex:
+        terminal.note(f"wrote {', '.join(path.name for path in written) or 'nothing'} for a paper")
     results.manifest = folder.manifest.as_json()
     return results

@@ -8,7 +8,7 @@ from typing import Unpack
 import pandas as pd
 
 from experiments.api import selection, values
-from experiments.api.execution import carry_out, running
+from experiments.api.execution import carry_out, names_by_column, running
 from experiments.api.keywords import ReadKeywords, spelt_out
 from experiments.api.results import Results
 from experiments.errors import InputError
@@ -16,10 +16,12 @@ from experiments.files.reader import ReadOptions
 from experiments.files.writing import check_outputs
 from experiments.jobs import name_of
 from experiments.store.claiming import check_study_name
-from experiments.store.commandline import comma_list, command_line
+from experiments.store.commandline import comma_list, command_line, has_folder
 from experiments.studies import COMPARE, load_script, load_study, study_names
 from experiments.study import PROFILES, GridOverride, Study
-from models.catalog import LAYERS, SOLVERS, Layer, Solver
+from experiments.study.sample import MOST_IN_BLOCKS, SEEDED_SINGLY
+from models.catalog import LAYERS, PROBLEMS, SOLVERS, Layer, Solver
+from models.user_files.script import Script
 
 
 @spelt_out
@@ -29,6 +31,8 @@ def run(
     family: values.Choices | None = None,
     sizes: int | str | Sequence[int] | None = None,
     instances: int | str | Mapping[str, int] | None = None,
+    solved: int | None = None,
+    formulation: values.Choices | None = None,
     solver: values.Choices | None = None,
     layer: str | Sequence[str] | None = None,
     input: str | Path | pd.DataFrame | None = None,
@@ -41,6 +45,8 @@ def run(
     time_limit: float | None = None,
     memory_limit: float | str | None = None,
     scheduler: str | None = None,
+    latex: bool = False,
+    figures: str | None = None,
     **shared: Unpack[ReadKeywords],
 ) -> Results:
     """Run studies, and write their tables, figures and report.
@@ -60,11 +66,13 @@ def run(
     instances
         How many instances to draw of each. A mapping such as ``{"gaps": 10}`` gives a count to each
         study that it names, and the others keep their own.
-    solver, layer
-        In place of a study's own solvers and layers, given as for ``compare``.
+    solved
+        How many instances of each sample ``uniqueness`` and ``determinant`` also give to a solver.
+    formulation, solver, layer
+        In place of a study's own, given as for ``compare``.
     input, normalize, header, p_column, q_column, label_column, sheet, rows, decimal, skip_missing
         A file or DataFrame of weights in place of random ones, read as by ``compare``.
-    seed, strict, overwrite, out, jobs, time_limit, memory_limit, scheduler
+    seed, strict, overwrite, out, jobs, time_limit, memory_limit, scheduler, latex, figures
         As for ``compare``, but a study may have its own time limit, and a timed one runs one job
         at a time by default.
 
@@ -79,20 +87,31 @@ def run(
         As for ``compare``.
     """
     reading = ReadOptions.from_keywords(shared)
-    settings = running(seed, jobs, time_limit, memory_limit, scheduler, out, overwrite)
+    settings = running(
+        seed, jobs, time_limit, memory_limit, scheduler, out, overwrite, latex, figures
+    )
     if profile not in PROFILES:
         raise InputError(f"unknown profile {profile!r}; choose from {', '.join(PROFILES)}")
     source = selection.InstanceFlags(input, family, sizes, instances, None, normalize, reading)
     counts = _counts_by_study(instances)
-    # Sorted, so that the order of a list makes no other experiment.
-    solvers = [] if solver is None else sorted(selection.select_solvers(solver), key=name_of)
+    families = [] if family is None else selection.select_families(family)
+    typed_sizes = [] if sizes is None else selection.select_sizes(sizes)
+    models = [] if formulation is None else selection.select_formulations(None, formulation)
+    layers = [] if layer is None else selection.select_layers(layer)
+    solvers = [] if solver is None else selection.select_solvers(solver)
+    # The jobs are sorted, so that the order of a list makes no other experiment.
     grid = GridOverride(
-        family=None if family is None else sorted(selection.select_families(family)),
-        sizes=None if sizes is None else sorted(selection.select_sizes(sizes)),
-        instances=None if counts or instances == {} else selection.select_count(instances),
-        solver=solvers or None,
-        layer=None if layer is None else sorted(selection.select_layers(layer)),
+        family=sorted(families) or None,
+        sizes=sorted(typed_sizes) or None,
+        instances=None if counts or instances in (None, {}) else _count(instances),
+        solver=sorted(solvers, key=name_of) or None,
+        layer=sorted(layers) or None,
         input=source.read() or None,
+        solved=None if solved is None else values.whole(solved, "--solved", 0, SEEDED_SINGLY),
+        formulation=sorted(
+            models, key=lambda pair: (list(PROBLEMS).index(pair[0]), name_of(pair[1]))
+        )
+        or None,
     )
     _check_installed(grid)
     given = [name for item in studies for name in values.listed(item)]
@@ -105,7 +124,7 @@ def run(
             f"--instances names {min(unknown)!r}, which is not among the studies of this run: "
             f"{', '.join(study.name for study in found)}"
         )
-    found = [s.with_instances(counts[s.name]) if s.name in counts else s for s in found]
+    found = [replace(study, instances=counts.get(study.name)) for study in found]
     if settings.out:
         check_outputs([settings.out / study.input_file for study in found], [source.file])
 
@@ -116,14 +135,40 @@ def run(
         family=None if family is None else comma_list(sorted(values.names(family, "--family"))),
         sizes=comma_list(grid.sizes),
         instances=",".join(f"{name}={n}" for name, n in sorted(counts.items())) or grid.instances,
+        solved=grid.solved,
+        formulation=None
+        if formulation is None
+        else comma_list(selection.items(formulation, "formulation")),
         solver=None if solver is None else comma_list(selection.items(solver, "solver")),
         layer=comma_list(grid.layer),
         **source.recorded(found[0].input_file),
         **settings.flags,
     )
-    asked_for = {"solver": list(map(name_of, solvers))} if solvers else {}
-    settings = replace(settings, command=command, profile=profile, grid=grid, asked_for=asked_for)
+    typed = names_by_column(
+        grid.input or (),
+        family=family,
+        sizes=sizes,
+        formulation=formulation,
+        layer=layer,
+        solver=solver,
+    )
+    asked_for = {
+        "solver": sorted(map(name_of, solvers)),
+        "formulation": [model.name for _, model in models if isinstance(model, Script)],
+    }
+    settings = replace(
+        settings,
+        command=command,
+        profile=profile,
+        grid=grid,
+        asked_for={column: names for column, names in asked_for.items() if names},
+        named=typed,
+    )
     return carry_out(found, settings, strict)
+
+
+def _count(value: object) -> int:
+    return values.whole(value, "--instances", 1, MOST_IN_BLOCKS)
 
 
 def _counts_by_study(instances: object) -> dict[str, int]:
@@ -140,7 +185,7 @@ def _counts_by_study(instances: object) -> dict[str, int]:
                 f"--instances takes one number, or STUDY=N for each study, as in "
                 f"gaps=10,uniqueness=5000; {item!r} names no study"
             )
-        count = values.whole(text, "--instances", 1, values.MAX_INSTANCES)
+        count = _count(text)
         if counts.setdefault(name, count) != count:
             raise InputError(f"--instances gives {name} two different counts")
     return counts
@@ -157,7 +202,7 @@ def _check_installed(grid: GridOverride) -> None:
 def _study(name: str) -> Study:
     if name == COMPARE:
         raise InputError("compare is a command of its own, not a study")
-    if not name.endswith(".py") and "/" not in name:
+    if not name.endswith(".py") and not has_folder(name):
         return load_study(name)
     check_study_name(Path(name).stem)
     return load_script(values.path(name, "STUDY"))

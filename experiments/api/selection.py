@@ -24,6 +24,7 @@ from experiments.jobs import Setup, setups
 from models import catalog
 from models.errors import check_choice
 from models.executables.builds import Executable
+from models.formulations import BUILT_IN
 from models.request import make_request
 from models.user_files.formulation import as_formulation, formulation_in
 from models.user_files.script import Script
@@ -33,7 +34,7 @@ DEFAULTS = {
     "family": ["dirichlet"],
     "sizes": ["10", "50"],
     "problem": list(models.PROBLEMS),
-    "formulation": [name for name in catalog.FORMULATIONS if name not in catalog.NAMED_ONLY],
+    "formulation": list(dict.fromkeys(f.name for f in BUILT_IN.values() if not f.named_only)),
     "layer": ["pyomo", "pulp"],
 }
 _DEFAULT_INSTANCES = 20

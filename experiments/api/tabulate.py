@@ -3,9 +3,11 @@
 import os
 from collections import deque
 from collections.abc import Iterator
+from itertools import groupby, islice
 from pathlib import Path
 from typing import Unpack
 
+import numpy as np
 import pandas as pd
 
 import closedform as cf
@@ -16,13 +18,15 @@ from experiments.console import terminal
 from experiments.errors import InputError
 from experiments.files.writing import check_outputs, tracked, write_frame
 from experiments.instances import Instance
-from experiments.jobs import Row
+from experiments.metrics import log10_gain
 from experiments.report.codebook import write_codebook
 from experiments.store.weights import write_weights
 from experiments.study import meanings
+from experiments.study.sample import as_stacks
 from models.answer import Array
 
 WEIGHTS, INSTANCES = "weights.csv", "instances.csv"
+_WEIGHTS_IN_STACK = 100_000
 
 
 @spelt_out
@@ -49,8 +53,8 @@ def tabulate(
     -------
     pandas.DataFrame
         A row per instance, with its ``instance``, ``family``, ``n``, ``trace``, ``unique``,
-        ``permuted_trace``, ``log_abs_det``, ``permuted_log_abs_det`` and ``max_log_abs_det``.
-        The codebook says what each means.
+        ``permuted_trace``, ``log_abs_det``, ``permuted_log_abs_det``, ``max_log_abs_det``,
+        ``log10_gain`` and ``face_dimension``. The codebook says what each means.
 
     Raises
     ------
@@ -62,21 +66,25 @@ def tabulate(
     if folder is not None:
         _check_folder(folder, source.file, overwrite)
     chosen = source.select(seed)
-    rows: list[Row] = []
+    parts: list[pd.DataFrame] = []
 
     def solved() -> Iterator[tuple[str, Array, Array]]:
-        """Fill ``rows``, and yield the weights, which may be too many to hold."""
+        """Fill ``parts``, and yield the weights, which may be too many to hold."""
         with terminal.progress() as progress:
-            for one in tracked(chosen, len(chosen), "instances", progress):
-                p, q = one.weights()
-                rows.append(_row(one, p, q))
-                yield one.name, p, q
+            every = tracked(chosen, len(chosen), "instances", progress)
+            for n, same_size in groupby(every, key=lambda instance: instance.n):
+                while stack := list(islice(same_size, max(_WEIGHTS_IN_STACK // n, 1))):
+                    weights = np.array([instance.weights() for instance in stack])
+                    parts.append(_rows(stack, *as_stacks(weights.swapaxes(0, 1))))
+                    yield from (
+                        (one.name, p, q) for one, (p, q) in zip(stack, weights, strict=True)
+                    )
 
     if folder is None:
         deque(solved(), maxlen=0)
-        return pd.DataFrame(rows)
+        return pd.concat(parts, ignore_index=True)
     write_weights(folder / WEIGHTS, solved())
-    write_frame(folder / INSTANCES, table := pd.DataFrame(rows))
+    write_frame(folder / INSTANCES, table := pd.concat(parts, ignore_index=True))
     files = {INSTANCES: meanings.TABULATED, WEIGHTS: meanings.WEIGHTS_FILE}
     write_codebook(folder, files, terminal.note)
     return table
@@ -91,16 +99,17 @@ def _check_folder(folder: Path, input_file: Path | None, overwrite: bool) -> Non
             raise InputError(f"{path} exists; choose another --out, or pass --overwrite")
 
 
-def _row(instance: Instance, p: Array, q: Array) -> Row:
+def _rows(instances: list[Instance], p: Array, q: Array) -> pd.DataFrame:
     plain, permuted = cf.max_trace(p, q), cf.max_permuted_trace(p, q)
-    return {
-        "instance": instance.name,
-        "family": str(instance.family),
-        "n": instance.n,
+    columns = {
         "trace": plain.trace,
-        "unique": int(cf.is_unique(p, q)),
+        "unique": np.asarray(cf.is_unique(p, q), int),
         "permuted_trace": permuted.trace,
         "log_abs_det": plain.log_abs_det,
         "permuted_log_abs_det": permuted.log_abs_det,
         "max_log_abs_det": cf.max_volume(p, q).log_abs_det,
+        "log10_gain": log10_gain(permuted.log_abs_det, plain.log_abs_det),
+        "face_dimension": cf.face_dimension(p, q),
     }
+    names = [{"instance": one.name, "family": str(one.family), "n": one.n} for one in instances]
+    return pd.DataFrame(names).assign(**{name: np.ravel(cells) for name, cells in columns.items()})

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from experiments.errors import InputError
+from experiments.store.commandline import has_folder
 
 Choices: TypeAlias = str | Path | Sequence[str | Path]
 """The value of a list flag whose items are names or paths."""
@@ -28,9 +29,9 @@ def names(value: object, flag: str) -> list[str]:
     for item in listed(value):
         text = str(item)
         exists = len(text) < 255 and Path(text).is_file()
-        if exists and isinstance(item, Path) and "/" not in text:
+        if exists and isinstance(item, Path) and not has_folder(text):
             text = f"./{text}"  # Path("./highs") drops what tells it from the name highs.
-        is_file = exists and (text.endswith(".py") or "/" in text)
+        is_file = exists and (text.endswith(".py") or has_folder(text))
         found += [text] if is_file else [part.strip() for part in text.split(",")]
     if not any(found):
         raise InputError(f"{flag} is empty")

@@ -23,6 +23,8 @@ def compare(
     time_limit: flags.TimeLimit = None,
     memory_limit: flags.MemoryLimit = None,
     scheduler: flags.Scheduler = None,
+    latex: flags.Latex = False,
+    figures: flags.Figures = None,
     **shared: Unpack[flags.SourceFlags],
 ) -> None:
     """Judge every combination of the chosen models, layers and solvers. Lists take commas."""

@@ -1,5 +1,6 @@
 """The flags that several commands share."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any, TypedDict
 
@@ -132,6 +133,18 @@ Option = Annotated[
 Out = Annotated[
     Path, flag("--out", "The result folder. An unfinished run in it is resumed.", _RUNNING)
 ]
+
+
+class FigureFormat(StrEnum):
+    pdf = "pdf"
+    svg = "svg"
+
+
+Figures = Annotated[
+    FigureFormat | None,
+    flag("--figures", "Also write the figures in this vector format.", case_sensitive=False),
+]
+Latex = Annotated[bool, flag("--latex", "Also write each main table as STUDY.tex.")]
 Jobs = Annotated[
     int | None,
     flag(

@@ -40,6 +40,18 @@ def run(
             metavar="N",
         ),
     ] = None,
+    solved: Annotated[
+        int | None,
+        flag(
+            "--solved",
+            "How many of each uniqueness and determinant also solve.",
+            _GRID,
+            metavar="N",
+        ),
+    ] = None,
+    formulation: Annotated[
+        str | None, flag("--formulation", "Formulations for gaps and solvers, or ./FILE.py.", _GRID)
+    ] = None,
     input: Annotated[Path | None, flag("--input", "A file of weights p and q.", _GRID)] = None,
     solver: Annotated[str | None, flag("--solver", flags.SOLVER_HELP, _GRID)] = None,
     layer: Annotated[str | None, flag("--layer", "Modelling layers.", _GRID)] = None,
@@ -52,6 +64,8 @@ def run(
     time_limit: flags.TimeLimit = None,
     memory_limit: flags.MemoryLimit = None,
     scheduler: flags.Scheduler = None,
+    latex: flags.Latex = False,
+    figures: flags.Figures = None,
     **shared: Unpack[flags.ReadFlags],
 ) -> None:
     """Run studies, and write their tables, figures and report."""

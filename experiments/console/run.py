@@ -1,31 +1,42 @@
 """What ``run``, ``compare`` and ``report`` print: the main tables, and then what to do next."""
 
 import re
-import shlex
 from collections.abc import Sequence
+from itertools import groupby
 
 import pandas as pd
+from rich.cells import cell_len
 
 from experiments.console import terminal
 from experiments.jobs import Row
-from experiments.metrics import after_warnings, breakdown, count_verdicts, is_hard, out_of, tally
+from experiments.metrics import (
+    after_warnings,
+    breakdown,
+    count_verdicts,
+    is_hard,
+    layers_that_round,
+    out_of,
+    tally,
+)
 from experiments.report.codebook import CODEBOOK
 from experiments.report.failures import Commands
-from experiments.report.formatting import as_rows, as_text, shown
+from experiments.report.formatting import as_rows
 from experiments.report.sections import Section
+from experiments.store.commandline import continued, shell_join
 from experiments.store.folder import FAILURES, HTML_REPORT, RUNS, Folder
 from experiments.studies import COMPARE
-from experiments.studies.compare import is_users, layers_that_round, users_models
+from experiments.studies.compare import is_users, users_models
 
-_LINES = 40
-"""The most that a comparison prints."""
-_STUDY_LINES = 60
-"""The most that the studies' tables take together, with what is said of them."""
+_SCREEN = 60
+"""Findings past the first are printed while they fit into so many lines."""
+_MOST_ROWS = 60
+"""Of a table whose rows the command did not name one by one."""
 _PROBLEMS = (
     "(P) maximises tr U over stochastic U with Uᵀq = p; (D) is its dual; (P-Perm) may reorder p."
 )
 _ROUTE = ["problem", "formulation", "layer", "solver"]
-_LONGEST_NAME = 50
+_LONGEST_NAME = 40
+_MOST_INSTANCES = 12
 
 
 def summarize(
@@ -42,10 +53,10 @@ def summarize(
         ending.append(f"Rows: {solved_now:,} solved now, {reused:,} reused from an earlier run")
     ending += _next_steps(folder, sections)
     is_comparison = [section.study.name for section in sections] == [COMPARE]
-    if is_comparison and len(sections[0].solves):
-        body = _comparison(sections, _LINES - len(ending))
+    if is_comparison and sections[0].table is not None:
+        body = _comparison(sections[0])
     else:
-        body = _studies(sections, _STUDY_LINES - len(ending))
+        body = _studies(sections, _SCREEN - len(ending))
     for line in (*body, *ending):
         terminal.say(line)
 
@@ -81,11 +92,6 @@ def _studies(sections: Sequence[Section], room: int) -> list[str]:
         opening = [_PROBLEMS, ""] if any(s.is_main and s.has_main_table for s in part) else []
         return [*opening, *(line for section in part for line in block(section))]
 
-    whole = dict(tables)
-    while len(lines(tabled)) > _STUDY_LINES and max(map(len, tables.values())) > 4:
-        longest = max(tables, key=lambda name: len(tables[name]))
-        shorter = min(len(tables[longest]) - 1, _STUDY_LINES)
-        tables[longest] = _first(whole[longest], shorter, "rows")
     for _ in range(max((len(section.findings) for section in done), default=0)):
         for section in done if len(sections) <= 3 else tabled:
             counts[section.study.name] += 1
@@ -96,11 +102,36 @@ def _studies(sections: Sequence[Section], room: int) -> list[str]:
 
 
 def _main_table(section: Section) -> list[str]:
-    columns = as_text(section.main_table)
-    header, numeric = [c.heading for c in columns], [c.is_numeric for c in columns]
-    rows = as_rows(columns)
-    lines = terminal.table_lines(header, rows[:_STUDY_LINES], numeric, fit=True)
-    return lines + [""] * (len(rows) - _STUDY_LINES)  # Rows past a screenful are only counted.
+    """The main table under its headings. A group's heading ends where its last column does."""
+    is_named = section.rows.named and section.solves["seed"].notna().all()
+    routes = len(section.solves.drop_duplicates(_ROUTE))
+    count, most = len(section.columns[0].cells), None if is_named else max(_MOST_ROWS, routes)
+    columns = [
+        c._replace(
+            cells=[
+                t if c.is_numeric else terminal.shorten(t, _LONGEST_NAME) for t in c.cells[:most]
+            ]
+        )
+        for c in section.columns
+    ]
+    headings, above = [], []
+    for group, run in groupby(columns, key=lambda column: column.group):
+        members = list(run)
+        widths = [max(map(cell_len, (c.heading, *c.cells))) for c in members]
+        span = sum(widths) + 2 * (len(widths) - 1)
+        first = members[0].heading
+        headings += [
+            first.rjust(widths[0] + cell_len(group) - span),
+            *(c.heading for c in members[1:]),
+        ]
+        above.append(group.rjust(span))
+    lines = terminal.table_lines(headings, as_rows(columns), [c.is_numeric for c in columns])
+    rest = (
+        [f"and {count - most:,} more rows, which are in the report"]
+        if most and count > most
+        else []
+    )
+    return [*filter(None, ["  ".join(above).rstrip()]), *lines, *rest]
 
 
 def _totals(solves: pd.DataFrame) -> list[str]:
@@ -116,110 +147,60 @@ def _totals(solves: pd.DataFrame) -> list[str]:
     return terminal.wrap(" ".join(said)) if said else []
 
 
-def _comparison(sections: Sequence[Section], room: int) -> list[str]:
-    """A row per route, and a row per instance that is the user's own or that failed."""
-    solves = sections[0].solves
-    shared = [c for c in ("family", "n", "layer", "solver") if solves[c].nunique() == 1]
-    about = ", ".join(f"{column} {solves[column].iloc[0]}" for column in shared)
-    said = f"{tally(count_verdicts(solves, ['study']))}" + (f"; {about}" if about else "")
-    table = sections[0].table
-    warnings = " ".join([*layers_that_round(table), *after_warnings(table)])
+def _comparison(section: Section) -> list[str]:
+    """The main table, and a row per instance that is the user's own or that failed."""
+    table, _ = section.shown
+    said = [f"{tally(table)}.", *layers_that_round(table), *after_warnings(table)]
     own_models = [line for text in users_models(table) for line in terminal.bullet(text)]
-    head = [*terminal.wrap(f"{said}. {warnings}")[:6], *_first(own_models, 12, "lines"), ""]
-    routes, instances = _table(_by_route(solves, shared)), _table(_by_instance(solves))
-    room -= len(head) + bool(instances)
-    instances = _first(instances, max(room - len(routes), room // 3), "instances")
-    routes = _first(routes, room - len(instances), "rows")
-    return [*head, *routes, "", *instances] if instances else [*head, *routes]
+    lines = [*terminal.wrap(" ".join(said))[:6], *_first(own_models, 12, "lines"), ""]
+    lines += [*terminal.wrap(section.table_caption)[:6], *_main_table(section)]
+    instances = _by_instance(section.solves)
+    return [*lines, "", *instances] if instances else lines
 
 
-def _by_route(solves: pd.DataFrame, shared: list[str]) -> pd.DataFrame:
-    keys = [key for key in _ROUTE if key not in shared]
-    counts = count_verdicts(
-        solves,
-        keys,
-        gap=("rel_gap", "max"),
-        s=("total_s", "median"),
-        found=("objective", "first"),
-        optimum=("optimum", "first"),
-    )
-    frame = counts[keys].assign(correct=_correct(counts))
-    if solves["instance"].nunique() == 1:
-        frame["objective"] = [shown(value, "objective") for value in counts["found"]]
-        frame["optimum"] = [shown(value, "optimum") for value in counts["optimum"]]
-    else:
-        frame["largest gap"] = [f"{gap:.2g}" if pd.notna(gap) else "" for gap in counts["gap"]]
-    frame["median time (s)"] = [f"{s:.3g}" if pd.notna(s) else "" for s in counts["s"]]
-    return frame.assign(**{"the rest": _rest(counts)})
-
-
-def _by_instance(solves: pd.DataFrame) -> pd.DataFrame:
+def _by_instance(solves: pd.DataFrame) -> list[str]:
     counts = count_verdicts(solves, ["instance", "n"], own=("seed", "count"))
     counts["sound"] = counts["correct"] == counts["instances"]
     counts = counts[~counts["sound"] | (counts["own"] == 0)].sort_values("sound", kind="stable")
-    names = [terminal.shorten(name, _LONGEST_NAME) for name in counts["instance"]]
-    cells = {"instance": names, "n": counts["n"].astype(str), "correct": _correct(counts)}
-    return pd.DataFrame(cells | {"the rest": _rest(counts)})
-
-
-def _correct(counts: pd.DataFrame) -> list[str]:
-    return [f"{r.correct:,}/{r.instances:,}" for r in counts.itertuples()]
-
-
-def _rest(counts: pd.DataFrame) -> list[str]:
-    """What went wrong in each row, for as many rows as a screen can hold."""
-    return [breakdown(counts.iloc[[k]]) if k < _LINES else "" for k in range(len(counts))]
-
-
-def _table(frame: pd.DataFrame) -> list[str]:
-    """Lay out a table. If it is too wide, drop the rarer causes, and then the times."""
-    frame = frame.loc[:, (frame != "").any()]
-    if frame.empty:
+    if counts.empty:
         return []
-    rows = list(frame.head(_LINES).itertuples(index=False))
-    numeric = [name not in (*_ROUTE, "instance", "the rest") for name in frame]
-    lines = terminal.table_lines(list(frame), rows, numeric, fit=True)
-    if lines != terminal.table_lines(list(frame), rows, numeric):
-        if not (brief := frame.replace({"the rest": {r", .*": ", …"}}, regex=True)).equals(frame):
-            return _table(brief)
-        if "median time (s)" in frame:
-            return _table(frame.drop(columns="median time (s)"))
-    return lines + [""] * (len(frame) - _LINES)  # Rows past a screenful are only counted.
+    rows = [
+        (
+            row.instance,
+            f"{row.n:,}",
+            out_of(row.correct, row.instances),
+            breakdown(counts.loc[[row.Index]]),
+        )
+        for row in counts.head(_MOST_INSTANCES).itertuples()
+    ]
+    header = ["Instance", "n", "Correct", "" if counts["sound"].all() else "The rest"]
+    lines = terminal.table_lines(header, rows, [False, True, True, False], fit=True)
+    rest = len(counts) - len(rows)
+    return [*lines, f"and {rest:,} more instances, which are in {RUNS}"] if rest else lines
 
 
 def _next_steps(folder: Folder, sections: Sequence[Section]) -> list[str]:
     solves = pd.concat([section.solves for section in sections])
-    tables = [section.study.table_file for section in sections if section.table is not None]
-    tables = ["STUDY.csv for each study"] if len(tables) > 3 else tables
+    done = [section for section in sections if section.table is not None]
+    tables = ["STUDY.csv for each study"] if len(done) > 3 else [s.study.table_file for s in done]
+    tables += [name for section in done for name in section.more_files]
     tables += [RUNS, FAILURES] if (solves["verdict"] != "correct").any() else [RUNS]
-    lines = terminal.wrap(f"Tables in {folder.path}: {', '.join([*tables, CODEBOOK])}")[:3]
+    lines = terminal.wrap(f"Tables in {folder.path}: {', '.join([*tables, CODEBOOK])}")[:4]
     lines.append(f"Report: {folder.path / HTML_REPORT}")
     if main := [section for section in sections if section.is_main]:
         if len(main) > 1 and re.search(r"--instances \d\d?\b", main[0].entry.command):
-            lines.append("For a larger sample in one study: --instances gaps=10,uniqueness=5000")
-        command = shlex.join(["barysimplex", "report", str(folder.path)])
+            lines.append("For a larger sample, in a new --out: --instances gaps=10,uniqueness=5000")
+        command = shell_join(["barysimplex", "report", str(folder.path)])
         return [*lines, f"For a paper: {command} --latex --figures pdf"]
     failed = solves[(solves["cause"] != "") & ~is_users(solves)].to_dict("records")
     if failed:
         row = min(failed, key=_weakness_as_a_bug)
         (study,) = (section.study for section in sections if section.study.name == row["study"])
         lines.append(f"To shrink a failure ({row['cause']}) to a bug report:")
-        lines += _continued(Commands(folder, study, inside_folder=False).reduce(row))
+        lines += continued(Commands(folder, study, inside_folder=False).reduce(row))
     return lines
 
 
 def _weakness_as_a_bug(row: Row) -> tuple[bool, bool, bool, int]:
     """A plain error on a small instance, with no warning before it, makes the best bug report."""
     return row["cause"] == "gave_up", row["cause"] == "superoptimal", bool(row["warning"]), row["n"]
-
-
-def _continued(command: str) -> list[str]:
-    """A command in lines that fit, which a shell joins again."""
-    lines = [" "]
-    for word in map(shlex.quote, shlex.split(command)):
-        longer = f"{lines[-1]} {word}"
-        if terminal.shorten(f"{longer} \\") == f"{longer} \\":
-            lines[-1] = longer
-        else:
-            lines[-1:] = [f"{lines[-1]} \\", f"    {word}"]
-    return lines

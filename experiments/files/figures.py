@@ -11,11 +11,13 @@ from experiments.files.writing import replacing
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_FORMATS = ("png", "svg", "pdf")
+CREATOR = "barysimplex, with Matplotlib"
+"""Stands in each vector figure that we write, to tell it from a user's file of the same name."""
+_METADATA = {"png": None, "svg": {"Creator": CREATOR}, "pdf": {"Creator": CREATOR}}
 
 
 def figure_format(path: Path) -> str:
-    if (suffix := path.suffix.lower().lstrip(".")) not in _FORMATS:
+    if (suffix := path.suffix.lower().lstrip(".")) not in _METADATA:
         raise InputError(f"cannot draw {path}; its name must end in .png, .svg or .pdf")
     return suffix
 
@@ -24,7 +26,10 @@ def write_figure(path: Path, draw: Callable[..., "Figure"], *arguments: object) 
     """Write ``draw(*arguments)`` under matplotlib's defaults, and then restore the user's."""
     from matplotlib import style
 
-    with style.context("default"), replacing(path) as scratch, warnings.catch_warnings():
+    kind = figure_format(path)
+    # Some publishers reject the Type 3 fonts that matplotlib puts in a PDF by default.
+    settings = style.context(["default", {"pdf.fonttype": 42}])
+    with settings, replacing(path) as scratch, warnings.catch_warnings():
         # A glyph that the font lacks, or a panel with no data yet, is no reason to alarm anyone.
         warnings.simplefilter("ignore", UserWarning)
-        draw(*arguments).savefig(scratch, format=figure_format(path), dpi=160)
+        draw(*arguments).savefig(scratch, format=kind, dpi=160, metadata=_METADATA[kind])

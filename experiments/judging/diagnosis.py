@@ -1,6 +1,6 @@
 """What is wrong with the answer to a user's own model, and whether the model is to blame.
 
-Both go into the row's ``message``, since a report never runs the model again.
+Both are stored in the row, since a report never runs the model again.
 """
 
 import math
@@ -23,7 +23,7 @@ MODEL_AT_FAULT = "so your model is at fault, not the solver."
 
 @np.errstate(all="ignore")
 def diagnose(answer: Answer, cells: Row, setup: Setup, p: Array, q: Array) -> str:
-    """What to add to the solver's message, given the ``cells`` that ``judge`` made of the answer.
+    """The row's ``diagnosis``, given the ``cells`` that ``judge`` made of the answer.
 
     It is "" unless a formulation file's answer is wrong.
     """
@@ -31,7 +31,7 @@ def diagnose(answer: Answer, cells: Row, setup: Setup, p: Array, q: Array) -> st
         return ""
     if answer.status in FALSE_CLAIMS:
         claim = answer.status.replace("_", " ")
-        return f"{DIAGNOSIS}the model is called {claim}, but the paper's problem has an optimum."
+        return f"the model is called {claim}, but the paper's problem has an optimum."
     if cells["verdict"] != Verdict.WRONG:
         return ""
     if cells["residual"] <= TOLERANCE:
@@ -47,7 +47,7 @@ def diagnose(answer: Answer, cells: Row, setup: Setup, p: Array, q: Array) -> st
         hint = " The transpose is optimal, so rows and columns are probably swapped."
     other = replace(answer, **with_objective(swapped, setup.problem, p, q))
     is_swapped = judge(other, setup.problem, setup.formulation, p, q)["verdict"] == Verdict.CORRECT
-    return DIAGNOSIS + fault + (hint if is_swapped else "")
+    return fault + (hint if is_swapped else "")
 
 
 def _most_broken(answer: Answer, p: Array, q: Array) -> str:
@@ -84,15 +84,18 @@ class SecondOpinion:
         self._asked: set[str] = set()
 
     def added_to(self, row: Row, job: Solve, limits: Limits) -> Row:
-        """The row of a job, with the second opinion at the end of its message if one is due."""
+        """The row of a job, with the second opinion in its diagnosis if one is due."""
         # Any engine's tolerances allow an answer that is feasible and better than the optimum.
-        is_due = DIAGNOSIS in row.get("message", "") and row["cause"] != "superoptimal"
+        is_due = row.get("diagnosis") and row["cause"] != "superoptimal"
         if not is_due or job.setup.formulation in self._asked:
             return row
         self._asked.add(job.setup.formulation)
-        return row | {"message": row["message"] + self._opinion(row, job, limits)}
+        said, is_at_fault = self._opinion(row, job, limits)
+        longer = {column: row[column] + said for column in ("message", "diagnosis")}
+        return row | longer | {"model_at_fault": 1 if is_at_fault else None}
 
-    def _opinion(self, row: Row, job: Solve, limits: Limits) -> str:
+    def _opinion(self, row: Row, job: Solve, limits: Limits) -> tuple[str, bool]:
+        """A sentence, and whether it shows that the model is at fault."""
         setup = job.setup
         own = catalog.engine_name(setup.target)
         for name, engine in catalog.ENGINES.items():
@@ -101,16 +104,17 @@ class SecondOpinion:
             if not (other := self._solve(job, limits, solver=name, options=())):
                 continue
             if other["verdict"] == Verdict.CORRECT:
-                return f" With {name} the same model is correct."
+                return f" With {name} the same model is correct.", False
             objectives = other.get("objective", 0), row.get("objective", 0)
             if cause(other) != row["cause"] or not math.isclose(*objectives, abs_tol=TOLERANCE):
-                return f" With {name} it goes wrong in another way."
+                return f" With {name} it goes wrong in another way.", False
             # On hard weights two engines may well make the same mistake with a right model.
             built_in = self._solve(job, limits, formulation=catalog.PROBLEMS[setup.problem][0])
             if built_in.get("verdict") != Verdict.CORRECT:
-                return f" With {name} it is the same, but the built-in model fails here too."
-            return f" With {name} it is the same, and the built-in model works, {MODEL_AT_FAULT}"
-        return ""
+                return f" With {name} it is the same, but the built-in model fails here too.", False
+            said = f" With {name} it is the same, and the built-in model works, {MODEL_AT_FAULT}"
+            return said, True
+        return "", False
 
     def _solve(self, job: Solve, limits: Limits, **changes: object) -> Row:
         """The cells of a changed job, or none if it cannot run or ends without a claim."""

@@ -12,7 +12,8 @@ import numpy as np
 import closedform as cf
 from models import Answer, Status
 from models.answer import Array
-from models.catalog import INTEGER_FORMULATIONS, AnySolver, is_exact
+from models.catalog import AnySolver, is_exact
+from models.formulations import BUILT_IN
 
 TOLERANCE = 1e-6
 # Unprinted digits excuse more as α and β grow, which would let a solver set its own tolerance.
@@ -102,16 +103,21 @@ def judge(answer: Answer, problem: str, formulation: str, p: Array, q: Array) ->
     return cells | {"objective": answer.objective, "optimum": best, "verdict": found}
 
 
-def cause(row: Mapping[str, Any]) -> str:
-    """A row's ``cause``, or "". It depends on the other cells alone, so any stored row has one."""
+def cause(row: Mapping[str, Any], *, is_excused: bool | None = None) -> str:
+    """A row's ``cause``, or "".
+
+    An exact solver ``is_excused`` if it rightly denies an optimum to the rounded weights. Only the
+    weights can tell, so by default the row's own ``cause`` is believed, if it has one.
+    """
     if row["verdict"] == Verdict.FAILED:
-        message = row.get("message", "")
-        is_excused = message.endswith(RIGHT_IN_EXACT_ARITHMETIC) or (
-            is_exact_denial(row, row.get("solver", "")) and not message.endswith(SUMS_ARE_EQUAL)
-        )
-        if is_excused or row["status"] == Status.OPTIMAL:  # Or it gave too few digits to judge.
-            return ""
-        return FALSE_CLAIMS.get(row["status"], Cause.GAVE_UP).value
+        if row["status"] not in FALSE_CLAIMS:
+            # A claim of optimality has failed only if it gave too few digits to judge.
+            return "" if row["status"] == Status.OPTIMAL else Cause.GAVE_UP.value
+        if is_excused is None and "cause" in row:
+            is_excused = row["cause"] == ""
+        elif is_excused is None:
+            is_excused = is_exact_denial(row, row.get("solver", ""))
+        return "" if is_excused else FALSE_CLAIMS[row["status"]].value
     if row["verdict"] != Verdict.WRONG:
         return ""
     objective, residual = row.get("objective"), row.get("residual")
@@ -126,7 +132,8 @@ def is_exact_denial(row: Mapping[str, Any], solver: AnySolver) -> bool:
 
     Rounded weights seldom have equal sums, which makes ``paper`` infeasible and its dual unbounded.
     """
-    if row["status"] not in FALSE_CLAIMS or row.get("formulation") not in ("paper", "joint"):
+    model = BUILT_IN.get((row.get("problem", "primal"), row.get("formulation", "")))
+    if row["status"] not in FALSE_CLAIMS or not (model and model.needs_equal_sums):
         return False
     options = dict(pair.partition("=")[::2] for pair in shlex.split(row.get("options", "")))
     return is_exact(solver, options)
@@ -146,7 +153,7 @@ def violations(answer: Answer, problem: str, formulation: str, p: Array, q: Arra
     found = [] if answer.u is None else _stochastic(answer.u, q, p)
     if (m := answer.assignment) is not None:
         found += _stochastic(m, np.ones(len(p)), np.ones(len(p)))
-        if formulation in INTEGER_FORMULATIONS:
+        if (model := BUILT_IN.get((problem, formulation))) and model.integers:
             found.append(np.abs(m - m.round()).max())
     return found
 

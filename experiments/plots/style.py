@@ -18,9 +18,21 @@ from matplotlib.ticker import (
     SymmetricalLogLocator,
 )
 
-from experiments.plots.canvas import MARKERS, SERIES, legend, panels, plain
+from experiments.plots.canvas import (
+    MARKERS,
+    PHONE,
+    SERIES,
+    WIDTH,
+    labelled_panels,
+    legend,
+    outer_labels,
+    panels,
+    plain,
+    wrapped_panels,
+)
 from experiments.plots.groups import plot_groups
 from experiments.plots.simplex import draw_solutions, draw_triangle
+from experiments.wording import title
 from models import LAYERS, SOLVERS
 
 __all__ = [
@@ -29,14 +41,19 @@ __all__ = [
     "SERIES",
     "WIDTH",
     "Figure",
+    "distinct",
     "draw_solutions",
     "draw_triangle",
     "engine_panels",
     "family",
+    "filled",
+    "labelled_panels",
     "legend",
     "log_axis",
     "named",
     "neutral",
+    "outer_labels",
+    "panel_above_agreements",
     "panels",
     "plain",
     "plot_groups",
@@ -44,15 +61,13 @@ __all__ = [
     "row_axis",
     "series",
     "share_axis",
+    "side_by_side",
     "size_axis",
     "stacked_bars",
     "verdict_bars",
+    "wrapped_panels",
 ]
 
-WIDTH = 6.8
-"""The width in inches of a figure for a page."""
-PHONE = 4.6
-"""The width in inches of a figure whose text can still be read on a phone."""
 _USUAL_FAMILIES = ("dirichlet", "uniform-p", "ties", "near-equal", "loguniform:3")
 # Each outcome has a hatch as well as a colour, for readers who cannot tell the colours apart.
 _OUTCOMES = {
@@ -68,6 +83,14 @@ _OUTCOMES = {
     "crashed": ("#222222", ""),
     "other": ("#FFFFFF", "**"),
 }
+_AGREEMENTS = {
+    "agreed": _OUTCOMES["correct"],
+    "tied": _OUTCOMES["superoptimal"],
+    "undecided": _OUTCOMES["time_limit"],
+    "disagreed": _OUTCOMES["violation"],
+}
+_LINES = ("-", "--", ":", "-.")
+_MOST_TICKS = 10
 
 
 def series(k: int, label: str) -> dict[str, Any]:
@@ -91,6 +114,47 @@ def family(name: str) -> dict[str, Any]:
         return series(_USUAL_FAMILIES.index(name), name)
     k = crc32(name.encode(errors="replace"))
     return series(k, plain(name)) | {"color": colormaps["tab20b"](k % 20)}
+
+
+def distinct(names: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """Keywords for ``Axes.plot`` for each name, with markers and lines that differ in grey too."""
+    return {
+        name: series(k, plain(name)) | {"linestyle": _LINES[k % len(_LINES)], "linewidth": 1.2}
+        for k, name in enumerate(dict.fromkeys(names))
+    }
+
+
+def filled(k: int) -> dict[str, Any]:
+    """Keywords for ``Axes.plot`` that fill a marker in the k-th way, to tell a second key by."""
+    ways = ("full", "none", "left", "right", "top", "bottom")
+    return {"fillstyle": ways[k % len(ways)], "markersize": 6 + 3 * (k // len(ways))}
+
+
+def side_by_side(sizes: pd.Series, k: int, count: int, every_size: pd.Series) -> pd.Series:
+    """The sizes of the k-th of so many series, moved a little so that no marker hides another."""
+    steps = np.diff(np.log(np.unique(every_size)))
+    room = min(0.45 * steps.min(), 0.04 * count * steps.sum()) if len(steps) else 0.2
+    return sizes * np.exp(room * (k - (count - 1) / 2) / count)
+
+
+def panel_above_agreements(by_solver: pd.DataFrame | None) -> tuple[Figure, Axes]:
+    """An empty panel, above a bar for each solver and layer that counts each kind of agreement."""
+    if by_solver is None or by_solver.empty:
+        figure, ((axes,),) = panels(1, 1, width=PHONE, height=3.2)
+        return figure, axes
+    routes = by_solver["solver"].map(title).map(plain) + ", " + by_solver["layer"].map(title)
+    counts = by_solver.filter(items=list(_AGREEMENTS)).groupby(routes, sort=False).sum()
+    heights = [2.7, 0.55 + 0.22 * len(counts)]
+    figure = Figure(figsize=(PHONE, sum(heights) + 0.6), layout="constrained")
+    parts = figure.subfigures(2, 1, squeeze=False, height_ratios=heights)
+    axes, bars = (part.subplots() for part in parts.flat)
+    for panel in (axes, bars):
+        panel.spines[["top", "right"]].set_visible(False)
+    axes.grid(color="#e6e6e6", linewidth=0.7)
+    stacked_bars(bars, counts, _AGREEMENTS)
+    bars.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+    bars.set_xlabel("instances solved")
+    return figure, axes
 
 
 def neutral(k: int, label: str) -> dict[str, Any]:
@@ -119,22 +183,24 @@ def engine_panels(solvers: Iterable[str]) -> tuple[Figure, dict[str, tuple[Axes,
     for name in dict.fromkeys(solvers):
         by_engine.setdefault(SOLVERS[name].engine if name in SOLVERS else name, []).append(name)
     rows = max(-(-len(by_engine) // 2), 1)
-    figure, grid = panels(rows, 2, PHONE / 2, 1.7, sharex=True, sharey=True)
+    figure, grid = panels(rows, 2, width=PHONE / 2, height=1.7, sharex=True, sharey=True)
     places: dict[str, tuple[Axes, str]] = {}
     for axes, (first, *others) in zip(grid.flat, by_engine.values(), strict=False):
-        dashed = f"\ndashed: {plain(', '.join(others))}" if others else ""
-        axes.set_title(plain(first) + dashed, fontsize=10)
+        dashed = f"\ndashed: {plain(', '.join(map(title, others)))}" if others else ""
+        axes.set_title(plain(title(first)) + dashed, fontsize=10)
         places |= {first: (axes, "-"), **dict.fromkeys(others, (axes, "--"))}
     return figure, places
 
 
-def size_axis(axes: Axes, sizes: Sequence[int]) -> None:
+def size_axis(axes: Axes, sizes: Sequence[int], label: str = "number of weights, n") -> None:
     """Make the x axis a logarithmic one of n, with a tick at each of the sizes."""
     ticks = np.unique(sizes)
     axes.set_xscale("log")
+    if len(ticks) > _MOST_TICKS:
+        ticks = np.unique(np.geomspace(ticks[0], ticks[-1], _MOST_TICKS // 2).round().astype(int))
     axes.set_xticks(ticks, [f"{tick:,}" for tick in ticks])
     axes.xaxis.set_minor_locator(NullLocator())
-    axes.set_xlabel("number of weights, n")
+    axes.set_xlabel(label)
 
 
 def share_axis(axes: Axes, label: str) -> None:

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from experiments.compat.rows import family_meant
 from experiments.jobs import Row
-from experiments.judging.diagnosis import MODEL_AT_FAULT
 from experiments.store.commandline import command_line
 from experiments.store.folder import Folder
 from experiments.store.user_files import argument
@@ -21,7 +21,7 @@ def failures(folder: Folder, study: Study, solves: pd.DataFrame) -> pd.DataFrame
     found = solves[solves["verdict"] != "correct"]
     rows, commands = found.to_dict("records"), Commands(folder, study, inside_folder=True)
     # A formulation file that has been shown to be at fault makes no case against a solver.
-    blamed = {row["formulation"] for row in rows if str(row["message"]).endswith(MODEL_AT_FAULT)}
+    blamed = {row["formulation"] for row in rows if row["model_at_fault"] == 1}
     reducible = (found["cause"] != "") | (found["verdict"] == "crashed")
     reducible &= ~found["formulation"].isin(blamed)
     return found[_SHOWN].assign(
@@ -59,7 +59,7 @@ class Commands:
             flags = {"input": str(self._input), "instance": row["instance"]}
         else:
             flags = {
-                "family": name("family", row["family"]),
+                "family": name("family", family_meant(row["family"], self._entry.format_version)),
                 "sizes": row["n"],
                 "seed": row["seed"],
                 "instance": row["instance"].rpartition("/")[2],

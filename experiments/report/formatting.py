@@ -1,17 +1,18 @@
 """How a table's values are shown to people. The CSV files keep every digit."""
 
-import math
 import re
+from collections.abc import Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 import pandas as pd
 
-from experiments.metrics import CAUSES, VERDICTS
+from experiments.metrics import CAUSES, VERDICTS, aligned
 
 _PRECISE = ("objective", "optimum")
 _NARROW = 12
-_NUMBER = r"(?:inf|\d[\d,]*(?:\.\d+)?|\d\.\de[-+]\d+)"
-_NUMBERS = re.compile(rf"(?:{_NUMBER}(?: (?:to|of) {_NUMBER})?)?")
+_NUMBER = r"-?(?:inf|\d[\d,]*(?:\.\d+)?|\d(?:\.\d+)?e[-+]\d+)"
+_NUMBERS = re.compile(rf"(?:{_NUMBER}(?: (?:to|of) {_NUMBER})?)?", re.ASCII)
 
 
 def shown(value: object, column: str = "") -> str:
@@ -31,6 +32,12 @@ class TextColumn(NamedTuple):
     heading: str
     cells: list[str]
     is_numeric: bool
+    group: str = ""
+    """The heading above its own, which its neighbours may share."""
+
+    @property
+    def whole_heading(self) -> str:
+        return f"{self.group}: {self.heading}" if self.group else self.heading
 
 
 def as_text(table: pd.DataFrame) -> list[TextColumn]:
@@ -40,7 +47,8 @@ def as_text(table: pd.DataFrame) -> list[TextColumn]:
         cells = _rounded(column)
         # A study writes a range, a count out of a total, or a number beyond floats as text.
         is_number = is_numeric(column) or all(map(_NUMBERS.fullmatch, cells))
-        columns.append(TextColumn(str(heading), cells, is_number))
+        group, _, own = str(heading).rpartition("\n")
+        columns.append(TextColumn(own, cells, is_number, group))
     return columns
 
 
@@ -49,23 +57,12 @@ def as_rows(columns: list[TextColumn]) -> list[tuple[str, ...]]:
 
 
 def _rounded(column: pd.Series) -> list[str]:
-    """Three significant digits, but whole numbers keep all of theirs."""
-    if not is_numeric(column):
-        return list(map(shown, column))
-    sizes = column.astype(float).abs()
-    sizes = sizes[(sizes > 0) & (sizes < math.inf)]
-    are_whole = ((sizes - sizes.round()).abs() <= 1e-15 * sizes).all()  # 100 * 0.07 is not quite 7.
+    return aligned(column)[0] if is_numeric(column) else list(map(shown, column))
 
-    def text(value: float) -> str:
-        if value == 0 or math.isinf(value) or are_whole:
-            return f"{value:,.0f}"
-        if not 1e-3 <= abs(value) <= 1e9:
-            return f"{value:.1e}"
-        exponent = int(f"{value:.2e}".partition("e")[2])
-        # 99.96% is not all of them.
-        return f"{value:,.{2 if 99.95 <= value < 100 else max(2 - exponent, 0)}f}"
 
-    return ["" if pd.isna(value) else text(value) for value in column]
+def groups(columns: Sequence[TextColumn]) -> list[tuple[str, int]]:
+    """The headings that stand above several columns, or "", each with its number of columns."""
+    return [(group, len(list(run))) for group, run in groupby(c.group for c in columns)]
 
 
 def informative(table: pd.DataFrame) -> pd.DataFrame:

@@ -16,7 +16,8 @@ from experiments.errors import Note
 from experiments.files.writing import write_frame, write_text
 from experiments.report import formatting
 from experiments.report.codebook import write_codebook
-from experiments.report.sections import Section, write_figures
+from experiments.report.sections import Section
+from experiments.report.writing import write_figures
 from experiments.store.folder import FAILURES, HTML_REPORT, MARKDOWN_REPORT, RUNS, Folder
 from experiments.study import meanings
 
@@ -31,7 +32,9 @@ _LISTED_FAILURES = 100
 def write_pages(folder: Folder, sections: Sequence[Section], note: Note) -> None:
     """Write what covers all the studies: the failures, the codebook and the two reports."""
     write_frame(folder.path / FAILURES, pd.concat([section.failures for section in sections]))
-    files = {section.study.table_file: section.study.meanings for section in sections}
+    files = {
+        name: s.study.meanings for s in sections for name in (s.study.table_file, *s.more_files)
+    }
     files |= {RUNS: meanings.RUNS, FAILURES: meanings.FAILURES}
     files |= {section.study.input_file: meanings.WEIGHTS_FILE for section in sections}
     write_codebook(folder.path, files, note)
@@ -77,7 +80,7 @@ def _templates() -> Environment:
         md_with_code=_markdown_with_code,
         sample=_sample,
         as_rows=formatting.as_rows,
-        as_text=formatting.as_text,
+        groups=formatting.groups,
         shown=formatting.shown,
         informative=formatting.informative,
         narrowed=formatting.narrowed,

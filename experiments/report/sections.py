@@ -1,27 +1,29 @@
 """Each study's table, findings and figures, from the stored rows alone."""
 
-from collections.abc import Callable, Sequence
+import json
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import nan
-from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-from experiments.errors import InputError, Note
-from experiments.files.figures import write_figure
-from experiments.files.writing import write_frame, write_text
+from experiments.compat.rows import named_in
+from experiments.compat.tables import with_former_table
+from experiments.errors import InputError
 from experiments.jobs import Row
-from experiments.metrics import listed
+from experiments.metrics import listed, title
 from experiments.report.codebook import read_codebook
 from experiments.report.failures import failures
-from experiments.report.latex import latex_table
+from experiments.report.formatting import TextColumn, as_text, informative
+from experiments.store.commandline import list_flags
 from experiments.store.folder import Folder
 from experiments.store.manifest import StoredStudy, StudyEntry
+from experiments.store.weights import Weights
 from experiments.studies import COMPARE, MAIN_STUDIES, load_study, study_names
 from experiments.study import Rows, Study, explained, paragraphs
 from experiments.study.meanings import TABLES
+from experiments.study.shown import left_out, main_table, shown_part
 
 
 @dataclass
@@ -65,23 +67,56 @@ class Section:
         return self.findings[len(self.first_findings) :]
 
     @property
-    def has_main_table(self) -> bool:
-        return self.table is not None and bool(self.study.headings) and not self.main_table.empty
+    def more_files(self) -> list[str]:
+        """The CSV files that the study writes beside its table."""
+        return [f"{self.study.name}-{ending}.csv" for ending in self.entry.tables]
+
+    @property
+    def disagreements(self) -> list[str]:
+        """Where a solver contradicted the closed form, or never agreed with it."""
+        said = []
+        for solver, part in self.solves.groupby("solver") if "agreement" in self.solves else ():
+            where = f"in {self.study.name}, {title(solver)}"
+            if count := (part["agreement"] == "disagreed").sum():
+                said.append(f"{where} disagreed with the closed form in {count:,} solves")
+            elif not part["agreement"].isin(["agreed", "tied"]).any():
+                said.append(f"{where} agreed with the closed form on nothing")
+        return said
 
     @cached_property
-    def main_table(self) -> pd.DataFrame:
-        """The few rows and columns that answer the study's question, if it names them."""
+    def shown(self) -> tuple[pd.DataFrame, Rows]:
+        """The part of the table, and of the rows, that the findings and figures are about."""
         with explained(self.study.script):
-            return self.study.main_table(self.table)
+            return shown_part(self.table, self.rows, self.study.shown)
+
+    @property
+    def has_main_table(self) -> bool:
+        is_headed = self.table is not None and bool(self.study.headings)
+        return is_headed and bool(self.columns and self.columns[0].cells)
+
+    @cached_property
+    def columns(self) -> list[TextColumn]:
+        """The main table, ready to print. A study that gives no headings has its whole table."""
+        if self.is_stored and self.entry.kept and (stored := self.entry.kept.main_table):
+            frame = pd.DataFrame([cells for _, *cells in stored]).T
+            return as_text(frame.set_axis([heading for heading, *_ in stored], axis="columns"))
+        with explained(self.study.script):
+            frame = main_table(self.study, *self.shown)
+        return as_text(frame if self.study.headings else informative(frame))
 
     @cached_property
     def table_caption(self) -> str:
         """What the main table shows, in the study's words or else by its headings."""
-        if self.study.table_caption is None:
-            headings = listed(map(str, self.main_table.columns))
-            return f"{headings}, from the study {self.study.name}."
+        if self.is_stored and self.entry.kept and self.entry.kept.table_caption:
+            return str(self.entry.kept.table_caption)
         with explained(self.study.script):
-            return str(self.study.table_caption(self.table))
+            if self.study.table_caption is None:
+                said = (
+                    f"{listed(c.heading for c in self.columns)}, from the study {self.study.name}."
+                )
+            else:
+                said = self.study.table_caption(*self.shown)
+        return f"{said} {left_out(self.table, self.shown[0], self.study.table_file)}".strip()
 
 
 def read_sections(folder: Folder, solves: pd.DataFrame, named: Sequence[Study]) -> list[Section]:
@@ -107,28 +142,58 @@ def _section(
     entry = folder.manifest.studies[name]
     skipped = dict.fromkeys(f"skipping: {job['skipped']}" for job in measured if "skipped" in job)
     entry = replace(entry, notes=[*entry.notes, *skipped])
+    weights = Weights(folder, name)
     rows = Rows(
-        solves=solves,
+        solves=_with_follow_ups(solves),
         measurements=pd.DataFrame([row for job in measured for row in job["rows"]]),
         added_mb=[job.get("added_mb", nan) for job in measured for _ in job["rows"]],
         time_limit=entry.time_limit,
+        named=entry.named if entry.named is not None else named_in(list_flags(entry.command)),
+        weights=lambda row: weights.of_row(row.instance, row.family, row.seed),
     )
-    caveats = [f"A measurement was lost: {job['message']}." for job in measured if "message" in job]
+    caveats = []
+    if len(cut_short := rows.solves.get("follow_up_failure", pd.Series()).dropna()):
+        caveats.append(
+            f"In {name}, the work that follows a solve was cut short {len(cut_short):,} times "
+            f"({cut_short.iloc[0]})."
+        )
     if (done := len(solves) + len(measured)) < entry.jobs:
         caveats.append(f"{name} is incomplete: {done:,} of {entry.jobs:,} jobs are done.")
     if study is None:
         return _stored_section(folder, name, entry, rows, caveats)
 
+    study = with_former_table(study, entry.format_version)
     section = Section(study, entry, rows, failures(folder, study, solves), caveats)
     lacks_rows = (entry.solves and solves.empty) or (entry.measurements and rows.measurements.empty)
     if entry.jobs and not lacks_rows:
         with explained(study.script):
-            table = study.table(replace(rows, solves=solves.copy()))
-            findings = study.findings(table)
+            makers = {"": study.table, **study.more_tables}
+            made = {k: make(replace(rows, solves=rows.solves.copy())) for k, make in makers.items()}
+        as_returned = made.pop("")
+        section.table = _flat(as_returned, name)
+        section.rows = replace(rows, tables={k: _flat(v, f"{name}-{k}") for k, v in made.items()})
+        part, shown = section.shown
+        # A table with an index of its own goes back to the study as it was made.
+        is_plain = isinstance(as_returned, pd.DataFrame) and as_returned.columns.equals(
+            part.columns
+        )
+        with explained(study.script):
+            findings = study.findings(part if is_plain else as_returned, shown)
             section.findings = [findings] if isinstance(findings, str) else list(map(str, findings))
-        section.table = _flat(table, name)
         section.captions = {file: " ".join(paragraphs(f)) for file, f in study.figures.items()}
     return section
+
+
+def _with_follow_ups(solves: pd.DataFrame) -> pd.DataFrame:
+    """The rows with a column for each cell that their ``then`` returned."""
+    try:
+        more = pd.DataFrame([dict(json.loads(text or "{}")) for text in solves["follow_up"]])
+    except (ValueError, TypeError) as error:
+        raise InputError(f"the column follow_up of runs.csv is damaged ({error})") from None
+    known = {
+        name: more[name].where(more[name].notna(), solves[name]) for name in more if name in solves
+    }
+    return solves.drop(columns="follow_up").assign(**dict(more.items()) | known)
 
 
 def _flat(table: object, name: str) -> pd.DataFrame:
@@ -148,8 +213,9 @@ def _stored_section(
     stored = entry.kept or StoredStudy("", [], {})
     study = Study(name, stored.question, stored.definitions, lambda plan: (), lambda rows: None)
     table = folder.stored_table(study.table_file, stored.text_columns)
-    # Without the script's main_rows, headings serve only if they name columns of the whole table.
+    # Before format 4 no main table was kept, and headings serve only if the whole table has them.
     is_headed = table is not None and set(stored.headings) <= set(table.columns)
+    is_headed = is_headed or bool(stored.main_table)
     meanings = TABLES | read_codebook(folder.path).get(study.table_file, {})
     study = replace(study, headings=stored.headings if is_headed else {}, meanings=meanings)
     if table is None:
@@ -157,62 +223,3 @@ def _stored_section(
     captions = {file: text for file, text in stored.captions.items() if folder.holds(file)}
     faults = failures(folder, study, rows.solves)
     return Section(study, entry, rows, faults, caveats, table, stored.findings, captions, True)
-
-
-def write_section(folder: Folder, section: Section) -> None:
-    """Write a study's table and figures into the folder."""
-    study, table = section.study, section.table
-    if section.is_stored or table is None:
-        return
-    write_frame(folder.path / study.table_file, table)
-    if (stored := folder.manifest.studies[study.name].kept) is not None:
-        stored.findings = section.findings
-        is_number = table.infer_objects().dtypes.map(pd.api.types.is_numeric_dtype)
-        stored.text_columns = [name for name, numeric in is_number.items() if not numeric]
-        folder.save_manifest()
-    write_figures(folder.path, section, ".png")
-
-
-def write_for_paper(
-    folder: Folder, sections: Sequence[Section], figures: str | None, latex: bool, note: Note
-) -> list[Path]:
-    """Write each study's figures in the format ``figures``, and with ``latex`` its main table."""
-    written = []
-    for section in sections:
-        if section.table is None:
-            continue
-        if figures and section.is_stored and section.captions:
-            note(
-                f"the figures of {section.study.name} stay PNG: only its script can draw them, "
-                "and report runs no code from a result folder"
-            )
-        elif figures:
-            written += write_figures(folder.path, section, f".{figures}")
-        if latex and len(section.table.columns):
-            written.append(path := folder.path / f"{section.study.name}.tex")
-            write_text(path, latex_table(section.main_table, section.table_caption, path.stem))
-    return written
-
-
-def write_figures(
-    folder: Path, section: Section, suffix: str, most: int | None = None
-) -> list[Path]:
-    """Draw a study's figures, or the first few, in the format that ``suffix`` names."""
-    names = list(section.study.figures)[:most]
-    paths = [(folder / name).with_suffix(suffix) for name in names]
-    for path, draw in zip(paths, section.study.figures.values(), strict=False):
-        write_figure(path, _drawn, section.study, draw, section.table, section.rows)
-    return paths
-
-
-def _drawn(
-    study: Study, draw: Callable[[pd.DataFrame, Rows], object], table: pd.DataFrame, rows: Rows
-) -> Any:
-    with explained(study.script):
-        drawing: Any = draw(table, rows)
-        drawing = getattr(drawing, "figure", drawing)  # pandas' plots return their axes.
-        if study.script is not None and hasattr(drawing, "savefig"):
-            drawing.draw_without_rendering()  # A fault in a label shows only now.
-    if not hasattr(drawing, "savefig"):
-        raise InputError(f"{draw.__name__} of {study.name} must return a matplotlib figure")
-    return drawing

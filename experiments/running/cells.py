@@ -8,8 +8,9 @@ import numpy as np
 from experiments.errors import InputError
 from experiments.jobs import Measure, Row, Setup, Solve
 from experiments.judging import judge
-from experiments.judging.diagnosis import diagnose
+from experiments.judging.diagnosis import DIAGNOSIS, diagnose
 from models.answer import Answer, Array
+from models.optimal_face import optimal_face_width
 
 _TIMES = ("build_s", "handover_s", "solve_s", "readback_s", "total_s")
 
@@ -19,7 +20,8 @@ def answer_cells(answer: Answer, setup: Setup, p: Array, q: Array) -> Row:
     cells = judge(answer, setup.problem, setup.formulation, p, q)
     cells |= {name: round(getattr(answer, name), 7) for name in _TIMES}
     cells |= {"status": answer.status, "iterations": answer.iterations, "rounds": answer.rounds}
-    remarks = cells.get("message", "") + diagnose(answer, cells, setup, p, q)
+    cells["diagnosis"] = diagnosis = diagnose(answer, cells, setup, p, q)
+    remarks = cells.get("message", "") + (DIAGNOSIS + diagnosis if diagnosis else "")
     cells |= {"message": answer.message + remarks, "warning": answer.warning}
     return cells | {"engine_s": None if answer.engine_s is None else round(answer.engine_s, 7)}
 
@@ -28,11 +30,9 @@ def follow_up_cells(job: Solve, p: Array, q: Array, answer: Answer) -> Row:
     """What the job's ``then`` and ``probe_face`` make of its answer."""
     cells: Row = {}
     if job.probe_face:
-        # This loads SciPy, without which Pyomo starts in half the time.
-        from models.optimal_face import optimal_face_width
-
         assert answer.objective is not None
-        cells["face_width"] = optimal_face_width(p, q, answer.objective)
+        route = job.setup.layer, job.setup.target, dict(job.setup.options)
+        cells["face_width"] = optimal_face_width(p, q, answer.objective, *route)
     if job.then is not None:
         if not isinstance(more := job.then(p, q, answer, job.setup), Mapping):
             raise InputError(f"the function given as then= must return a dict, not {more!r:.60}")

@@ -5,16 +5,20 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from time import monotonic
+from typing import Any
 
 import numpy as np
 
+from experiments.compat.grids import former_versions
 from experiments.errors import InputError, Note, ignore
+from experiments.families import parse_family
 from experiments.files.writing import Progress
-from experiments.instances import FamilyFile, Generated, Given, Instance, parse_family
+from experiments.instances import FamilyFile, Generated, Given, Instance
 from experiments.jobs import Job, Limits, Measure, Setup, Solve
 from experiments.store.commandline import list_flags
 from experiments.store.environment import environment
 from experiments.store.manifest import (
+    FORMAT_VERSION,
     Manifest,
     Role,
     StoredExecutable,
@@ -24,8 +28,17 @@ from experiments.store.manifest import (
 )
 from experiments.store.user_files import relative_paths
 from experiments.store.weights import stored_name
-from experiments.studies import COMPARE, former_versions
-from experiments.study import GridOverride, Plan, Sample, Study, explained, missing_note, paragraphs
+from experiments.studies import COMPARE
+from experiments.study import (
+    Block,
+    GridOverride,
+    Plan,
+    Sample,
+    Study,
+    explained,
+    missing_note,
+    paragraphs,
+)
 from models import catalog
 from models.executables.builds import Executable
 from models.request import make_request
@@ -50,7 +63,10 @@ class Settings:
     profile: str | None = None
     grid: GridOverride = field(default_factory=GridOverride)
     asked_for: Mapping[str, list[str]] = field(default_factory=dict)
-    """As in ``StudyEntry``."""
+    named: Mapping[str, list[Any]] = field(default_factory=dict)
+    """Both are as in ``StudyEntry``."""
+    latex: bool = False
+    figures: str | None = None
 
     @property
     def flags(self) -> dict[str, float | None]:
@@ -58,8 +74,9 @@ class Settings:
         limits = {"time_limit": self.time_limit, "memory_limit": self.memory_limit_mb}
         return {"seed": self.seed, "jobs": self.jobs, **limits}
 
-    def plan(self, note: Note = ignore) -> Plan:
-        return Plan(self.profile or "quick", self.seed, note, self.grid)
+    def plan(self, study: Study, note: Note = ignore) -> Plan:
+        grid = replace(self.grid, instances=study.instances or self.grid.instances)
+        return Plan(self.profile or "quick", self.seed, note, grid)
 
     def limits(self, study: Study) -> Limits:
         return Limits(self.time_limit or study.time_limit, self.memory_limit_mb)
@@ -89,7 +106,7 @@ class Experiment:
         """List a study's jobs and enter it in the manifest. Returns the plan that it was given."""
         settings, counts = self.settings, {Solve: 0, Measure: 0}
         notes: list[str] = []
-        plan = settings.plan(notes.append)
+        plan = settings.plan(study, notes.append)
         if study.script is not None:
             self._add_user_file("study", study.script)
             # Listed once, since a second call might give other jobs than those on record.
@@ -113,13 +130,14 @@ class Experiment:
         if "family" in plan.asked:
             for family in settings.grid.family or ():
                 self._add_family(family)
-        for flag, value in vars(settings.grid).items():
+        for flag, value in vars(plan.grid).items():
             if value is not None and flag not in plan.asked:
                 notes.append(f"--{flag} means nothing to {study.name}, which runs without it")
         if plan.missing:
             notes.append(missing_note(plan.missing))
         limits = settings.limits(study)
-        takes_solvers = study.name == COMPARE or "solver" in plan.asked
+        flags = {*settings.named, *settings.asked_for} if study.name == COMPARE else {*plan.asked}
+        flags |= {"n"} if "sizes" in flags else {"family", "n"} if "input" in flags else set()
         captions = {name: " ".join(paragraphs(draw)) for name, draw in study.figures.items()}
         kept = StoredStudy(study.question, study.definitions, captions, headings={**study.headings})
         self.studies.append(study)
@@ -132,7 +150,10 @@ class Experiment:
             memory_limit_mb=limits.memory_mb,
             notes=list(dict.fromkeys(notes)),
             kept=None if study.script is None else kept,
-            asked_for=dict(settings.asked_for) if takes_solvers else {},
+            asked_for={k: v for k, v in settings.asked_for.items() if k in flags},
+            named={k: v for k, v in settings.named.items() if k in flags},
+            tables=list(study.more_tables),
+            format_version=FORMAT_VERSION,
         )
         return plan
 
@@ -143,15 +164,18 @@ class Experiment:
         check_size(instance.n)
         if setup not in self.setups:
             self._add_setup(setup)
-        if job.probe_face:
-            self.modules.add("models.optimal_face")
+        if job.then is not None and study.script is None:
+            self.modules.add(job.then.__module__)
         if (file := setup.formulation_file) is not None and (
             file not in self.smallest or instance.n < self.smallest[file][0].instance.n
         ):
             self.smallest[file] = job, self.settings.limits(study)
         if isinstance(instance, Generated) and not isinstance(instance.family, FamilyFile):
             parse_family(instance.family)
-            return
+        else:
+            self._store(study, instance)
+
+    def _store(self, study: Study, instance: Instance) -> None:
         self._add_family(instance.family)
         stored = self.to_store.setdefault(study.name, {})
         name = stored_name(instance.name, instance.seed, self.settings.seed)
@@ -172,11 +196,16 @@ class Experiment:
 
     def _add_measure(self, study: Study, job: Measure) -> None:
         if study.script is None:
-            self.modules |= {job.function.__module__, "scipy.stats"}
+            self.modules.add(job.function.__module__)
         for argument in job.arguments if isinstance(job.arguments, tuple | list) else ():
             self._add_family(getattr(argument, "family", argument))
             if isinstance(argument, Sample) and isinstance(argument.family, FamilyFile):
                 next(iter(argument)).weights()  # As for a Solve, a fault should show now.
+            if isinstance(argument, Block):
+                for instance in argument.given:
+                    self._store(study, instance)
+                if isinstance(argument.family, FamilyFile):
+                    argument.instance(0).weights()
 
     def _add_family(self, family: object) -> None:
         if isinstance(family, FamilyFile):
@@ -221,14 +250,20 @@ def survey(
     notes: list[str] = []
     missing: dict[str, str] = {}
     for study in studies:
-        if stored and study.name in stored.studies:
-            study = _as_it_was_started(study, stored.studies[study.name], settings, progress)
+        entry = stored.studies.get(study.name) if stored else None
+        if entry and entry.format_version < FORMAT_VERSION:
+            study = _as_it_was_started(study, entry, settings, progress)
+            notes.append(
+                "an earlier release started this folder, so it keeps that release's jobs; "
+                "for today's, choose another --out or pass --overwrite"
+            )
         plan = experiment.add_study(study, progress)
         missing |= plan.missing
         notes += [n for n in manifest.studies[study.name].notes if n != missing_note(plan.missing)]
     entries = list(manifest.studies.values())
-    if not any(entry.asked_for for entry in entries):  # A solver that no study takes is untested.
-        entries[0].asked_for.update(settings.asked_for)
+    for column, names in settings.asked_for.items():
+        if not any(column in entry.asked_for for entry in entries):
+            entries[0].asked_for[column] = names  # What no study takes is untested.
     manifest.versions = here["versions"] | catalog.versions({s.solver for s in experiment.setups})
     if missing:
         notes.append(missing_note(missing))
@@ -241,9 +276,9 @@ def _as_it_was_started(
     study: Study, entry: StudyEntry, settings: Settings, progress: Progress | None
 ) -> Study:
     """The study with the jobs of an earlier release, if the folder was started with those."""
-    given = {flag for flag, value in vars(settings.grid).items() if value is not None}
     for former in former_versions(study):
-        plan = settings.plan()
+        plan = settings.plan(former)
+        given = {flag for flag, value in vars(plan.grid).items() if value is not None}
         is_same = _digest(former.jobs(plan), progress) == entry.grid
         # A flag that those jobs ignore asks for another experiment, unless that run had it too.
         if is_same and given <= {*plan.asked, *list_flags(entry.command)}:

@@ -1,16 +1,17 @@
 """Taking a folder for an experiment, without touching a file that is not ours."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from itertools import product
 from pathlib import Path
-
-from filelock import FileLock, Timeout
 
 from experiments.errors import InputError
 from experiments.files.writing import PARTIAL_SUFFIX
 from experiments.store import folder as names
 from experiments.store.folder import MANIFEST, RUNS, SCRIPTS, Folder, stored_manifest
-from experiments.store.manifest import Manifest
+from experiments.store.locking import locked
+from experiments.store.manifest import FORMAT_VERSION, Manifest, StudyEntry
+from experiments.store.paper_files import VECTOR_FORMATS, is_ours
 from experiments.studies import COMPARE, load_study, study_names
 
 _REPORTS = (names.FAILURES, names.HTML_REPORT, names.MARKDOWN_REPORT)
@@ -55,6 +56,9 @@ def claim(path: Path, wanted: Manifest, overwrite: bool) -> Iterator[Folder]:
         folder = Folder(path, check_claim(path, wanted, overwrite))
         for leftover in path.glob(f".*{PARTIAL_SUFFIX}"):
             leftover.unlink()
+        for name, version in paper_files(stored_manifest(path)) if overwrite else ():
+            if is_ours(path / name, version):
+                (path / name).unlink()
         for name in _own_files(path) if overwrite else ():
             (path / name).unlink(missing_ok=True)
         folder.save_manifest()
@@ -66,25 +70,13 @@ def claim(path: Path, wanted: Manifest, overwrite: bool) -> Iterator[Folder]:
             folder.measurements.close()
 
 
-@contextmanager
-def locked(path: Path) -> Iterator[None]:
-    """Keep a second run out of a folder that exists."""
-    lock = FileLock(path / ".lock", timeout=0)  # The system drops it when its process ends.
-    try:
-        lock.acquire()
-    except Timeout:
-        raise InputError(
-            f"another run is writing to {path}; wait for it to end, or choose another --out"
-        ) from None
-    except (OSError, NotImplementedError) as error:
-        raise InputError(
-            f"cannot lock {path} against a second run ({getattr(error, 'strerror', error)}); "
-            "choose an --out on a file system that you can write to and that has locks"
-        ) from None
-    try:
-        yield
-    finally:
-        lock.release()
+def paper_files(manifest: Manifest | None) -> Iterator[tuple[str, int]]:
+    """Each name that ``--latex`` or ``--figures`` may write, with the format of its study."""
+    for name, entry in _entries(manifest).items():
+        version = entry.format_version if entry else FORMAT_VERSION
+        yield f"{name}.tex", version
+        for figure, kind in product(_figures(name, entry), VECTOR_FORMATS):
+            yield str(Path(figure).with_suffix(f".{kind}")), version
 
 
 def _own_files(path: Path) -> list[str]:
@@ -101,13 +93,22 @@ def _own_files(path: Path) -> list[str]:
 
 def _files(manifest: Manifest | None) -> list[str]:
     """The files of an experiment, or with None those of every built-in study."""
-    built_in = [COMPARE, *study_names()]
     found = []
     if manifest is not None:
         for name, home in manifest.copy_folders().items():
             found += [f"{SCRIPTS}/{home / path}" for path in manifest.user_files[name].files]
-    for name in manifest.studies if manifest else built_in:
-        kept = manifest.studies[name].kept if manifest else None
-        figures = kept.captions if kept else load_study(name).figures if name in built_in else ()
-        found += [f"{name}.csv", f"{name}-input.csv", *figures]
+    for name, entry in _entries(manifest).items():
+        endings = entry.tables if entry else load_study(name).more_tables
+        found += [f"{name}.csv", *(f"{name}-{end}.csv" for end in ("input", *endings))]
+        found += _figures(name, entry)
     return [*found, *_COMMON_FILES]
+
+
+def _entries(manifest: Manifest | None) -> Mapping[str, StudyEntry | None]:
+    return manifest.studies if manifest else dict.fromkeys([COMPARE, *study_names()])
+
+
+def _figures(name: str, entry: StudyEntry | None) -> list[str]:
+    if entry and entry.kept:
+        return list(entry.kept.captions)
+    return list(load_study(name).figures) if name in _entries(None) else []

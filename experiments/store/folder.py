@@ -4,10 +4,12 @@ import json
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import filterfalse
 from pathlib import Path
 
 import pandas as pd
 
+from experiments.compat.rows import is_lost
 from experiments.errors import InputError
 from experiments.files.writing import from_text_cell, replacing, write_text
 from experiments.jobs import Row
@@ -40,7 +42,7 @@ class Folder:
     def finished_jobs(self) -> dict[str, set[int]]:
         """The numbers of the jobs that are stored, by study."""
         finished: dict[str, set[int]] = {name: set() for name in self.manifest.studies}
-        for journal in (self.solves, self.measurements):
+        for journal in (self.solves, self.all_measurements()):
             for row in journal:
                 finished.setdefault(row["study"], set()).add(row["job"])
         return finished
@@ -69,7 +71,7 @@ class Folder:
         """``runs.csv`` in the order of the jobs, with the columns of the current format."""
         frame = pd.DataFrame((tuple(row.values()) for row in self.solves), columns=list(COLUMNS))
         floats = [column for column, kind in COLUMNS.items() if kind is float]
-        types = dict.fromkeys([*floats, "unique", "iterations", "rounds"], float)
+        types = dict.fromkeys([*floats, "unique", "iterations", "rounds", "model_at_fault"], float)
         # Beside a missing seed, pandas has rounded the others to floats, so read them again.
         if frame["seed"].dtype == float:
             frame["seed"] = pd.array([row["seed"] for row in self.solves], dtype="Int64")
@@ -78,7 +80,7 @@ class Folder:
 
     def all_measurements(self) -> list[Row]:
         """A record per job that gave no row of ``runs.csv``, in the order of the jobs."""
-        return sorted(self.measurements, key=lambda job: job["job"])
+        return sorted(filterfalse(is_lost, self.measurements), key=lambda job: job["job"])
 
     def stored_table(self, name: str, text_columns: Sequence[str]) -> pd.DataFrame | None:
         """The table that a user's study wrote earlier, or None if there is none."""

@@ -9,10 +9,10 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from time import monotonic
 
+from experiments.compat.rows import upgraded
 from experiments.errors import InputError
 from experiments.files.writing import from_text_cell, replacing, to_cell
 from experiments.jobs import Row
-from experiments.judging import cause
 
 _FORMAT_1: dict[str, type] = {
     **dict.fromkeys(["study", "instance", "family"], str),
@@ -29,9 +29,10 @@ _FORMAT_1: dict[str, type] = {
     "worker": str,
 }
 _FORMAT_2 = _FORMAT_1 | {"cause": str, "dual_gap": float, "dual_residual": float, "rounds": int}
-COLUMNS = _FORMAT_2 | {"engine_s": float, "warning": str}
+_FORMAT_3 = _FORMAT_2 | {"engine_s": float, "warning": str}
+COLUMNS = _FORMAT_3 | {"diagnosis": str, "model_at_fault": int, "follow_up": str}
 """The columns of ``runs.csv`` and their types. ``study/meanings.py`` says what they mean."""
-_HEADERS = [list(columns) for columns in (_FORMAT_1, _FORMAT_2, COLUMNS)]
+_HEADERS = [list(columns) for columns in (_FORMAT_1, _FORMAT_2, _FORMAT_3, COLUMNS)]
 """The header of each format, oldest first. A new format only adds columns at the end."""
 _SYNC_INTERVAL_S = 1.0
 _CONTROL = re.compile(r"[\x00-\x1f]")
@@ -147,7 +148,8 @@ class SolveJournal(Journal):
             return None
         found = dict(zip(self._columns, cells, strict=True))
         row: Row = {name: self._value(found.get(name, ""), kind) for name, kind in COLUMNS.items()}
-        return row | {"job": int(row["job"]), "cause": cause(row)}
+        row["job"] = int(row["job"])
+        return row if len(found) == len(COLUMNS) else upgraded(row)
 
     def _read_header(self, line: bytes) -> None:
         self.resaved = all(line != ",".join(names).encode() + b"\n" for names in _HEADERS)

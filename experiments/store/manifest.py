@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeAlias
 from experiments.errors import InputError
 from experiments.store.environment import Environment
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 Role: TypeAlias = Literal["study", "solver", "formulation", "family"]
 """What a user's file is used as. Each is also the column of ``runs.csv`` that names the file."""
@@ -47,6 +47,9 @@ class StoredStudy:
     findings: list[str] = field(default_factory=list)
     text_columns: list[str] = field(default_factory=list)
     headings: dict[str, str] = field(default_factory=dict)
+    main_table: list[list[str]] = field(default_factory=list)
+    """Each column as it is printed, with its heading first."""
+    table_caption: str = ""
 
 
 @dataclass(frozen=True)
@@ -65,6 +68,12 @@ class StudyEntry:
     """None for a built-in study."""
     asked_for: dict[str, list[str]] = field(default_factory=dict)
     """The solvers and formulation files that flags named, by column. Each must get some row."""
+    named: dict[str, list[Any]] | None = None
+    """By column, all that the latest command named, in its order. None before format 4."""
+    tables: list[str] = field(default_factory=list)
+    """The endings of its further tables, which are written as ``STUDY-ENDING.csv``."""
+    format_version: int = 3
+    """The format in which it was started, which says what its rows mean. 3 stands for 1 to 3."""
 
     @property
     def jobs(self) -> int:
@@ -149,6 +158,7 @@ class Manifest:
         figures = [name for e in self.studies.values() if e.kept for name in e.kept.captions]
         files = [*self.user_files, *(path for f in self.user_files.values() for path in f.files)]
         parts = [part for path in files for part in path.split("/")]
+        parts += [ending for entry in self.studies.values() for ending in entry.tables]
         kinds = ((self.studies, ""), (self.user_files, ".py"), (figures, ".png"), (parts, ""))
         for names, ending in kinds:
             for name in names:
@@ -196,7 +206,8 @@ class Manifest:
             self.command = new.command
         self.profile = self.profile or new.profile
         for name, entry in new.studies.items():
-            self.studies[name] = replace(self.studies.get(name, entry), asked_for=entry.asked_for)
+            first = self.studies.get(name, entry)
+            self.studies[name] = replace(first, asked_for=entry.asked_for, named=entry.named)
         for name, file in new.user_files.items():
             roles = {*file.roles, *self.user_files.get(name, file).roles}
             self.user_files[name] = replace(file, roles=sorted(roles))

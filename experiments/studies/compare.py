@@ -11,28 +11,35 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-import models
 from experiments import metrics
 from experiments.instances import Instance
 from experiments.jobs import Job, Row, Setup, Solve
-from experiments.judging.diagnosis import DIAGNOSIS, MODEL_AT_FAULT
-from experiments.metrics import listed, out_of, tally
-from experiments.plots.style import PHONE, Figure, panels, plain, verdict_bars
+from experiments.metrics import listed, out_of, tally, title, titles, under
+from experiments.plots import style
+from experiments.plots.style import PHONE, Figure, plain
 from experiments.study import Plan, Rows
+from models.formulations import BUILT_IN, FORMULATIONS
 
 KEYS = ["family", "n", "problem", "formulation", "layer", "solver"]
 HEADINGS = {
-    **{key: key if key == "n" else key.capitalize() for key in KEYS},
-    "instances": "Solves",
-    "correct": "Correct",
-    "median_total_s": "Median time (s)",
-    "time_ratio": "Multiple of built-in model's time",
+    "n": "n",
+    "tally": "Correct",
+    "found": "Objective",
+    "exact": "Optimum",
+    "gap": "Largest gap",
+    "median_ms": under("Total time (ms)", "Median"),
+    "quartiles": under("Total time (ms)", "Quartiles"),
+    "time_ratio": "Multiple of built-in",
+    "rest": "The rest",
 }
 MEANINGS = {
     "objective": "The objective of the answer, where the row stands for one instance.",
     "optimum": "The optimal objective, where the row stands for one instance.",
     "median_total_s": "The median seconds to build, hand over, solve and read back, over all "
     "solves whatever their verdict.",
+    "q1_total_s": "The lower quartile of those seconds.",
+    "q3_total_s": "The upper quartile of those seconds.",
+    "model_at_fault": "1 if another engine showed that the formulation file is at fault.",
     "first_failure": "The first instance that was not solved correctly.",
     "median_shortfall": "The median amount by which the `suboptimal` answers miss the optimum.",
     "baseline": "The built-in formulation and layer against which a formulation file is timed.",
@@ -67,28 +74,61 @@ def table(rows: Rows) -> pd.DataFrame:
         median_shortfall=("shortfall", "median"),
         warned_correct=("warned_correct", "sum"),
     )
+    quartiles = solves.groupby(KEYS, sort=False)["total_s"].quantile
+    summary = summary.join(quartiles(0.25).rename("q1_total_s"), on=KEYS)
+    summary = summary.join(quartiles(0.75).rename("q3_total_s"), on=KEYS)
     summary.loc[summary["instances"] > 1, ["objective", "optimum"]] = float("nan")
     for more in (pd.DataFrame(_against_built_in(solves)), pd.DataFrame(_diagnoses(solves))):
         summary = summary.merge(more, how="left", on=KEYS) if len(more) else summary
     return summary
 
 
+def main_rows(table: pd.DataFrame) -> pd.DataFrame:
+    times = (1000 * table[f"{name}_total_s"] for name in ("median", "q1", "q3"))
+    median, low, high = metrics.aligned(*times)
+    is_single = (table["instances"] == 1).all()
+    others = table["correct"] < table["instances"]
+    found, exact = (
+        table[name].map("{:.10f}".format, na_action="ignore") for name in ("objective", "optimum")
+    )
+    return table.assign(
+        tally=list(map(out_of, table["correct"], table["instances"])),
+        **({"found": found, "exact": exact} if is_single else {"gap": table["max_rel_gap"]}),
+        median_ms=median,
+        quartiles=pd.Series(metrics.ranges(low, high), table.index).where(table["instances"] > 1),
+        rest=[metrics.breakdown(table.loc[[k]]) if others[k] else "" for k in table.index],
+    )
+
+
 def table_caption(table: pd.DataFrame) -> str:
-    return f"{tally(table)}, when judged against the closed form."
+    models = zip(table["problem"], table["formulation"], strict=True)
+    names = [BUILT_IN[pair].title if pair in BUILT_IN else f"model {pair[1]}" for pair in models]
+    return (
+        f"The {listed(dict.fromkeys(names))}, solved by {titles(table['solver'])} through "
+        f"{titles(table['layer'])} with {metrics.conditions(table)}, and judged against the closed "
+        "form. The times are those of all solves, and the gaps those of the solves with an answer."
+    )
 
 
 def is_users(rows: pd.DataFrame) -> pd.Series:
     """Which rows have a formulation from a user's file."""
-    return ~rows["formulation"].isin([name for names in models.PROBLEMS.values() for name in names])
+    return ~rows["formulation"].isin(FORMULATIONS)
 
 
 def _diagnoses(solves: pd.DataFrame) -> Iterator[Row]:
     """For each formulation file, its first wrong answer, or the first that shows it at fault."""
-    wrong = [row for row in solves[is_users(solves)].itertuples() if DIAGNOSIS in str(row.message)]
-    wrong.sort(key=lambda row: not row.message.endswith(MODEL_AT_FAULT))
+    wrong = [
+        row
+        for row in solves[is_users(solves)].fillna({"diagnosis": ""}).itertuples()
+        if row.diagnosis
+    ]
+    wrong.sort(key=lambda row: row.model_at_fault != 1)
     for row in {row.formulation: row for row in reversed(wrong)}.values():
-        said = f"On {row.instance} with {row.solver}, {row.message.partition(DIAGNOSIS)[2]}"
-        yield {key: getattr(row, key) for key in KEYS} | {"diagnosis": said}
+        said = f"On {row.instance} with {row.solver}, {row.diagnosis}"
+        yield {key: getattr(row, key) for key in KEYS} | {
+            "diagnosis": said,
+            "model_at_fault": int(row.model_at_fault == 1),
+        }
 
 
 def _against_built_in(solves: pd.DataFrame) -> Iterator[Row]:
@@ -116,7 +156,7 @@ def findings(table: pd.DataFrame) -> Iterator[str]:
     yield f"{tally(table)}."
     if said := " ".join(users_models(table)):
         yield said
-    yield from layers_that_round(table)
+    yield from metrics.layers_that_round(table)
     yield from metrics.after_warnings(table)
     if len(names := table["first_failure"].dropna().unique()):
         yield f"The failures include {', '.join(names[:3])}."
@@ -138,7 +178,8 @@ def users_models(table: pd.DataFrame) -> Iterator[str]:
                 "what the constraint costs."
             )
         said += list(part["diagnosis"].dropna()) if "diagnosis" in part else []
-        if part[["wrong", "failed"]].any(axis=None) and not said[-1].endswith(MODEL_AT_FAULT):
+        is_at_fault = "model_at_fault" in part and (part["model_at_fault"] == 1).any()
+        if part[["wrong", "failed"]].any(axis=None) and not is_at_fault:
             said.append("The fault may be the model's, so this is no evidence of a solver's bug.")
         if correct or short:  # The time that an infeasible answer took says nothing.
             said.append(_speed(part))
@@ -156,23 +197,32 @@ def _speed(part: pd.DataFrame) -> str:
     )
 
 
-def layers_that_round(table: pd.DataFrame) -> Iterator[str]:
-    """A warning for each layer that rounds the model for a solver which then had failures."""
-    failing = table.loc[table["wrong"] + table["failed"] > 0, ["layer", "solver"]].drop_duplicates()
-    for layer, part in failing.groupby("layer", sort=False):
-        if solvers := [solver for solver in part["solver"] if models.rounding(layer, solver)]:
-            yield (
-                f"{layer} rounds the model for {listed(solvers)}, so a failure there may be the "
-                "layer's; --layer matrix judges the engine alone."
-            )
-
-
 def figure(table: pd.DataFrame, rows: Rows) -> Figure:
-    """The share of each outcome, by model, layer and solver."""
+    """The median total time against n, with lines between its quartiles, whatever the verdicts."""
+    panel = table["problem"] + " " + table["formulation"] + "\n" + table["family"]
+    route = table["solver"].map(title) + ", " + table["layer"].map(title)
+    drawing, places = style.wrapped_panels(panel, height=2.6, share=True)
+    looks = style.distinct(route)
+    for (name, series), part in table.sort_values("n").groupby([panel, route], sort=False):
+        look = looks[series]
+        sizes = style.side_by_side(part["n"], list(looks).index(series), len(looks), table["n"])
+        median, low, high = (1000 * part[f"{k}_total_s"] for k in ("median", "q1", "q3"))
+        places[name].plot(sizes, median, **look)
+        places[name].vlines(sizes, low, high, color=look["color"])
+    for axes in drawing.axes:
+        axes.set(yscale="log" if (table["median_total_s"] > 0).any() else "linear", xmargin=0.15)
+        style.size_axis(axes, table["n"])
+    style.outer_labels(drawing, x="n", y="total time (ms)")
+    style.legend(drawing, 2)
+    return drawing
+
+
+def figure_outcomes(table: pd.DataFrame, rows: Rows) -> Figure:
+    """The share of each outcome, by model, layer and solver, over all families and sizes."""
     keys = [key for key in KEYS[2:] if table[key].nunique() > 1] or ["solver"]
     counts = metrics.outcomes(table).groupby([table[key] for key in keys], sort=False).sum()
     names = [list(map(plain, row)) for row in counts.index.to_frame().to_numpy()]
     counts.index = ["\n".join(filter(None, [" ".join(n[:2]), " ".join(n[2:])])) for n in names]
-    drawing, ((axes,),) = panels(1, 1, PHONE, 1.3 + 0.4 * len(counts))
-    verdict_bars(axes, counts)
+    drawing, ((axes,),) = style.panels(1, 1, width=PHONE, height=1.3 + 0.4 * len(counts))
+    style.verdict_bars(axes, counts)
     return drawing

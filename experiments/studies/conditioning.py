@@ -14,6 +14,7 @@ A name with a hyphen is the best setting that we know of for that engine. HiGHS 
 ignores coefficients of 1e-9 or less. SCIP ignores them too, but without a warning.
 
 One family is solved again through Pyomo and PuLP, which may round the numbers or reorder the model.
+A layer that is named gets every family.
 """
 
 from collections.abc import Iterator
@@ -23,9 +24,9 @@ import numpy as np
 import pandas as pd
 
 import models
-from experiments import metrics
+from experiments import main, metrics
 from experiments.jobs import Job, Solve
-from experiments.metrics import conditions, is_hard, on_one_layer, out_of
+from experiments.metrics import conditions, is_hard, on_one_layer, out_of, title, titles
 from experiments.plots import style
 from experiments.plots.style import PHONE, Figure
 from experiments.study import Plan, Rows, default_solvers
@@ -52,20 +53,26 @@ MEANINGS = {
 HARD = ["dirichlet:0.1", "dirichlet:0.01", "loguniform:12", "loguniform:30"]
 FORMULATIONS = {"paper": "unscaled", "scaled": "scaled"}
 MODELS = list(product(["primal", "dual"], FORMULATIONS))
+SHOWN = {
+    "family": lambda table: table["family"].map(is_hard),
+    "n": lambda table: table["n"].isin(table.loc[table["formulation"] == "paper", "n"]),
+    "layer": ["matrix"],
+}
 
 
 def jobs(plan: Plan) -> Iterator[Job]:
     spread = [f"loguniform:{orders}" for orders in (3, 6, 9, 12, 18, 30)] + HARD[:2]
-    families = plan.pick(["loguniform:3", "loguniform:30"], spread, spread)
-    samples = plan.samples(families, [20], count := plan.pick(2, 4, 12))
+    families = plan.pick(smoke=["loguniform:3", "loguniform:30"], quick=spread, full=spread)
+    samples = plan.samples(families, [20], count := plan.pick(smoke=2, quick=4, full=12))
     direct = plan.setups(MODELS, ["matrix"], plan.solvers(default_solvers(with_best=True)))
     layered = plan.setups(MODELS, plan.layers(["pyomo", "pulp"]), plan.solvers(default_solvers()))
-    again = min((sample.family for sample in samples), key=lambda family: family not in HARD)
-    larger = plan.samples(families, plan.pick([20], [60], [60]), count)
+    first_hard = min((sample.family for sample in samples), key=lambda family: family not in HARD)
+    again = [sample for sample in samples if plan.grid.layer or sample.family == first_hard]
+    larger = plan.samples(families, plan.pick(smoke=[20], quick=[60], full=[60]), count)
     scaled = [setup for setup in direct if (setup.formulation, setup.solver) == ("scaled", "highs")]
     cells = [
         *product(samples, direct),
-        *product([sample for sample in samples if sample.family == again], layered),
+        *product(again, layered),
         *product([sample for sample in larger if sample.family in HARD], scaled),
     ]
     for sample, setup in dict.fromkeys(cells):
@@ -89,27 +96,26 @@ def table(rows: Rows) -> pd.DataFrame:
     return counts.assign(**shares, layer_rounds=rounds)
 
 
-def _direct(table: pd.DataFrame) -> pd.DataFrame:
-    """The rows of one layer, without the larger size at which only the scaled models are solved."""
-    part = on_one_layer(table)
-    return part[part["n"].isin(part.loc[part["formulation"] == "paper", "n"])]
+def _keys(table: pd.DataFrame, rows: Rows) -> list[str]:
+    """What gets a row of its own. The families are summed up, unless the command named them."""
+    keys = ["family", "n", "layer"] if "family" in rows.named else ["n", "layer"]
+    return [*(key for key in keys if table[key].nunique() > 1), "solver"]
 
 
-def _compared(table: pd.DataFrame) -> pd.DataFrame:
-    """Of those, the rows with tiny weights, if there are any."""
-    part = _direct(table)
-    hard = part["family"].map(is_hard).astype(bool)
-    return part[hard] if hard.any() else part
+def _labels(table: pd.DataFrame, keys: list[str]) -> pd.Series:
+    names = {"family": style.plain, "n": "n = {}".format}
+    parts = [table[key].map(names.get(key, lambda name: style.plain(title(name)))) for key in keys]
+    return pd.Series(list(map(", ".join, zip(*parts, strict=True))), table.index)
 
 
-def main_rows(table: pd.DataFrame) -> pd.DataFrame:
+def main_rows(table: pd.DataFrame, rows: Rows) -> pd.DataFrame:
     """Each solver's correct answers before and after scaling, if it has had both equally often."""
-    part = _compared(table)
+    keys, counts = _keys(table, rows), ["instances", "correct", "warned", "warned_correct"]
     paper, scaled = (
-        part[part["formulation"] == name]
-        .groupby("solver")[["instances", "correct", "warned", "warned_correct"]]
+        table[counts]
+        .mul(table["formulation"] == name, axis=0)
+        .groupby([table[key] for key in keys], sort=False)
         .sum()
-        .reindex(part["solver"].unique())
         for name in FORMULATIONS
     )
     both = paper.rename(columns={"instances": "lps", "correct": "paper"})
@@ -125,44 +131,53 @@ def main_rows(table: pd.DataFrame) -> pd.DataFrame:
     return both.join(warnings[has_warned])
 
 
-def table_caption(table: pd.DataFrame) -> str:
+def table_caption(table: pd.DataFrame, rows: Rows) -> str:
     said = (
-        f"Correct answers to (P) and (D) with {conditions(_compared(table))}, as the paper writes "
-        "them and scaled."
+        f"Correct answers to (P) and (D) together, with {conditions(table)}, as the paper writes "
+        f"them and scaled, through {titles(table['layer'])}."
     )
-    if main_rows(table)["warned_failures"].notna().any():
+    if main_rows(table, rows)["warned_failures"].notna().any():
         said += " The warnings are the engine's, on loading an unscaled LP."
     return said
 
 
-def findings(table: pd.DataFrame) -> Iterator[str]:
-    part, both = _compared(table), main_rows(table)
+def findings(table: pd.DataFrame, rows: Rows) -> Iterator[str]:
+    both = main_rows(table, rows)
     if len(both):
-        weights = "tiny weights" if is_hard(part["family"].iloc[0]) else conditions(part)
+        weights = "tiny weights" if table["family"].map(is_hard).all() else conditions(table)
         yield (
-            f"With {weights}, {out_of(both['paper'].sum(), both['lps'].sum())} LPs were solved "
-            f"correctly unscaled, and {both['scaled'].sum():,} scaled."
+            f"With {weights}, the solvers together got "
+            f"{out_of(both['paper'].sum(), both['lps'].sum())} LPs right unscaled, and "
+            f"{both['scaled'].sum():,} scaled."
         )
-    if len(paper := part[part["formulation"] == "paper"]) and (rest := metrics.breakdown(paper)):
+    if len(paper := table[table["formulation"] == "paper"]) and (rest := metrics.breakdown(paper)):
         yield f"Without scaling, the others were {rest}."
-    scaled = part[part["formulation"] == "scaled"].groupby("solver", sort=False)
+    scaled = table[table["formulation"] == "scaled"].groupby("solver", sort=False)
     counts = scaled[["warned_correct", "correct"]].sum().query("warned_correct > 0")
-    if cases := [f"{out_of(*pair)} for {name}" for name, *pair in counts.itertuples()]:
+    if cases := [f"{out_of(*pair)} for {title(name)}" for name, *pair in counts.itertuples()]:
         yield f"A warning also came before correct answers to scaled LPs: {', '.join(cases)}."
-    changes = table.groupby("layer", sort=False)[["lost_by_layer", "gained_by_layer"]].sum()
+    changes = rows.whole_table.groupby("layer", sort=False)[
+        ["lost_by_layer", "gained_by_layer"]
+    ].sum()
     if "matrix" in changes.index and len(changes := changes.drop("matrix")):
-        cases = [f"{name} lost {lost} and gained {won}" for name, lost, won in changes.itertuples()]
-        yield f"In correct answers, against the same solvers without a layer, {'; '.join(cases)}."
-    if judged := part["duals_judged"].sum():
-        wrong = part["duals_wrong"].sum()
+        cases = [
+            f"{title(name)} lost {lost} and gained {won}"
+            for name, lost, won in changes.itertuples()
+        ]
+        yield (
+            "In correct answers in all of conditioning.csv, against the same solvers without a "
+            f"layer, {'; '.join(cases)}."
+        )
+    if judged := table["duals_judged"].sum():
+        wrong = table["duals_wrong"].sum()
         yield f"Of {judged:,} correct solves that gave duals, {wrong:,} gave wrong ones."
 
 
 def figure(table: pd.DataFrame, rows: Rows) -> Figure:
     """How many of the LPs with tiny weights each solver gets right, before and after the model is
     scaled. A name with a hyphen is the best known setting of the engine above it."""
-    both = main_rows(table)
-    drawing, ((axes,),) = style.panels(1, 1, PHONE, 0.7 + 0.42 * len(both))
+    both = main_rows(table, rows)
+    drawing, ((axes,),) = style.panels(1, 1, width=PHONE, height=0.7 + 0.42 * len(both))
     looks = {
         "paper": {"label": "as the paper writes it", "fc": "#F2A97E", "hatch": "///", "ec": "w"},
         "scaled": {"label": "scaled", "fc": style.SERIES[0]},
@@ -170,16 +185,21 @@ def figure(table: pd.DataFrame, rows: Rows) -> Figure:
     for offset, (column, look) in zip((-0.2, 0.2), looks.items(), strict=True):
         bars = axes.barh(np.arange(len(both)) + offset, both[column], 0.38, lw=0, **look)
         axes.bar_label(bars, padding=2, fontsize=10)
-    style.row_axis(axes, list(map(style.plain, both["solver"])))
+    style.row_axis(axes, list(_labels(both, _keys(table, rows))))
     total = max(both["lps"], default=1)
-    axes.set(xlabel=f"correct answers, of {total:,} LPs", xlim=(0, 1.12 * total), xticks=[0, total])
+    most = "" if both["lps"].nunique() <= 1 else "at most "
+    axes.set(
+        xlabel=f"correct answers, of {most}{total:,} LPs", xlim=(0, 1.12 * total), xticks=[0, total]
+    )
     style.legend(drawing)
     return drawing
 
 
 def figure_spread(table: pd.DataFrame, rows: Rows) -> Figure:
-    """The share of correct answers as the weights spread over more orders of magnitude."""
-    part = _direct(table)
+    """The share of correct answers as the weights spread over more orders of magnitude, over
+    (P) and (D) without a layer, at the sizes of the table."""
+    part = on_one_layer(rows.whole_table)
+    part = part[part["n"].isin(table["n"])]
     orders = part["family"].str.extract(r"^loguniform:(.*)")[0].astype(float)
     swept = orders.nunique() > 1
     drawing, places = style.engine_panels(part["solver"])
@@ -201,8 +221,12 @@ def figure_spread(table: pd.DataFrame, rows: Rows) -> Figure:
 
 def figure_causes(table: pd.DataFrame, rows: Rows) -> Figure:
     """What was wrong with each solver's answers to the unscaled LPs."""
-    part = _compared(table).query("formulation == 'paper'")
-    counts = metrics.outcomes(part).groupby(part["solver"].map(style.plain), sort=False).sum()
-    drawing, ((axes,),) = style.panels(1, 1, PHONE, 1.5 + 0.28 * len(counts))
+    part = table.query("formulation == 'paper'")
+    counts = metrics.outcomes(part).groupby(_labels(part, _keys(table, rows)), sort=False).sum()
+    drawing, ((axes,),) = style.panels(1, 1, width=PHONE, height=1.5 + 0.28 * len(counts))
     style.verdict_bars(axes, counts)
     return drawing
+
+
+if __name__ == "__main__":
+    main()

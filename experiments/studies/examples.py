@@ -15,9 +15,10 @@ import pandas as pd
 
 import closedform as cf
 import models
+from experiments import main
 from experiments.instances import Given
 from experiments.jobs import Job, Measure, Row, Solve
-from experiments.metrics import listed
+from experiments.metrics import listed, title, under
 from experiments.plots.style import PHONE, Figure, draw_solutions, draw_triangle, legend
 from experiments.study import EXAMPLES, Example, Plan, Rows, default_layers
 
@@ -94,13 +95,26 @@ def table(rows: Rows) -> pd.DataFrame:
     return rows.measurements.merge(by_layer, on=keys, how="left")
 
 
-def main_rows(table: pd.DataFrame) -> pd.DataFrame:
+def main_rows(table: pd.DataFrame, rows: Rows) -> pd.DataFrame:
     """The optima and the determinants, without the rows of the matrices."""
-    return table[table["quantity"].isin([OBJECTIVES["primal"], OBJECTIVES["perm"], "|det Ū|"])]
+    part = table[table["quantity"].isin([OBJECTIVES["primal"], OBJECTIVES["perm"], "|det Ū|"])]
+    routes = rows.solves[["solver", "layer"]].drop_duplicates()
+    if "layer" not in rows.named and routes["layer"].isin(["pyomo", "pulp"]).any():
+        routes = routes[routes["layer"].isin(["pyomo", "pulp"])]
+    has_rivals = routes["solver"].nunique() > 1
+    for solver, layers in routes.groupby("solver", sort=False)["layer"]:
+        for layer in layers:
+            objectives = part[f"{layer} {solver}" if has_rivals else layer]
+            heading = under(title(solver), title(layer))
+            part = part.assign(**{heading: objectives.map("{:.4f}".format, na_action="ignore")})
+    return part
 
 
 def table_caption(table: pd.DataFrame) -> str:
-    return "The optima and determinants of the paper's examples, as printed and as computed."
+    return (
+        "The optima and determinants of the paper's examples, as printed and as computed. "
+        "examples.csv also has (D), the matrices, and any other layers."
+    )
 
 
 def findings(table: pd.DataFrame) -> Iterator[str]:
@@ -109,8 +123,8 @@ def findings(table: pd.DataFrame) -> Iterator[str]:
     exact = optima["closed_form"].map(lambda text: float(Fraction(text)))
     gap = optima.select_dtypes("number").sub(exact, axis=0).abs().max().max()
     yield (
-        f"{len(table) - len(differing)} of {len(table)} values are as printed; the rest are in "
-        f"{listed(differing['example'].unique())}."
+        f"Of the {len(table)} values in examples.csv, {len(table) - len(differing)} are as "
+        f"printed; the rest are in {listed(differing['example'].unique())}."
     )
     if pd.notna(gap):
         yield f"The largest error in any layer's optimum was {gap:.1g}."
@@ -131,3 +145,7 @@ def figure(table: pd.DataFrame, rows: Rows) -> Figure:
     drawing.set_size_inches(PHONE, 3.7)
     legend(drawing, 2)
     return drawing
+
+
+if __name__ == "__main__":
+    main()

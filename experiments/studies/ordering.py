@@ -16,21 +16,15 @@ import pandas as pd
 from scipy import stats
 
 import closedform as cf
+from experiments import main
 from experiments.instances import generate
 from experiments.jobs import Job, Measure, Row
-from experiments.metrics import out_of, wilson_interval
+from experiments.metrics import out_of, under, wilson_interval
 from experiments.plots import style
 from experiments.plots.style import Figure
 from experiments.study import EXAMPLES, Plan, Rows
 
-HEADINGS = {
-    "method": "Method",
-    "n": "Groups",
-    "instances": "Draws",
-    "ordered_share_percent": "In order (%)",
-    "means_ordered_share_percent": "Means in order (%)",
-    "mean_distance": "Mean distance",
-}
+HEADINGS = {"n": "Groups", "instances": "Draws"}
 MEANINGS = {
     "transforms": "The family of base transforms.",
     "method": "How the matrix that mixes the base transforms is chosen.",
@@ -49,8 +43,8 @@ METHODS = ["trace", "permuted", "volume", "monotone"]
 
 
 def jobs(plan: Plan) -> Iterator[Job]:
-    sizes = plan.pick([2, 4], [2, 3, 4, 10], [2, 3, 4, 6, 10, 20])
-    count = plan.instances(plan.pick(5, 30, 300))
+    sizes = plan.pick(smoke=[2, 4], quick=[2, 3, 4, 10], full=[2, 3, 4, 6, 10, 20])
+    count = plan.instances(plan.pick(smoke=5, quick=30, full=300))
     if 1 in (sizes := plan.sizes(sizes)):
         plan.note("ordering skips n = 1, since one group has no order")
     for case in product(FAMILIES, METHODS, [n for n in sizes if n > 1]):
@@ -81,34 +75,38 @@ def table(rows: Rows) -> pd.DataFrame:
 
 
 def main_rows(table: pd.DataFrame) -> pd.DataFrame:
-    """Beta transforms, with the number of groups that is nearest to 4, in percent."""
-    part = table[table["n"] == min(table["n"], key=lambda n: abs(n - 4))].query(
-        "transforms == 'beta'"
-    )
-    return part.join(100 * part[["ordered_share", "means_ordered_share"]].add_suffix("_percent"))
+    """Beta transforms, with the methods side by side, in percent."""
+    beta = table[table["transforms"] == "beta"].set_index("n")
+    part = beta.groupby("n", sort=False)[["instances"]].first()
+    for column, group in (("ordered_share", "CDFs"), ("means_ordered_share", "Means")):
+        for method, rows in beta.groupby("method", sort=False):
+            part[under(f"{group} in order (%)", method)] = (100 * rows[column]).map("{:.1f}".format)
+    return part.reset_index()
 
 
 def table_caption(table: pd.DataFrame) -> str:
     return (
         "How often each method keeps the groups' CDFs, or their means, in order with beta "
-        "transforms, and the mean Wasserstein distance between two groups."
+        "transforms. Only in ordering.csv: uniform transforms, and the distances between groups."
     )
 
 
 def findings(table: pd.DataFrame) -> Iterator[str]:
-    for row in main_rows(table).query("method == 'trace'").itertuples():
+    beta = table[table["transforms"] == "beta"]
+    paper = beta[beta["method"] == "trace"].sort_values("n", key=lambda n: abs(n - 4))
+    for row in paper.head(1).itertuples():
         ordered = out_of(row.ordered_share * row.instances, row.instances)
         said = f"the paper's method kept {row.n} groups in order in {ordered} draws"
         yield f"With beta transforms, {said}."
-    if len(monotone := table[table["method"] == "monotone"]):
+    if len(monotone := beta[beta["method"] == "monotone"]):
         draws = monotone["instances"]
         ordered = out_of((monotone["ordered_share"] * draws).sum(), draws.sum())
-        yield f"The monotone method kept the order in {ordered} draws."
+        yield f"Over all these sizes, the monotone method kept the order in {ordered} draws."
 
 
 def figure(table: pd.DataFrame, rows: Rows) -> Figure:
     """How often each method keeps the groups' CDFs from crossing, with beta transforms."""
-    drawing, ((axes,),) = style.panels(1, 1, style.PHONE, 3.2)
+    drawing, ((axes,),) = style.panels(1, 1, width=style.PHONE, height=3.2)
     for k, method in enumerate(METHODS):
         part = table[(table["transforms"] == "beta") & (table["method"] == method)]
         look = style.series(k, method) | {"fillstyle": "none", "markersize": 9 - k}
@@ -129,7 +127,7 @@ def figure_example3(table: pd.DataFrame, rows: Rows) -> Figure:
         "primal LP": (example.q, example.u_bar),
         "permuted": (example.q, np.asarray(example.u_hat)),
     }
-    drawing, grid = style.panels(3, 2, style.PHONE / 2, 2)
+    drawing, grid = style.panels(3, 2, width=style.PHONE / 2, height=2)
     labels = [f"group {i}" for i in range(1, 5)]
     for pair, (name, (weights, matrix)) in zip(grid, cases.items(), strict=True):
         groups = cf.synthesize(stats.norm(), weights, "beta", matrix)
@@ -138,3 +136,7 @@ def figure_example3(table: pd.DataFrame, rows: Rows) -> Figure:
         pair[1].set_title(f"{name}: CDFs", fontsize=10)
     style.legend(drawing, 3)
     return drawing
+
+
+if __name__ == "__main__":
+    main()

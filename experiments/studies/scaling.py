@@ -4,10 +4,11 @@ Every layer solves the primal LP on the same instances with `highs-tuned`, which
 presolve. Each solve has a fresh process and a warm-up, and they run one at a time, in rotating
 order. Times are medians over the instances. A solve that was stopped has no time.
 
-`pyomo plain` and `pulp plain` are scripts as a user would first write them. `pyomo` and `pulp` are
-our tuned versions, which hand variables over in blocks. All but the plain scripts run with Python's
-garbage collector paused. `pyomo-direct` and `linopy-direct` are faster ways to use those layers,
-which are not their defaults. `matrix` calls the solver directly with a sparse matrix.
+`pyomo plain` and `pulp plain` are scripts as a user would first write them. `pyomo-stock` and
+`pulp-stock` give our models to the libraries' own solver interfaces. All the others run with
+Python's garbage collector paused. `pyomo` and `pulp` are our tuned versions, which hand variables
+over in blocks. `pyomo-direct` and `linopy-direct` are faster ways to use those layers, which are
+not their defaults. `matrix` calls the solver directly with a sparse matrix.
 
 A method that ends in `columns` solves the scaled model by column generation: it adds variables to a
 small model and solves again. At the largest size of the `full` profile, only `matrix` solves
@@ -29,10 +30,10 @@ from numpy.typing import NDArray
 
 import closedform as cf
 import models
-from experiments import metrics
+from experiments import main, metrics
 from experiments.instances import FAMILIES, Generated, Instance
 from experiments.jobs import Job, Measure, Row, Solve
-from experiments.metrics import compared, conditions, listed, terse
+from experiments.metrics import aligned, compared, conditions, listed, ranges, title, titles
 from experiments.plots import style
 from experiments.plots.style import PHONE, Figure
 from experiments.study import Plan, Rows, default_layers, in_turn
@@ -42,8 +43,8 @@ Vector = NDArray[np.float64]
 TIMED = True
 TIME_LIMIT = 300
 HEADINGS = {
-    "label": "Layer",
-    "total_s": "Total time (s)",
+    "name": "Layer",
+    "seconds": "Total time (s)",
     "range": "Range (s)",
     "ratio_to_highspy": "Multiple of no layer",
     "overhead_s": "Outside the solver (s)",
@@ -104,9 +105,9 @@ def jobs(plan: Plan) -> Iterator[Job]:
     layers = dict.fromkeys([*plan.layers(every_layer), "matrix"])
     whole = plan.setups([("primal", "paper")], layers, solvers)
     columns = plan.setups([("primal", "columns")], plan.layers(default_layers()), solvers)
-    sizes = plan.pick([20], [30, 100], [10, 30, 100, 300])
-    with_largest = plan.pick(sizes, sizes, [*sizes, 1000])
-    for sample in plan.samples(["dirichlet"], with_largest, plan.pick(1, 3, 5)):
+    sizes = plan.pick(smoke=[20], quick=[30, 100], full=[10, 30, 100, 300])
+    with_largest = plan.pick(smoke=sizes, quick=sizes, full=[*sizes, 1000])
+    for sample in plan.samples(["dirichlet"], with_largest, plan.pick(smoke=1, quick=3, full=5)):
         is_for_all = sample.given or sample.n in plan.sizes(sizes)
         setups = [setup for setup in whole if is_for_all or setup.layer in NO_LAYER]
         tuned = {setup.layer for setup in setups if setup.solver == "highs-tuned"}
@@ -173,64 +174,71 @@ def table(rows: Rows) -> pd.DataFrame:
     return summary.assign(label=summary["method"].replace(LABELS))
 
 
-def _quoted(table: pd.DataFrame) -> pd.DataFrame:
-    """The rows that have a time, for the first family and the first solver."""
-    solver = table["solver"].dropna().iloc[0]
-    first = (table["family"] == table["family"].iloc[0]) & table["total_s"].notna()
-    return table[first & (table["solver"].isna() | (table["solver"] == solver))]
-
-
-def largest(table: pd.DataFrame, formulation: str = "paper") -> pd.DataFrame:
-    """The layers' rows, fastest first, at the largest size at which most of them have a time."""
-    timed = _quoted(table)
-    timed = timed[timed["formulation"] == formulation]
+def at_shared_size(table: pd.DataFrame) -> pd.Series:
+    """Marks the rows of the largest size at which most of the layers have a time."""
+    timed = table[table["total_s"].notna() & table["layer"].notna()]
     reach = timed.groupby("n")["n"].transform("size")
-    return timed[timed["n"] == timed.loc[reach == reach.max(), "n"].max()].sort_values("total_s")
+    return table["n"] == timed.loc[reach == reach.max(), "n"].max()
 
 
-def main_rows(table: pd.DataFrame) -> pd.DataFrame:
-    """The layers on the whole model at one size, with the plain scripts, the fastest first."""
-    layers, timed = largest(table), _quoted(table)
-    plain = timed[timed["method"].isin(PLAIN) & timed["n"].isin(layers["n"])]
-    rows = pd.concat([layers, plain]).sort_values("total_s")
-    ends = zip(rows["min_total_s"], rows["max_total_s"], strict=True)
-    return rows.assign(range=[f"{terse(a)} to {terse(b)}" if a < b else None for a, b in ends])
+SHOWN = {"n": at_shared_size}
 
 
-def table_caption(table: pd.DataFrame) -> str:
-    if (rows := main_rows(table)).empty:
+def main_rows(table: pd.DataFrame, rows: Rows) -> pd.DataFrame:
+    """The layers on the whole model, with the plain scripts. Unless named, the fastest is first."""
+    part = table[(table["formulation"] == "paper") | table["method"].isin(PLAIN)]
+    cell = part.groupby(["family", "n", "solver"], sort=False).ngroup()
+    order = ["cell"] if "layer" in rows.named else ["cell", "total_s"]
+    part = part.assign(cell=cell).sort_values(order, kind="stable").drop(columns="layer")
+    seconds, low, high = aligned(part["total_s"], part["min_total_s"], part["max_total_s"])
+    spans = pd.Series(ranges(low, high), part.index).where(part["repeats"] > 1)
+    return part.assign(name=part["label"].map(_titled), seconds=seconds, range=spans)
+
+
+def _titled(label: str) -> str:
+    name, comma, rest = label.partition(",")
+    return title(name) + comma + rest
+
+
+def table_caption(table: pd.DataFrame, rows: Rows) -> str:
+    if (part := main_rows(table, rows)).empty:
         return "No solve of the primal LP has a time."
-    is_small = rows["repeats"].min() < 5 or rows["n"].iloc[0] < 100
+    is_small = part["repeats"].min() < 5 or part["n"].max() < 100
     return (
-        f"The time and memory to solve (P) with {rows['solver'].iloc[0]} through each layer "
-        f"(median of {rows['repeats'].min()}, {conditions(rows)}). “No layer” calls the solver "
-        "directly, and “tuned” is our own code for that layer."
+        f"The time and memory to solve (P) with {titles(part['solver'])} through each layer "
+        f"(median of {part['repeats'].min()}, {conditions(part)}). “No layer” calls the solver "
+        "directly, and “tuned” is our own code for that layer. Column generation is not shown."
         + (" The instances are too few or too small to rank the layers." if is_small else "")
     )
 
 
-def findings(table: pd.DataFrame) -> Iterator[str]:
-    whole = main_rows(table).dropna(subset="ratio_to_highspy")
-    if len(layers := whole[~whole["method"].isin(NO_LAYER)]):
+def findings(table: pd.DataFrame, rows: Rows) -> Iterator[str]:
+    whole = main_rows(table, rows).dropna(subset="ratio_to_highspy").sort_values("total_s")
+    for _, layers in whole[~whole["method"].isin(NO_LAYER)].groupby("cell"):
         ends = layers.iloc[[0, -1]].drop_duplicates("method").itertuples()
-        span = " to ".join(f"{r.ratio_to_highspy:.1f} ({r.label})" for r in ends)
-        n = layers["n"].iloc[0]
-        yield f"At n = {n:,}, a layer took {span} times as long as the solver by itself."
-    if len(columns := largest(table, "columns").dropna(subset="ratio_to_highspy")):
-        for r in columns.iloc[[0, -1]].drop_duplicates("method").itertuples():
-            how = "without a layer" if r.layer in NO_LAYER else f"in {r.layer}"
+        span = " to ".join(f"{r.ratio_to_highspy:.1f} ({r.name})" for r in ends)
+        yield (
+            f"With {conditions(layers)}, a layer took {span} times as long as "
+            f"{titles(layers['solver'])} by itself."
+        )
+    columns = table[table["formulation"] == "columns"].dropna(subset="ratio_to_highspy")
+    for _, cell in columns.sort_values("total_s").groupby(["family", "n", "solver"]):
+        for r in cell.iloc[[0, -1]].drop_duplicates("method").itertuples():
+            how = "without a layer" if r.layer in NO_LAYER else f"in {title(r.layer)}"
             yield (
-                f"At n = {r.n:,}, column generation {how} was {compared(r.ratio_to_highspy)} "
-                "solving the whole model directly."
+                f"With {title(r.solver)} and {conditions(cell)}, column generation {how} was "
+                f"{compared(r.ratio_to_highspy)} solving the whole model directly."
             )
+    table = rows.whole_table
     if len(missed := table[table["correct"] < table["repeats"]]):
         count = metrics.out_of((table["repeats"] - table["correct"]).sum(), table["repeats"].sum())
-        yield f"{count} timed answers were not correct, in {listed(missed['method'].unique())}."
+        methods = listed(missed["method"].unique())
+        yield f"Over all sizes, {count} timed answers were not correct, in {methods}."
 
 
 def figure_phases(table: pd.DataFrame, rows: Rows) -> Figure:
     """Where the time goes in each layer: the median of each phase."""
-    part = main_rows(table).set_index("label").rename(columns=PHASES)
+    part = main_rows(table, rows).set_index("name").rename(columns=PHASES)
     part["whole script"] = part["total_s"].where(part["method"].isin(PLAIN))
     looks = {
         "build": ("#BBD4EA", "///"),
@@ -239,30 +247,43 @@ def figure_phases(table: pd.DataFrame, rows: Rows) -> Figure:
         "read back": ("#A8D8C2", "xxx"),
         "whole script": ("#DDDDDD", ""),
     }
-    drawing, ((axes,),) = style.panels(1, 1, PHONE, 0.9 + 0.3 * len(part))
-    if len(part):
-        style.stacked_bars(axes, part, looks)
-        axes.set_xlabel(f"time at n = {part['n'].iloc[0]:,} (s)")
+    cells = [cell for _, cell in part.groupby("cell")]
+    height = 0.9 + 0.3 * max(map(len, cells), default=0)
+    drawing, grid = style.panels(max(len(cells), 1), 1, width=PHONE, height=height)
+    for axes, cell in zip(grid.flat, cells, strict=False):
+        style.stacked_bars(axes, cell, looks)
+        axes.set_title(
+            style.plain(f"{titles(cell['solver'])}, {cell['family'].iloc[0]}"), fontsize=10
+        )
+        axes.set_xlabel(f"time at n = {cell['n'].iloc[0]:,} (s)")
     style.legend(drawing, 3)
     return drawing
 
 
 def figure(table: pd.DataFrame, rows: Rows) -> Figure:
-    """How the time grows with n, which gives n² variables: the whole model through the slowest
-    layer and without one, column generation, and the closed form. Bars show the range."""
-    slowest = main_rows(table).tail(1)
-    shown = dict(zip(slowest["method"], "whole model: " + slowest["label"], strict=True))
+    """How the time grows over all the sizes, with n² variables: the whole model through the
+    slowest layer and without one, column generation, and the closed form. Bars show the
+    range."""
+    slowest = main_rows(table, rows).sort_values("total_s", na_position="first").tail(1)
+    shown = dict(zip(slowest["method"], "whole model: " + slowest["name"], strict=True))
     shown |= dict.fromkeys(NO_LAYER, "whole model: no layer")
     shown |= {"matrix columns": "column generation: no layer", "closed form": "closed form"}
-    drawing, ((axes,),) = style.panels(1, 1, PHONE, 3.7)
-    timed = _quoted(table)
-    for k, method in enumerate(name for name in shown if name in set(timed["method"])):
-        part, look = timed[timed["method"] == method], style.series(k, shown[method])
-        axes.plot(part["n"], part["total_s"], **look)
-        axes.vlines(part["n"], part["min_total_s"], part["max_total_s"], color=look["color"])
-    # An axis with no data cannot be logarithmic.
-    axes.set(ylabel="total time (s)", yscale="log" if len(timed) else "linear")
-    axes.yaxis.set_major_formatter("{x:g}")
-    style.size_axis(axes, table["n"])
+    timed = rows.whole_table.dropna(subset="total_s")
+    cells = table[["family", "solver"]].dropna().drop_duplicates().to_numpy()
+    drawing, places = style.wrapped_panels([f"{title(s)}\n{f}" for f, s in cells], height=3.5)
+    for axes, (family, solver) in zip(places.values(), cells, strict=True):
+        cell = timed[(timed["family"] == family) & (timed["solver"].fillna(solver) == solver)]
+        for k, method in enumerate(name for name in shown if name in set(timed["method"])):
+            part, look = cell[cell["method"] == method], style.series(k, shown[method])
+            axes.plot(part["n"], part["total_s"], **look)
+            axes.vlines(part["n"], part["min_total_s"], part["max_total_s"], color=look["color"])
+        # An axis with no data cannot be logarithmic.
+        axes.set(ylabel="total time (s)", yscale="log" if len(cell) else "linear")
+        axes.yaxis.set_major_formatter("{x:g}")
+        style.size_axis(axes, rows.whole_table["n"])
     style.legend(drawing, 1)
     return drawing
+
+
+if __name__ == "__main__":
+    main()

@@ -23,23 +23,25 @@ from math import comb
 import numpy as np
 import pandas as pd
 
-from experiments import metrics
+from experiments import main, metrics
 from experiments.jobs import Job, Solve
-from experiments.metrics import conditions, is_hard, listed, on_one_layer, out_of, terse
+from experiments.metrics import conditions, is_hard, listed, out_of, terse, title, titles
 from experiments.plots import style
 from experiments.plots.style import Figure
 from experiments.study import Plan, Rows, default_solvers, in_turn
+from models.formulations import BUILT_IN
 
 TIMED = True
 TIME_LIMIT = 5
 HEADINGS = {
+    "model": "Model",
+    "layer": "Layer",
     "solver": "Solver",
+    "tally": "Correct",
     "rank": "Rank",
-    "engine_ms": "Solver time (ms)",
+    "engine_ms": metrics.under("Solver time (ms)", "Mean"),
+    "interval": metrics.under("Solver time (ms)", "95% interval"),
     "total_ms": "Total time (ms)",
-    "ordinary": "Correct",
-    "paper": "Tiny, unscaled",
-    "scaled": "Tiny, scaled",
 }
 MEANINGS = {
     **{
@@ -69,13 +71,12 @@ MEANINGS = {
     "tied_with": "The solvers that the test cannot tell from this one.",
 }
 FAMILIES = ["dirichlet", "loguniform:12"]
-MODELS = {
-    ("primal", "paper"): "primal LP",
-    ("primal", "scaled"): "scaled primal LP",
-    ("dual", "paper"): "dual LP",
-    ("dual", "scaled"): "scaled dual LP",
-    ("perm", "assignment"): "assignment LP",
-    ("perm", "binary"): "assignment MIP",
+MODELS = [pair for pair, model in BUILT_IN.items() if not model.named_only]
+SHOWN = {
+    "family": FAMILIES[:1],
+    "n": lambda table: table["n"] == table["n"].max(),
+    "problem": ["primal"],
+    "formulation": ["paper"],
 }
 TOLERANCES = {"success_1e-3": 1e-3, "success_1e-6": 1e-6, "success_1e-9": 1e-9}
 CELL = ["problem", "family", "n", "formulation", "layer"]
@@ -86,10 +87,12 @@ CLOSE = 1.25
 
 def jobs(plan: Plan) -> Iterator[Job]:
     layers, solvers = plan.layers(["matrix"]), plan.solvers(default_solvers(with_best=True))
-    contests = [plan.setups([model], layers, solvers) for model in MODELS]
+    contests = [plan.setups([model], layers, solvers) for model in plan.formulations(MODELS)]
     # Tiny weights test correctness, which a smaller size shows as well.
-    sizes, small = plan.pick([5], [30], [30, 100]), plan.pick([5], [10], [30])
-    for sample in plan.samples(FAMILIES, sorted({*sizes, *small}), plan.pick(2, 12, 20)):
+    sizes = plan.pick(smoke=[5], quick=[30], full=[30, 100])
+    small = plan.pick(smoke=[5], quick=[10], full=[30])
+    count = plan.pick(smoke=2, quick=12, full=20)
+    for sample in plan.samples(FAMILIES, sorted({*sizes, *small}), count):
         if sample.given or sample.n in plan.sizes(small if is_hard(sample.family) else sizes):
             for turn, instance in enumerate(sample):
                 for rivals in contests:
@@ -147,41 +150,45 @@ def _ranks(cell: pd.DataFrame) -> pd.DataFrame:
     return metrics.rank_by_time(cell.pivot(index="instance", columns="solver", values="own_s"))
 
 
-def timed_cells(table: pd.DataFrame) -> pd.DataFrame:
-    """The rows whose times are quoted: the first ordinary family, at its largest size."""
-    part = on_one_layer(table)
-    part = part[part["family"] == min(part["family"], key=is_hard)]
-    part = part[part["n"] == part["n"].max()]
-    return part.assign(
-        model=[MODELS[r.problem, r.formulation] for r in part.itertuples()],
-        engine_ms=1000 * part["sgm_engine_s"],
-        total_ms=1000 * part["sgm_s"],
+def cells(table: pd.DataFrame) -> list[pd.DataFrame]:
+    """The rows of each contest: one model, in one layer, on one sample."""
+    named = table.assign(
+        model=[
+            model.title if (model := BUILT_IN.get(pair)) else f"model {pair[1]}"
+            for pair in zip(table["problem"], table["formulation"], strict=True)
+        ]
     )
+    return [cell for _, cell in named.groupby(CELL, sort=False)]
 
 
-def main_rows(table: pd.DataFrame) -> pd.DataFrame:
-    """The solvers on the primal LP, the fastest first, each with its counts of correct LPs."""
-    cells = timed_cells(table)
-    cells = cells[cells["model"] == cells["model"].iloc[0]].sort_values("engine_ms")
-    for kind, part in groups(table).items():
-        totals = part.groupby("solver")[["correct", "instances"]].sum()
-        cells[kind] = cells["solver"].map({k: out_of(*pair) for k, *pair in totals.itertuples()})
-    return cells
+def main_rows(table: pd.DataFrame, rows: Rows) -> pd.DataFrame:
+    """A row for each solver in each contest. Unless they were named, the fastest is first."""
+    is_named = "solver" in rows.named
+    part = pd.concat(
+        cell if is_named else cell.sort_values("sgm_engine_s") for cell in cells(table)
+    )
+    times = ["sgm_engine_s", "sgm_engine_low_s", "sgm_engine_high_s", "sgm_s"]
+    own, low, high, total = metrics.aligned(*(1000 * part[name] for name in times))
+    same = [name for name in ("model", "layer") if part[name].nunique() == 1]
+    return part.drop(columns=["problem", "formulation", *same]).assign(
+        tally=list(map(out_of, part["correct"], part["instances"])),
+        engine_ms=own,
+        interval=metrics.ranges(low, high),
+        total_ms=total,
+    )
 
 
 def table_caption(table: pd.DataFrame) -> str:
-    timed, lps = main_rows(table), groups(table)
-    count, layer = timed["instances"].min(), timed["layer"].iloc[0]
+    models = listed(pd.concat(cells(table))["model"].unique())
     said = (
-        f"Shifted geometric mean times on the {timed['model'].iloc[0]} ({count} instances, "
-        f"{conditions(timed)}), with the time limit charged for a solve that is not correct."
+        f"Shifted geometric mean times on the {models}, with {conditions(table)}. A solve that is "
+        "not correct is charged the time limit."
     )
-    for heading, part in (("Correct", lps["ordinary"]), ("Tiny", lps["paper"])):
-        if len(part):
-            said += f" “{heading}” counts the correct LPs with {conditions(part)}."
-    if count < 20 or timed["n"].iloc[0] < 100:
+    if layers := titles(table.loc[table["layer"] != "matrix", "layer"]):
+        said += f" The total includes the cost of {layers}, and solvers are ranked within a layer."
+    if table["instances"].min() < 20 or table["n"].max() < 100:
         said += " So small a sample says little about larger models."
-    return said if layer == "matrix" else f"{said} The cost and rounding of {layer} are included."
+    return said
 
 
 def leaders(cell: pd.DataFrame) -> list[str]:
@@ -200,68 +207,54 @@ def fastest(cell: pd.DataFrame) -> str:
     if not (count := len(leaders(cell))):
         return "This run has too few instances or solvers to call one faster than another."
     ordered = cell.sort_values("sgm_engine_s")
-    names = [f"{r.solver} ({terse(r.engine_ms)} ms)" for r in ordered.itertuples()]
+    names = [f"{title(r.solver)} ({terse(1000 * r.sgm_engine_s)} ms)" for r in ordered.itertuples()]
     tie = ", too close to rank" if count > 1 else ""
     after = ""
     if count < len(names) and ordered["rank"].iloc[count] == 1:
         after = f"; the test does not confirm that {names[count]} is slower"
-    where = f"the {cell['model'].iloc[0]} ({conditions(cell)})"
+    through = "" if set(cell["layer"]) == {"matrix"} else f" through {titles(cell['layer'])}"
+    where = f"the {cell['model'].iloc[0]}{through} ({conditions(cell)})"
     return f"The shortest solver time on {where}: {listed(names[:count])}{tie}{after}."
 
 
-def groups(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """The LPs: those with ``ordinary`` weights, and the ``paper`` and ``scaled`` ones with tiny."""
-    part = on_one_layer(table)
-    part = part[part["formulation"] != "binary"]
-    hard = part["family"].map(is_hard).astype(bool)
-    tiny = {name: part[hard & (part["formulation"] == name)] for name in ("paper", "scaled")}
-    return {"ordinary": part[~hard], **tiny}
-
-
-def findings(table: pd.DataFrame) -> Iterator[str]:
-    cells = timed_cells(table)
-    unscaled = cells[cells["formulation"] != "scaled"].groupby("model", sort=False)
-    yield from dict.fromkeys(fastest(cell) for _, cell in unscaled)
-    if len(names := cells.query("clock == 'solve_s' and correct > 0")["solver"].unique()):
-        yield f"For {listed(names)}, the whole call stands in for the engine's unrecorded own time."
-    kinds = {"ordinary": "LPs", "paper": "unscaled LPs", "scaled": "scaled LPs"}
-    for kind, part in groups(table).items():
-        if rest := metrics.breakdown(part):
-            yield f"With {conditions(part)}, the {kinds[kind]} that were not correct were {rest}."
-    yield from metrics.after_warnings(on_one_layer(table))
+def findings(table: pd.DataFrame, rows: Rows) -> Iterator[str]:
+    yield from dict.fromkeys(map(fastest, cells(table)))
+    if names := titles(table.query("clock == 'solve_s' and correct > 0")["solver"]):
+        yield f"For {names}, the whole call stands in for the engine's unrecorded own time."
+    for _, part in rows.whole_table.groupby("family", sort=False):
+        tally = metrics.tally(part)
+        yield f"Over all the models and solvers in solvers.csv, with {conditions(part)}, {tally}."
+    yield from metrics.after_warnings(table)
+    yield from metrics.layers_that_round(table)
 
 
 def figure(table: pd.DataFrame, rows: Rows) -> Figure:
-    """Each solver's own time on the four unscaled models, with its 95% interval. A solve that is
-    not correct is charged the time limit."""
-    cells = timed_cells(table).query("formulation != 'scaled'")
-    places, names = cells["solver"].factorize()
-    parts = cells.assign(place=places).groupby("model", sort=False)
-    drawing, grid = style.panels(2, 2, style.PHONE / 2, 0.7 + 0.2 * len(names), True, True)
-    for axes, (model, cell) in zip(grid.flat, parts, strict=False):
-        first = cell["solver"].isin(leaders(cell))
-        low, high = 1000 * cell["sgm_engine_low_s"], 1000 * cell["sgm_engine_high_s"]
-        axes.hlines(cell["place"], low, high, color="black", lw=1)
-        axes.plot("engine_ms", "place", "ko", data=cell, mfc="white", ms=5, label="_others")
+    """Each solver's own time, with its 95% interval. A solve that is not correct is charged the
+    time limit."""
+    contests, names = cells(table), list(table["solver"].unique())
+    firsts = [cell.iloc[0] for cell in contests]
+    labels = [f"{r.model}\n{title(r.layer)}, n = {r.n:,}\n{r.family}" for r in firsts]
+    drawing, places = style.wrapped_panels(labels, height=1.2 + 0.22 * len(names), share=True)
+    for axes, cell in zip(places.values(), contests, strict=False):
+        first, place = cell["solver"].isin(leaders(cell)), cell["solver"].map(names.index)
+        own, low, high = (1000 * cell[f"sgm_engine{end}_s"] for end in ("", "_low", "_high"))
+        axes.hlines(place, low, high, color="black", lw=1)
+        axes.plot(own, place, "ko", mfc="white", ms=5)
         if first.any():
-            look = {"color": style.SERIES[1], "label": "shortest, or too close to rank"}
-            axes.plot("engine_ms", "place", "o", data=cell[first], **look)
-        axes.set_title(model, fontsize=11)
-        style.row_axis(axes, list(map(style.plain, names)))
-    for axes in grid[-1]:
+            label = "shortest, or too close to rank"
+            axes.plot(own[first], place[first], "o", color=style.SERIES[1], label=label)
+        style.row_axis(axes, [style.plain(title(name)) for name in names])
+    for axes in drawing.axes:
         style.log_axis(axes, "solver time (ms)")
-    drawing.suptitle(style.plain(conditions(timed_cells(table)), 50), fontsize=11)
     style.legend(drawing)
     return drawing
 
 
 def figure_profile(table: pd.DataFrame, rows: Rows) -> Figure:
-    """Dolan and Moré's performance profile, on the same weights: the share of the LPs that each
-    solver gets right within a multiple of the shortest solver time."""
-    cells = timed_cells(table).query("formulation != 'binary'")
-    solves = rows.solves.merge(cells[[*CELL, "solver"]])
-    solves["instance"] += solves["problem"] + solves["formulation"]
-    solves["total_s"] = own_time(solves)
+    """Dolan and Moré's performance profile, over all the solves of the table together: the share
+    that each solver gets right within a multiple of the shortest solver time."""
+    solves = rows.solves.assign(total_s=own_time(rows.solves))
+    solves["instance"] += solves["problem"] + solves["formulation"] + solves["layer"]
     solves = solves[solves["total_s"].notna() | (solves["verdict"] != "correct")]
     drawing, places = style.engine_panels(solves["solver"])
     factors = np.geomspace(1, 100, 201)
@@ -272,5 +265,9 @@ def figure_profile(table: pd.DataFrame, rows: Rows) -> Figure:
         style.log_axis(axes, "")
         style.share_axis(axes, "")
     drawing.supxlabel("multiple of the shortest solver time", fontsize=11)
-    drawing.supylabel("share of LPs solved correctly", fontsize=11)
+    drawing.supylabel("share solved correctly", fontsize=11)
     return drawing
+
+
+if __name__ == "__main__":
+    main()

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from types import ModuleType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from experiments.errors import InputError
 from experiments.jobs import Job
@@ -17,21 +17,27 @@ from experiments.study.plan import PROFILES as PROFILES
 from experiments.study.plan import GridOverride as GridOverride
 from experiments.study.plan import (
     Plan,
-    Sample,
     default_layers,
     default_solvers,
     in_turn,
     is_variant,
 )
 from experiments.study.plan import missing_note as missing_note
+from experiments.study.rows import Rows
+from experiments.study.sample import Block, Sample
+from models.answer import Array
 from models.user_files.script import Script
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
+    from experiments.study.shown import Choice
+
 __all__ = [
     "EXAMPLES",
+    "Array",
+    "Block",
     "Example",
     "Plan",
     "Rows",
@@ -44,20 +50,6 @@ __all__ = [
 
 
 @dataclass(frozen=True)
-class Rows:
-    """The rows that a study's jobs have given so far, which its ``table`` function receives."""
-
-    solves: pd.DataFrame
-    """The study's rows of ``runs.csv``, one for each ``Solve`` job."""
-    measurements: pd.DataFrame
-    """The rows that its ``Measure`` jobs returned."""
-    added_mb: list[float]
-    """For each of those rows, how far its job raised the peak memory. NaN unless it ran fresh."""
-    time_limit: float
-    """The seconds that each solve was allowed."""
-
-
-@dataclass(frozen=True)
 class Study:
     """The parts of a study's file. ``docs/extending.md`` shows how to write one."""
 
@@ -66,7 +58,7 @@ class Study:
     definitions: list[str]
     jobs: Callable[[Plan], Iterable[Job]]
     table: Callable[[Rows], pd.DataFrame]
-    findings: Callable[[pd.DataFrame], Iterable[str]] = lambda table: ()
+    findings: Callable[[pd.DataFrame, Rows], Iterable[str]] = lambda table, rows: ()
     figures: Mapping[str, Callable[[pd.DataFrame, Rows], Figure]] = field(default_factory=dict)
     """By file name. A function's docstring is the figure's caption."""
     timed: bool = False
@@ -76,57 +68,56 @@ class Study:
     """The file of a user's study."""
     headings: Mapping[str, str] = field(default_factory=dict)
     """The few columns that answer the question, each with a readable heading and its unit."""
-    main_rows: Callable[[pd.DataFrame], pd.DataFrame] = lambda table: table
-    """Selects or sums up the rows of the table that are worth printing in a paper."""
-    table_caption: Callable[[pd.DataFrame], str] | None = None
-    """Says what the main rows of this table show, and under which conditions."""
+    shown: Mapping[str, Choice] = field(default_factory=dict)
+    """By column, which of its values the main table shows unless the command names some."""
+    main_rows: Callable[[pd.DataFrame, Rows], pd.DataFrame] = lambda table, rows: table
+    """Sums up or rearranges the rows that are shown."""
+    table_caption: Callable[[pd.DataFrame, Rows], str] | None = None
+    """Says what the main table shows, and under which conditions."""
     meanings: Mapping[str, str] = field(default_factory=dict)
-    """A sentence for each column of the table."""
+    """A sentence for each column of its tables."""
+    more_tables: Mapping[str, Callable[[Rows], pd.DataFrame]] = field(default_factory=dict)
+    """By the ending of the file's name: ``solves`` is written as ``STUDY-solves.csv``."""
+    reported: Collection[str] | None = None
+    """The columns that its ``REPORT`` knows, if it has one. Any other joins the main table."""
     instances: int | None = None
     """The count that ``--instances`` gives to this study by name."""
 
     @classmethod
     def from_module(cls, name: str, module: ModuleType, script: Script | None = None) -> Study:
+        """What the file lacks is taken from the module that it names as ``REPORT``."""
         question, *definitions = paragraphs(module)
+        report = getattr(module, "REPORT", None)
+        own, reported = vars(module), vars(report) if isinstance(report, ModuleType) else {}
+        parts, homes = reported | own, (own["__name__"], reported.get("__name__"))
         figures = {
             function.replace("figure", name, 1).replace("_", "-") + ".png": draw
-            for function, draw in vars(module).items()
+            for function, draw in parts.items()
             if function.partition("_")[0] == "figure" and inspect.isfunction(draw)
-            if script is None or draw.__module__ == module.__name__  # Not pyplot's figure.
+            if draw.__module__ in homes  # Not pyplot's figure.
         }
+        known = {**TABLES, **reported.get("MEANINGS", {})}
         return cls(
             name=name,
             question=question,
             definitions=definitions,
             jobs=module.jobs,
             table=module.table,
-            findings=getattr(module, "findings", cls.findings),
             figures=figures,
-            timed=getattr(module, "TIMED", cls.timed),
-            time_limit=getattr(module, "TIME_LIMIT", cls.time_limit),
+            timed=parts.get("TIMED", cls.timed),
+            time_limit=parts.get("TIME_LIMIT", cls.time_limit),
             script=script,
-            headings=getattr(module, "HEADINGS", {}),
-            main_rows=getattr(module, "main_rows", cls.main_rows),
-            table_caption=getattr(module, "table_caption", None),
-            meanings={**TABLES, **getattr(module, "MEANINGS", {})},
+            headings={**reported.get("HEADINGS", {}), **own.get("HEADINGS", {})},
+            shown=parts.get("SHOWN", {}),
+            meanings={**known, **own.get("MEANINGS", {})},
+            more_tables=parts.get("MORE_TABLES", {}),
+            reported=known if reported else None,
+            **{
+                part: _taking_rows(parts[part])
+                for part in ("findings", "main_rows", "table_caption")
+                if parts.get(part) is not None
+            },
         )
-
-    def with_instances(self, count: int) -> Study:
-        """The study as it runs with ``--instances count``, whatever the other studies get."""
-
-        def jobs(plan: Plan) -> Iterator[Job]:
-            yield from self.jobs(replace(plan, grid=replace(plan.grid, instances=count)))
-            if "instances" not in plan.asked:
-                plan.note(f"--instances means nothing to {self.name}, which runs without it")
-
-        return replace(self, jobs=jobs, instances=count)
-
-    def main_table(self, table: pd.DataFrame) -> pd.DataFrame:
-        """The main rows under the readable headings, or the whole table if there are none."""
-        if not self.headings:
-            return table
-        rows = self.main_rows(table).filter(items=list(self.headings))
-        return rows.dropna(axis="columns", how="all").rename(columns=self.headings)
 
     @property
     def table_file(self) -> str:
@@ -136,6 +127,13 @@ class Study:
     def input_file(self) -> str:
         """A copy of the weights that no seed can regenerate."""
         return f"{self.name}-input.csv"
+
+
+def _taking_rows(function: Callable[..., Any]) -> Any:
+    """A function of a table and its rows, from one that may take the table alone."""
+    if callable(function) and "rows" in list(inspect.signature(function).parameters)[1:2]:
+        return function
+    return lambda table, rows: function(table)
 
 
 @contextmanager

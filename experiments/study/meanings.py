@@ -39,6 +39,9 @@ TABULATED = _KEYS | {
     "log_abs_det": "ln |det| of the closed form's optimum of (P), which is −inf if it is singular.",
     "permuted_log_abs_det": "ln |det| of the closed form's optimum of (P-Perm).",
     "max_log_abs_det": "ln |det| of the feasible matrix of largest volume.",
+    "log10_gain": "log₁₀ of the factor by which (P-Perm) multiplies the |det| of (P), which is 0 "
+    "if their natural logarithms are within 1e-9.",
+    "face_dimension": "The dimension of the set of all optima of (P).",
 }
 RUNS = _KEYS | {
     "study": "The study that asked for the solve.",
@@ -74,9 +77,13 @@ RUNS = _KEYS | {
     "warning": "The engine's warning on loading the model, which is recorded only for executables "
     "and for HiGHS outside pyoptinterface.",
     "unique": "For (P), 1 if the optimum is unique and 0 if it is not.",
+    "diagnosis": "What is wrong with a formulation file's answer, and what another engine made "
+    "of the same model. It also ends `message`.",
+    "model_at_fault": "1 if that other engine showed that the formulation file is at fault.",
+    "follow_up": "The cells that the study computed from this answer, in JSON.",
     "distance": "For a unique optimum of (P), the largest error in an entry of the matrix.",
     "face_width": "The largest difference in an entry between two opposite ends of the optimal "
-    "face of (P), which the study uniqueness measures.",
+    "face of (P), as the same solver measured it for the study uniqueness.",
     "log_det_gap": "For (P-Perm), the difference in ln |det| between the solver's matching and "
     "the closed form's.",
     "worker": "The key of the machine and its versions under `workers` in manifest.json.",
@@ -88,7 +95,8 @@ FAILURES = RUNS | {
 TABLES = _KEYS | {
     "instances": "The number of instances that the row sums up.",
     **{name: f"The number of solves in which {what}." for name, what in OUTCOMES.items()},
-    "max_rel_gap": "The largest relative gap, |objective − optimum| / max(1, optimum).",
+    "max_rel_gap": "The largest relative gap, |objective − optimum| / max(1, optimum), of the "
+    "solves that gave an answer.",
     "max_residual": "The largest violation of a constraint as the paper writes it.",
     "duals_judged": "The number of correct solves that gave duals.",
     "duals_wrong": "The number of correct solves whose duals are off by more than 1e-6.",

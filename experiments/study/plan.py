@@ -1,6 +1,6 @@
 """What a study may ask while it lists its jobs: the profile, the flags and what is installed."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib.util import find_spec
 from itertools import product
@@ -8,9 +8,10 @@ from typing import TypeVar
 
 import models
 from experiments.errors import Note, ignore
-from experiments.instances import Given, Instance, as_family, generate
+from experiments.instances import Given, as_family
 from experiments.jobs import Setup, setups
-from models.catalog import AnySolver, Layer, Solver, route
+from experiments.study.sample import Sample, one_at_a_time
+from models.catalog import AnySolver, Layer, Solver, installed, route
 from models.errors import check_choice
 from models.user_files.formulation import AnyFormulation
 
@@ -28,26 +29,8 @@ class GridOverride:
     solver: Sequence[AnySolver] | None = None
     layer: Sequence[str] | None = None
     input: Sequence[Given] | None = None
-
-
-@dataclass(frozen=True)
-class Sample:
-    """The instances of one family at one size. Iterate over it to get them."""
-
-    family: str
-    n: int
-    seed: int
-    count: int
-    given: tuple[Given, ...] = ()
-    """The instances, if they came from ``--input``. Otherwise they are drawn when needed."""
-
-    @property
-    def arguments(self) -> tuple[object, ...]:
-        """The family, n, seed, count and any given instances, to pass to a ``Measure`` job."""
-        return self.family, self.n, self.seed, self.count, *self.given
-
-    def __iter__(self) -> Iterator[Instance]:
-        return iter(self.given or generate(self.family, self.n, self.seed, self.count))
+    solved: int | None = None
+    formulation: Sequence[tuple[str, AnyFormulation]] | None = None
 
 
 @dataclass(frozen=True)
@@ -83,7 +66,19 @@ class Plan:
     def instances(self, default: int) -> int:
         """How many instances ``--instances`` asks for, for each family and size."""
         self.asked.add("instances")
-        return self.grid.instances or default
+        return one_at_a_time(self.grid.instances or default)
+
+    def solved(self, default: int) -> int:
+        """How many instances of each sample ``--solved`` asks to have solved too."""
+        self.asked.add("solved")
+        return default if self.grid.solved is None else self.grid.solved
+
+    def formulations(
+        self, default: Iterable[tuple[str, AnyFormulation]]
+    ) -> list[tuple[str, AnyFormulation]]:
+        """The formulations of ``--formulation``, each as a pair with its problem."""
+        self.asked.add("formulation")
+        return list(self.grid.formulation or default)
 
     def solvers(self, default: Iterable[AnySolver]) -> list[AnySolver]:
         """The solvers of ``--solver``: names, solver files or executables."""
@@ -95,13 +90,23 @@ class Plan:
         self.asked.add("layer")
         return list(self.grid.layer or default)
 
-    def samples(self, families: Iterable[str], sizes: Iterable[int], count: int) -> list[Sample]:
+    def samples(
+        self,
+        families: Iterable[str],
+        sizes: Iterable[int],
+        count: int | Callable[[int], int],
+        also: Mapping[str, Iterable[int]] | None = None,
+    ) -> list[Sample]:
         """The instances to run, grouped by family and size.
 
         Parameters
         ----------
         families, sizes, count
-            The defaults for ``--family``, ``--sizes`` and ``--instances``.
+            The defaults for ``--family``, ``--sizes`` and ``--instances``. The count may be a
+            function of n.
+        also
+            Further families, each with its own sizes. They are left out if a flag chooses the
+            families or the sizes.
 
         Returns
         -------
@@ -110,8 +115,15 @@ class Plan:
         """
         self.asked.add("input")
         if not self.grid.input:
-            cells = product(self.families(families), self.sizes(sizes))
-            return [Sample(family, n, self.seed, self.instances(count)) for family, n in cells]
+            self.asked.add("instances")
+            cells = list(product(self.families(families), self.sizes(sizes)))
+            if also and not (self.grid.family or self.grid.sizes):
+                cells += [(as_family(family), n) for family in also for n in also[family]]
+            default = count if callable(count) else lambda n: count
+            return [
+                Sample(family, n, self.seed, self.grid.instances or default(n))
+                for family, n in dict.fromkeys(cells)
+            ]
         groups: dict[tuple[str, int], list[Given]] = {}
         for instance in self.grid.input:
             groups.setdefault((instance.family, instance.n), []).append(instance)
@@ -154,6 +166,22 @@ class Plan:
                     needs = route(layer, solver).needs or models.LAYERS[layer].needs
                     self.missing[f"{solver} for {layer}"] = needs.install
         return list(dict.fromkeys(found))  # A formulation file has one layer, whichever is asked.
+
+    def routes(
+        self,
+        formulations: Sequence[tuple[str, AnyFormulation]],
+        layers: Iterable[str],
+        solvers: Iterable[AnySolver],
+    ) -> list[Setup]:
+        """As ``setups``, but the layers and solvers are defaults for ``--layer`` and ``--solver``.
+
+        A solver that none of the default layers can call is given the layer ``matrix``.
+        """
+        layers, solvers = self.layers(layers), self.solvers(solvers)
+        is_called = {s: self.grid.layer or any(installed(k, s) for k in layers) for s in solvers}
+        found = self.setups(formulations, layers, filter(is_called.get, solvers))
+        found += self.setups(formulations, ["matrix"], [s for s in solvers if not is_called[s]])
+        return list(dict.fromkeys(found))
 
     def installed(self, names: Iterable[str]) -> list[str]:
         """Those of the named layers or solvers that can run here. The user is told of the rest."""

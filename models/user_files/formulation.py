@@ -1,5 +1,6 @@
 """A formulation file: a user's own model of (P), (D) or (P-Perm)."""
 
+import os
 import sys
 from contextlib import suppress
 from dataclasses import dataclass
@@ -124,7 +125,9 @@ class FormulationFile:
 
 def as_formulation(formulation: AnyFormulation) -> str | Script:
     """The name of a built-in formulation, or a formulation file, read but not yet run."""
-    if isinstance(formulation, str) and not (formulation.endswith(".py") or "/" in formulation):
+    if isinstance(formulation, str) and not (
+        formulation.endswith(".py") or {"/", os.sep} & set(formulation)
+    ):
         if formulation.lower() not in FORMULATIONS:
             raise ModelError(
                 f"unknown formulation {formulation!r}; choose from {', '.join(FORMULATIONS)}, "

@@ -3,7 +3,6 @@
 import math
 import os
 import re
-import shlex
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -16,6 +15,7 @@ from experiments.bugs.report.words import has_block, has_template, render
 from experiments.bugs.variants import built_in, is_direct, is_users_model, request_of
 from experiments.files.writing import write_text
 from experiments.jobs import Setup
+from experiments.store.commandline import shell_join
 from models import Status, catalog
 from models.executables import builds
 
@@ -56,7 +56,7 @@ class Attempt:
     @property
     def shell_command(self) -> str:
         """The command for a person to type. It gives the point, which may belie the log."""
-        return f"{shlex.join(self.command)} {_GIVE_THE_POINT[self.template]}"
+        return f"{shell_join(self.command)} {_GIVE_THE_POINT[self.template]}"
 
 
 def write_reproducer(finding: Finding, folder: Path, summary: str) -> tuple[Attempt, list[Attempt]]:

@@ -7,8 +7,17 @@ from functools import partial
 import pandas as pd
 
 from experiments.jobs import Row
-from experiments.metrics import breakdown, conditions, first_family, listed, outcomes
-from experiments.studies import scaling, solvers
+from experiments.metrics import (
+    breakdown,
+    conditions,
+    first_family,
+    is_hard,
+    listed,
+    on_one_layer,
+    outcomes,
+)
+from experiments.studies import solvers
+from experiments.studies.scaling import at_shared_size
 
 
 @dataclass(frozen=True)
@@ -35,7 +44,7 @@ def headline(tables: Mapping[str, pd.DataFrame]) -> Headline:
     paper = {name: find(tables[name]) for name, find in _EVIDENCE.items() if name in tables}
     engines = _engines(tables["solvers"]) if "solvers" in tables else pd.DataFrame()
     layers, columns = (
-        scaling.largest(tables["scaling"], formulation).set_index("layer")
+        _largest(tables["scaling"], formulation).set_index("layer")
         if "scaling" in tables
         else pd.DataFrame()
         for formulation in ("paper", "columns")
@@ -50,6 +59,15 @@ def _completed(name: str, table: pd.DataFrame) -> pd.DataFrame:
         "scaling": {"solver": "highs-tuned"},
     }
     return table.assign(**{k: v for k, v in defaults.get(name, {}).items() if k not in table})
+
+
+def _largest(table: pd.DataFrame, formulation: str) -> pd.DataFrame:
+    """The layers' rows, fastest first, at the largest size at which most of them have a time."""
+    is_first = (table["family"] == table["family"].iloc[0]) & (
+        table["solver"] == table["solver"].dropna().iloc[0]
+    )
+    timed = table[is_first & table["total_s"].notna() & (table["formulation"] == formulation)]
+    return timed[at_shared_size(timed)].sort_values("total_s")
 
 
 def _gaps(table: pd.DataFrame) -> Row:
@@ -90,7 +108,13 @@ _EVIDENCE: dict[str, Callable[[pd.DataFrame], Row]] = {
 
 
 def _engines(table: pd.DataFrame) -> pd.DataFrame:
-    cells, groups = solvers.timed_cells(table), solvers.groups(table)
+    part = on_one_layer(table)
+    cells = part[part["family"] == min(part["family"], key=is_hard)]
+    cells = pd.concat(solvers.cells(cells[cells["n"] == cells["n"].max()]))
+    lps = part[part["formulation"] != "binary"]
+    hard = lps["family"].map(is_hard).astype(bool)
+    tiny = {name: lps[hard & (lps["formulation"] == name)] for name in ("paper", "scaled")}
+    groups = {"ordinary": lps[~hard], **tiny}
     board = pd.DataFrame(index=pd.concat([cells, *groups.values()])["solver"].unique())
     for kind, part in groups.items():
         totals = part.groupby("solver")[["correct", "instances"]].sum()
@@ -100,7 +124,7 @@ def _engines(table: pd.DataFrame) -> pd.DataFrame:
 
     board["warned"] = groups["paper"].groupby("solver")["warned"].sum().reindex(board.index)
 
-    primal = solvers.main_rows(table)
+    primal = cells[cells["model"] == cells["model"].iloc[0]]
     times = ["layer", "model", "family", "n", "instances", "median_correct_s", "clock"]
     times += list(primal.filter(like="sgm_"))
     won = {model: solvers.leaders(cell) for model, cell in cells.groupby("model", sort=False)}

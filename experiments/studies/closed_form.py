@@ -16,6 +16,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 import closedform as cf
+from experiments import main
 from experiments.instances import Generated
 from experiments.jobs import Job, Measure, Row
 from experiments.metrics import compared, pot_trace, race, scipy_permuted_trace
@@ -55,13 +56,13 @@ REFERENCES: dict[str, Callable[[Vector, Vector], Any]] = {
 
 
 def jobs(plan: Plan) -> Iterator[Job]:
-    large = plan.sizes(plan.pick([10**3, 10**4], [10**5, 10**6], [10**5, 10**6]))
-    few = plan.pick(1, 1, 5)
+    large = plan.sizes(plan.pick(smoke=[10**3, 10**4], quick=[10**5, 10**6], full=[10**5, 10**6]))
+    few = plan.pick(smoke=1, quick=1, full=5)
     cases = [("max_trace", "np.minimum(p / q, 1)", "flat", n, 21) for n in large]
     # The general algorithms need a table of n² entries, so they stop at a smaller size.
     if plan.has_pot():
         cases += [("max_trace", "POT emd", "flat", min(600, max(large)), 11)]
-    dense = min(plan.pick(400, 4000, 4000), max(large))
+    dense = min(plan.pick(smoke=400, quick=4000, full=4000), max(large))
     cases += [("max_permuted_trace", "SciPy assignment", "flat", dense, few)]
     cases += [
         ("max_permuted_trace", SORTING, w, n, max(few, 3))
@@ -119,12 +120,16 @@ def table(rows: Rows) -> pd.DataFrame:
     return timings.assign(added_mb=rows.added_mb, growth=timings["closed_form_s"] / smaller)
 
 
+def at_largest_size(table: pd.DataFrame) -> pd.Series:
+    return table["n"] == table.groupby(["function", "reference", "weights"])["n"].transform("max")
+
+
+SHOWN = {"n": at_largest_size}
+
+
 def main_rows(table: pd.DataFrame) -> pd.DataFrame:
-    """Each comparison at its largest size."""
-    sizes = table.groupby(["function", "reference", "weights"])["n"].transform("max")
-    part = table[table["n"] == sizes]
-    return part.assign(
-        closed_form_ms=1000 * part["closed_form_s"], reference_ms=1000 * part["reference_s"]
+    return table.assign(
+        closed_form_ms=1000 * table["closed_form_s"], reference_ms=1000 * table["reference_s"]
     )
 
 
@@ -141,10 +146,10 @@ def findings(table: pd.DataFrame) -> Iterator[str]:
 
 
 def figure(table: pd.DataFrame, rows: Rows) -> Figure:
-    """The median time of the closed form and of each reference, at the largest size."""
+    """The median time of the closed form and of each reference."""
     part = main_rows(table)
     ours, theirs, places = part["closed_form_ms"], part["reference_ms"], range(len(part))
-    drawing, ((axes,),) = panels(1, 1, PHONE, 0.6 + 0.7 * len(part))
+    drawing, ((axes,),) = panels(1, 1, width=PHONE, height=0.6 + 0.7 * len(part))
     axes.hlines(places, ours, theirs, color="#bbbbbb", zorder=1)
     axes.plot(ours, places, "o", color=SERIES[0], label="closed form")
     axes.plot(theirs, places, "ks", mfc="none", label="reference")
@@ -155,3 +160,7 @@ def figure(table: pd.DataFrame, rows: Rows) -> Figure:
     log_axis(axes, "median time (ms)")
     legend(drawing)
     return drawing
+
+
+if __name__ == "__main__":
+    main()

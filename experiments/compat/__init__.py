@@ -1,0 +1,1 @@
+"""All that exists only for the programs and result folders of earlier releases."""
