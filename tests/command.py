@@ -93,5 +93,5 @@ def read_rows(path):
 
 def untimed(path):
     """A table's rows without the cells that differ from run to run."""
-    unsteady = (*TIMINGS, "engine_s", "median_total_s", "worker")
+    unsteady = (*TIMINGS, "engine_s", "median_total_s", "q1_total_s", "q3_total_s", "worker")
     return [{k: v for k, v in row.items() if k not in unsteady} for row in read_rows(path)]

@@ -1,4 +1,4 @@
-"""What programs that were written against a77aa19 (format 2) or a7b75ca (format 3) import."""
+"""What programs import that were written against a77aa19, a7b75ca or 6a9e7cd."""
 
 from importlib import import_module
 
@@ -7,12 +7,11 @@ import pytest
 import experiments
 from tests.reference import CASES
 
+FILES = ["format-2-names.txt", "format-3-names.txt", "format-3-last/names.txt"]
 NAMES = [
-    pytest.param(module, names, id=f"{version}-{module}")
-    for version in (2, 3)
-    for module, *names in map(
-        str.split, (CASES / f"format-{version}-names.txt").read_text().splitlines()
-    )
+    pytest.param(module, names, id=f"{file}-{module}")
+    for file in FILES
+    for module, *names in map(str.split, (CASES / file).read_text().splitlines())
 ]
 
 

@@ -7,7 +7,7 @@ import sys
 import pandas as pd
 import pytest
 
-from experiments.studies.determinant import compare_volumes
+import experiments
 from tests.command import call
 from tests.reference import CASES, ROOT
 
@@ -16,13 +16,9 @@ RESULTS = ROOT / "results"
 
 @pytest.mark.slow
 def test_the_committed_determinants_follow_from_the_seed():
-    table = pd.read_csv(RESULTS / "determinant.csv").query("n == 3")
-    # With uniform p every matching ties, so those rows say nothing about the instances.
-    rows = table[table["family"] != "uniform-p"].to_dict("records")
-    assert len(rows) == 2
-    for row in rows:
-        (found,) = compare_volumes(row["family"], row["n"], 0, row["instances"])
-        assert found == pytest.approx({column: row[column] for column in found}, nan_ok=True)
+    stored = pd.read_csv(RESULTS / "determinant.csv").query("n == 3").filter(regex="^(?!lp_)")
+    found = experiments.run("determinant", profile="full", sizes=3, solved=0).tables["determinant"]
+    pd.testing.assert_frame_equal(found[stored.columns], stored, check_dtype=False)
 
 
 @pytest.mark.slow

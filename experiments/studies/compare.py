@@ -117,12 +117,8 @@ def is_users(rows: pd.DataFrame) -> pd.Series:
 
 def _diagnoses(solves: pd.DataFrame) -> Iterator[Row]:
     """For each formulation file, its first wrong answer, or the first that shows it at fault."""
-    wrong = [
-        row
-        for row in solves[is_users(solves)].fillna({"diagnosis": ""}).itertuples()
-        if row.diagnosis
-    ]
-    wrong.sort(key=lambda row: row.model_at_fault != 1)
+    is_diagnosed = is_users(solves) & solves["diagnosis"].notna() & (solves["diagnosis"] != "")
+    wrong = sorted(solves[is_diagnosed].itertuples(), key=lambda row: row.model_at_fault != 1)
     for row in {row.formulation: row for row in reversed(wrong)}.values():
         said = f"On {row.instance} with {row.solver}, {row.diagnosis}"
         yield {key: getattr(row, key) for key in KEYS} | {

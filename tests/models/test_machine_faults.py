@@ -148,12 +148,12 @@ def test_the_self_check_refuses_a_spoiled_route(name, spoiled, message, monkeypa
 def test_the_self_check_proves_the_formulation_that_is_used(
     problem, formulation, message, monkeypatch
 ):
-    name = f"models.matrix.formulations.{problem}_{formulation.replace('binary', 'assignment')}"
+    name = f"models.pulp.formulations.{problem}_{formulation}"
     real = resolve_name(name)
-    monkeypatch.setattr(name, lambda p, q, **binary: real(q[::-1], p, **binary))
-    selfcheck.check_route("matrix", "highs")
+    monkeypatch.setattr(name, lambda p, q: real(q[::-1], p))
+    selfcheck.check_route("pulp", "highs")
     with pytest.raises(SelfCheckError, match=f"{formulation}.*{message}"):
-        selfcheck.check_route("matrix", "highs", problem, formulation)
+        selfcheck.check_route("pulp", "highs", problem, formulation)
 
 
 def test_an_algorithm_that_gives_up_does_not_fail_the_self_check(monkeypatch):

@@ -146,7 +146,7 @@ def test_an_exception_is_a_status_that_names_the_library_and_leaves_no_file(
     monkeypatch.setattr("subprocess.Popen.__init__", refuse)
     monkeypatch.setattr("subprocess.Popen.__del__", lambda _: None)
     answer = models.solve(*flat_pair(3), layer=layer, solver=solver)
-    library = models.LAYERS[layer].title.removeprefix("stock ")
+    library = models.LAYERS[layer].title.removesuffix("-stock")
     assert (answer.status, answer.crashed) == ("error", False)
     assert answer.message.startswith(f"{library} raised ArithmeticError")
     assert not list(folder.iterdir())

@@ -85,7 +85,7 @@ def test_the_results_have_the_right_types(results):
         "peak_mb": "f",
     }
     assert results.tables["compare"]["correct"].sum() == 16
-    assert results.manifest["format_version"] == 3
+    assert results.manifest["format_version"] == 4
     assert results.all_correct
 
 

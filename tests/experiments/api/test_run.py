@@ -62,10 +62,8 @@ def test_a_notebook_shows_the_tables_and_figures_and_writes_nothing(results, tmp
 
 
 @pytest.mark.slow
-def test_long_tables_are_cut_to_sixty_lines(tmp_path):
-    sizes = ",".join(map(str, range(51, 131)))
-    said = call("run determinant --instances 1 --jobs 1 --sizes", sizes, "--out", tmp_path).stdout
-    lines = said.partition("\n\nRows:")[0].splitlines()
-    shown = sum(bool(re.match(r" *\d+  ", line)) for line in lines)
-    assert len(lines) <= 60
-    assert f"and {80 - shown} more rows, which are in the report" in lines
+def test_every_size_that_is_named_is_printed_however_many(tmp_path):
+    sizes = list(range(130, 50, -1))
+    flags = "--instances 1 --jobs 1 --sizes", ",".join(map(str, sizes))
+    said = call("run determinant", *flags, "--out", tmp_path).stdout
+    assert list(map(int, re.findall(r"(?m)^ *(\d+)  ", said))) == sizes

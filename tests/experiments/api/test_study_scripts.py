@@ -101,5 +101,5 @@ def test_a_study_cannot_take_one_of_our_names(tmp_path, name):
 
 @pytest.mark.slow
 def test_flags_change_a_built_in_studys_grid():
-    runs = experiments.run("uniqueness", profile="smoke", family="ties", sizes=7, instances=4).runs
+    runs = experiments.run("uniqueness", family="ties", sizes=7, solved=4, layer="pulp").runs
     assert runs["instance"].tolist() == [f"ties/7/{k}" for k in range(4)]

@@ -29,7 +29,7 @@ def test_letters_beside_a_users_own_models_module(tmp_path):
     assert (out / "runs.csv").read_text().startswith(CONTRACT)
     assert [row["verdict"] for row in read_rows(out / "runs.csv")] == ["correct"] * 12
     manifest = json.loads(text := (out / "manifest.json").read_text())
-    assert (manifest["format_version"], manifest["seed"]) == (3, 0)
+    assert (manifest["format_version"], manifest["seed"]) == (4, 0)
     assert manifest["command"].startswith("barysimplex compare --input letters.csv")
     assert {"barysimplex", "python", "pyomo", "pulp", "highs"} <= set(manifest["versions"])
     for private in (socket.gethostname(), getpass.getuser(), str(EXAMPLES), str(tmp_path)):

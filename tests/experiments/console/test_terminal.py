@@ -31,8 +31,8 @@ def test_a_comparison_fits_one_screen_and_names_the_failure_first(printed):
     lines = printed.splitlines()
     assert len(lines) <= 40
     assert max(len(line) + line.count("町") for line in lines) <= 100
-    first = lines[[line.split()[:1] for line in lines].index(["instance"]) + 2]
-    assert first.split() == ["it's", "tiny", "2", "1/2", "1", "superoptimal"]
+    first = lines[[line.split()[:1] for line in lines].index(["Instance"]) + 2]
+    assert first.split() == ["it's", "tiny", "2", "1", "of", "2", "1", "superoptimal"]
     shown = sum("町" in line for line in lines)
     assert f"and {59 - shown} more instances" in printed
 

@@ -82,11 +82,13 @@ def opinion(line, is_faulty=lambda setup: False):
             answer = replace(answer, u=np.tile(P, (3, 1)), objective=1.0)
         cells = judge(answer, "primal", job.setup.formulation, P, Q)
         message = diagnose(answer, cells, job.setup, P, Q)
-        return cells | {"status": answer.status, "message": message}
+        return cells | {"status": answer.status, "message": message, "diagnosis": message}
 
     job, second = Solve(Given("given", "one", P, Q), setup_of(line)), SecondOpinion(run)
     row = solve_row(job, run(job, LIMITS))
-    message = second.added_to(row, job, LIMITS)["message"]
+    added = second.added_to(row, job, LIMITS)
+    message = added["message"]
+    assert (added.get("model_at_fault") == 1) == (MODEL_AT_FAULT in message)
     assert second.added_to(row, job, LIMITS) == row  # Only the first is solved again.
     return message
 

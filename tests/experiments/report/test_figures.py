@@ -5,11 +5,9 @@ import subprocess
 import sys
 
 import matplotlib
-import pandas as pd
 import pytest
-from matplotlib.colors import to_rgba_array
 
-from experiments.studies import load_study
+from experiments.plots import style
 from tests.command import call, run
 
 SOLVE = "solve --p 0.5,0.3,0.2 --q 0.2,0.3,0.5 --plot"
@@ -34,19 +32,7 @@ def test_the_callers_backend_stays():
     assert found.split() == ["svg", "svg"]
 
 
-def test_a_family_has_one_colour_whatever_its_company():
-    def colours(name, families):
-        cells = {"problem": "primal", "layer": "pulp", "n": 4, "expected": None}
-        numbers = "max_rel_gap unique_share ci_low ci_high median_log10_gain q1_log10_gain"
-        cells |= dict.fromkeys([*numbers.split(), "q3_log10_gain"], 0.5)
-        table = pd.DataFrame([cells | {"family": family} for family in families])
-        *_, draw = load_study(name).figures.values()
-        (legend,) = draw(table, None).legends
-        lines = zip(legend.texts, legend.legend_handles, strict=True)
-        return {text.get_text(): to_rgba_array(line.get_color()).tobytes() for text, line in lines}
-
-    families = ["ties", "mine", "dirichlet"]
-    first = colours("gaps", families)
-    assert len({first[family] for family in families}) == 3
-    for name in ("uniqueness", "determinant"):
-        assert colours(name, families[:2]).items() <= first.items()
+def test_any_four_families_differ_in_colour_marker_and_line():
+    looks = style.distinct(["loguniform:4", "loguniform:5", "mine", "dirichlet:2"]).values()
+    for key in ("color", "marker", "linestyle"):
+        assert len({look[key] for look in looks}) == 4

@@ -67,7 +67,7 @@ def test_it_opens_with_findings_and_closes_with_versions(page, out):
     headings = page.locator("h2").all_inner_texts()
     assert headings == ["compare", "Verdicts and causes", "Versions and hardware"]
     assert "5 of 6 solves" in page.locator(".findings").inner_text()
-    assert page.locator("img").evaluate("image => image.naturalWidth") > 500
+    assert page.locator("img").first.evaluate("image => image.naturalWidth") > 500
     for link in page.locator("a:not([href^='#'])").all():
         assert (out / link.get_attribute("href")).exists()
 

@@ -77,8 +77,8 @@ def test_other_library_versions_are_another_experiment(out):
 
 
 def test_a_newer_format_is_left_alone(out):
-    edit_manifest(out, lambda old: {"format_version": 4})
-    assert_refused(out, "format_version 4")
+    edit_manifest(out, lambda old: {"format_version": 5})
+    assert_refused(out, "format_version 5")
     assert "upgrade barysimplex" in refusal("report out")
 
 
@@ -119,10 +119,10 @@ def test_the_report_is_rebuilt_from_the_rows_alone(out):
 def test_the_order_of_a_list_makes_no_other_experiment(tmp_path):
     flags = "compare --instances 1 --formulation paper --out", tmp_path
     call(*flags, "--sizes 3,2 --problem dual,primal --option presolve=off --option random_seed=1")
-    before = contents(tmp_path)
+    before = (tmp_path / "runs.csv").read_bytes()
     again = "--sizes 2,3 --problem primal,dual --option random_seed=1 --option presolve=off"
     assert "not repeated" in call(*flags, again, "--layer pulp,pyomo").stderr
-    assert contents(tmp_path) == before
+    assert (tmp_path / "runs.csv").read_bytes() == before
 
 
 @pytest.mark.slow

@@ -12,6 +12,7 @@ from experiments.metrics import (
     compared,
     how_often,
     is_hard,
+    layers_that_round,
     power_of_ten,
     rank_by_time,
     shifted_interval,
@@ -19,6 +20,7 @@ from experiments.metrics import (
 from experiments.store.journal import COLUMNS
 from experiments.studies import compare, conditioning, load_study, solvers
 from experiments.study import Rows
+from experiments.study.shown import main_table, shown_part
 
 SOLVE = dict.fromkeys(COLUMNS, np.nan) | {
     "family": "dirichlet",
@@ -37,6 +39,16 @@ WRONG = {"verdict": "wrong", "cause": "superoptimal", "rel_gap": 1e-4}
 
 def rows(*solves):
     return Rows(pd.DataFrame([SOLVE | solve for solve in solves]), pd.DataFrame(), [], 5)
+
+
+def shown(name, given):
+    study = load_study(name)
+    return study, *shown_part(study.table(given), given, study.shown)
+
+
+def findings(name, given):
+    study, table, given = shown(name, given)
+    return " ".join(study.findings(table, given))
 
 
 def test_a_wrong_answer_is_charged_the_time_limit():
@@ -79,7 +91,7 @@ def test_the_cost_of_handing_a_model_over_decides_no_rank():
     assert table["rank"].to_dict() == {"bare": 2, "filed": 2, "quick": 1, "slow": 4}
     assert table.loc["bare", "tied_with"] == "filed"
     assert table.loc["filed", "sgm_engine_s"] == pytest.approx(table.loc["bare", "sgm_s"])
-    assert "stands in" not in " ".join(solvers.findings(table.reset_index()))
+    assert "stands in" not in findings("solvers", rows(*solves))
 
 
 def test_without_the_engines_time_the_whole_call_is_ranked_and_named():
@@ -87,7 +99,7 @@ def test_without_the_engines_time_the_whole_call_is_ranked_and_named():
     solves = [solve | {"solve_s": solve["engine_s"], "engine_s": np.nan} for solve in solves]
     table = solvers.table(rows(*solves))
     assert table["rank"].tolist() == [1, 2]
-    assert "For a and b, the whole call stands in" in " ".join(solvers.findings(table))
+    assert "For a and b, the whole call stands in" in findings("solvers", rows(*solves))
 
 
 def test_a_missing_time_of_the_engine_is_not_replaced_by_that_of_the_whole_call():
@@ -107,7 +119,7 @@ def test_a_solver_that_fails_now_and_then_is_not_called_tied_with_a_much_faster_
 def test_too_few_instances_for_so_many_solvers_is_not_reported_as_a_tie():
     # With 10 instances the least p-value is 2 / 1024, which is above 5% / 45 pairs.
     phases = {f"s{k}": (k, 0) for k in range(1, 11)}
-    assert "too few" in next(solvers.findings(solvers.table(rows(*timed_solves(phases, 10)))))
+    assert "too few" in findings("solvers", rows(*timed_solves(phases, 10)))
     assert solvers.leaders(solvers.table(rows(*timed_solves(phases, 11)))) == ["s1"]
 
 
@@ -125,18 +137,17 @@ def test_equal_solvers_are_seldom_told_apart():
 
 def test_what_a_layer_loses_is_laid_on_the_layer():
     hard = {"family": "loguniform:12", "instance": "a", "dual_gap": 0.1, "dual_residual": 0.0}
-    table = conditioning.table(rows(hard, hard | WRONG | {"layer": "pulp"}))
+    table = conditioning.table(given := rows(hard, hard | WRONG | {"layer": "pulp"}))
     assert table["lost_by_layer"].tolist() == [0, 1]
     assert table["duals_wrong"].tolist() == [1, 0]
     assert table["correct"].tolist() == [1, 0]
-    findings = " ".join(conditioning.findings(table))
-    assert "pulp lost 1 and gained 0" in findings
+    assert "PuLP lost 1 and gained 0" in findings("conditioning", given)
 
 
 def test_a_comparison_warns_of_a_layer_that_rounds():
     ways = [WRONG | {"layer": layer, "solver": "cbc"} for layer in ("matrix", "pyomo", "pulp")]
-    (warning,) = compare.layers_that_round(compare.table(rows(*ways)))
-    assert warning.startswith("pulp rounds the model for cbc")
+    (warning,) = layers_that_round(compare.table(rows(*ways)))
+    assert "(for CBC, PuLP writes the model with 13 digits)" in warning
 
 
 def test_each_solver_keeps_its_own_counts_and_warnings():
@@ -150,12 +161,12 @@ def test_each_solver_keeps_its_own_counts_and_warnings():
         for k in range(4)
     ]
     table = conditioning.table(rows(*solves))
-    main = load_study("conditioning").main_table(table).fillna("")
+    main = main_table(*shown("conditioning", rows(*solves))).fillna("")
     assert main.to_numpy().tolist() == [
-        ["scip", 4, 1, 4, "2 of 3", "1 of 1"],
-        ["cbc", 4, 2, 3, "", ""],
+        ["SCIP", 4, 1, 4, "2 of 3", "1 of 1"],
+        ["CBC", 4, 2, 3, "", ""],
     ]
-    assert "answers to scaled LPs: 3 of 4 for scip." in " ".join(conditioning.findings(table))
+    assert "answers to scaled LPs: 3 of 4 for SCIP." in findings("conditioning", rows(*solves))
     (sentence,) = after_warnings(table)
     assert "scip before 2 of 3 failures and 4 of 5 correct solves" in sentence
 
@@ -195,16 +206,22 @@ def test_the_table_of_gaps_has_the_layers_side_by_side():
         for layer in gaps
         for k, gap in enumerate(gaps[layer])
     ]
-    study = load_study("gaps")
-    main = study.main_table(study.table(rows(*solves))).set_index(["Problem", "n"])
-    assert main.index.tolist() == [("(P)", 1), ("(P)", 10), ("(D)", 1), ("(D)", 10)]
-    assert main.loc["(D)", 1].to_dict() == {
-        "Correct": "5 of 6",
-        "Pyomo median": 1e-12,
-        "Pyomo largest": 1e-3,
-        "PuLP median": 2e-9,
-        "PuLP largest": 6e-9,
+    solves.append(
+        solves[-1] | {"instance": "3", "verdict": "failed", "objective": np.nan, "rel_gap": np.nan}
+    )
+    study, table, given = shown("gaps", rows(*solves))
+    main = main_table(study, table, given).set_index(["Problem", "n"])
+    assert main.loc["(D)", 1].filter(regex="gap|Correct").to_dict() == {
+        "Median gap\nPuLP": 2e-9,
+        "Median gap\nPyomo": 1e-12,
+        "Largest gap\nPuLP": 6e-9,
+        "Largest gap\nPyomo": 1e-3,
+        "Correct\nPuLP": 3,
+        "Correct\nPyomo": 2,
     }
+    assert main.loc["(P)", 1][["\nInstances", "Answered\nPyomo"]].tolist() == [4, 3]
+    assert "only those of the solves that it answered" in study.table_caption(table, given)
+    assert "0.01: HiGHS through Pyomo" in findings("gaps", rows(*solves))
 
 
 def test_only_built_in_families_are_known_to_be_hard():

@@ -9,7 +9,7 @@ import pytest
 import models
 from experiments.instances import Given
 from experiments.jobs import Measure, Solve
-from experiments.studies import load_study, study_names
+from experiments.studies import MAIN_STUDIES, load_study, study_names
 from experiments.study import GridOverride, Plan
 from models.catalog import as_solver
 from tests.reference import ROOT
@@ -89,7 +89,7 @@ def test_a_share_is_measured_on_the_users_instances():
     jobs = load_study("uniqueness").jobs(Plan("smoke", 0, grid=GridOverride(input=mine)))
     (job,) = (job for job in jobs if isinstance(job, Measure))
     (row,) = job.function(*job.arguments)
-    assert (row["instances"], row["unique_share"]) == (2, 0.5)
+    assert (row["instances"], row["unique"]) == (2, 1)
 
 
 def test_each_engines_best_known_setting_runs_beside_its_default():
@@ -100,10 +100,20 @@ def test_each_engines_best_known_setting_runs_beside_its_default():
 
 
 def test_the_studies_and_examples_import_only_public_names():
-    public = {"closedform", "models", "experiments", "experiments.plots.style"}
+    public = {
+        "closedform",
+        "models",
+        "experiments",
+        "experiments.plots.style",
+        "models.formulations",
+    }
+    public |= {f"experiments.study.{name}" for name in ("sides", "distribution")}
+    public |= {f"experiments.studies.{name}_report" for name in MAIN_STUDIES}
     public |= {f"experiments.{name}" for name in ("instances", "jobs", "metrics", "study")}
-    studies = [ROOT / f"experiments/studies/{name}.py" for name in study_names()]
-    for path in [*studies, ROOT / "examples/presolve.py"]:
+    studies = [
+        path for path in ROOT.glob("experiments/studies/[a-z]*.py") if path.stem != "compare"
+    ]
+    for path in [*studies, *ROOT.glob("examples/*.py")]:
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.ImportFrom) and node.module.startswith(tuple(public)):
                 for name in (alias.name for alias in node.names):
@@ -117,3 +127,22 @@ def test_a_formulation_file_is_listed_once_whatever_the_layers():
     setups = Plan("smoke", 0).setups(formulations, ["pulp", "matrix"], ["highs"])
     listed = [(setup.formulation, setup.layer) for setup in setups]
     assert listed == [("flows", "pyomo"), ("paper", "pulp"), ("paper", "matrix")]
+
+
+def test_gaps_solves_only_what_it_shows_unless_a_formulation_is_named():
+    def formulations(profile, **grid):
+        return {job.setup.formulation for job in solves("gaps", profile, instances=1, **grid)}
+
+    assert formulations("quick") == {"paper", "assignment"}
+    assert formulations("full") == {"paper", "assignment", "binary", "joint"}
+    assert formulations("full", formulation=[("dual", "scaled")]) == {"scaled"}
+
+
+@pytest.mark.parametrize("name", ["uniqueness", "determinant"])
+def test_only_the_default_count_of_solved_instances_leaves_out_a_large_n(name):
+    def counts(profile, **grid):
+        jobs = solves(name, profile, sizes=[5, 200], layer=["pulp"], **grid)
+        return Counter(job.instance.n for job in jobs)
+
+    assert (counts("quick"), counts("full")) == ({5: 25}, {5: 200})
+    assert counts("quick", solved=3) == {5: 3, 200: 3}

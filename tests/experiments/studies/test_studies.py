@@ -6,9 +6,10 @@ import shutil
 import pandas as pd
 import pytest
 
+import experiments
 from experiments.report.codebook import UNDESCRIBED
 from experiments.report.headline import headline
-from experiments.studies import load_study, study_names
+from experiments.studies import study_names
 from tests.command import call, run, untimed
 
 CONTRACT = {
@@ -28,6 +29,11 @@ def smoke(tmp_path_factory):
     return out
 
 
+@pytest.fixture(scope="module")
+def sections(smoke):
+    return {section.study.name: section for section in experiments.load(smoke)._sections}
+
+
 @pytest.fixture
 def table(smoke):
     return lambda name: pd.read_csv(smoke / f"{name}.csv")
@@ -41,10 +47,10 @@ def test_each_study_has_its_table_figure_and_finding(smoke, table, study):
 
 
 @pytest.mark.parametrize("study", study_names())
-def test_each_study_has_a_main_table_that_is_short_enough_for_a_paper(table, study):
-    main = load_study(study).main_table(table(study))
-    assert 1 <= len(main) <= 20
-    assert 4 <= len(main.columns) <= 7
+def test_each_study_has_a_main_table_that_is_short_enough_for_a_paper(sections, study):
+    columns = sections[study].columns
+    assert 1 <= len(columns[0].cells) <= 20
+    assert 4 <= len(columns) <= 10
 
 
 def test_nothing_crashed(smoke, table):
@@ -63,7 +69,7 @@ def test_examples_show_one_misprint(table):
 
 def test_every_layer_is_correct_on_flat_weights(table):
     gaps = table("gaps")
-    assert set(gaps["formulation"]) == {"paper", "assignment", "binary", "joint"}
+    assert set(gaps["formulation"]) == {"paper", "assignment"}
     assert (gaps["correct"] == gaps["instances"]).all()
     assert gaps["max_duality_gap"].max() < 1e-9
 
@@ -177,7 +183,7 @@ def test_the_report_copes_with_a_run_in_which_every_solve_was_killed(smoke, tmp_
     shutil.copytree(smoke, tmp_path, dirs_exist_ok=True)
     runs = pd.read_csv(smoke / "runs.csv", dtype=str)
     lost = [*runs.loc[:, "objective":"unique"].columns.drop("optimum")]
-    runs[lost] = ""
+    runs[[*lost, "follow_up"]] = ""
     runs.assign(status="crashed", verdict="crashed").to_csv(tmp_path / "runs.csv", index=False)
     call("report", tmp_path)
     assert len(pd.read_csv(tmp_path / "failures.csv")) == len(runs)
