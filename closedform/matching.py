@@ -38,10 +38,8 @@ def trace_matching(p: Array, q: Array) -> Indices:
     return _paired(p_order, q_order).reshape(shape)
 
 
-def row_starts(values: Array) -> Indices | int:
+def row_starts(values: Array) -> Indices:
     """The place in ``values.flat`` at which each row starts, in a shape that broadcasts."""
-    if values.ndim == 1:
-        return 0
     return np.arange(0, values.size, values.shape[-1]).reshape(*values.shape[:-1], 1)
 
 
@@ -50,8 +48,9 @@ def _order(values: Array) -> Indices:
     # A stable sort breaks ties alike on every CPU. It is several times slower, so it is kept for
     # the sizes at which someone can look at the matrix.
     order = values.argsort(kind="stable" if values.shape[-1] <= MAX_DENSE_N else None)
-    if values.ndim > 1:
-        order += row_starts(values)
+    if values.ndim == 1:
+        return order
+    order += row_starts(values)
     return order.ravel()
 
 

@@ -176,7 +176,8 @@ def _solution_for(places: Indices, p: Array, q: Array) -> Solution:
     d, spill, aligned = _factors(p.take(places), q)
     w = np.empty_like(aligned)
     w.ravel()[places] = aligned
-    return Solution(StructuredMatrix(d, places - row_starts(p), spill, w))
+    matching = places if p.ndim == 1 else places - row_starts(p)
+    return Solution(StructuredMatrix(d, matching, spill, w))
 
 
 @np.errstate(under="ignore")
@@ -189,11 +190,11 @@ def _factors(p: Array, q: Array) -> tuple[Array, Array, Array]:
     np.maximum(p, q, out=larger)
     np.subtract(larger, q, out=w)
     np.subtract(larger, p, out=spill)  # Not 1 - d, which cancels when p is close to q.
-    both_zero = np.flatnonzero(larger == 0)
-    larger.flat[both_zero] = one
+    if np.count_nonzero(both_zero := larger == 0):
+        larger[both_zero] = one
     spill /= larger
     d = np.divide(p, larger, out=larger)
-    d.flat[both_zero] = one
+    d[both_zero] = one
 
     surplus = w.sum(axis=-1, keepdims=True)
     if np.count_nonzero(surplus) < surplus.size:

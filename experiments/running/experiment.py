@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from experiments.compat.grids import former_versions
 from experiments.errors import InputError, Note, ignore
 from experiments.families import parse_family
 from experiments.files.writing import Progress
@@ -276,6 +275,8 @@ def _as_it_was_started(
     study: Study, entry: StudyEntry, settings: Settings, progress: Progress | None
 ) -> Study:
     """The study with the jobs of an earlier release, if the folder was started with those."""
+    from experiments.compat.grids import former_versions  # It loads every study.
+
     for former in former_versions(study):
         plan = settings.plan(former)
         given = {flag for flag, value in vars(plan.grid).items() if value is not None}

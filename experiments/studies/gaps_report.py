@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from experiments.metrics import TOLERANCE, conditions, sampled, tally, title, titles, under
@@ -101,6 +102,9 @@ def figure(table: pd.DataFrame, rows: Rows) -> Figure:
     for axes in drawing.axes:
         axes.axhline(TOLERANCE, color="black", linestyle=":")
         axes.set(yscale="log", xmargin=0.15)
+        axes.set_ylim(
+            FLOOR / 10, 10 * np.nanmax([TOLERANCE, *table["max_rel_gap"].clip(upper=1e9)])
+        )
         style.size_axis(axes, table["n"], label="")
     for look in families.values():
         drawing.axes[0].plot([], [], **look)[0].set_linestyle("")
