@@ -47,11 +47,17 @@ def aligned(*columns: Iterable[float]) -> list[list[str]]:
 
 
 def aligned_powers(*columns: Iterable[float]) -> list[list[str]]:
-    """As ``aligned``, for 10 to the power of each number, even where no float can hold that."""
+    """As ``aligned``, for 10 to the power of each number, even where no float can hold that.
+
+    If they span many orders of magnitude, each has one decimal, and an exponent if it needs one.
+    """
     exponents = [list(column) for column in columns]
     if all(not 4 < abs(power) < math.inf for column in exponents for power in column):
         return aligned(*([10**power for power in column] for column in exponents))
-    return [[_with_exponent(power) for power in column] for column in exponents]
+    return [
+        [f"{10**power:.1f}" if 0 <= power < 2.99 else _with_exponent(power) for power in column]
+        for column in exponents
+    ]
 
 
 def _with_exponent(exponent: float) -> str:

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 CREATOR = "barysimplex, with Matplotlib"
 """Stands in each vector figure that we write, to tell it from a user's file of the same name."""
+_DPI = 160
 _METADATA = {"png": None, "svg": {"Creator": CREATOR}, "pdf": {"Creator": CREATOR}}
 
 
@@ -32,4 +33,15 @@ def write_figure(path: Path, draw: Callable[..., "Figure"], *arguments: object) 
     with settings, replacing(path) as scratch, warnings.catch_warnings():
         # A glyph that the font lacks, or a panel with no data yet, is no reason to alarm anyone.
         warnings.simplefilter("ignore", UserWarning)
-        draw(*arguments).savefig(scratch, format=kind, dpi=160, metadata=_METADATA[kind])
+        draw(*arguments).savefig(scratch, format=kind, dpi=_DPI, metadata=_METADATA[kind])
+        if kind == "png":
+            _use_a_palette(scratch)
+
+
+def _use_a_palette(png: Path) -> None:
+    """A plot looks the same in 256 colours, and takes a third of the space in a report."""
+    from PIL import Image
+
+    with Image.open(png) as image:
+        small = image.convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE)
+    small.save(png, format="png", dpi=(_DPI, _DPI))

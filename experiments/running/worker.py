@@ -1,5 +1,6 @@
 """What happens inside a worker process."""
 
+import gc
 import multiprocessing
 import os
 import re
@@ -45,6 +46,7 @@ def start(scratch: str, preload: Sequence[str]) -> None:
     for module in preload:  # A forked worker has them already.
         with suppress(ImportError):  # The self-check will say what is missing.
             import_module(module)
+    gc.freeze()  # No solve must pay for collecting the libraries of all the other layers.
 
 
 def warm_up(setup: Setup) -> str:

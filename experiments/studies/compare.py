@@ -10,6 +10,7 @@ if possible the same layer.
 from collections.abc import Iterator, Sequence
 
 import pandas as pd
+from matplotlib.ticker import LogFormatter
 
 from experiments import metrics
 from experiments.instances import Instance
@@ -50,6 +51,7 @@ MEANINGS = {
     "diagnosis": "What is wrong with a formulation file's first wrong answer, and what another "
     "engine made of the same model.",
 }
+OUR_ROUTES = "Only the layers that end in -stock use Pyomo's and PuLP's interfaces unchanged."
 
 
 def jobs(plan: Plan, instances: Sequence[Instance], setups: Sequence[Setup]) -> Iterator[Job]:
@@ -107,6 +109,7 @@ def table_caption(table: pd.DataFrame) -> str:
         f"The {listed(dict.fromkeys(names))}, solved by {titles(table['solver'])} through "
         f"{titles(table['layer'])} with {metrics.conditions(table)}, and judged against the closed "
         "form. The times are those of all solves, and the gaps those of the solves with an answer."
+        + (f" {OUR_ROUTES}" if table["layer"].isin(["pyomo", "pulp"]).any() else "")
     )
 
 
@@ -207,6 +210,7 @@ def figure(table: pd.DataFrame, rows: Rows) -> Figure:
         places[name].vlines(sizes, low, high, color=look["color"])
     for axes in drawing.axes:
         axes.set(yscale="log" if (table["median_total_s"] > 0).any() else "linear", xmargin=0.15)
+        axes.yaxis.set(major_formatter="{x:g}", minor_formatter=LogFormatter())
         style.size_axis(axes, table["n"])
     style.outer_labels(drawing, x="n", y="total time (ms)")
     style.legend(drawing, 2)
@@ -217,7 +221,7 @@ def figure_outcomes(table: pd.DataFrame, rows: Rows) -> Figure:
     """The share of each outcome, by model, layer and solver, over all families and sizes."""
     keys = [key for key in KEYS[2:] if table[key].nunique() > 1] or ["solver"]
     counts = metrics.outcomes(table).groupby([table[key] for key in keys], sort=False).sum()
-    names = [list(map(plain, row)) for row in counts.index.to_frame().to_numpy()]
+    names = [[plain(title(name)) for name in row] for row in counts.index.to_frame().to_numpy()]
     counts.index = ["\n".join(filter(None, [" ".join(n[:2]), " ".join(n[2:])])) for n in names]
     drawing, ((axes,),) = style.panels(1, 1, width=PHONE, height=1.3 + 0.4 * len(counts))
     style.verdict_bars(axes, counts)

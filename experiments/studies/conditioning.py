@@ -63,7 +63,7 @@ SHOWN = {
 def jobs(plan: Plan) -> Iterator[Job]:
     spread = [f"loguniform:{orders}" for orders in (3, 6, 9, 12, 18, 30)] + HARD[:2]
     families = plan.pick(smoke=["loguniform:3", "loguniform:30"], quick=spread, full=spread)
-    samples = plan.samples(families, [20], count := plan.pick(smoke=2, quick=4, full=12))
+    samples = plan.samples(families, [20], count := plan.pick(smoke=2, quick=4, full=8))
     direct = plan.setups(MODELS, ["matrix"], plan.solvers(default_solvers(with_best=True)))
     layered = plan.setups(MODELS, plan.layers(["pyomo", "pulp"]), plan.solvers(default_solvers()))
     first_hard = min((sample.family for sample in samples), key=lambda family: family not in HARD)

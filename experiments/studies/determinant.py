@@ -32,7 +32,7 @@ def jobs(plan: Plan) -> Iterator[Job]:
     count = plan.pick(smoke=100, quick=1_000, full=10_000)
     for sample in plan.samples(FAMILIES, sizes, count, also=ALSO_IN_CSV):
         yield from (Measure(by_formula, (block,)) for block in sample.blocks())
-        solved = plan.solved(plan.pick(smoke=3, quick=25, full=200) if sample.n <= 20 else 0)
+        solved = plan.solved(plan.pick(smoke=3, quick=25, full=200) if sample.n <= 50 else 0)
         for instance in sample.first(solved):
             yield from (Solve(instance, setup, then=by_solver) for setup in setups)
 

@@ -94,7 +94,7 @@ def _solved_gain(solves: pd.DataFrame, is_formula: bool) -> float:
 
 def main_rows(table: pd.DataFrame, rows: Rows) -> pd.DataFrame:
     """The factors are text, since they can be too large for a float."""
-    part = sides.side_by_side(table, rows, "Median factor of those solved", _solved_gain)
+    part = sides.side_by_side(table, rows, "Median of those solved", _solved_gain)
     solved = [name for name in part if name not in table][2:]  # After the solver and the count.
     columns = ["median_log10_gain", "median_ci_low", "median_ci_high", *solved]
     factor, low, high, *others = metrics.aligned_powers(*(part[name] for name in columns))

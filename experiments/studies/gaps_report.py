@@ -106,6 +106,7 @@ def figure(table: pd.DataFrame, rows: Rows) -> Figure:
             FLOOR / 10, 10 * np.nanmax([TOLERANCE, *table["max_rel_gap"].clip(upper=1e9)])
         )
         style.size_axis(axes, table["n"], label="")
+        axes.tick_params(axis="x", labelrotation=90 if table["n"].nunique() > 4 else 0)
     for look in families.values():
         drawing.axes[0].plot([], [], **look)[0].set_linestyle("")
     for k, layer in enumerate(layers):

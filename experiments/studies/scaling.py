@@ -19,7 +19,6 @@ closed form. Here its time includes writing out all n² entries, as a solver mus
 `closedform` times it without them.
 """
 
-import gc
 from collections.abc import Callable, Iterator
 from functools import partial
 from importlib import import_module
@@ -86,7 +85,6 @@ LABELS = {
 
 def plain_script(layer: str, p: Vector, q: Vector) -> float:
     """The optimum by a layer's plain script, with HiGHS set as in ``highs-tuned``."""
-    gc.freeze()  # The script must not pay for collecting the libraries that the worker has loaded.
     options = {"presolve": "off", "threads": 1, "time_limit": TIME_LIMIT}
     return float(np.trace(import_module(f"models.{layer}.plain").solve_primal(p, q, options)))
 
