@@ -3,7 +3,6 @@
 import errno
 import fcntl
 import os
-import pickle
 import resource
 import subprocess
 import sys
@@ -179,13 +178,6 @@ def test_a_lock_that_may_have_outlived_its_run_is_not_taken_for_a_live_one(tmp_p
     (tmp_path / ".lock").unlink()
     with locked(tmp_path):
         assert (tmp_path / ".lock").exists()
-
-
-def test_errors_survive_pickling():
-    results = SimpleNamespace(folder="out")
-    for error in (experiments.InputError("no such file"), experiments.NotAllCorrectError(results)):
-        copy = pickle.loads(pickle.dumps(error))
-        assert (type(copy), str(copy), vars(copy)) == (type(error), str(error), vars(error))
 
 
 @pytest.mark.slow

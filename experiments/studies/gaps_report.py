@@ -74,8 +74,10 @@ def table_caption(table: pd.DataFrame) -> str:
 
 
 def findings(table: pd.DataFrame) -> Iterator[str]:
-    for solver, part in table.groupby("solver", sort=False):
-        yield f"With {title(solver)} through {titles(part['layer'])}, {tally(part)}."
+    yield " ".join(
+        f"With {title(solver)} through {titles(part['layer'])}, {tally(part)}."
+        for solver, part in table.groupby("solver", sort=False)
+    )
     if table["max_rel_gap"].max() > 0:
         row = table.loc[table["max_rel_gap"].idxmax()]
         model = BUILT_IN.get((row.problem, row.formulation))

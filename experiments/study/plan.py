@@ -1,5 +1,6 @@
 """What a study may ask while it lists its jobs: the profile, the flags and what is installed."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib.util import find_spec
@@ -48,6 +49,8 @@ class Plan:
     """The flags that the study has asked about. The user is told that any other is ignored."""
     missing: dict[str, str] = field(default_factory=dict, compare=False)
     """What the study left out because it is not installed, with the command that installs it."""
+    counts: set[int] = field(default_factory=set, compare=False)
+    """How many instances the samples that it has been given have."""
 
     def pick(self, smoke: T, quick: T, full: T) -> T:
         """The argument that is named like the run's profile."""
@@ -71,6 +74,10 @@ class Plan:
     def solved(self, default: int) -> int:
         """How many instances of each sample ``--solved`` asks to have solved too."""
         self.asked.add("solved")
+        if self.grid.solved and (fewest := min(self.counts, default=math.inf)) < self.grid.solved:
+            self.note(
+                f"a sample of {fewest:,} is smaller than --solved; --instances makes it larger"
+            )
         return default if self.grid.solved is None else self.grid.solved
 
     def formulations(
@@ -120,10 +127,9 @@ class Plan:
             if also and not (self.grid.family or self.grid.sizes):
                 cells += [(as_family(family), n) for family in also for n in also[family]]
             default = count if callable(count) else lambda n: count
-            return [
-                Sample(family, n, self.seed, self.grid.instances or default(n))
-                for family, n in dict.fromkeys(cells)
-            ]
+            counts = {cell: self.grid.instances or default(cell[1]) for cell in cells}
+            self.counts.update(counts.values())
+            return [Sample(*cell, self.seed, counts[cell]) for cell in counts]
         groups: dict[tuple[str, int], list[Given]] = {}
         for instance in self.grid.input:
             groups.setdefault((instance.family, instance.n), []).append(instance)

@@ -176,7 +176,12 @@ def side_by_side(
 
 
 def credits(rows: Rows) -> Iterator[str]:
-    """A sentence for each solver, on how often its own answers agreed with the closed form."""
+    """One finding on how often each solver's own answers agreed with the closed form."""
+    if said := " ".join(_credits(rows)):
+        yield said
+
+
+def _credits(rows: Rows) -> Iterator[str]:
     for solver, part in solves_shown(rows).groupby("solver", sort=False):
         counts = part["agreement"].value_counts()
         rest = ", ".join(f"{counts[name]:,} {name}" for name in AGREEMENTS[1:] if name in counts)

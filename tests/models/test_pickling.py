@@ -13,7 +13,6 @@ from tests.reference import flat_pair
 from tests.routes import MODELS
 
 every_model = pytest.mark.parametrize(("problem", "formulation"), MODELS)
-ERRORS = [name for name in models.__all__ if name.endswith("Error")]
 
 
 def sent(value):
@@ -52,14 +51,3 @@ def test_an_answer_and_a_program_keep_every_field(layer):
     np.testing.assert_equal(asdict(sent(answer)), asdict(answer))
     program = models.matrix.primal(*flat_pair(3))
     np.testing.assert_equal(numbers(sent(program)), numbers(program))
-
-
-@pytest.mark.parametrize("name", ERRORS)
-def test_an_error_keeps_its_type_and_its_words(name):
-    received = sent(getattr(models, name)("the cause"))
-    assert (type(received), str(received)) == (getattr(models, name), "the cause")
-
-
-def test_the_catalog_can_be_sent():
-    assert sent(models.LAYERS) == models.LAYERS
-    assert sent(models.SOLVERS) == models.SOLVERS

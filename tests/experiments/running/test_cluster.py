@@ -80,6 +80,15 @@ def test_the_limits_hold_on_a_cluster(cluster, tmp_path):
         assert [row["verdict"] for row in read_rows(tmp_path / "runs.csv")] == [verdict, "correct"]
 
 
+@pytest.mark.slow
+def test_a_sample_in_blocks_gives_the_same_tables_on_a_cluster(cluster, tmp_path):
+    command = "run determinant --sizes 100 --instances 45000 --solved 1 --layer matrix"
+    call(command, "--scheduler", cluster[0], "--out", tmp_path / "there")
+    call(command, "--out", tmp_path / "here")
+    for name in ("determinant.csv", "determinant-solves.csv"):
+        assert (tmp_path / "there" / name).read_bytes() == (tmp_path / "here" / name).read_bytes()
+
+
 def test_a_users_files_are_sent_to_the_workers(cluster, tmp_path):
     study = (EXAMPLES / "presolve.py").read_text().replace('"highs-tuned"', '"./mine.py"')
     # The file is gone before any worker could read it.

@@ -146,3 +146,10 @@ def test_only_the_default_count_of_solved_instances_leaves_out_a_large_n(name):
 
     assert (counts("quick"), counts("full")) == ({5: 25}, {5: 200})
     assert counts("quick", solved=3) == {5: 3, 200: 3}
+
+
+def test_the_user_is_told_if_a_sample_is_too_small_for_what_is_to_be_solved():
+    for solved, expected in ((3, 0), (4, 1)):
+        notes, grid = [], GridOverride(sizes=[4], instances=3, solved=solved)
+        list(load_study("uniqueness").jobs(Plan("quick", 0, notes.append, grid)))
+        assert sum("smaller than --solved" in note for note in notes) == expected
