@@ -5,6 +5,7 @@ It has no ``__main__`` guard, as a user's script need not have one.
 
 import locale
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -74,8 +75,12 @@ def assert_same_as_linux(folder: Path, study: str) -> None:
 
 
 def check_a_study_as_a_script() -> None:
-    python("gaps.py", "--profile", "smoke", "--out", WORK / "script")
+    studies, flags = Path(experiments.__file__).parent / "studies", ["--profile", "smoke", "--out"]
+    python(studies / "gaps.py", *flags, WORK / "script")
     assert_same_as_linux(WORK / "script", "gaps")
+    python(shutil.copy(studies / "determinant.py", WORK / "mine.py"), *flags, WORK / "copy")
+    ours, theirs = pd.read_csv(WORK / "copy" / "mine.csv"), pd.read_csv("linux/determinant.csv")
+    pd.testing.assert_frame_equal(ours, theirs)
 
 
 def check_a_run_carries_on_after_a_kill() -> None:

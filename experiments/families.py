@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -67,15 +68,19 @@ class Family:
     """By quantity, a function of n and any parameter that gives its mean, or NaN."""
 
 
-def _if_flat(law: Callable[[int], float]) -> Callable[..., float]:
-    return lambda n, concentration=1: law(n) if concentration == 1 else math.nan
+def _if_flat(law: Callable[[int], float], n: int, concentration: float = 1) -> float:
+    return law(n) if concentration == 1 else math.nan
+
+
+def _unique_for_uniform_p(n: int) -> float:
+    return laws.uniqueness_probability_given(np.full(n, 1 / n))
 
 
 _DIRICHLET: dict[str, Any] = {
     "sums_to_1": True,
     "exact_means": {
-        "unique": _if_flat(laws.uniqueness_probability),
-        "trace": _if_flat(laws.mean_trace),
+        "unique": partial(_if_flat, laws.uniqueness_probability),
+        "trace": partial(_if_flat, laws.mean_trace),
         "log_abs_det": laws.mean_log_det,
     },
 }
@@ -89,7 +94,7 @@ FAMILIES = {
         "p = 1/n, and q uniform on the simplex",
         _uniform_p,
         exact_means={
-            "unique": lambda n: laws.uniqueness_probability_given(np.full(n, 1 / n)),
+            "unique": _unique_for_uniform_p,
             "log_abs_det": laws.mean_log_det_uniform_p,
         },
     ),

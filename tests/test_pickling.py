@@ -31,7 +31,7 @@ def test_every_name_in_all(module, results):
             error = value(results if value is experiments.NotAllCorrectError else "the cause")
             assert (type(sent(error)), str(sent(error))) == (value, str(error))
         elif not isinstance(value, ModuleType):
-            assert sent(value) == value
+            assert repr(sent(value)) == repr(value)
 
 
 def test_the_results_of_a_users_study(results):

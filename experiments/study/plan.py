@@ -75,9 +75,7 @@ class Plan:
         """How many instances of each sample ``--solved`` asks to have solved too."""
         self.asked.add("solved")
         if self.grid.solved and (fewest := min(self.counts, default=math.inf)) < self.grid.solved:
-            self.note(
-                f"a sample of {fewest:,} is smaller than --solved; --instances makes it larger"
-            )
+            self.note(f"a sample of {fewest:,} is smaller than --solved; raise --instances")
         return default if self.grid.solved is None else self.grid.solved
 
     def formulations(
