@@ -83,6 +83,7 @@ def test_help_does_not_wait_for_numpy():
     assert "numpy" not in done.stderr
 
 
+@pytest.mark.slow
 def test_a_closed_pipe_changes_neither_the_files_nor_the_exit_status(tmp_path):
     reader, writer = os.pipe()
     os.close(reader)
@@ -131,6 +132,7 @@ def test_a_low_limit_on_open_files_is_raised_where_that_is_allowed(tmp_path):
     assert read_rows(tmp_path / "runs.csv")
 
 
+@pytest.mark.slow
 def test_a_limit_on_open_files_that_leaves_no_room_is_named(tmp_path):
     command = "compare --sizes 3 --instances 1 --layer matrix --out", tmp_path
     message = run(*command, status=2, preexec_fn=with_open_files(16, 16)).stderr

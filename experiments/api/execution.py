@@ -92,11 +92,12 @@ def _passes(results: Results, studies: list[str]) -> bool:
 
 @terminated_like_ctrl_c()
 def _carry_out(studies: Sequence[Study], settings: Settings, out: Path) -> Results:
-    stored = None if settings.overwrite else stored_manifest(out)
+    before = stored_manifest(out)
+    stored = None if settings.overwrite else before
     with terminal.progress() as progress:
         experiment = survey(studies, settings, stored, terminal.note, progress)
     check_claim(out, experiment.manifest, settings.overwrite)
-    formats = dict(paper_files(stored_manifest(out)))
+    formats = dict(paper_files(before)) if before else {}
     for name, version in paper_files(experiment.manifest):
         if Path(name).suffix[1:] in (settings.figures, settings.latex and "tex"):
             check_free(out / name, formats.get(name, version))

@@ -56,10 +56,11 @@ def claim(path: Path, wanted: Manifest, overwrite: bool) -> Iterator[Folder]:
         folder = Folder(path, check_claim(path, wanted, overwrite))
         for leftover in path.glob(f".*{PARTIAL_SUFFIX}"):
             leftover.unlink()
-        for name, version in paper_files(stored_manifest(path)) if overwrite else ():
+        old = _own_files(path) if overwrite else []
+        for name, version in paper_files(stored_manifest(path)) if old else ():
             if is_ours(path / name, version):
                 (path / name).unlink()
-        for name in _own_files(path) if overwrite else ():
+        for name in old:
             (path / name).unlink(missing_ok=True)
         folder.save_manifest()
         try:

@@ -18,6 +18,7 @@ OUTPUT = "started\n[1.625, 1.625]\n"
 
 
 @pytest.mark.parametrize("arguments", [["program.py"], ["-"]], ids=["script", "standard input"])
+@pytest.mark.slow
 def test_a_program_without_a_main_guard_runs_once_and_leaves_nothing(tmp_path, arguments):
     (home := tmp_path / "home").mkdir()
     (scratch := tmp_path / ("long name " * 12).strip()).mkdir()

@@ -57,7 +57,7 @@ def test_a_notebook_shows_the_tables_and_figures_and_writes_nothing(results, tmp
         shutil.copy(results.folder / name, tmp_path)
     page = experiments.load(tmp_path)._repr_html_()
     assert page.count("<table") == page.count('<img src="data:image/png') == 2
-    assert "Median factor" in page
+    assert "Median of those solved" in page
     assert len(list(tmp_path.iterdir())) == 3
 
 

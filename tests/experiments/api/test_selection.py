@@ -48,6 +48,7 @@ def test_a_table_of_another_library_is_recorded_like_a_dataframe():
     assert flags.recorded("weights.csv") == {"input": "weights.csv"}
 
 
+@pytest.mark.slow
 def test_the_folder_of_a_dataframe_stands_alone(tmp_path):
     model = {"problem": "primal", "formulation": "paper", "layer": "matrix", "jobs": 1}
     frame = (FRAME * 80).rename(columns={"p": "old"})

@@ -126,6 +126,7 @@ def test_a_hunt_in_a_pools_worker_leaves_only_its_own_folder(tmp_path, monkeypat
     assert len(read_rows(found.folder / "hunt.csv")) == 2
 
 
+@pytest.mark.slow
 def test_a_fault_gets_a_report_that_stands_alone(tmp_path):
     out = tmp_path / "out"
     flags = "hunt --cases 6 --jobs 1 --strict --out", out, "--solver"

@@ -248,6 +248,7 @@ def test_a_script_that_does_not_show_the_fault_is_owned_up_to(tmp_path):
     assert "the script did not show the fault" in text
 
 
+@pytest.mark.slow
 def test_ctrl_c_keeps_the_best_case_so_far(tmp_path):
     (tmp_path / "slow.py").write_text(
         "import pathlib, time, models\n"

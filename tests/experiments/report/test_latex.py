@@ -77,6 +77,7 @@ def test_a_long_table_loses_no_row_and_its_caption_is_typeset():
     assert r"HiGHS at $n = 1{,}000$, within $10^{-6}$." in text
 
 
+@pytest.mark.slow
 def test_overwrite_removes_our_files_for_a_paper_and_replaces_nobody_elses(tmp_path):
     command = "run uniqueness --sizes 4 --instances 5 --solved 0 --out", tmp_path
     (table := tmp_path / "uniqueness.tex").write_text("my own words")

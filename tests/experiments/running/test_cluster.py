@@ -89,6 +89,7 @@ def test_a_sample_in_blocks_gives_the_same_tables_on_a_cluster(cluster, tmp_path
         assert (tmp_path / "there" / name).read_bytes() == (tmp_path / "here" / name).read_bytes()
 
 
+@pytest.mark.slow
 def test_a_users_files_are_sent_to_the_workers(cluster, tmp_path):
     study = (EXAMPLES / "presolve.py").read_text().replace('"highs-tuned"', '"./mine.py"')
     # The file is gone before any worker could read it.

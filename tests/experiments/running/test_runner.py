@@ -79,6 +79,7 @@ def test_the_memory_limit(tmp_path):
 
 
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGSEGV])
+@pytest.mark.slow
 def test_a_dead_worker_is_recorded_and_replaced(tmp_path, number):
     with started(HUGE, "--jobs 1 --out", tmp_path) as process:
         busy_worker(process).send_signal(number)
@@ -88,6 +89,7 @@ def test_a_dead_worker_is_recorded_and_replaced(tmp_path, number):
 
 
 @pytest.mark.parametrize(("number", "status"), [(signal.SIGTERM, 130), (signal.SIGKILL, -9)])
+@pytest.mark.slow
 def test_no_busy_worker_and_no_temporary_file_outlives_its_parent(tmp_path, number, status):
     (scratch := tmp_path / "scratch").mkdir()
     environment = os.environ | {"TMPDIR": str(scratch)}
@@ -105,6 +107,7 @@ def test_no_busy_worker_and_no_temporary_file_outlives_its_parent(tmp_path, numb
 
 
 @pytest.mark.parametrize("solver", [route("glpk")])
+@pytest.mark.slow
 def test_no_solver_program_outlives_the_run(tmp_path, solver):
     def find():
         with suppress(psutil.NoSuchProcess):
@@ -118,6 +121,7 @@ def test_no_solver_program_outlives_the_run(tmp_path, solver):
         wait_until(lambda: not is_alive(program), seconds=10)
 
 
+@pytest.mark.slow
 def test_a_run_carries_on_after_ctrl_c(tmp_path, unbroken):
     with started(MANY, "--jobs 2 --out", tmp_path) as process:
         wait_for_rows(tmp_path, 10)
@@ -148,6 +152,7 @@ def test_a_run_carries_on_after_the_disk_took_no_more(tmp_path, unbroken):
 
 
 @pytest.mark.parametrize("solver", [route("glpk")])
+@pytest.mark.slow
 def test_no_room_for_a_solvers_model_file_is_not_blamed_on_the_solver(tmp_path, solver):
     run_with_little_room(MANY, "--solver glpk --out", tmp_path)
     assert verdicts(tmp_path) == []

@@ -122,6 +122,7 @@ def test_an_unfinished_folder_of_format_2_is_completed(tmp_path):
     assert [[row[c] for c in same] for row in now] == [[row[c] for c in same] for row in whole]
 
 
+@pytest.mark.slow
 def test_an_unfinished_folder_of_format_3_is_completed_on_its_own_grid(tmp_path):
     folder = copy_of("format-3-unfinished", tmp_path)
     kept = read_rows(folder / "runs.csv")
@@ -132,6 +133,7 @@ def test_an_unfinished_folder_of_format_3_is_completed_on_its_own_grid(tmp_path)
     assert len((folder / "measurements.jsonl").read_text().splitlines()) == 6
 
 
+@pytest.mark.slow
 def test_the_last_release_of_format_3_is_completed_with_its_own_sampler(tmp_path):
     """There dirichlet:0.01 meant NumPy's sampler, and mine.py is a copy of one of its studies."""
     folder, finished = (

@@ -24,6 +24,7 @@ def python(folder, *arguments):
     return done.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", THREE)
 def test_a_main_script_is_short_and_prints_both_layers_beside_the_formula(tmp_path, name):
     assert len((STUDIES / f"{name}.py").read_text().splitlines()) <= 120

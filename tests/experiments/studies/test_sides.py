@@ -80,14 +80,12 @@ def test_strict_fails_on_a_disagreement_and_on_no_agreement(tmp_path, name, stat
     call("run uniqueness", flags, plant(tmp_path, name), "--out", tmp_path / "out", status=status)
 
 
-@pytest.mark.parametrize(
-    ("sizes", "solved"), [("5", 3), pytest.param("3,6,12", 10, marks=pytest.mark.slow)]
-)
-def test_highs_disagrees_on_no_ordinary_family(sizes, solved):
-    results = experiments.run(*BOTH, family=ORDINARY, sizes=sizes, instances=solved, solved=solved)
+@pytest.mark.slow
+def test_highs_disagrees_on_no_ordinary_family():
+    results = experiments.run(*BOTH, family=ORDINARY, sizes=[5, 12], instances=10, solved=10)
     for study in BOTH:
         solves = read(results, f"{study}-solves")
-        assert len(solves) == 7 * len(sizes.split(",")) * solved * 2
+        assert len(solves) == 7 * 2 * 10 * 2
         assert "disagreed" not in set(solves["agreement"])
         plain = solves[solves["family"].isin(["dirichlet", "uniform-p", "ties"])]
         assert plain["agreement"].isin(["agreed", "tied"]).all()

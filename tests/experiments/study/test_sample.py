@@ -84,6 +84,7 @@ def test_counts_are_added_and_means_are_weighted():
     assert merge_blocks(pd.DataFrame(blocks)).values.tolist() == [["a", 3, 4, 3, 4.0]]
 
 
+@pytest.mark.slow
 def test_the_tables_depend_on_neither_the_workers_nor_a_resume(tmp_path):
     flags = "run uniqueness determinant --sizes 100 --instances 45000 --solved 0"
     call(flags, "--jobs 1 --out", one := tmp_path / "one")

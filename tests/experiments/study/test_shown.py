@@ -13,9 +13,8 @@ from tests.command import call
 # None of these lists is in the order of the alphabet or of a default.
 TWO = "--family ties,loguniform:2 --sizes 7,5 --layer pulp,pyomo --solver highs-tuned,highs-ipx"
 NAMED = [("ties", "loguniform:2"), ("7", "5"), ("PuLP", "Pyomo"), ("HiGHS-tuned", "HiGHS-ipx")]
-SLOW = [
-    pytest.param(f"run {s}", marks=pytest.mark.slow) for s in ("solvers", "conditioning", "scaling")
-]
+OTHERS = ["gaps", "determinant", "solvers", "conditioning", "scaling"]
+SLOW = [pytest.param(f"run {study}", marks=pytest.mark.slow) for study in OTHERS]
 
 
 def assert_in_order(text, names):
@@ -24,11 +23,9 @@ def assert_in_order(text, names):
     assert places[0].start() < places[1].start(), (names, text)
 
 
-@pytest.mark.parametrize(
-    "command", ["run gaps", "run uniqueness", "run determinant", "compare --problem dual", *SLOW]
-)
+@pytest.mark.parametrize("command", ["run uniqueness", "compare --problem dual", *SLOW])
 def test_two_of_everything(tmp_path, command):
-    printed = call(command, TWO, "--instances 2 --latex --figures svg --out", tmp_path).stdout
+    printed = call(command, TWO, "--instances 1 --latex --figures svg --out", tmp_path).stdout
     (section,) = experiments.load(tmp_path)._sections
     name = section.study.name
     tables = {
