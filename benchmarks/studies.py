@@ -45,7 +45,8 @@ def compare(flags: str, script: str, scale: int = 1) -> None:
 def main() -> None:
     three = "gaps uniqueness determinant --sizes 4,8,12 --solved 200 --instances gaps=200"
     compare(three, THE_SAME_SOLVES)
-    compare(f"uniqueness --sizes 12 --instances {10**8}", DRAW_AND_COUNT)
+    for solved in (25, 0):
+        compare(f"uniqueness --sizes 12 --instances {10**8} --solved {solved}", DRAW_AND_COUNT)
     compare(f"determinant --sizes 10 --instances {10**7}", ONE_BY_ONE, scale=100)
 
 

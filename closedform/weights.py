@@ -69,6 +69,8 @@ def check_stacks(p: Weights, q: Weights, *, normalize: bool = False) -> tuple[Ar
 
 def check_instances(p: Weights, q: Weights, *, normalize: bool = False) -> tuple[Array, Array]:
     """As :func:`check_stacks`, for a user's arguments, in which (n, 1) may well be one vector."""
+    if _has_short_and_valid_rows(p) and _has_short_and_valid_rows(q) and p.shape == q.shape:
+        return p, q
     return _checked(p, q, normalize, _as_stack_unless_column)
 
 
@@ -113,6 +115,15 @@ def _is_short_and_valid(weights: Weights) -> bool:
     values = weights.tolist()
     in_range = min(values) >= 0 and max(values) <= 1
     return in_range and abs(math.fsum(values) - 1) <= _ROUNDING / 4
+
+
+def _has_short_and_valid_rows(stack: Weights) -> bool:
+    """The same for a stack, whose short rows ``einsum`` adds up four times as fast as ``sum``."""
+    if not (_is_plain(stack) and stack.ndim > 1 and stack.size and 1 < stack.shape[-1] <= 32):
+        return False
+    totals = np.einsum("...i->...", stack)
+    is_one = max(totals.max() - 1, 1 - totals.min()) <= _ROUNDING / 4
+    return bool(is_one and stack.flags.c_contiguous and stack.min() >= 0)
 
 
 def _is_plain(weights: Weights) -> bool:

@@ -38,6 +38,8 @@ def aligned(*columns: Iterable[float]) -> list[list[str]]:
         high, low = (int(f"{size:.2e}".partition("e")[2]) for size in (max(sizes), min(sizes)))
         # 99.96% is not all of them.
         decimals = max(2 - high, 1 - low, 2 * any(99.95 <= size < 100 for size in sizes))
+        while decimals > 1 and all(math.isclose(round(v, decimals - 1), v) for v in sizes):
+            decimals -= 1  # No column ends in a digit that is 0 throughout.
         form = f",.{decimals}f" if decimals <= _MOST_DECIMALS and high < 9 else ".1e"
 
     def text(value: float) -> str:

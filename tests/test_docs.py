@@ -12,12 +12,16 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from tests.command import call
 from tests.reference import EXAMPLES, ROOT
+from tests.routes import needs
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+TUTORIAL = ROOT / "docs" / "tutorial.md"
+REFERENCE = [page for page in PAGES if page != TUTORIAL]
 
 
 def blocks(page, language):
@@ -25,15 +29,31 @@ def blocks(page, language):
 
 
 def examples(language):
-    found = [(page, k, text) for page in PAGES for k, text in enumerate(blocks(page, language))]
+    found = [(page, k, text) for page in REFERENCE for k, text in enumerate(blocks(page, language))]
     return [pytest.param(text, id=f"{page.stem}-{k}") for page, k, text in found]
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "pycon")], ids=lambda p: p.stem)
+def run_python(transcript, page, names):
+    example = doctest.DocTestParser().get_doctest(transcript, names, page.name, str(page), 0)
+    assert doctest.DocTestRunner().run(example, clear_globs=False).failed == 0
+    names |= example.globs
+
+
+def run_shell(script, folder):
+    for source in (EXAMPLES, ROOT / "experiments" / "studies"):
+        if not (copy := folder / source.relative_to(ROOT)).exists():
+            copy.parent.mkdir(exist_ok=True)
+            copy.symlink_to(source)
+    path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    done = subprocess.run(
+        ["sh", "-ec", script], cwd=folder, env=os.environ | path, capture_output=True, timeout=300
+    )
+    assert done.returncode == 0, done.stderr.decode()
+
+
+@pytest.mark.parametrize("page", [p for p in REFERENCE if blocks(p, "pycon")], ids=lambda p: p.stem)
 def test_python_examples(page):
-    transcript = "\n".join(blocks(page, "pycon"))
-    example = doctest.DocTestParser().get_doctest(transcript, {}, page.name, str(page), 0)
-    assert doctest.DocTestRunner().run(example).failed == 0
+    run_python("\n".join(blocks(page, "pycon")), page, {})
 
 
 @pytest.mark.slow
@@ -41,12 +61,33 @@ def test_python_examples(page):
 def test_command_examples(script, tmp_path):
     if "glpsol" in script and not shutil.which("glpsol"):
         pytest.skip("no glpsol")
-    shutil.copytree(EXAMPLES, tmp_path / "examples")
-    path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    done = subprocess.run(
-        ["sh", "-ec", script], cwd=tmp_path, env=os.environ | path, capture_output=True, timeout=300
-    )
-    assert done.returncode == 0, done.stderr.decode()
+    run_shell(script, tmp_path)
+
+
+@pytest.mark.slow
+@needs("pdflatex")
+def test_the_tutorial_can_be_followed(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names, copy, out = {}, tmp_path / "cities.py", tmp_path / "results" / "local" / "cities"
+    for language, text in re.findall(r"(?ms)^```(\w+)\n(.*?)^```", TUTORIAL.read_text()):
+        if language == "pycon":
+            run_python(text, TUTORIAL, names)
+        elif language == "sh":
+            run_shell(text, tmp_path)
+        elif language == "python":
+            Path(text.split()[1]).write_text(text)
+        elif language == "diff":
+            for old, new in re.findall(r"(?m)^-(.*\n)((?:\+.*\n)+)", text):
+                assert copy.read_text().count(old) == 1
+                copy.write_text(copy.read_text().replace(old, re.sub(r"(?m)^\+", "", new)))
+        else:
+            (out / "paper.tex").write_text(text)
+            run_shell(f"cd {out} && pdflatex -halt-on-error paper", tmp_path)
+    table = pd.read_csv(out / "cities.csv").query("family == 'zipf'")
+    assert table["n"].tolist() == [5, 10]
+    assert table["tenfold"].between(0.01, 0.99).all()
+    assert "tenfold" in (out / "cities.tex").read_text()
+    assert (out / "paper.pdf").exists()
 
 
 @pytest.mark.parametrize("transcript", examples("console"))

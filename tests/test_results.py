@@ -33,6 +33,8 @@ def test_a_stored_folder_opens_and_gives_its_own_tables(folder, tmp_path):
     for name in tables:
         stored, rebuilt = pd.read_csv(folder / name), pd.read_csv(tmp_path / name)
         pd.testing.assert_frame_equal(rebuilt[stored.columns], stored)
+    if folder == RESULTS:
+        assert (tmp_path / "report.md").read_text() == (RESULTS / "README.md").read_text()
 
 
 def test_the_hunts_counts_agree_with_their_rows():

@@ -75,7 +75,7 @@ def tabulate(
             for n, same_size in groupby(every, key=lambda instance: instance.n):
                 while stack := list(islice(same_size, max(_WEIGHTS_IN_STACK // n, 1))):
                     weights = np.array([instance.weights() for instance in stack])
-                    parts.append(_rows(stack, *as_stacks(weights.swapaxes(0, 1))))
+                    parts.append(_rows(stack, *as_stacks(*weights.swapaxes(0, 1))))
                     yield from (
                         (one.name, p, q) for one, (p, q) in zip(stack, weights, strict=True)
                     )

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 CREATOR = "barysimplex, with Matplotlib"
 """Stands in each vector figure that we write, to tell it from a user's file of the same name."""
 _DPI = 160
+_COLOURS = 96
 _METADATA = {"png": None, "svg": {"Creator": CREATOR}, "pdf": {"Creator": CREATOR}}
 
 
@@ -39,9 +40,9 @@ def write_figure(path: Path, draw: Callable[..., "Figure"], *arguments: object) 
 
 
 def _use_a_palette(png: Path) -> None:
-    """A plot looks the same in 256 colours, and takes a third of the space in a report."""
+    """A plot looks the same in a few colours, and takes a third of the space in a report."""
     from PIL import Image
 
     with Image.open(png) as image:
-        small = image.convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE)
-    small.save(png, format="png", dpi=(_DPI, _DPI))
+        small = image.convert("RGB").quantize(_COLOURS, Image.Quantize.MAXCOVERAGE)
+    small.save(png, format="png", optimize=True, dpi=(_DPI, _DPI))

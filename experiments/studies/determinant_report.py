@@ -105,7 +105,7 @@ def main_rows(table: pd.DataFrame, rows: Rows) -> pd.DataFrame:
         singular_count=part["singular"] if part["singular"].any() else None,
         factor=factor,
         interval=metrics.ranges(low, high),
-        reached=100 * 10 ** -part["median_log10_shortfall"],
+        reached=metrics.aligned_powers(2 - part["median_log10_shortfall"])[0],
         **dict(zip(solved, others, strict=True)),
     )
 
@@ -119,7 +119,7 @@ def table_caption(table: pd.DataFrame, rows: Rows) -> str:
         said += " “Singular” counts those in which (P) has |det| = 0."
     if (solves := sides.solves_shown(rows)).empty:
         return f"{said} All is from the closed form."
-    said += f" {titles(solves['solver'])} also solved the first of them."
+    said += f" {titles(solves['solver'])} also solved the first of them{sides.scope(table, rows)}."
     if solves["solver_permuted_log_abs_det"].isna().any():
         said += " A layer's median leaves out those for which it gave no matrices."
     return said

@@ -54,7 +54,8 @@ def table_caption(table: pd.DataFrame, rows: Rows) -> str:
         said += f", with {table['family'].iloc[0]} weights"
     if (solves := sides.solves_shown(rows)).empty:
         return f"{said}. No solver's answers are in this table."
-    said += f". {titles(solves['solver'])} also decided the first instances without it."
+    solvers, scope = titles(solves["solver"]), sides.scope(table, rows)
+    said += f". {solvers} also decided the first instances without it{scope}."
     if solves["solver_unique"].isna().any():
         said += " “3 of 20” means that the solver could measure only 20, and found 3 unique."
     return said

@@ -45,15 +45,15 @@ class Block:
 
     def weights(self) -> tuple[Array, Array]:
         """p and q as stacks for ``closedform``, with a row for each instance."""
-        weights = np.empty((2, len(self), self.n))
+        p, q = np.empty((len(self), self.n)), np.empty((len(self), self.n))
         if self._shares_generators:
             for start in range(0, len(self), step := _per_generator(self.n)):
                 drawn = _draw_together(self.family, self.n, self.seed, self.indices[start])
-                weights[:, start : start + step] = drawn[:, : len(self) - start]
+                p[start : start + step], q[start : start + step] = drawn[:, : len(self) - start]
         else:
             for k in range(len(self)):
-                weights[:, k] = self.instance(k).weights()
-        return as_stacks(weights)
+                p[k], q[k] = self.instance(k).weights()
+        return as_stacks(p, q)
 
     def instance(self, k: int) -> Instance:
         """The k-th instance of the block."""
@@ -86,11 +86,10 @@ class Block:
         return is_built_in and self.indices.start >= SEEDED_SINGLY
 
 
-def as_stacks(weights: Array) -> tuple[Array, Array]:
-    """p and q from an array of shape (2, instances, n), in a shape that ``closedform`` takes."""
+def as_stacks(p: Array, q: Array) -> tuple[Array, Array]:
+    """Arrays with a row for each instance, in a shape that ``closedform`` takes."""
     # It refuses the shape (k, 1), which could be one vector written as a column.
-    p, q = weights[..., None] if weights.shape[-1] == 1 else weights
-    return p, q
+    return (p[..., None], q[..., None]) if p.shape[-1] == 1 else (p, q)
 
 
 def block_weights(family: str, n: int, seed: int, index: int) -> tuple[Array, Array]:

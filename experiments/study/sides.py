@@ -24,6 +24,7 @@ __all__ = [
     "error",
     "log_abs_det",
     "same",
+    "scope",
     "side_by_side",
     "solves_shown",
     "summed_up",
@@ -151,6 +152,12 @@ def summed_up(table: pd.DataFrame, rows: Rows, order: Iterable[str]) -> pd.DataF
 def solves_shown(rows: Rows) -> pd.DataFrame:
     """The rows of ``by_instance`` that belong to the main table. A study may have none."""
     return rows.tables.get("solves", pd.DataFrame(columns=[*_ROUTE, "agreement"]))
+
+
+def scope(table: pd.DataFrame, rows: Rows) -> str:
+    """Words for a caption if the table has larger instances than were solved, and otherwise ""."""
+    largest = solves_shown(rows)["n"].max()
+    return f", up to n = {largest:,}" if largest < table["n"].max() else ""
 
 
 def side_by_side(
