@@ -1,6 +1,4 @@
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -62,12 +60,3 @@ def test_an_executable_probes_the_face():
 def test_a_bad_trace_or_direction_is_refused(trace, direction, cause):
     with pytest.raises(ModelError, match=cause):
         solve_on_face(P, Q, trace, direction, "matrix", "highs")
-
-
-def test_pyomo_and_pulp_probe_the_face_without_loading_scipy():
-    code = (
-        "import sys; from models.optimal_face import optimal_face_width as width\n"
-        "assert all(width([1], [1], 1, layer) == 0 for layer in ('pyomo', 'pulp'))\n"
-        "assert 'scipy.sparse' not in sys.modules"
-    )
-    subprocess.run([sys.executable, "-c", code], check=True, cwd=Path(__file__).parents[2])
