@@ -88,6 +88,7 @@ def test_the_tutorial_can_be_followed(tmp_path, monkeypatch):
     assert table["tenfold"].between(0.01, 0.99).all()
     assert "tenfold" in (out / "cities.tex").read_text()
     assert (out / "paper.pdf").exists()
+    assert "Overfull" not in (out / "paper.log").read_text(errors="replace")
 
 
 @pytest.mark.parametrize("transcript", examples("console"))

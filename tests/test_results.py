@@ -31,7 +31,7 @@ def test_a_stored_folder_opens_and_gives_its_own_tables(folder, tmp_path):
     tables = [path.name for path in folder.glob("*.csv") if path.name not in inputs]
     assert len(tables) > 2
     for name in tables:
-        stored, rebuilt = pd.read_csv(folder / name), pd.read_csv(tmp_path / name)
+        stored, rebuilt = (pd.read_csv(at / name, low_memory=False) for at in (folder, tmp_path))
         pd.testing.assert_frame_equal(rebuilt[stored.columns], stored)
     if folder == RESULTS:
         assert (tmp_path / "report.md").read_text() == (RESULTS / "README.md").read_text()
