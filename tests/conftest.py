@@ -1,4 +1,5 @@
 import re
+from pathlib import Path
 
 import pytest
 from hypothesis import settings
@@ -13,6 +14,16 @@ def pytest_addoption(parser):
         metavar="PATTERN",
         help="fail any test that is skipped for a reason that does not match this pattern",
     )
+    parser.addoption(
+        "--leave-out", metavar="FILE", help="a file with the ID of a test on each line"
+    )
+
+
+def pytest_collection_modifyitems(config, items):
+    """Unlike --deselect, this keeps a test whose ID only starts with one of those given."""
+    if file := config.getoption("--leave-out"):
+        left_out = set(Path(file).read_text().splitlines())
+        items[:] = [item for item in items if item.nodeid not in left_out]
 
 
 def fail_unexpected_skip(report, config):
