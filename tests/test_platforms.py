@@ -133,9 +133,10 @@ def test_a_low_limit_on_open_files_is_raised_where_that_is_allowed(tmp_path):
 
 
 @pytest.mark.slow
-def test_a_limit_on_open_files_that_leaves_no_room_is_named(tmp_path):
+@pytest.mark.parametrize("limit", [16, 31])
+def test_a_limit_on_open_files_that_leaves_no_room_is_named(limit, tmp_path):
     command = "compare --sizes 3 --instances 1 --layer matrix --out", tmp_path
-    message = run(*command, status=2, preexec_fn=with_open_files(16, 16)).stderr
+    message = run(*command, status=2, preexec_fn=with_open_files(limit, limit)).stderr
     assert "ulimit -n" in message and "/dev/shm" not in message
 
 

@@ -1,6 +1,7 @@
 """What differs between Linux, macOS and Windows in starting, measuring and ending processes."""
 
 import ctypes
+import errno
 import multiprocessing
 import os
 import re
@@ -73,7 +74,10 @@ def most_workers() -> int:
     if sys.platform == "win32":  # Each has its own copy of the libraries.
         return max(os.cpu_count() or 1, psutil.virtual_memory().total // _BYTES_PER_SPAWNED_WORKER)
     limit = resource.getrlimit(resource.RLIMIT_NOFILE)[0]
-    return max(1, (limit if limit > 0 else _WANTED_OPEN_FILES) // _OPEN_FILES_PER_WORKER - 1)
+    workers = (limit if limit > 0 else _WANTED_OPEN_FILES) // _OPEN_FILES_PER_WORKER - 1
+    if workers < 1:  # To try anyway would fail at any place, with errors that hide the cause.
+        raise OSError(errno.EMFILE, os.strerror(errno.EMFILE))
+    return workers
 
 
 def prepare_worker() -> None:
