@@ -34,6 +34,7 @@ def solve(program, options, time_limit):
 ONE_MODEL = {"instances": 1, "problem": "primal", "formulation": "paper"}
 
 
+@pytest.mark.slow
 def test_the_example_is_correct_with_duals_beside_a_built_in_solver():
     runs = experiments.compare(sizes=6, instances=1, solver=["highs", LINPROG]).runs
     mine = runs[runs["solver"] == "linprog"]

@@ -37,6 +37,7 @@ def test_letters_beside_a_users_own_models_module(tmp_path):
         assert f" {private}" not in text
 
 
+@pytest.mark.slow
 def test_on_binomials_only_the_scaled_formulation_is_correct(tmp_path):
     binomials = EXAMPLES / "binomials.csv"
     call("compare --problem primal --strict --input", binomials, "--out", tmp_path, status=1)
@@ -46,6 +47,7 @@ def test_on_binomials_only_the_scaled_formulation_is_correct(tmp_path):
         assert (row["objective"] == "") == (row["verdict"] == "failed")
 
 
+@pytest.mark.slow
 def test_the_scaled_formulations_are_correct_on_every_sample_file(tmp_path):
     lines = [
         f"{path.name},{float(p)!r},{float(q)!r}"

@@ -174,6 +174,7 @@ def test_only_a_crash_or_hang_that_shows_again_is_a_fault(tmp_path, monkeypatch)
 
 
 @pytest.mark.usefixtures("no_reports")
+@pytest.mark.slow
 def test_a_solver_that_fails_on_everything_ends_the_hunt(tmp_path, monkeypatch):
     monkeypatch.setattr(api, "_ENOUGH_FAULTS", 2)
     solver = solver_file(tmp_path, "return Result('infeasible')")
@@ -227,6 +228,7 @@ def test_a_sound_solver_passes_every_kind_and_its_columns_are_described(tmp_path
         "if p.integer.any(): return Result('unknown')",
     ],
 )
+@pytest.mark.slow
 def test_an_idle_solver_is_not_accused_and_does_not_pass(tmp_path, bug):
     flags = "hunt --cases 8 --jobs 1 --strict --out", tmp_path / "out", "--solver"
     printed = call(*flags, solver_file(tmp_path, bug), status=1).stdout

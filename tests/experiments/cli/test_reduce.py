@@ -157,6 +157,7 @@ def test_a_coefficient_that_the_engine_ignores_is_probably_no_bug(tmp_path):
 
 
 @needs("swiglpk")
+@pytest.mark.slow
 def test_a_crash_is_reduced(tmp_path, monkeypatch):
     monkeypatch.setattr(reducer, "_changes", lambda *setups: [])  # Each would start a worker.
     (tmp_path / "in.csv").write_text("p,q\n0.8,5e-324\n0.2,1\n")
@@ -196,6 +197,7 @@ def test_a_proof_that_does_not_hold_gives_no_report(tmp_path):
         ("raise", ("perm", "binary"), "gave_up"),
     ],
 )
+@pytest.mark.slow
 def test_a_solver_file_is_reduced_and_its_repair_is_seen(how, model, cause, tmp_path):
     file, out = tmp_path / "mine.py", tmp_path / "out"
     file.write_text(SPOILER)
@@ -213,6 +215,7 @@ def test_a_solver_file_is_reduced_and_its_repair_is_seen(how, model, cause, tmp_
         assert script(out / "reproduce.py").returncode == 1
 
 
+@pytest.mark.slow
 def test_a_fault_that_needs_a_layer_is_not_laid_on_the_engine(tmp_path):
     def sound_on_matrix(instance, setup):
         row = trial(instance, setup)

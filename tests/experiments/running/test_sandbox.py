@@ -59,6 +59,7 @@ def test_a_broken_program_stops_the_run_before_anything_is_lost(
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
 def test_a_worker_that_cannot_start_stops_the_run_with_the_cause(tmp_path, monkeypatch):
     (tmp_path / "sitecustomize.py").write_text(
         "import os\ndef fork(): raise BlockingIOError(11, 'no more processes')\nos.fork = fork"

@@ -92,6 +92,7 @@ def test_a_singular_instance_is_counted_and_the_quantiles_stay_in_order():
 
 
 @pytest.mark.parametrize("family", ["dirichlet", "dirichlet:0.05", "dirichlet:3", "uniform-p"])
+@pytest.mark.slow
 def test_each_exact_mean_is_filled_and_near_that_of_the_sample(family):
     grid = {"family": [family], "sizes": [5], "instances": 200_000}
     (volumes,), (shares,) = measured(**grid), measured("uniqueness", **grid)
@@ -102,6 +103,7 @@ def test_each_exact_mean_is_filled_and_near_that_of_the_sample(family):
         assert shares["unique_share"] == pytest.approx(shares["expected"], abs=0.004)
 
 
+@pytest.mark.slow
 def test_a_small_concentration_gives_the_true_share_of_unique_optima():
     """12.6% is from a simulation in logarithms. NumPy's sampler makes false ties at 0."""
     families = ["dirichlet:0.01", "dirichlet-numpy:0.01"]

@@ -42,6 +42,7 @@ def test_a_copy_of_every_other_study_runs_as_a_script(tmp_path, file):
     assert (tmp_path / "out" / "mine.png").exists()
 
 
+@pytest.mark.slow
 def test_a_copy_keeps_its_new_column_and_family_in_every_output(tmp_path):
     source = (STUDIES / "determinant.py").read_text()
     source = source.replace('FAMILIES = ["dirichlet"]', 'FAMILIES = ["dirichlet", "ties"]')

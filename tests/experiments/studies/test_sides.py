@@ -109,6 +109,7 @@ def test_the_rule_of_agreement(errors, least, same, tied, expected):
     )
 
 
+@pytest.mark.slow
 def test_the_plain_example_finds_what_the_runner_finds():
     """The example calls the libraries' own interfaces, and the runner our tuned ones."""
     script = EXAMPLES / "three_tables.py"

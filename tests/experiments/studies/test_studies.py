@@ -12,6 +12,8 @@ from experiments.report.headline import headline
 from experiments.studies import study_names
 from tests.command import call, run, untimed
 
+pytestmark = pytest.mark.slow
+
 CONTRACT = {
     "gaps": "family n problem layer instances correct max_rel_gap",
     "uniqueness": "family n instances unique_share ci_low ci_high expected lp_checked "
@@ -153,7 +155,6 @@ def test_only_monotone_is_always_ordered(table):
     assert least[least == 1].index.tolist() == ["monotone"]
 
 
-@pytest.mark.slow
 def test_a_study_does_not_depend_on_its_company_or_the_workers(smoke, tmp_path):
     call("run ordering uniqueness --profile smoke --jobs 3 --out", tmp_path)
     for name in ("ordering.csv", "uniqueness.csv"):
@@ -163,7 +164,6 @@ def test_a_study_does_not_depend_on_its_company_or_the_workers(smoke, tmp_path):
 
 
 @pytest.mark.parametrize("kept", [0, 1, 4])
-@pytest.mark.slow
 def test_the_report_copes_with_the_first_few_jobs_of_each_study(smoke, tmp_path, kept):
     shutil.copy(smoke / "manifest.json", tmp_path)
     runs = pd.read_csv(smoke / "runs.csv", dtype=str)
@@ -178,7 +178,6 @@ def test_the_report_copes_with_the_first_few_jobs_of_each_study(smoke, tmp_path,
     assert " nan" not in page
 
 
-@pytest.mark.slow
 def test_the_report_copes_with_a_run_in_which_every_solve_was_killed(smoke, tmp_path):
     shutil.copytree(smoke, tmp_path, dirs_exist_ok=True)
     runs = pd.read_csv(smoke / "runs.csv", dtype=str)

@@ -36,7 +36,10 @@ def stacked(sample):
     return np.concatenate([block.weights() for block in sample.blocks()], axis=1)
 
 
-@pytest.mark.parametrize("family", ["dirichlet", "ties", "loguniform:30"])
+@pytest.mark.parametrize(
+    "family",
+    ["dirichlet", *(pytest.param(f, marks=pytest.mark.slow) for f in ("ties", "loguniform:30"))],
+)
 def test_a_sample_starts_with_the_released_instances_and_a_longer_one_extends_it(family):
     short, long = (stacked(Sample(family, 5, 3, count)) for count in (10_100, 31_000))
     assert long.shape == (2, 31_000, 5)
