@@ -147,7 +147,7 @@ def cvxpy_primal_transposed_flows(p, q):
 
     x, demand = cp.Variable((len(p), len(p))), cp.Parameter(len(p), value=p)
     rules = [x >= 0, cp.sum(x, axis=0) == q, cp.sum(x, axis=1) == demand]
-    return cp.Problem(cp.Maximize(cp.diag(x) @ (1 / q)), rules), x.T / q[:, None]
+    return cp.Problem(cp.Maximize((1 / q) @ cp.diag(x)), rules), x.T / q[:, None]
 
 
 def cvxpy_dual_columns(p, q):
